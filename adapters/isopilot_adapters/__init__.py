@@ -1,0 +1,1 @@
+"""The engines that come with isopilot. Each uses only public names, as a stranger's would."""

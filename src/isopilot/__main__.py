@@ -1,0 +1,3 @@
+from isopilot.cli import main
+
+main()

@@ -1,0 +1,65 @@
+"""The ``isopilot`` command: it gathers the commands, and turns errors into exit codes."""
+
+from __future__ import annotations
+
+import os
+import pkgutil
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from isopilot import __version__
+from isopilot.cli import commands
+from isopilot.errors import IsopilotError
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"isopilot {__version__}")
+        raise typer.Exit
+
+
+def _isopilot(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Run Monte Carlo simulations for exactly as long as they need, with true error bars."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        name="isopilot",
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # plain help is shown several times sooner
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_isopilot)
+    for module in pkgutil.iter_modules(commands.__path__):
+        import_module(f"{commands.__name__}.{module.name}").register(app)
+    return app
+
+
+def main() -> None:
+    # The arrays are small and the cores belong to the engines.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        build_app()()
+    except IsopilotError as error:
+        _fail(str(error))
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+
+
+def _fail(message: str) -> None:
+    print(message, file=sys.stderr)
+    sys.exit(BAD_INPUT)

@@ -1,0 +1,52 @@
+"""The errors that a user may meet. Anything else that is raised is a bug in isopilot."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from os import PathLike
+
+Key = tuple[str | int, ...]
+
+
+class IsopilotError(Exception):
+    """The root of isopilot's errors. Its text is written for the user."""
+
+
+class InputError(IsopilotError, ValueError):
+    """Something that the user wrote is wrong. The message says what was found and what to do.
+
+    ``key`` is the place in the campaign file, such as ``("engine", "executable")``, for code that
+    knows the setting at fault but not its line; the campaign's loader fills in the rest.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        *,
+        file: str | PathLike[str] | None = None,
+        line: int | None = None,
+        key: Key = (),
+    ) -> None:
+        super().__init__(message)
+        self.message = message
+        self.file = file
+        self.line = line
+        self.key = key
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
+        return f"{place}: {self.message}" if place else self.message
+
+
+class StoreError(IsopilotError):
+    """A campaign's folder cannot be used: it is missing, held by another, or too new."""
+
+
+def suggest(word: str, known: Iterable[str], *, most: int = 12) -> str:
+    """The cure for an unknown name: its nearest match, or else the names to choose from."""
+    names = {name.casefold(): name for name in known}
+    if near := get_close_matches(word.casefold(), names, n=1, cutoff=0.7):
+        return f'did you mean "{names[near[0]]}"?'
+    listed = list(names.values())
+    return "choose from " + ", ".join(listed[:most]) + (", …" if len(listed) > most else "")
