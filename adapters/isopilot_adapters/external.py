@@ -1,0 +1,173 @@
+"""What the adapters of engines that are separate programs share: the command and the template."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import shlex
+import shutil
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from pydantic import field_validator
+
+from isopilot import EngineOptions, InputError
+
+#: What lies beside the inputs of any engine and is not one: notes, job scripts, campaign files.
+CLUTTER = (
+    *(".*", "*~", "#*#", "*.bak", "__pycache__", "README*", "*.md", "*.pdf", "*.png", "*.html"),
+    *("*.yaml", "*.yml", "*.log", "*.out", "*.err", "*.sh", "*.sbatch", "*.slurm", "*.pbs"),
+    *("*.isopilot", "core", "Thumbs.db"),
+)
+#: A template is copied for every segment, so this much means that old output is in it.
+LARGEST_TEMPLATE = 500_000_000  # bytes
+
+
+class ExternalOptions(EngineOptions):
+    """``executable`` is a name on the PATH or a path; ``launcher`` goes before it."""
+
+    executable: str | None = None
+    launcher: tuple[str, ...] = ()
+    template: Path | None = None
+
+    @field_validator("launcher", mode="before")
+    @classmethod
+    def _as_words(cls, value: object) -> object:
+        if isinstance(value, str):
+            return shlex.split(value)
+        if isinstance(value, list | tuple):  # YAML reads the 4 of [mpirun, -n, 4] as a number
+            return [str(word) if type(word) is int else word for word in value]
+        return () if value is None else value
+
+
+def locate(program: str, config_dir: Path) -> Path | None:
+    """A bare name is sought on the PATH, then beside the campaign file, as a path is.
+
+    Links are left as they are, since some programs act on the name that they are called by.
+    """
+    found = shutil.which(program) if os.sep not in program else None
+    found = found or shutil.which(config_dir.absolute() / Path(program).expanduser())
+    return Path(found).absolute() if found else None
+
+
+def find_executable(
+    options: ExternalOptions, config_dir: Path, names: Sequence[str], how_to_get: str
+) -> Path:
+    """The executable of the options, or else the first of its usual ``names`` that is there."""
+    if options.executable is not None:
+        return _require(options.executable, config_dir, "executable")
+    for name in names:
+        if found := locate(name, config_dir):
+            return found
+    raise InputError(
+        f"{' or '.join(names)} is not on the PATH; give its path as `executable`. {how_to_get}",
+        key=("engine",),
+    )
+
+
+def command_line(options: ExternalOptions, config_dir: Path, *words: str | Path) -> list[str]:
+    """``words`` behind the launcher, if there is one, which must be there to run."""
+    if not options.launcher:
+        return [str(word) for word in words]
+    launcher, *arguments = options.launcher
+    return [str(word) for word in (_require(launcher, config_dir, "launcher"), *arguments, *words)]
+
+
+def _require(program: str, config_dir: Path, option: str) -> Path:
+    if found := locate(program, config_dir):
+        return found
+    path = config_dir / Path(program).expanduser()
+    if path.is_dir():
+        trouble = "is a folder; name the program in it"
+    elif path.exists():
+        trouble = f"may not be run; allow it with chmod +x {shlex.quote(str(path))}"
+    elif os.sep in program:
+        trouble = f"does not exist (looked for {path}); correct the path"
+    else:
+        trouble = "is not on the PATH; give its full path, or load its module first"
+    raise InputError(f'{option} "{program}" {trouble}', key=("engine", option))
+
+
+@dataclass(frozen=True)
+class Template:
+    """The input files in a user's own folder, by their paths within it."""
+
+    folder: Path
+    files: tuple[str, ...]
+
+    @classmethod
+    def open(
+        cls,
+        folder: Path,
+        *,
+        needs: Sequence[str] = (),
+        outputs: Sequence[str] = (),
+        inputs: Sequence[str] = ("*",),
+    ) -> Template:
+        """The files that the engine ``needs``, and the others whose path matches ``inputs``.
+
+        A file or folder whose name matches ``outputs`` is what an earlier run left: it is neither
+        copied nor part of the digest, so running the engine there by hand changes no point.
+        """
+        key = ("engine", "template")
+        if not folder.is_dir():
+            found = "is a file; name the folder that holds it" if folder.exists() else "is missing"
+            raise InputError(f"the template {folder} {found}", key=key)
+        if missing := [name for name in needs if not (folder / name).is_file()]:
+            raise InputError(f"the template {folder} has no {' and no '.join(missing)}", key=key)
+        paths = (path.relative_to(folder).as_posix() for path in _walk(folder, outputs))
+        files = sorted({*needs, *(path for path in paths if _matches(path, inputs))})
+        sizes = {name: (folder / name).stat().st_size for name in files}
+        if sum(sizes.values()) > LARGEST_TEMPLATE:
+            raise InputError(
+                f"the template {folder} holds over {LARGEST_TEMPLATE // 10**6} MB, the most in "
+                f"{max(files, key=sizes.__getitem__)}; move away what is not input",
+                key=key,
+            )
+        return cls(folder.absolute(), tuple(files))
+
+    def digest(self, *, without: Sequence[str] = ()) -> dict[str, str]:
+        """Each file's hash, for ``Engine.physics``; ``without`` those that the adapter reads."""
+        return {name: file_digest(self.folder / name) for name in self.files if name not in without}
+
+    def copy(self, into: Path) -> None:
+        """Copy the content alone, so that a read-only template gives files that can be edited."""
+        for name in self.files:
+            (into / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(self.folder / name, into / name)
+
+
+def template_folder(options: ExternalOptions, config_dir: Path) -> Path | None:
+    return None if options.template is None else config_dir / options.template.expanduser()
+
+
+def file_digest(path: Path) -> str:
+    """A hash that does not change with the line ends."""
+    try:
+        return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", file=path) from None
+
+
+def _matches(name: str, patterns: Sequence[str]) -> bool:
+    return any(fnmatchcase(name, pattern) for pattern in patterns)
+
+
+def _walk(folder: Path, outputs: Sequence[str]) -> Iterator[Path]:
+    for path in folder.iterdir():
+        if _matches(path.name, (*CLUTTER, *outputs)):
+            continue
+        if path.is_file():
+            yield path
+        elif path.is_dir() and not _loops(path) and not _holds_a_campaign(path):
+            yield from _walk(path, outputs)
+
+
+def _loops(folder: Path) -> bool:
+    return folder.is_symlink() and folder.resolve() in {each.resolve() for each in folder.parents}
+
+
+def _holds_a_campaign(folder: Path) -> bool:
+    return (folder / "campaign.json").exists()
