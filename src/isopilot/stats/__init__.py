@@ -1,0 +1,27 @@
+"""Arrays in, numbers out: the transient, the error of a mean, and the stop rule.
+
+docs/statistics.md gives the methods and their measured coverage.
+"""
+
+from isopilot.stats.analysis import Analysis, Estimate, analyze
+from isopilot.stats.chains import gelman_rubin
+from isopilot.stats.jackknife import jackknife
+from isopilot.stats.mser import METHODS, mser_curve, transient
+from isopilot.stats.rule import StopRule, Target, Watch
+from isopilot.stats.verdict import Verdict, judge
+
+__all__ = [
+    "METHODS",
+    "Analysis",
+    "Estimate",
+    "StopRule",
+    "Target",
+    "Verdict",
+    "Watch",
+    "analyze",
+    "gelman_rubin",
+    "jackknife",
+    "judge",
+    "mser_curve",
+    "transient",
+]
