@@ -1,0 +1,227 @@
+"""A table that has been read: named columns, which become numbers when they are asked for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isopilot.errors import InputError, suggest
+from isopilot.files.dialect import SPACES, split
+from isopilot.files.numbers import decimal_marks, is_text, reads_both_ways, to_float
+
+Floats = NDArray[np.float64]
+
+_UNIT_SUFFIX = re.compile(r"(.*\S)\s*(?:\[([^\]]*)\]|(?<=\s)\((.*)\))")
+_JOINT = "\x1f"  # separates cells that held the file's own separator in quotes
+_SAMPLE = 200  # rows that are searched for a decimal mark
+
+
+@dataclass(frozen=True)
+class ArrayCells:
+    columns: Sequence[NDArray[np.generic]]
+
+    def text(self, index: int) -> list[str]:
+        return [str(value) for value in self.columns[index].tolist()]
+
+    def numbers(self, index: int) -> Floats:
+        return self.columns[index].astype(np.float64)
+
+
+@dataclass(frozen=True)
+class TextCells:
+    """Rows of equal width. They stay whole, since a string for each cell takes far more memory."""
+
+    rows: Sequence[str]
+    lines: Sequence[int]
+    joint: str | None  # as str.split takes it
+    separator: str
+    source: str
+
+    @classmethod
+    def of(
+        cls, rows: Sequence[str], lines: Sequence[int], separator: str, width: int, source: str
+    ) -> TextCells:
+        joint = None if separator == SPACES else separator
+        if all(len(row.split(joint)) == width and '"' not in row for row in rows):
+            return cls(rows, lines, joint, separator, source)
+        even = []
+        for row, line in zip(rows, lines, strict=True):
+            cells = split(row, separator)
+            if any(cells[width:]) or (joint is None and len(cells) < width):
+                raise InputError(
+                    f'"{_short(row)}" has {len(cells)} cells, but the table has {width} columns;'
+                    " mend or remove the line",
+                    file=source,
+                    line=line,
+                )
+            even.append(_JOINT.join(cells) + _JOINT * (width - len(cells)))
+        return cls(even, lines, _JOINT, separator, source)
+
+    def text(self, index: int) -> list[str]:
+        return [row.split(self.joint, index + 1)[index].strip() for row in self.rows]
+
+    def numbers(self, index: int) -> Floats:
+        cells = self.text(index)
+        mark = self._decimal_mark(cells)
+        whole = "\n".join(cells)
+        if "_" not in whole and (mark == "." or "." not in whole):  # float() would take "1_0"
+            plain = whole.replace(mark, ".").replace("D", "e").replace("d", "e").split("\n")
+            with suppress(ValueError):
+                return np.fromiter(map(float, plain), np.float64, len(cells))
+        for cell, line in zip(cells, self.lines, strict=True):
+            if is_text(cell):
+                raise InputError(
+                    f'"{_short(cell)}" in column {index + 1} is not a number; mend or remove it',
+                    file=self.source,
+                    line=line,
+                )
+        return np.array([to_float(cell, mark) for cell in cells])
+
+    def _decimal_mark(self, cells: Sequence[str]) -> str:
+        """The mark that the column proves, or else the table; "1,234" alone proves none."""
+        stride = max(1, len(cells) // _SAMPLE)
+        marks = decimal_marks(cells[::stride]) or decimal_marks(
+            cell.strip() for row in self.rows[::stride] for cell in row.split(self.joint)
+        )
+        if len(marks) == 1:
+            return marks.pop()
+        doubts = (i for i, cell in enumerate(cells) if "," in cell and reads_both_ways(cell))
+        if (doubt := next(doubts, None)) is None:
+            return "."
+        if len(proved := decimal_marks(cells)) == 1:
+            return proved.pop()
+        if self.separator == ";" and not marks:  # decimal commas are why a file has semicolons
+            return ","
+        raise InputError(
+            f'the comma in "{cells[doubt]}" may mark decimals or thousands;'
+            " save the numbers with a decimal point and no grouping",
+            file=self.source,
+            line=self.lines[doubt],
+        )
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns by name. With no header, they are called "1", "2" and so on.
+
+    ``numeric`` holds the indices of the columns of numbers, ``lines`` the line of each row in the
+    source, ``preamble`` the lines above the data, and ``notes`` what the user should be told.
+    """
+
+    source: str
+    names: tuple[str, ...]
+    units: tuple[str, ...]
+    has_header: bool
+    numeric: tuple[int, ...]
+    preamble: tuple[str, ...]
+    notes: tuple[str, ...]
+    lines: Sequence[int] = field(repr=False)
+    _cells: ArrayCells | TextCells = field(repr=False)
+
+    @classmethod
+    def of(
+        cls,
+        source: str,
+        cells: ArrayCells | TextCells,
+        lines: Sequence[int],
+        numeric: Iterable[int],
+        width: int,
+        header: Sequence[str] | None,
+        units: Sequence[str] | None = None,
+        preamble: Sequence[str] = (),
+        notes: Sequence[str] = (),
+    ) -> Table:
+        given = list(header or [""] * width)
+        numeric = tuple(numeric)
+        while len(given) > max(numeric, default=0) + 1 and not given[-1]:
+            if any(cells.text(len(given) - 1)):
+                break
+            given.pop()  # a separator at the end of each line makes no column
+        names = tuple(name or str(number) for number, name in enumerate(given, 1))
+        below = [*(units or ()), *[""] * width]
+        return cls(
+            source,
+            names,
+            tuple(_unit(name, unit) for name, unit in zip(names, below, strict=False)),
+            header is not None,
+            numeric,
+            tuple(preamble),
+            tuple(notes),
+            lines,
+            cells,
+        )
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def find(self, *names: str) -> int | None:
+        """The index of the first of these names that the table has."""
+        for name in names:
+            for key in (str, _folded, _folded_without_unit):
+                wanted = name if key is str else _folded(name)
+                found = [index for index, own in enumerate(self.names) if key(own) == wanted]
+                if len(found) == 1:
+                    return found[0]
+                if found:
+                    places = " and ".join(str(index + 1) for index in found)
+                    raise InputError(
+                        f'"{name}" fits columns {places}; give them different names',
+                        file=self.source,
+                    )
+        return None
+
+    def index(self, name: str | int) -> int:
+        """Where a column is. Case, spaces, underscores and a unit in brackets do not matter."""
+        if isinstance(name, int):
+            if -len(self.names) <= name < len(self.names):
+                return name % len(self.names)
+            raise InputError(
+                f"there is no column {name + 1}; the table has {len(self.names)}", file=self.source
+            )
+        if (found := self.find(name)) is not None:
+            return found
+        cure = suggest(name, self.names) if self.has_header else "the table has no header"
+        raise InputError(f'there is no column "{name}"; {cure}', file=self.source)
+
+    def column(self, name: str | int, *, finite: bool = False) -> Floats:
+        """A column's numbers, by name or index. A gap is nan, unless ``finite`` forbids it."""
+        index = self.index(name)
+        values = self._cells.numbers(index)
+        if finite and not np.isfinite(values).all():
+            row = int(np.argmin(np.isfinite(values)))
+            raise InputError(
+                f'column "{self.names[index]}" holds "{self.text(index)[row]}"; write a number',
+                file=self.source,
+                line=self.lines[row],
+            )
+        return values
+
+    def text(self, name: str | int) -> list[str]:
+        """A column's cells as they were written."""
+        return self._cells.text(self.index(name))
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\s_]+", "", name).casefold()
+
+
+def _folded_without_unit(name: str) -> str:
+    found = _UNIT_SUFFIX.fullmatch(name)
+    return _folded(found[1] if found else name)
+
+
+def _unit(name: str, below: str) -> str:
+    if below[:1] + below[-1:] in ("[]", "()"):
+        below = below[1:-1]
+    found = _UNIT_SUFFIX.fullmatch(name)
+    unit = below or (found and (found[2] or found[3])) or ""
+    return unit.strip() if unit.strip("- ") else ""
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= 60 else text[:59] + "…"

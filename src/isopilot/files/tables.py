@@ -1,0 +1,242 @@
+"""Reads a table of numbers as people save it: CSV, TSV, columns of spaces, or a NumPy array."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from isopilot.errors import InputError
+from isopilot.files import dialect as dialects
+from isopilot.files.dialect import SPACES, Dialect, is_comment, is_units, split
+from isopilot.files.numbers import is_missing, is_number, is_text
+from isopilot.files.table import ArrayCells, Table, TextCells
+from isopilot.files.text import LIMIT, CutOffError, Source, decode, name_of, read_chunks
+
+__all__ = ["Table", "parse_table", "read_table"]
+
+_NPY = b"\x93NUMPY"
+_SAMPLE = 150  # rows from which the layout is worked out
+_MOST_ABOVE = 1000  # title rows
+_MOST_BELOW = 20  # rows of totals and remarks
+_BLANK = ' \t\f,;|"'
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)  # Excel's first line
+_REMARK = re.compile(r'\s+#(?!N/A)(?:\s[^"]*)?$')
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
+_RULE = re.compile(r"[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*")
+
+
+def read_table(path: Source) -> Table:
+    """The table in a file, or on standard input for ``-``."""
+    chunks: list[bytes] = []
+    try:
+        chunks.extend(read_chunks(path, limit=LIMIT))
+    except CutOffError:
+        data = b"".join(chunks)
+        note = "the gzip data is cut off; the rows before the cut were read"
+        return parse_table(data[: data.rfind(b"\n") + 1], name_of(path), notes=[note])
+    return parse_table(b"".join(chunks), name_of(path))
+
+
+def parse_table(data: bytes, source: str, *, notes: Sequence[str] = ()) -> Table:
+    """The table in these bytes; ``source`` names them in errors."""
+    if data.startswith(_NPY):
+        return _array_table(data, source)
+    return _TextTable(decode(data, source), source, notes).read()
+
+
+def _array_table(data: bytes, source: str) -> Table:
+    try:
+        array = np.load(io.BytesIO(data), allow_pickle=False)
+    except (ValueError, EOFError, MemoryError, SyntaxError) as error:
+        raise InputError(f"this is no whole array of numbers ({error})", file=source) from None
+    names = array.dtype.names
+    if array.size == 0 or array.ndim not in ((1,) if names else (1, 2)):
+        raise InputError(f"the array has shape {array.shape}; save rows of columns", file=source)
+    if names:
+        columns = [array[name] for name in names]
+    else:
+        columns = [array.ravel()] if array.shape[0] in (1, array.size) else list(array.T)
+    if any(column.dtype.kind not in "biuf" or column.ndim != 1 for column in columns):
+        raise InputError(f"the array holds {array.dtype}; save real numbers", file=source)
+    lines = range(1, len(columns[0]) + 1)
+    return Table.of(source, ArrayCells(columns), lines, range(len(columns)), len(columns), names)
+
+
+class _TextTable:
+    """Narrows the lines of a file down to the rows of its table."""
+
+    def __init__(self, text: str, source: str, notes: Sequence[str]) -> None:
+        self.source = source
+        self.notes = list(notes)
+        self.all = text.split("\n")
+        self.quoted = '"' in text
+        if self.quoted:
+            _join_quoted_lines(self.all)
+        self.declared = None
+        if declared := _DECLARED.fullmatch(self.all[0]):
+            self.declared, self.all[0] = declared[1], ""
+        self.lines = [
+            number
+            for number, line in enumerate(self.all, 1)
+            if line[:1].isdigit() or _has_content(line)
+        ]
+        self.rows = [self.all[number - 1] for number in self.lines]
+        if "#" in text:
+            self.rows = [_REMARK.sub("", row) if "#" in row else row for row in self.rows]
+
+    def read(self) -> Table:
+        if not self.rows:
+            raise InputError("it holds no rows of data", file=self.source)
+        sample = self._sample()
+        dialect = Dialect.of(sample, self.declared or self._separator(sample))
+        start = self._first_row(dialect)
+        above = [line.strip(" ") for line in self.all[: self.lines[start] - 1]]
+        above = [line for line in above if line.strip(_BLANK) and not _RULE.fullmatch(line)]
+        names, units = _header(above, dialect)
+        if names is None and start and self._is_heading(self.rows[start - 1], dialect):
+            raise InputError(
+                f"the header has {len(split(self.rows[start - 1], dialect.separator))} names, but"
+                f" the rows have {dialect.width} cells; give each column one name",
+                file=self.source,
+                line=self.lines[start - 1],
+            )
+        headings = set(self.rows[:start])
+        del self.rows[:start], self.lines[:start]
+        self._drop_ends(dialect)
+        self._drop_repeated(headings)
+        width = max(dialect.width, len(names or ()))
+        cells = TextCells.of(self.rows, self.lines, dialect.separator, width, self.source)
+        numeric = [index for index, is_numeric in enumerate(dialect.numeric) if is_numeric]
+        return Table.of(
+            self.source, cells, self.lines, numeric, width, names, units, above, self.notes
+        )
+
+    def _sample(self) -> list[str]:
+        stride = max(1, len(self.rows) // _SAMPLE)
+        return [row.strip(" ") for row in self.rows[stride // 2 :: stride]]
+
+    def _separator(self, sample: Sequence[str]) -> str:
+        if not dialects.may_be_decimal_commas(sample):
+            return dialects.find_separator(sample)
+        first = next(i for i, row in enumerate(self.rows) if row.strip().lstrip("+-")[:1].isdigit())
+        above = [line for line in self.all[: self.lines[first] - 1] if line.strip()]
+        rows = [row.strip() for row in self.rows[first : first + 1000]]
+        if separator := dialects.separator_of_pairs(rows, above[-1] if above else None):
+            return separator
+        raise InputError(
+            f'"{rows[0]}" may be two columns, or one number with a decimal comma;'
+            " add a header that names the columns",
+            file=self.source,
+            line=self.lines[first],
+        )
+
+    def _first_row(self, dialect: Dialect) -> int:
+        rows = self.rows[:_MOST_ABOVE]
+        if not any(dialect.numeric):  # a table of words: the first full row is its header
+            full = (i for i, row in enumerate(rows) if all(dialect.names(row) or [""]))
+            if dialect.width > 1 and (start := next(full, len(rows)) + 1) < len(rows):
+                return start
+        for index, row in enumerate(rows):
+            if dialect.is_data(row) and not _is_decoy(rows, index, dialect):
+                return _with_faulty_rows(rows, index, dialect)
+        raise InputError("it holds no rows of numbers", file=self.source)
+
+    @staticmethod
+    def _is_heading(row: str, dialect: Dialect) -> bool:
+        """Whether a row is meant as a header; any sentence splits at spaces, so that is a title."""
+        cells = split(row, dialect.separator)
+        return dialect.separator != SPACES and len(cells) > 1 and all(map(is_text, cells))
+
+    def _drop_ends(self, dialect: Dialect) -> None:
+        if self.lines[-1] == len(self.all) and _is_cut_off(self.rows[-1000:], dialect):
+            self._drop_last("is cut off")
+        for _ in range(_MOST_BELOW):
+            if len(self.rows) > 1 and dialect.is_label(self.rows[-1]):
+                self._drop_last("is no row of numbers")
+
+    def _drop_last(self, why: str) -> None:
+        self.rows.pop()
+        self.notes.append(f"line {self.lines.pop()} {why}, and was left out")
+
+    def _drop_repeated(self, headings: set[str]) -> None:
+        """A program that appends to its output after a restart writes its header again."""
+        if headings and not headings.isdisjoint(self.rows):
+            kept = [index for index, row in enumerate(self.rows) if row not in headings]
+            self.notes.append("the header appears more than once; the parts were joined")
+            self.rows = [self.rows[index] for index in kept]
+            self.lines = [self.lines[index] for index in kept]
+
+
+def _has_content(line: str) -> bool:
+    bare = line.strip(_BLANK)
+    if bare[-1:].isdigit() and bare[0] in "-+.0123456789":
+        return True
+    return bool(bare) and not is_comment(line.lstrip()) and not _RULE.fullmatch(bare)
+
+
+def _join_quoted_lines(lines: list[str]) -> None:
+    """Puts a quoted cell that spans lines on its first line, and leaves the others empty."""
+    for start, line in enumerate(lines):
+        if line.count('"') % 2 and _OPEN_QUOTE.search(line.replace('""', "")):
+            ends = range(start + 1, min(start + 10, len(lines)))
+            if end := next((end for end in ends if lines[end].count('"') % 2), None):
+                lines[start] = " ".join(lines[start : end + 1])
+                lines[start + 1 : end + 1] = [""] * (end - start)
+
+
+def _is_decoy(rows: Sequence[str], index: int, dialect: Dialect) -> bool:
+    """Whether a row of numbers is a title such as "2024,,", or the header that pandas makes up."""
+    cells = split(rows[index], dialect.separator)
+    if index == 0 and cells == ["", *map(str, range(len(cells) - 1))]:
+        return True
+    whole = len(cells) >= dialect.width and not any(
+        map(is_missing, dialect.number_cells(rows[index]))
+    )
+    return not whole and any(dialect.is_label(row) for row in rows[index + 1 : index + 3])
+
+
+def _with_faulty_rows(rows: Sequence[str], start: int, dialect: Dialect) -> int:
+    """Takes in the rows just above the first sound one that are data with a fault or a gap."""
+    while start and not dialect.is_label(rows[start - 1]):
+        cells = split(rows[start - 1], dialect.separator)
+        if len(cells) != dialect.width or is_units(cells) or _is_decoy(rows, start - 1, dialect):
+            break
+        if not any(map(is_number, cells)) and not cells[0].lstrip("+-")[:1].isdigit():
+            break
+        start -= 1
+    return start
+
+
+def _header(above: Sequence[str], dialect: Dialect) -> tuple[list[str] | None, list[str] | None]:
+    """The names and the units, from the lines above the data. A comment is the last resort."""
+    plain = [line for line in above if not is_comment(line)]
+    for lines in (plain[-2:], above[-2:]):
+        *_, upper, lower = None, None, *(dialect.names(line) for line in lines)
+        if upper and lower and is_units(lower) and all(upper[1:]) and not is_units(upper):
+            if dialect.width > 1 or len(upper[0].split()) == 1:
+                return upper, lower
+        if lower and (dialect.width < 3 or any(lower[1:])):
+            return lower, None
+    return None, None
+
+
+def _is_cut_off(rows: Sequence[str], dialect: Dialect) -> bool:
+    """Whether a last row with no line end is shorter than its writer meant it to be."""
+    *earlier, last = (split(row, dialect.separator) for row in rows)
+    if not earlier or dialect.is_label(rows[-1]):
+        return False
+    if len(last) < min(map(len, earlier)):
+        return True
+    ends = [cells[-1] for cells in earlier]
+    if not all(map(is_number, ends)):
+        return False
+    if len(ends) < 20:  # a table this short was typed, and a fault in it must be shown
+        return False
+    return not is_number(last[-1]) or _digits(last[-1]) < min(map(_digits, ends))
+
+
+def _digits(cell: str) -> int:
+    return len(cell.lstrip("+-"))

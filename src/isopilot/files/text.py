@@ -1,0 +1,147 @@
+"""Reads a user's text file however it was saved: any common encoding, line ending, or gzip."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
+from io import BufferedReader
+from os import PathLike
+from pathlib import Path
+from typing import cast
+
+from isopilot.errors import InputError
+
+Source = str | PathLike[str]
+
+MEBIBYTE = 1 << 20
+#: The most that is held in memory, after decompression.
+LIMIT = 256 * MEBIBYTE
+STANDARD_INPUT = "-"
+
+_GZIP = b"\x1f\x8b"
+_MARKS = (  # UTF-32 comes first, because its little-endian mark begins with that of UTF-16
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a spreadsheet or a zip archive; save the sheet as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "an Office document; save it as CSV or plain text",
+    b"%PDF-": "a PDF; save the data as plain text",
+    b"{\\rtf": "rich text; save it as plain text",
+    b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
+    b"BZh91AY": "compressed with bzip2; unpack it, or use gzip",
+}
+_CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+# No-break and thin spaces, the minus sign, and characters of no width.
+_PLAIN = {"\xa0": " ", "\u202f": " ", "\u2007": " ", "\u2009": " ", "\u2212": "-"}
+_PLAIN |= {"\ufeff": "", "\u200b": "", "\u2060": ""}
+
+
+class CutOffError(InputError):
+    """A gzip stream ends early. All that came before the cut has been handed over."""
+
+
+def read_text(path: Source, *, limit: int = LIMIT) -> str:
+    """The text of a file, or of standard input for ``-``, with ``\\n`` ending its lines."""
+    return decode(read_bytes(path, limit=limit), name_of(path))
+
+
+def read_bytes(path: Source, *, limit: int = LIMIT) -> bytes:
+    """The decompressed content of a file, which may not exceed ``limit`` bytes."""
+    return b"".join(read_chunks(path, limit=limit))
+
+
+def read_chunks(path: Source, *, limit: int | None = None) -> Iterator[bytes]:
+    """The decompressed content of a file, piece by piece."""
+    name, total = name_of(path), 0
+    try:
+        with _open(path) as raw:
+            stream = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(_GZIP) else raw
+            while chunk := stream.read1(MEBIBYTE):
+                total += len(chunk)
+                if limit is not None and total > limit:
+                    raise InputError(
+                        f"it holds more than {limit / MEBIBYTE:g} MiB, the limit for such a file",
+                        file=name,
+                    )
+                yield chunk
+    except EOFError:
+        raise CutOffError("the gzip data is cut off; copy the file again", file=name) from None
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise InputError(f"the gzip data is damaged ({error})", file=name) from None
+    except FileNotFoundError:
+        raise InputError("there is no such file", file=name) from None
+    except IsADirectoryError:
+        raise InputError("this is a folder; name a file", file=name) from None
+    except OSError as error:
+        raise InputError(f"it cannot be read: {error.strerror or error}", file=name) from None
+
+
+def name_of(path: Source) -> str:
+    """What messages call this source."""
+    return "standard input" if str(path) == STANDARD_INPUT else str(path)
+
+
+def _open(path: Source) -> AbstractContextManager[BufferedReader]:
+    if str(path) == STANDARD_INPUT:
+        return nullcontext(cast("BufferedReader", sys.stdin.buffer))
+    if "\0" in str(path):
+        raise FileNotFoundError
+    return Path(path).open("rb")
+
+
+def decode(data: bytes, source: Source) -> str:
+    """Plain text from bytes in an unknown encoding; ``source`` names them in errors."""
+    for magic, kind in _NOT_TEXT.items():
+        if data.startswith(magic):
+            raise InputError(f"this is {kind}", file=source)
+    # DOS ends a file with Ctrl-Z, and a crash can leave it padded with zeros.
+    text = _characters(data, source).rstrip("\x00\x1a")
+    if "\0" in text or len(_CONTROLS.findall(text, 0, 4096)) > 2:
+        raise InputError("this is binary data, not text", file=source)
+    if not text.isascii():
+        for fancy, plain in _PLAIN.items():
+            text = text.replace(fancy, plain)
+    if "\r" in text:  # Python's csv module, misused on Windows, doubles the carriage return
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def _characters(data: bytes, source: Source) -> str:
+    if encoding := _wide_encoding(data):
+        try:  # the incremental decoder forgives a last character that is cut in two
+            return codecs.getincrementaldecoder(encoding)().decode(data)
+        except UnicodeDecodeError:
+            raise InputError("this is binary data, not text", file=source) from None
+    data = data.removeprefix(codecs.BOM_UTF8)
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return data.decode("latin-1")  # any other code page still keeps its digits and ASCII names
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, by its mark or else by where mostly-ASCII text has its zero bytes."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    places = [data[start:4096:4] for start in range(4)]
+    return {
+        (False, True, True, True): "utf-32-le",
+        (True, True, True, False): "utf-32-be",
+        (False, True, False, True): "utf-16-le",
+        (True, False, True, False): "utf-16-be",
+    }.get((_zeros(places[0]), _zeros(places[1]), _zeros(places[2]), _zeros(places[3])))
+
+
+def _zeros(data: bytes) -> bool:
+    return 2 * data.count(0) > len(data)
