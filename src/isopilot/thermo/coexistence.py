@@ -1,0 +1,140 @@
+"""Two phases in ln Π(N): where they coexist, and the isotherm with its metastable branches."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import brentq
+
+from isopilot.errors import InputError
+from isopilot.thermo.macrostates import Array, Macrostates
+
+#: In kT. A finite box shows a dip of about this depth at its critical point, and less above it.
+LEAST_BARRIER = 0.8
+#: In kT. A peak is whole when ln Π has fallen this far at the end of the range of N.
+LEAST_FALL = 5.0
+
+
+@dataclass(frozen=True)
+class Phase:
+    molecules: float  # the mean of N
+    beta_pv: float | None  # pV/kT; it needs Π(0)
+
+
+@dataclass(frozen=True)
+class Coexistence:
+    """The activity at which both phases are equally likely."""
+
+    ln_z: float
+    vapour: Phase
+    liquid: Phase
+    divide: int  # the least N of the liquid
+    barrier: float  # from the lower peak down to the divide, in kT
+    spinodals: tuple[int, int]  # the N at which ln Π falls and rises most steeply between the peaks
+
+
+@dataclass(frozen=True)
+class State:
+    """The fluid at one activity. A phase that does not exist, or is cut off, is ``None``."""
+
+    ln_z: float
+    equilibrium: Phase | None
+    vapour: Phase | None = None
+    liquid: Phase | None = None
+
+
+def find_coexistence(states: Macrostates) -> Coexistence | None:
+    """The transition with the highest barrier, or ``None`` if no activity gives two peaks."""
+    low, high, depth = _deepest_hollow(states.ln_pi)
+    if depth < LEAST_BARRIER:
+        return None
+    level = states.ln_z - (states.ln_pi[high] - states.ln_pi[low]) / (high - low)
+    divide = low + int(np.argmin(states.at(level)[low : high + 1]))
+    ln_z = _equal_weights(states, divide, level)
+    ln_pi = states.at(ln_z)
+    vapour, liquid = _phase(states, ln_pi, 0, divide), _phase(states, ln_pi, divide, len(ln_pi))
+    if vapour is None or liquid is None:
+        end, cure = (states.last, "higher") if liquid is None else (states.first, "lower")
+        raise InputError(
+            f"ln Π ends at N = {end}, which cuts off one of the two phases; "
+            f"add a window at {cure} N"
+        )
+    steps = np.diff(ln_pi)
+    falls = low + int(np.argmin(steps[low:divide]))
+    rises = divide + int(np.argmax(steps[divide:high])) + 1
+    spinodals = (states.first + falls, states.first + rises)
+    barrier = float(min(ln_pi[:divide].max(), ln_pi[divide:].max()) - ln_pi[divide])
+    return Coexistence(ln_z, vapour, liquid, states.first + divide, barrier, spinodals)
+
+
+def state_at(states: Macrostates, ln_z: float, coexistence: Coexistence | None) -> State:
+    """The mean over all N, and each phase that a barrier still holds at this activity."""
+    ln_pi = states.at(ln_z)
+    whole = _phase(states, ln_pi, 0, len(ln_pi))
+    if coexistence is None:
+        return State(ln_z, whole)
+    # Peaks between the spinodals are drops and bubbles, not phases.
+    falls, rises = (count - states.first for count in coexistence.spinodals)
+    low, high = int(np.argmax(ln_pi[: falls + 1])), rises + int(np.argmax(ln_pi[rises:]))
+    divide = low + int(np.argmin(ln_pi[low : high + 1]))
+    least = ln_pi[divide] + min(LEAST_BARRIER, coexistence.barrier / 2)
+    return State(
+        ln_z,
+        whole,
+        _phase(states, ln_pi, 0, divide) if ln_pi[low] > least else None,
+        _phase(states, ln_pi, divide, len(ln_pi)) if ln_pi[high] > least else None,
+    )
+
+
+def isotherm(states: Macrostates, coexistence: Coexistence | None) -> list[State]:
+    """States over all the activities that the range of N can describe."""
+    balanced = states.ln_z - np.diff(states.ln_pi)  # where N and N + 1 are equally likely
+    grid = np.linspace(balanced.min() - 1, balanced.max(), 200)
+    if coexistence is not None:
+        width = 1 / (coexistence.liquid.molecules - coexistence.vapour.molecules)
+        grid = np.union1d(grid, coexistence.ln_z + width * np.arange(-8, 9))
+    found = (state_at(states, float(ln_z), coexistence) for ln_z in grid)
+    return [state for state in found if state.equilibrium is not None]
+
+
+def _deepest_hollow(ln_pi: Array) -> tuple[int, int, float]:
+    """The ends of the common tangent that ln Π dips furthest under, and the depth of that dip.
+
+    Reweighting only tilts ln Π, so these do not depend on the activity.
+    """
+    hull: list[int] = []
+    for index, value in enumerate(ln_pi):
+        while len(hull) > 1:
+            before, last = hull[-2:]
+            rise = (ln_pi[last] - ln_pi[before]) * (index - before)
+            if rise > (value - ln_pi[before]) * (last - before):
+                break
+            hull.pop()
+        hull.append(index)
+    depths = np.interp(np.arange(len(ln_pi)), hull, ln_pi[hull]) - ln_pi
+    deepest = int(np.argmax(depths))
+    low, high = next(ends for ends in pairwise(hull) if ends[1] >= deepest)
+    return low, high, float(depths[deepest])
+
+
+def _equal_weights(states: Macrostates, divide: int, near: float) -> float:
+    def imbalance(ln_z: float) -> float:
+        ln_pi = states.at(ln_z)
+        return float(np.logaddexp.reduce(ln_pi[divide:]) - np.logaddexp.reduce(ln_pi[:divide]))
+
+    reach = abs(imbalance(near)) + 1  # the imbalance grows at least as fast as ln z
+    return float(brentq(imbalance, near - reach, near + reach, xtol=1e-12))
+
+
+def _phase(states: Macrostates, ln_pi: Array, start: int, stop: int) -> Phase | None:
+    part = ln_pi[start:stop]
+    cut_below = start == 0 and states.first > 0 and part.max() - part[0] < LEAST_FALL
+    cut_above = stop == len(ln_pi) and part.max() - part[-1] < LEAST_FALL
+    if cut_below or cut_above:
+        return None
+    ln_weight = float(np.logaddexp.reduce(part))
+    molecules = math.fsum(np.exp(part - ln_weight) * states.counts[start:stop])
+    return Phase(molecules, ln_weight - float(ln_pi[0]) if states.first == 0 else None)

@@ -1,0 +1,101 @@
+"""ln Π(N), the probability of N molecules in a grand-canonical box, from transition matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from isopilot.errors import InputError
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Macrostates:
+    """ln Π, up to a constant, for N = ``first``, ``first`` + 1, … at the activity exp(``ln_z``)."""
+
+    first: int
+    ln_pi: Array
+    ln_z: float
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.ln_pi) - 1
+
+    @property
+    def counts(self) -> Array:
+        return np.arange(self.first, self.last + 1, dtype=np.float64)
+
+    def at(self, ln_z: float) -> Array:
+        """The normalised ln Π at another activity."""
+        return _normalised(self.ln_pi + (ln_z - self.ln_z) * self.counts)
+
+
+def ln_pi_from_collection(matrix: ArrayLike) -> Array:
+    """The normalised ln Π that detailed balance gives for a collection matrix.
+
+    A row is the state that a move left. Three columns are read as down, stay and up; any other
+    matrix is square. States outside the longest stretch that is joined both ways get NaN.
+    """
+    collected = np.asarray(matrix, dtype=np.float64)
+    if collected.shape[1] == 3:
+        up, down = collected[:-1, 2], collected[1:, 0]
+    else:
+        up, down = np.diagonal(collected, 1), np.diagonal(collected, -1)
+    tried = collected.sum(axis=1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        steps = np.log(up / tried[:-1]) - np.log(down / tried[1:])
+    start, stop = longest_stretch(np.isfinite(steps))
+    ln_pi = np.full(len(collected), np.nan)
+    if stop > start:
+        ln_pi[start : stop + 1] = _from_steps(steps[start:stop])
+    return ln_pi
+
+
+def largest_change(before: ArrayLike, after: ArrayLike) -> float:
+    """How far two estimates of ln Π differ at worst, once their mean difference is removed."""
+    change = np.asarray(after, dtype=np.float64) - np.asarray(before, dtype=np.float64)
+    return float(np.abs(change - change.mean()).max()) if np.isfinite(change).all() else np.inf
+
+
+def stitch(windows: Sequence[Macrostates]) -> Macrostates:
+    """One distribution from windows that share at least one N with their neighbours.
+
+    The steps ln Π(N + 1) − ln Π(N) are averaged, which needs no constant to be matched. Moves
+    out of a window are often miscounted, so its first and last steps give way to another
+    window's inner steps.
+    """
+    first, ln_z = min(window.first for window in windows), windows[0].ln_z
+    steps = np.zeros((len(windows), max(window.last for window in windows) - first))
+    trust = np.zeros_like(steps)
+    for row, window in enumerate(windows):
+        start, stop = window.first - first, window.last - first
+        steps[row, start:stop] = np.diff(window.ln_pi) + (ln_z - window.ln_z)
+        trust[row, start:stop] = 1
+        trust[row, start + 1 : stop - 1] = 2
+    best = trust.max(axis=0)
+    if not best.all():
+        start, stop = longest_stretch(best == 0)
+        raise InputError(
+            f"no window joins N = {first + start} to N = {first + stop}; add one that does, "
+            "and let neighbouring windows overlap by 4 or more"
+        )
+    return Macrostates(first, _from_steps(np.mean(steps, axis=0, where=trust == best)), ln_z)
+
+
+def longest_stretch(mask: NDArray[np.bool_]) -> tuple[int, int]:
+    """The start and the stop of the longest run of true values."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    start, stop = max(edges, key=lambda edge: edge[1] - edge[0], default=(0, 0))
+    return int(start), int(stop)
+
+
+def _from_steps(steps: Array) -> Array:
+    return _normalised(np.concatenate([[0.0], np.cumsum(steps)]))
+
+
+def _normalised(ln_pi: Array) -> Array:
+    return ln_pi - float(np.logaddexp.reduce(ln_pi))
