@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ class Adsorbate:
     molar_mass: float  # g/mol
     fraction: float = 1.0  # in the bulk gas
     fugacity: float | None = None  # Pa
+    critical: tuple[float, float, float] | None = None  # K, Pa and the acentric factor
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,13 @@ class Adsorption:
         a, b, c = system.unit_cells
         return cls(
             adsorbates=tuple(
-                Adsorbate(each.gas.name, each.gas.molar_mass, each.fraction, each.fugacity)
+                Adsorbate(
+                    each.gas.name,
+                    each.gas.molar_mass,
+                    each.fraction,
+                    each.fugacity,
+                    astuple(each.gas.critical) if each.gas.critical else None,
+                )
                 for each in system.components
             ),
             temperature=system.temperature,

@@ -94,11 +94,13 @@ class Checkpoint:
     ``samples`` is how many of this segment's samples come before it; later ones are not joined
     to the next segment. ``None`` means that it is no older than any sample written before the
     call. ``exact`` says that the adapter itself notices a segment that did not go on from it;
-    otherwise the supervisor looks for a jump in the samples.
+    otherwise the supervisor looks for a jump in the samples. ``in_place`` says that nothing was
+    copied, because the folder of the segment, which has ended, is itself the state.
     """
 
     samples: int | None = None
     exact: bool = False
+    in_place: bool = False
 
 
 @dataclass(frozen=True)
@@ -181,6 +183,10 @@ class TaskInterface(ABC, Generic[Options]):
         It is called now and then while the engine is ``running``, and once after it has ended,
         however it ended. ``None`` means that there is no sound state at this moment.
         """
+
+    def combine(self, sample: Sample) -> Sample:
+        """The layout's columns, from those of the parsers side by side, where the two differ."""
+        return sample
 
     def diagnose(self, segment: Segment, exit_code: int) -> Failure | None:
         """What went wrong in an engine that ended by itself; a negative code is a signal.

@@ -1,0 +1,181 @@
+"""A YAML file, read so that every value remembers its line and every error can name it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from isopilot.errors import InputError, Key
+from isopilot.files.text import read_text
+
+MAX_BYTES = 4_000_000
+MAX_VALUES = 200_000  # with every alias expanded
+MAX_DEPTH = 20
+
+# YAML 1.2's plain scalars. Under 1.1, which PyYAML follows, the gas NO is false, 1e5 is text,
+# and 12:00:00 is the number 43200.
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_INTEGER = re.compile(r"[-+]?(0|[1-9][0-9_]{0,30})")
+_REAL = re.compile(r"[-+]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
+
+
+@dataclass(frozen=True)
+class Source:
+    """The data of a file, or data made by a program as if it stood in the file at ``path``."""
+
+    path: Path
+    data: dict[str, Any]
+    lines: dict[Key, int] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, path: Path) -> Source:
+        if path.is_file() and path.stat().st_size > MAX_BYTES:
+            raise InputError(
+                f"the file is over the limit of {MAX_BYTES // 10**6} MB; use globs and ranges "
+                "in place of long lists",
+                file=path,
+            )
+        reader = _Reader(path, read_text(path))
+        data = reader.document()
+        if not isinstance(data, dict):
+            raise InputError(
+                'expected lines of "key: value", as in the examples', file=path, line=1
+            )
+        return cls(path, data, reader.lines)
+
+    @property
+    def folder(self) -> Path:
+        return self.path.absolute().parent
+
+    def line_of(self, key: Key) -> int | None:
+        """The line of the deepest part of ``key`` that the file holds."""
+        found: Key = ()
+        for part in key:
+            if (deeper := (*found, _folded(part))) in self.lines:
+                found = deeper
+        return self.lines.get(found)
+
+    def placed(self, message: str, key: Key) -> str:
+        return str(InputError(message, file=self.path, line=self.line_of(key)))
+
+    @contextmanager
+    def blame(self, *key: str | int) -> Iterator[None]:
+        """Give this file and a line to any ``InputError`` that has no file of its own."""
+        try:
+            yield
+        except InputError as error:
+            if error.file is None:
+                error.file, error.line = self.path, self.line_of(error.key or key)
+            elif error.line is None and error.file != self.path:
+                raise InputError(str(error), file=self.path, line=self.line_of(key)) from error
+            raise
+
+
+def _folded(part: str | int) -> str | int:
+    return part.casefold() if isinstance(part, str) else part
+
+
+def _plain(text: str) -> object:
+    if text.lower() in _WORDS:
+        return _WORDS[text.lower()]
+    if _INTEGER.fullmatch(text):
+        return int(text.replace("_", ""))
+    return float(text) if _REAL.fullmatch(text) else text
+
+
+class _Reader:
+    """Builds values from the parser's events, so that a limit stops the work at once."""
+
+    def __init__(self, path: Path, text: str) -> None:
+        self.path = path
+        self.lines: dict[Key, int] = {}
+        self._text = text
+        self._events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        self._anchors: dict[str, tuple[object, int]] = {}
+        self._count = 0
+
+    def document(self) -> object:
+        try:
+            documents = [
+                self._value(next(self._events), ())
+                for event in self._events
+                if isinstance(event, yaml.DocumentStartEvent)
+            ]
+        except yaml.YAMLError as error:
+            raise self._syntax_error(error) from None
+        documents = [document for document in documents if document is not None]
+        if len(documents) > 1:
+            raise InputError('there is more than one document; remove the "---"', file=self.path)
+        return documents[0] if documents else None
+
+    def _syntax_error(self, error: yaml.YAMLError) -> InputError:
+        mark = getattr(error, "problem_mark", None)
+        start = getattr(error, "context_mark", None)
+        if start and re.search("flow|quoted|simple key", getattr(error, "context", "")):
+            mark = start  # where the bracket or quote was opened
+        line = mark.line if mark else self._text[: getattr(error, "position", 0)].count("\n")
+        text = "".join(self._text.split("\n")[line : line + 1])
+        cure = "check the indentation, brackets and colons, and quote text with * or { in it"
+        if "\t" in text:
+            cure = "indent with spaces, not tabs"
+        problem = getattr(error, "problem", None) or getattr(error, "reason", "")
+        return InputError(f"this is not YAML ({problem}); {cure}", file=self.path, line=line + 1)
+
+    def _refuse(self, message: str, event: Any) -> InputError:
+        return InputError(message, file=self.path, line=event.start_mark.line + 1)
+
+    def _value(self, event: Any, key: Key) -> object:
+        if len(key) > MAX_DEPTH:
+            raise self._refuse(f"nested over the limit of {MAX_DEPTH} levels; flatten it", event)
+        before = self._count
+        value, size = self._alias(event) if isinstance(event, yaml.AliasEvent) else (None, 1)
+        self._count += size
+        if self._count > MAX_VALUES:
+            raise self._refuse(f"over the limit of {MAX_VALUES:,} values; use ranges", event)
+        if isinstance(event, yaml.AliasEvent):
+            return value
+        if event.tag not in (None, "!", "tag:yaml.org,2002:str"):
+            raise self._refuse(f'the tag "{event.tag}" means nothing here; remove it', event)
+        if isinstance(event, yaml.ScalarEvent):
+            value = event.value if event.style or event.tag else _plain(event.value)
+        else:
+            is_list = isinstance(event, yaml.SequenceStartEvent)
+            value = self._list(key) if is_list else self._mapping(key)
+        if event.anchor:
+            self._anchors[event.anchor] = (value, self._count - before)
+        return value
+
+    def _alias(self, event: Any) -> tuple[object, int]:
+        if event.anchor not in self._anchors:
+            raise self._refuse(f'*{event.anchor} names no anchor; write "*{event.anchor}"', event)
+        return self._anchors[event.anchor]
+
+    def _list(self, key: Key) -> list[object]:
+        items: list[object] = []
+        while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+            self.lines[(*key, len(items))] = event.start_mark.line + 1
+            items.append(self._value(event, (*key, len(items))))
+        return items
+
+    def _mapping(self, key: Key) -> dict[str, object]:
+        items: dict[str, object] = {}
+        merged: dict[str, object] = {}
+        while not isinstance(event := next(self._events), yaml.MappingEndEvent):
+            if not isinstance(event, yaml.ScalarEvent):
+                raise self._refuse("a key must be a word; quote text that has { in it", event)
+            if event.value in items:
+                raise self._refuse(f'"{event.value}" is given twice; keep one', event)
+            inner = (*key, _folded(event.value))
+            self.lines[inner] = event.start_mark.line + 1  # type: ignore[union-attr]
+            value = self._value(next(self._events), inner)
+            if event.value == "<<" and isinstance(value, dict):
+                merged |= value
+            else:
+                items[event.value] = value
+        return merged | items

@@ -1,0 +1,153 @@
+"""The ``stop:`` section, and the stop rule that it makes for a point's columns."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from isopilot.campaign.model import Count, Seconds, Section, Whole, as_list, validate
+from isopilot.chemistry.units import loading_unit, per_molecule
+from isopilot.errors import InputError
+from isopilot.layout import Column, Layout, count_column
+from isopilot.stats import StopRule, Target, Watch
+
+_AMOUNT = re.compile(r"\s*±?\s*([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
+_DEFAULT_BATCH = 5  # MSER-5, the usual choice
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A target as the user wrote it; the unit is "%", that of an observable, or none."""
+
+    value: float
+    unit: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.value:g}{'' if self.unit == '%' else ' '}{self.unit}".strip()
+
+
+def parse_amount(written: object) -> Amount:
+    if isinstance(written, Amount):
+        return written
+    found = _AMOUNT.fullmatch(str(written))
+    if not found or not 0 < (value := float(found[1].replace(",", "."))) < math.inf:
+        raise InputError(f'"{written}" is not a target above zero; write 2% or 0.05 mol/kg')
+    return Amount(value, found[2])
+
+
+Amounts = Annotated[
+    tuple[Annotated[Amount, BeforeValidator(parse_amount, str | float)], ...],
+    BeforeValidator(as_list, str | float | list[str | float]),
+]
+
+# The absolute target ends points that adsorb next to nothing, where 2% is out of reach.
+_RELATIVE = Amount(2, "%")
+_ABSOLUTE = Amount(0.001, "mol/kg")
+
+
+class Stop(Section):
+    """When a point has run for long enough. The first target that is met ends it."""
+
+    precision: Amounts = Field(
+        (), description="Half-width of the 95% interval, such as 2% or 0.05 mol/kg, or a list."
+    )
+    uSE: Amounts = Field((), description="A target on the uncorrelated standard error instead.")
+    production_cycles: Count | None = Field(None, description="Cycles after the transient.")
+    max_cycles: Count = Field(1_000_000, description="Give up after this many cycles.")
+    max_time: Seconds | None = Field(None, description="Give up after this wall time on a point.")
+    min_cycles: Whole = Field(0, ge=0, description="Never stop before this many cycles.")
+    check_every: Count = Field(500, description="Cycles between verdicts.")
+    method: Literal["MSER", "MSER-m", "LLM", "LLM-m"] = Field(
+        "MSER", description="How the end of the transient is found."
+    )
+    batch: Count | None = Field(None, description="The m of MSER-m and LLM-m; 5 if not given.")
+
+    @classmethod
+    def parse(cls, **keys: object) -> Stop:
+        return validate(cls, keys, ("stop",))
+
+    @model_validator(mode="after")
+    def _reachable(self) -> Self:
+        for name in ("production_cycles", "min_cycles"):
+            if (getattr(self, name) or 0) > self.max_cycles:
+                raise InputError(
+                    f"{name} is above max_cycles, which is {self.max_cycles:,}; raise max_cycles",
+                    key=(name,),
+                )
+        return self
+
+    def rule(self, layout: Layout) -> StopRule:
+        return StopRule(
+            watches=tuple(
+                self._watch(each, layout) for each in layout.columns if each.role != "extra"
+            ),
+            production_cycles=self.production_cycles,
+            max_cycles=self.max_cycles,
+            check_every=self.check_every,
+            min_cycles=self.min_cycles,
+            method="LLM" if self.method.startswith("LLM") else "MSER",
+            batch=self.batch or (_DEFAULT_BATCH if self.method.endswith("-m") else 1),
+        )
+
+    def precision_for(self, layout: Layout) -> tuple[Amount, ...]:
+        """The precision that was asked for, or the default where no target was."""
+        if self.precision or self.uSE or self.production_cycles:
+            return self.precision
+        return (
+            (_RELATIVE, _ABSOLUTE) if layout.adsorption and layout.adsorption.mass else (_RELATIVE,)
+        )
+
+    def _watch(self, column: Column, layout: Layout) -> Watch:
+        quantum = 1.0 if column.counts else None
+        if column.role == "witness":
+            return Watch(column.name, target=False, quantum=quantum)
+        precision = _targets("precision", self.precision_for(layout), column, layout)
+        uSE = _targets("uSE", self.uSE, column, layout)
+        return Watch(column.name, precision=precision, uSE=uSE, quantum=quantum)
+
+
+def _targets(
+    key: str, amounts: tuple[Amount, ...], column: Column, layout: Layout
+) -> tuple[Target, ...]:
+    """The amounts in the column's own unit. Each may suit only some of the columns."""
+    targets, faults = [], []
+    for amount in amounts:
+        try:
+            targets.append(_target(amount, column, layout))
+        except InputError as error:
+            faults.append(error.message)
+    units = {each.unit for each in layout.columns if each.role == "target"}
+    if faults and (not targets or len(units) == 1):
+        raise InputError(f"{key}: {faults[0]}", key=("stop", key))
+    return tuple(targets)
+
+
+def _target(amount: Amount, column: Column, layout: Layout) -> Target:
+    if amount.unit == "%":
+        return Target(amount.value / 100, relative=True)
+    box = layout.adsorption
+    gases = {count_column(gas.name): gas for gas in box.adsorbates} if box else {}
+    if box is None or column.name not in gases:
+        if amount.unit.casefold() != column.unit.casefold():
+            unit = f"is in {column.unit}" if column.unit else "has no unit"
+            cure = Amount(amount.value, column.unit)
+            raise InputError(
+                f'"{amount}" does not suit {column.name}, which {unit}; write {cure} or 2%'
+            )
+        return Target(amount.value)
+    if not amount.unit:
+        raise InputError(
+            f'"{amount}" has no unit; write {amount} mol/kg or {100 * amount.value:g}%'
+        )
+    one_molecule = per_molecule(
+        loading_unit(amount.unit),
+        molar_mass=gases[column.name].molar_mass,
+        mass=box.mass,
+        volume=box.volume,
+        unit_cells=box.unit_cells,
+    )
+    return Target(amount.value / one_molecule)
