@@ -1,0 +1,233 @@
+"""The ``frameworks`` and ``forcefield`` sections of a campaign file."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
+
+from isopilot.chemistry.units import Kind, parse_number, parse_quantity
+from isopilot.errors import InputError, suggest
+
+
+def _quantity(kind: Kind) -> BeforeValidator:
+    def parse(value: object) -> float:
+        bare_zero = kind in ("length", "energy") and type(value) in (int, float) and value == 0
+        return 0.0 if bare_zero else parse_quantity(value, kind)
+
+    return BeforeValidator(parse)
+
+
+def _written_in(unit: str) -> PlainSerializer:
+    return PlainSerializer(lambda number: f"{number!r} {unit}", return_type=str)
+
+
+def _number(value: object) -> object:
+    if isinstance(value, bool):
+        raise InputError(f"found {str(value).lower()}; write a number")
+    if not isinstance(value, str):
+        return value
+    text = value.strip()
+    return parse_number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+
+
+def _site_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z](\w{0,18}[A-Za-z0-9])?", name, re.ASCII):
+        raise InputError(
+            f'"{name}" cannot name a site; use up to 20 letters, digits and inner underscores'
+        )
+    return name
+
+
+def _gas_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,39}", name, re.ASCII):
+        raise InputError(f'"{name}" cannot name a gas; use up to 40 letters, digits, - and _')
+    return name
+
+
+def _pair_name(name: str) -> str:
+    sites = re.split(r"[-,\s]+", name.strip())
+    if len(sites) != 2:
+        raise InputError(f'"{name}" does not name two sites; write it like Zn-O_co2')
+    return "-".join(map(_site_name, sites))
+
+
+def _path(value: object) -> object:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Length = Annotated[float, _quantity("length"), _written_in("A")]
+Energy = Annotated[float, Field(ge=0), _quantity("energy"), _written_in("K")]
+Count = Annotated[int, Field(ge=1, le=100), BeforeValidator(_number)]
+File = Annotated[str, Field(min_length=1), BeforeValidator(_path)]
+SiteName = Annotated[str, AfterValidator(_site_name)]
+
+
+class _Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_serializer(mode="wrap")
+    def _only_what_was_written(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        # A default that came back as a choice would override the force-field files.
+        return {key: value for key, value in dump(self).items() if key in self.model_fields_set}
+
+
+class FrameworkSettings(_Settings):
+    """One entry of ``frameworks``: a CIF, or an empty box."""
+
+    file: File | None = None
+    box: tuple[Length, Length, Length] | None = None
+    name: Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)] | None = None
+    unit_cells: tuple[Count, Count, Count] | None = None
+    void_fraction: Annotated[float, Field(gt=0, le=1), BeforeValidator(_number)] | None = None
+    block: dict[str, File] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_path(cls, value: object) -> object:
+        return {"file": value} if isinstance(value, str | os.PathLike) else value
+
+    @field_validator("box", mode="before")
+    @classmethod
+    def _cube(cls, value: object) -> object:
+        if isinstance(value, str | int | float):
+            return (f"{parse_quantity(value, 'length')!r} A",) * 3
+        return value
+
+    @field_validator("unit_cells", mode="before")
+    @classmethod
+    def _three_counts(cls, value: object) -> object:
+        counts = re.split(r"[\sx×,]+", value.strip()) if isinstance(value, str) else value
+        if counts is not None and not (isinstance(counts, list | tuple) and len(counts) == 3):
+            raise InputError(f'unit_cells "{value}" is not three counts; write it like [2, 2, 3]')
+        return counts
+
+    @model_validator(mode="after")
+    def _file_or_box(self) -> Self:
+        if (self.file is None) == (self.box is None):
+            raise InputError("a framework needs one of file and box; write file: NAME.cif")
+        return self
+
+
+class SiteSettings(_Settings):
+    """New values for a site. What is left out stays as it was."""
+
+    epsilon: Energy | None = None
+    sigma: Length | None = None
+    charge: Number | None = None
+    mass: Annotated[float, Field(ge=0), BeforeValidator(_number)] | None = None
+
+
+class PairSettings(_Settings):
+    epsilon: Energy
+    sigma: Length
+
+
+class CriticalSettings(_Settings):
+    temperature: Annotated[float, _quantity("temperature"), _written_in("K")]
+    pressure: Annotated[float, _quantity("pressure"), _written_in("Pa")]
+    acentric_factor: Annotated[float, Field(gt=-1, lt=2), BeforeValidator(_number)]
+
+
+def _atom(value: object) -> object:
+    words = value.split() if isinstance(value, str) else value
+    if not isinstance(words, list | tuple) or len(words) not in (1, 4):
+        raise InputError(f'atom "{value}" is not a site and a place; write [SITE, x, y, z], in Å')
+    return (*words, 0, 0, 0)[:4]
+
+
+class GasSettings(_Settings):
+    """A rigid molecule: each atom is its site and its position in Å."""
+
+    atoms: tuple[
+        Annotated[tuple[SiteName, Number, Number, Number], BeforeValidator(_atom)], ...
+    ] = Field(min_length=1, max_length=100)
+    critical: CriticalSettings | None = None
+
+
+class ForceFieldSettings(_Settings):
+    """The ``forcefield`` section. Written values win over ``files``, and those over ``name``."""
+
+    name: Literal["UFF", "DREIDING"] = "UFF"
+    cutoff: Length = 12.8
+    shifted: bool = True
+    tail_correction: bool = False
+    charges: Literal["cif", "sites", "none"] = "cif"
+    ewald_precision: Annotated[float, Field(ge=1e-12, le=1e-2), BeforeValidator(_number)] = 1e-6
+    sites: dict[SiteName, SiteSettings] = Field(default_factory=dict)
+    pairs: dict[Annotated[str, AfterValidator(_pair_name)], PairSettings] = Field(
+        default_factory=dict
+    )
+    gases: dict[Annotated[str, AfterValidator(_gas_name)], GasSettings] = Field(
+        default_factory=dict
+    )
+    files: tuple[File, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_name(cls, value: object) -> object:
+        return {"name": value} if isinstance(value, str) else value
+
+    @field_validator("name", mode="before")
+    @classmethod
+    def _known_name(cls, value: object) -> str:
+        name = str(value).strip().upper()
+        if name not in ("UFF", "DREIDING"):
+            raise InputError(f'unknown force field "{value}"; {suggest(name, ["UFF", "DREIDING"])}')
+        return name
+
+    @field_validator("cutoff")
+    @classmethod
+    def _usable_cutoff(cls, cutoff: float) -> float:
+        if not 1 <= cutoff <= 100:
+            raise InputError(f"a cutoff of {cutoff:g} Å is outside 1 to 100 Å; 12.8 A is usual")
+        return cutoff
+
+    @field_validator("charges", mode="before")
+    @classmethod
+    def _source_of_charges(cls, value: object) -> str:
+        word = str(value).strip().lower()
+        return {"true": "cif", "false": "none"}.get(word, word)
+
+    @field_validator("files", mode="before")
+    @classmethod
+    def _one_file(cls, value: object) -> object:
+        return (value,) if isinstance(value, str | os.PathLike) else value
+
+    @field_validator("sites", "pairs", "gases")
+    @classmethod
+    def _named_once(cls, entries: dict[str, Any]) -> dict[str, Any]:
+        seen: dict[frozenset[str], str] = {}
+        for name, entry in entries.items():
+            parts = name.split("-") if isinstance(entry, PairSettings) else [name]
+            if (first := seen.setdefault(frozenset(map(str.lower, parts)), name)) != name:
+                raise InputError(f'"{first}" and "{name}" are the same; keep one of them')
+        return entries
+
+    def with_values(self, values: Mapping[str, float]) -> Self:
+        """A copy with values such as ``CH4.epsilon`` or ``Zn-CH4.sigma`` set, in K, Å and e."""
+        written = self.model_dump()
+        for address, value in values.items():
+            name, _, field = address.rpartition(".")
+            if not name or field not in SiteSettings.model_fields:
+                raise InputError(f'"{address}" is no force-field value; write it like CH4.epsilon')
+            entries = written.setdefault("pairs" if "-" in name else "sites", {})
+            name = next((each for each in entries if each.lower() == name.lower()), name)
+            unit = {"epsilon": " K", "sigma": " A"}.get(field, "")
+            entries.setdefault(name, {})[field] = f"{float(value):.12e}{unit}"
+        return self.model_validate(written)
