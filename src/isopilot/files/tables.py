@@ -10,9 +10,9 @@ import numpy as np
 
 from isopilot.errors import InputError
 from isopilot.files import dialect as dialects
+from isopilot.files.columns import ArrayCells, Table, TextCells
 from isopilot.files.dialect import SPACES, Dialect, is_comment, is_units, split
 from isopilot.files.numbers import is_missing, is_number, is_text
-from isopilot.files.table import ArrayCells, Table, TextCells
 from isopilot.files.text import LIMIT, CutOffError, Source, decode, name_of, read_chunks
 
 __all__ = ["Table", "parse_table", "read_table"]
