@@ -159,6 +159,10 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
+    @property
+    def separator(self) -> str:
+        return self._cells.separator if isinstance(self._cells, TextCells) else SPACES
+
     def find(self, *names: str) -> int | None:
         """The index of the first of these names that the table has."""
         for name in names:

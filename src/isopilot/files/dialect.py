@@ -69,9 +69,9 @@ class Dialect:
             readings += [split(line, ","), [line.strip('"')]]
         for cells in readings:
             beyond = cells[self.width :]
-            if len(cells) >= self.width and any(cells) and (self.width > 1 or not any(beyond)):
-                if self.separator != SPACES or not beyond:
-                    return cells
+            fits = not beyond or (self.separator != SPACES and (self.width > 1 or not any(beyond)))
+            if len(cells) >= self.width and any(cells) and fits:
+                return cells
         return None
 
 

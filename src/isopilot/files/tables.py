@@ -13,11 +13,10 @@ from isopilot.files import dialect as dialects
 from isopilot.files.columns import ArrayCells, Table, TextCells
 from isopilot.files.dialect import SPACES, Dialect, is_comment, is_units, split
 from isopilot.files.numbers import is_missing, is_number, is_text
-from isopilot.files.text import LIMIT, CutOffError, Source, decode, name_of, read_chunks
+from isopilot.files.text import LIMIT, NPY, CutOffError, Source, decode, name_of, read_chunks
 
 __all__ = ["Table", "parse_table", "read_table"]
 
-_NPY = b"\x93NUMPY"
 _SAMPLE = 150  # rows from which the layout is worked out
 _MOST_ABOVE = 1000  # title rows
 _MOST_BELOW = 20  # rows of totals and remarks
@@ -42,7 +41,7 @@ def read_table(path: Source) -> Table:
 
 def parse_table(data: bytes, source: str, *, notes: Sequence[str] = ()) -> Table:
     """The table in these bytes; ``source`` names them in errors."""
-    if data.startswith(_NPY):
+    if data.startswith(NPY):
         return _array_table(data, source)
     return _TextTable(decode(data, source), source, notes).read()
 
@@ -215,12 +214,16 @@ def _header(above: Sequence[str], dialect: Dialect) -> tuple[list[str] | None, l
     plain = [line for line in above if not is_comment(line)]
     for lines in (plain[-2:], above[-2:]):
         *_, upper, lower = None, None, *(dialect.names(line) for line in lines)
-        if upper and lower and is_units(lower) and all(upper[1:]) and not is_units(upper):
-            if dialect.width > 1 or len(upper[0].split()) == 1:
-                return upper, lower
+        if upper and lower and _are_names_over_units(upper, lower, dialect):
+            return upper, lower
         if lower and (dialect.width < 3 or any(lower[1:])):
             return lower, None
     return None, None
+
+
+def _are_names_over_units(upper: Sequence[str], lower: Sequence[str], dialect: Dialect) -> bool:
+    title = dialect.width == 1 and len(upper[0].split()) > 1
+    return is_units(lower) and all(upper[1:]) and not is_units(upper) and not title
 
 
 def _is_cut_off(rows: Sequence[str], dialect: Dialect) -> bool:

@@ -23,6 +23,7 @@ MEBIBYTE = 1 << 20
 LIMIT = 256 * MEBIBYTE
 STANDARD_INPUT = "-"
 
+NPY = b"\x93NUMPY"
 _GZIP = b"\x1f\x8b"
 _MARKS = (  # UTF-32 comes first, because its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -82,6 +83,13 @@ def read_chunks(path: Source, *, limit: int | None = None) -> Iterator[bytes]:
         raise InputError("this is a folder; name a file", file=name) from None
     except OSError as error:
         raise InputError(f"it cannot be read: {error.strerror or error}", file=name) from None
+
+
+def is_plain(path: Path) -> bool:
+    """Whether a file can be read line by line as it is: not gzip, wide text or an array."""
+    with path.open("rb") as file:
+        head = file.read(4096)
+    return not head.startswith((_GZIP, NPY)) and not _wide_encoding(head)
 
 
 def name_of(path: Source) -> str:

@@ -1,0 +1,142 @@
+"""All that ``isopilot analyze`` says of one series, or of several chains at one point."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from math import isfinite
+from typing import Any
+
+import numpy as np
+
+from isopilot import stats
+from isopilot.errors import InputError
+from isopilot.files.columns import Floats
+from isopilot.series.reading import Exchange, Series
+from isopilot.stats.blocks import block_averages, block_curve
+from isopilot.thermo.enthalpy import enthalpy
+
+Findings = dict[str, Any]
+
+_FIELDS = (
+    *("status", "reason", "t0", "cut", "n", "mean", "half_width", "upper_bound"),
+    *("SD", "SE", "uSD", "uSE", "tau", "effective_samples"),
+)
+
+
+@dataclass(frozen=True)
+class Request:
+    """How to cut, and what to give beyond the estimate."""
+
+    method: str = "MSER"
+    batch: int = 1
+    adf: bool = False
+    block_size: int | None = None
+    temperature: float | None = None  # K
+
+    def analyze(self, values: Floats, quantum: float | None = None) -> stats.Analysis:
+        return stats.analyze(values, method=self.method, batch=self.batch, quantum=quantum)
+
+
+def findings(chains: Sequence[Series], request: Request) -> Findings:
+    """JSON data: that of a lone series, or the pooled estimate with each of its ``chains``."""
+    each = [_of_series(series, request) for series in chains]
+    found: Findings = without_nan(each[0] if len(each) == 1 else _pooled(chains, each, request))
+    return found
+
+
+def production(series: Series, cut: int) -> Floats:
+    """The samples that are averaged."""
+    kept = series.values[cut:]
+    return kept[np.isfinite(kept)]
+
+
+def without_nan(value: Any) -> Any:
+    """Plain data, with None for each number that JSON cannot hold."""
+    if isinstance(value, dict):
+        return {key: without_nan(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [without_nan(each) for each in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not isfinite(value) else value
+
+
+def _of_series(series: Series, request: Request) -> Findings:
+    analysis = request.analyze(series.values, series.quantum)
+    kept = production(series, analysis.cut)
+    found: Findings = {"file": series.source, "column": series.name, "unit": series.unit}
+    found |= {"samples": len(series.values), **_fields(analysis), "flags": series.flags}
+    if series.failure:
+        found |= {"status": "failed", "reason": series.failure}
+    if series.exchange:
+        found |= _enthalpies(series.exchange, request)
+    if request.adf:
+        from isopilot.stats.adf import adf  # statsmodels is slow to import
+
+        found["adf"] = asdict(test) if (test := adf(kept)) else None
+    with np.errstate(all="ignore"):
+        if request.block_size:
+            found["block_averages"] = block_averages(kept, request.block_size).tolist()
+        return found | {"block_curve": [asdict(each) for each in block_curve(kept)]}
+
+
+def _fields(analysis: stats.Analysis) -> Findings:
+    return {name: getattr(analysis, name) for name in _FIELDS}
+
+
+def _enthalpies(exchange: Exchange, request: Request) -> Findings:
+    """Each gas's enthalpy, after the latest of the cuts of the molecules and of the energy."""
+    if (temperature := exchange.temperature or request.temperature) is None:
+        return {}
+    columns = np.column_stack([*exchange.counts.values(), exchange.energy])
+    analyses = [request.analyze(column) for column in columns.T]
+    kept = columns[max(each.cut for each in analyses) :]
+    kept = kept[np.isfinite(kept).all(axis=1)]
+    estimates = enthalpy(kept[:, :-1], kept[:, -1], temperature)
+    drifting = any(each.status == "drifting" for each in analyses)
+    return {
+        f"enthalpy:{gas}" if len(estimates) > 1 else "enthalpy": {
+            "mean": estimate and estimate.mean,
+            "half_width": None if drifting else estimate and estimate.half_width,
+            "uSE": None if drifting else estimate and estimate.uSE,
+            "unit": "kJ/mol",
+        }
+        for gas, estimate in zip(exchange.counts, estimates, strict=True)
+    }
+
+
+def _pooled(chains: Sequence[Series], each: list[Findings], request: Request) -> Findings:
+    first = chains[0]
+    _check_alike(chains)
+    total = sum(len(series.values) for series in chains)
+    quanta = [series.quantum or 0 for series in chains]
+    watch = stats.Watch(first.name, quantum=max(quanta) if all(quanta) else None)
+    rule = stats.StopRule((watch,), max_cycles=total, method=request.method, batch=request.batch)
+    verdict = stats.judge([{first.name: series.values} for series in chains], rule)
+    found: Findings = {"column": first.name, "unit": first.unit, "samples": total}
+    found |= _fields(verdict.analyses[first.name])
+    unusable = next((one for one in each if one["status"] in ("failed", "drifting")), None)
+    if unusable or verdict.split:
+        found |= dict.fromkeys(_FIELDS[_FIELDS.index("mean") :])
+        found |= {"status": "split", "reason": "the chains disagree, so they are not averaged"}
+    if unusable:
+        found |= {"status": unusable["status"], "reason": "{file}: {reason}".format(**unusable)}
+    kept = [production(series, one["cut"]) for series, one in zip(chains, each, strict=True)]
+    return found | {"gelman_rubin": stats.gelman_rubin(kept), "chains": each}
+
+
+def _check_alike(chains: Sequence[Series]) -> None:
+    for place, series in enumerate(chains):
+        for earlier in chains[:place]:
+            if series.unit != earlier.unit:
+                raise InputError(
+                    f'its unit is "{series.unit}", but that of {earlier.source} is'
+                    f' "{earlier.unit}"; choose one quantity with --column',
+                    file=series.source,
+                )
+            if np.array_equal(series.values, earlier.values) and np.ptp(series.values):
+                raise InputError(
+                    f"it repeats {earlier.source}, which would shrink the error for nothing;"
+                    " give runs with different seeds",
+                    file=series.source,
+                )

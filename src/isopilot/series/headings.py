@@ -1,0 +1,73 @@
+"""What the columns of a table are, judged by their headings."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from isopilot.chemistry.units import loading_unit
+from isopilot.errors import InputError
+from isopilot.files.tables import Table
+
+_COUNTER = re.compile(
+    r"(.* )?(time ?steps?|steps?|cycles?|sweeps?|iter(ation)?s?|index|time|frame)"
+)
+_MOLECULES = re.compile(r"n|n ?mol|n ?ads|(.* )?molecules( .*)?")
+_ENERGY = re.compile(r"u|e|pe|pot ?eng|e ?pot|(total )?(potential )?energy( k)?")
+_LOADING = re.compile(r"(.* )?(loading|uptake)( .*)?")
+
+
+def _matching(table: Table, pattern: re.Pattern[str]) -> list[int]:
+    """Letter case, punctuation and a unit in brackets do not matter."""
+    words = (re.sub(r"\[.*\]|\(.*\)|[\W_]", " ", name.casefold()).split() for name in table.names)
+    found = (index for index, each in enumerate(words) if pattern.fullmatch(" ".join(each)))
+    return [index for index in found if index in table.numeric]
+
+
+def molecule_columns(table: Table) -> list[int]:
+    return [index for index in _matching(table, _MOLECULES) if not _is_counter(table, index)]
+
+
+def energy_column(table: Table) -> int | None:
+    return next(iter(_matching(table, _ENERGY)), None)
+
+
+def unit_of(table: Table, index: int) -> str:
+    """The unit that a heading gives, or is, as "mol/kg" is."""
+    try:
+        return loading_unit(table.units[index] or table.names[index])
+    except InputError:
+        return table.units[index]
+
+
+def choose_column(table: Table, wanted: str | None) -> tuple[int, list[str]]:
+    """The wanted column, by name or number, or else the loading; and a note if it was a guess."""
+    if wanted is not None:
+        numbered = wanted.isdecimal() and int(wanted) > 0 and table.find(wanted) is None
+        return table.index(int(wanted) - 1 if numbered else wanted), []
+    if not table.numeric:
+        raise InputError("it holds no column of numbers", file=table.source)
+    loadings = [index for index in table.numeric if _is_loading(table, index)]
+    measured = [index for index in table.numeric if not _is_counter(table, index)]
+    first, *others = loadings or molecule_columns(table) or measured or table.numeric[-1:]
+    rest = ", ".join(table.names[index] for index in others[:12])
+    note = f'using column "{table.names[first]}"; --column chooses another ({rest})'
+    return first, [note] if others else []
+
+
+def _is_loading(table: Table, index: int) -> bool:
+    try:
+        return bool(loading_unit(unit_of(table, index)))
+    except InputError:
+        return index in _matching(table, _LOADING)
+
+
+def _is_counter(table: Table, index: int) -> bool:
+    """Whether a column only numbers the rows: by its name, or as a first column that only rises."""
+    if index in _matching(table, _COUNTER):
+        return True
+    if index != table.numeric[0] or len(table.numeric) == 1:
+        return False
+    steps = np.diff(np.nan_to_num(table.column(index), posinf=0, neginf=0))
+    return bool(len(steps) and np.mean(steps > 0) > 0.95)  # it starts again after a restart

@@ -1,0 +1,98 @@
+"""Finds which engine wrote a file, by asking each installed adapter."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain, islice
+from pathlib import Path
+
+from isopilot.adapters import adapter_class, adapter_names
+from isopilot.errors import InputError
+from isopilot.files.text import MEBIBYTE, CutOffError, read_chunks
+from isopilot.task import Recording
+
+_DEPTHS = ("*", "*/*", "*/*/*")  # RASPA2 writes to Output/System_0
+_MOST_FILES = 1000
+_TABLES = {".csv", ".tsv", ".dat", ".npy"}
+
+
+class NoOutputError(InputError):
+    """A folder holds no output, or none yet."""
+
+
+def whole_lines(path: Path, notes: list[str]) -> Iterator[bytes]:
+    """A file's content in pieces. Gzip data that is cut off ends at its last whole line."""
+    unfinished = b""
+    try:
+        for chunk in read_chunks(path):
+            lines, end, unfinished = (unfinished + chunk).rpartition(b"\n")
+            if len(unfinished) > MEBIBYTE:  # no text has such lines; do not copy it again and again
+                end, unfinished = end + unfinished, b""
+            yield lines + end
+    except CutOffError:
+        notes.append("the gzip data is cut off; the lines before the cut were read")
+    else:
+        yield unfinished
+
+
+def peek(pieces: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+    """The head of some content, and all of it again: a pipe can be read only once."""
+    head = bytearray()
+    while len(head) < MEBIBYTE and (piece := next(pieces, None)) is not None:
+        head += piece
+    return bytes(head[:MEBIBYTE]), chain([bytes(head)], pieces)
+
+
+def recognise(path: Path, head: bytes) -> Recording | None:
+    """The recording, from the first adapter that knows the file as its engine's."""
+    for name in adapter_names():
+        try:
+            adapter = adapter_class(name)
+        except InputError:
+            continue  # `isopilot engines` tells why
+        try:
+            if recording := adapter.recognise(path, head):
+                return recording
+        except InputError as error:
+            error.file = error.file or path
+            raise
+        except Exception:  # a stranger's adapter may trip over a file that is not its own
+            continue
+    return None
+
+
+def output_in(path: Path) -> Path:
+    """The file itself, or the one engine output in a folder, or else its one table."""
+    if not path.is_dir():
+        return path
+    entries = list(islice(chain.from_iterable(map(path.glob, _DEPTHS)), _MOST_FILES + 1))
+    if len(entries) > _MOST_FILES:
+        raise InputError(f"it holds over {_MOST_FILES:,} files; name the output itself", file=path)
+    files = sorted(each for each in entries if each.is_file() and not each.name.startswith("."))
+    outputs, refusals = _engine_outputs(files)
+    if not outputs and refusals:
+        raise NoOutputError(refusals[0].message, file=refusals[0].file, line=refusals[0].line)
+    outputs = outputs or [each for each in files if _TABLES & set(map(str.lower, each.suffixes))]
+    if not outputs:
+        raise NoOutputError("it holds no engine's output and no table; name a file", file=path)
+    if len(outputs) > 1:
+        names = ", ".join(str(each.relative_to(path)) for each in outputs[:6])
+        raise InputError(f"it holds {len(outputs)} outputs ({names}); name one", file=path)
+    return outputs[0]
+
+
+def _engine_outputs(files: list[Path]) -> tuple[list[Path], list[InputError]]:
+    """One file for each recording, since several may lead to the same; and adapters' refusals."""
+    outputs: dict[frozenset[Path], Path] = {}
+    refusals = []
+    for file in files:
+        head = b""
+        with suppress(InputError):
+            head, _ = peek(whole_lines(file, []))
+        try:
+            if recording := recognise(file, head):
+                outputs.setdefault(frozenset(recording.parsers), file)
+        except InputError as error:
+            refusals.append(error)
+    return list(outputs.values()), refusals

@@ -1,0 +1,149 @@
+"""Judges a run that something else started, until the rule stops it or the run ends."""
+
+from __future__ import annotations
+
+import os
+import signal
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from isopilot.campaign.stop import Stop
+from isopilot.errors import InputError
+from isopilot.layout import Layout
+from isopilot.series.findings import without_nan
+from isopilot.series.following import Follower, follow
+from isopilot.series.observables import Observable, observables
+from isopilot.series.recognition import NoOutputError, output_in
+from isopilot.series.stopping import Checks, Replay
+from isopilot.stats import Analysis, Verdict
+
+Progress = dict[str, Any]
+
+_POLL = 0.2  # s; a look at an unchanged file costs one system call or two, and works on NFS
+_POLL_FOR_OUTPUT = 0.5  # s
+_CLOCK_SLACK = 2.0  # s; a process's start is known only to the second
+
+
+class Writer:
+    """The process that writes the output. A later one that is given its id is never taken for it."""
+
+    def __init__(self, pid: int) -> None:
+        if pid <= 1 or pid == os.getpid():
+            raise InputError(f"--pid {pid} is no simulation; give the process id of the engine")
+        try:
+            self._process = psutil.Process(pid)
+            self._process.send_signal(0)
+        except (psutil.NoSuchProcess, OverflowError):
+            raise InputError(f"there is no process {pid} on this machine") from None
+        except psutil.AccessDenied:
+            raise InputError(f"process {pid} is another user's, and cannot be signalled") from None
+        self.pid = pid
+        self.started = self._process.create_time()
+
+    @property
+    def alive(self) -> bool:
+        try:
+            return self._process.is_running() and self._process.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    def send(self, number: signal.Signals) -> bool:
+        """Signal the process, and say whether it was still there."""
+        try:
+            self._process.send_signal(number)
+        except psutil.NoSuchProcess:
+            return False
+        return True
+
+
+@dataclass(frozen=True)
+class Watch:
+    """``idle`` is the seconds of silence after which the run is taken to have ended."""
+
+    path: Path
+    column: str | None
+    stop: Stop
+    writer: Writer | None
+    idle: float
+    tell: Callable[[str], None]
+    show: Callable[[Progress], None]
+
+    def run(self) -> Progress:
+        file, follower = self._wait_for_output()
+        for note in follower.notes:
+            self.tell(note)
+        checks = Checks(self.stop.rule(follower.layout))
+        while True:
+            # Asked before the read, so that the last lines of a run that has ended are judged.
+            ended = self._ended(file.stat().st_mtime if file.exists() else 0.0)
+            self._catch_up(follower, checks)
+            if (ended := follower.ended or ended) or checks.stopped:
+                return _result(follower, checks, ended or "")
+            time.sleep(_POLL)
+
+    def _catch_up(self, follower: Follower, checks: Checks) -> None:
+        shown = checks.verdict
+        checks.advance(follower.columns)
+        while not checks.stopped and follower.read():
+            checks.advance(follower.columns)
+        if checks.verdict and checks.verdict is not shown and not checks.stopped:
+            self.show(_progress(checks.verdict, follower.layout))
+
+    def _ended(self, last_write: float) -> str | None:
+        if self.writer and not self.writer.alive:
+            return f"process {self.writer.pid} ended"
+        return "the output fell silent" if time.time() - last_write > self.idle else None
+
+    def _wait_for_output(self) -> tuple[Path, Follower]:
+        began, told = time.time(), ""
+        while True:
+            try:
+                file = self._output()
+                last_chance = self._ended(file.stat().st_mtime) is not None
+                if follower := follow(file, self.column, last_chance=last_chance):
+                    return file, follower
+                news = f"{file}: it holds too few samples"
+            except NoOutputError as error:
+                if self._ended(began):
+                    raise
+                news = str(error)
+            if news != told:
+                self.tell(f"{(told := news)}; waiting")
+            time.sleep(_POLL_FOR_OUTPUT)
+
+    def _output(self) -> Path:
+        if not self.path.exists():
+            raise NoOutputError("there is no such file", file=self.path)
+        if not (file := output_in(self.path)).is_file():
+            raise InputError("this is a pipe or a device; name a file or a folder", file=file)
+        # What an earlier run left must not end the one that is about to replace it.
+        if self.writer and file.stat().st_mtime < self.writer.started - _CLOCK_SLACK:
+            raise NoOutputError(f"it is older than process {self.writer.pid}", file=file)
+        return file
+
+
+def _result(follower: Follower, checks: Checks, ended: str) -> Progress:
+    outcome = checks.outcome(follower.columns, ended)
+    flags = sorted({*outcome.flags, *(follower.output.flags if follower.output else ())})
+    return _progress(outcome, follower.layout) | {"stopped": outcome.stopped, "flags": flags}
+
+
+def _progress(verdict: Verdict | Replay, layout: Layout) -> Progress:
+    targets: dict[str, Observable] = {}
+    for each in observables(layout):
+        if each.column.role == "target":
+            targets.setdefault(each.column.name, each)
+    estimates = {each.name: _scaled(verdict.analyses[name], each) for name, each in targets.items()}
+    keys = {key: getattr(verdict, key) for key in ("status", "reason", "cycles", "t0")}
+    return keys | {"observables": without_nan(estimates)}
+
+
+def _scaled(analysis: Analysis, observable: Observable) -> dict[str, Any]:
+    values = {key: getattr(analysis, key) for key in ("mean", "half_width", "uSE")}
+    scaled = {key: value and value * observable.scale for key, value in values.items()}
+    return scaled | {"unit": observable.unit}
