@@ -45,6 +45,17 @@ def findings(chains: Sequence[Series], request: Request) -> Findings:
     return found
 
 
+def advice(series: Series, request: Request) -> list[str]:
+    """What the user should know of the enthalpy."""
+    if series.exchange is None:
+        missing = "there is no enthalpy without columns of molecules and energy, such as N and U"
+        return [missing] if request.temperature else []
+    own = series.exchange.temperature
+    if own and request.temperature:
+        return [f"the run's own temperature, {own:g} K, is used"]
+    return [] if own or request.temperature else ["give --temperature to get the enthalpy too"]
+
+
 def production(series: Series, cut: int) -> Floats:
     """The samples that are averaged."""
     kept = series.values[cut:]

@@ -20,6 +20,7 @@ from isopilot.series.following import Follower, follow
 from isopilot.series.observables import Observable, observables
 from isopilot.series.recognition import NoOutputError, output_in
 from isopilot.series.stopping import Checks, Replay
+from isopilot.series.text import describe_progress
 from isopilot.stats import Analysis, Verdict
 
 Progress = dict[str, Any]
@@ -30,7 +31,7 @@ _CLOCK_SLACK = 2.0  # s; a process's start is known only to the second
 
 
 class Writer:
-    """The process that writes the output. A later one that is given its id is never taken for it."""
+    """The process that writes the output. A later one with its id is never taken for it."""
 
     def __init__(self, pid: int) -> None:
         if pid <= 1 or pid == os.getpid():
@@ -62,7 +63,7 @@ class Writer:
 
 
 @dataclass(frozen=True)
-class Watch:
+class Watcher:
     """``idle`` is the seconds of silence after which the run is taken to have ended."""
 
     path: Path
@@ -71,7 +72,6 @@ class Watch:
     writer: Writer | None
     idle: float
     tell: Callable[[str], None]
-    show: Callable[[Progress], None]
 
     def run(self) -> Progress:
         file, follower = self._wait_for_output()
@@ -92,7 +92,7 @@ class Watch:
         while not checks.stopped and follower.read():
             checks.advance(follower.columns)
         if checks.verdict and checks.verdict is not shown and not checks.stopped:
-            self.show(_progress(checks.verdict, follower.layout))
+            self.tell(describe_progress(_progress(checks.verdict, follower.layout)))
 
     def _ended(self, last_write: float) -> str | None:
         if self.writer and not self.writer.alive:

@@ -1,0 +1,50 @@
+"""``isopilot engines``: which engines are found, and how to get the others."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from isopilot.errors import InputError
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(engines)
+
+
+def engines(format: Annotated[Literal["table", "json"], typer.Option()] = "table") -> None:
+    """List the engines that are found, their versions, and how to get the others."""
+    from isopilot.adapters import adapter_names
+    from isopilot.files.rows import as_json, as_table
+
+    found = [_look_for(name) for name in adapter_names()]
+    if format == "json":
+        print(as_json({"engines": found}))
+        return
+    print(as_table([{key: each[key] for key in ("name", "status", "version")} for each in found]))
+    for each in found:
+        if each["status"] != "found":
+            cure = "" if each["how_to_get"] in each["reason"] else each["how_to_get"]
+            print(f"\n{each['name']}: " + "\n  ".join(filter(None, (each["reason"], cure))))
+
+
+def _look_for(name: str) -> dict[str, Any]:
+    from isopilot.adapters import adapter_class
+
+    row = {"name": name, "status": "broken", "version": None, "reason": "", "how_to_get": ""}
+    try:
+        adapter = adapter_class(name)
+    except InputError as error:
+        return row | {"reason": error.message}
+    row["how_to_get"] = adapter.how_to_get
+    fields = adapter.options_model.model_fields
+    if needed := [key for key, field in fields.items() if field.is_required()]:
+        reason = f"it runs what a campaign gives as {' and '.join(needed)}"
+        return row | {"status": "ready", "reason": reason}
+    try:
+        version = adapter(adapter.options_model(), Path.cwd()).find().version
+    except InputError as error:
+        return row | {"status": "not found", "reason": error.message}
+    except Exception as error:  # one faulty adapter must not hide the others
+        return row | {"reason": f"its adapter failed ({type(error).__name__}: {error})"}
+    return row | {"status": "found", "version": version}

@@ -1,0 +1,100 @@
+"""``isopilot watch``: the stop rule, on a run that something else started."""
+
+import math
+import signal as signals
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from isopilot.errors import InputError
+
+_NO_LIMIT = 10**12  # cycles; the run has a length of its own
+_IDLE = 600.0  # s
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(watch)
+
+
+def watch(
+    path: Annotated[
+        Path, typer.Argument(metavar="PATH", help="A table, an engine's output, or its folder.")
+    ],
+    precision: Annotated[
+        list[str] | None,
+        typer.Option(help='The 95% half-width to reach, such as 2% or "0.05 mol/kg"; 2% if none.'),
+    ] = None,
+    use: Annotated[
+        list[str] | None, typer.Option("--uSE", help="A target on the standard error instead.")
+    ] = None,
+    production_cycles: Annotated[
+        int | None, typer.Option(help="Or so many samples after the transient.")
+    ] = None,
+    min_cycles: Annotated[int | None, typer.Option(help="Never stop before so many.")] = None,
+    max_cycles: Annotated[int | None, typer.Option(help="Give up after so many.")] = None,
+    check_every: Annotated[int, typer.Option(help="Samples between verdicts.")] = 500,
+    method: Annotated[str, typer.Option(help="MSER, MSER-m, LLM or LLM-m.")] = "MSER",
+    batch: Annotated[int | None, typer.Option(help="The m of MSER-m and LLM-m.")] = None,
+    column: Annotated[
+        str | None, typer.Option(help="What must meet the target. The default is the loading.")
+    ] = None,
+    pid: Annotated[
+        int | None, typer.Option(help="Signal this process when the target is met.")
+    ] = None,
+    signal: Annotated[str, typer.Option(help="The signal for --pid.")] = "TERM",
+    idle: Annotated[
+        str | None,
+        typer.Option(help='Give up once nothing is written for this long; "10 min" without --pid.'),
+    ] = None,
+    format: Annotated[Literal["table", "json"], typer.Option(help="Of the result.")] = "table",
+) -> None:
+    """Follow a run that something else started, until it meets a target."""
+    from isopilot.campaign.stop import Stop
+    from isopilot.files.rows import as_json
+    from isopilot.series.text import describe_progress
+    from isopilot.series.watching import Watcher, Writer
+
+    stop = Stop.parse(
+        precision=precision or None,
+        uSE=use or None,
+        production_cycles=production_cycles,
+        min_cycles=min_cycles,
+        max_cycles=_NO_LIMIT if max_cycles is None else max_cycles,
+        check_every=check_every,
+        method=method.upper().replace("-M", "-m"),
+        batch=batch,
+    )
+    number, writer = _signal(signal), None if pid is None else Writer(pid)
+    patience = _seconds(idle) if idle else math.inf if writer else _IDLE
+    result = Watcher(path, column, stop, writer, patience, _tell).run()
+    # A chain that is merely stuck is left running, unless the user set the limit that it reached.
+    if writer and (result["status"] == "converged" or result["cycles"] == max_cycles):
+        sent = writer.send(number)
+        _tell(f"sent {number.name} to process {pid}" if sent else f"process {pid} has ended")
+    for flag in result["flags"]:
+        _tell(f"flag: {flag}")
+    print(as_json(result) if format == "json" else describe_progress(result))
+    if result["status"] != "converged":
+        raise typer.Exit(1)
+
+
+def _tell(news: str) -> None:
+    print(news, file=sys.stderr)
+
+
+def _signal(name: str) -> signals.Signals:
+    try:
+        if name.isdecimal():
+            return signals.Signals(int(name))
+        return signals.Signals["SIG" + name.upper().removeprefix("SIG")]
+    except (KeyError, ValueError):
+        raise InputError(f'there is no signal "{name}"; write TERM, INT or USR1') from None
+
+
+def _seconds(idle: str) -> float:
+    from isopilot.chemistry.units import parse_quantity
+    from isopilot.files.numbers import is_number
+
+    return parse_quantity(f"{idle} s" if is_number(idle) else idle, "time")

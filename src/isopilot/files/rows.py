@@ -1,0 +1,52 @@
+"""Rows of plain values as an aligned table, CSV or JSON."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+from collections.abc import Mapping, Sequence
+
+Rows = Sequence[Mapping[str, object]]
+
+
+def as_json(value: object) -> str:
+    return json.dumps(value, indent=2, allow_nan=False)
+
+
+def as_csv(rows: Rows) -> str:
+    out = io.StringIO()
+    writer = csv.DictWriter(out, _names(rows), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({name: _inert(value) for name, value in row.items()} for row in rows)
+    return out.getvalue().rstrip("\n")
+
+
+def as_table(rows: Rows) -> str:
+    names = _names(rows)
+    cells = [names, *([_cell(row.get(name)) for name in names] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in cells)
+
+
+def plus_minus(mean: float | None, half_width: float | None) -> str:
+    """A mean to the second digit of its half-width."""
+    if mean is None or not half_width:
+        return _cell(mean)
+    places = max(0, 1 - math.floor(math.log10(half_width)))
+    return f"{mean:.{places}f} ± {half_width:.{places}f}"
+
+
+def _names(rows: Rows) -> list[str]:
+    return list(dict.fromkeys(name for row in rows for name in row))
+
+
+def _cell(value: object) -> str:
+    return "–" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _inert(value: object) -> object:
+    """A spreadsheet would run a name that begins like a formula."""
+    formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if formula else value
