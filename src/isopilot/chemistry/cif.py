@@ -1,0 +1,182 @@
+"""Reads the cell, the symmetry and the listed atoms of a CIF, however it is spelt."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import gemmi
+import numpy as np
+from numpy.typing import NDArray
+
+from isopilot.chemistry.elements import element_symbol
+from isopilot.chemistry.symmetry import operations
+from isopilot.chemistry.system import Cell
+from isopilot.errors import InputError
+from isopilot.files.text import MEBIBYTE, read_text
+
+_CELL = ("length_a", "length_b", "length_c", "angle_alpha", "angle_beta", "angle_gamma")
+_CHARGES = ("charge", "partial_charge")
+_MMCIF_TAG = re.compile(r"^(\s*_(?:cell|symmetry|space_group|atom_site|atom_type)\w*)\.", re.M)
+_LEAST_OCCUPANCY = 0.99
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The atoms that a CIF lists, before its symmetry is applied."""
+
+    cell: Cell
+    operations: NDArray[np.float64]  # each is 3 × 4: a rotation beside a translation
+    labels: list[str]
+    elements: list[str]
+    fractional: NDArray[np.float64]
+    charges: NDArray[np.float64]
+
+
+def read_cif(path: Path) -> Listing:
+    """Errors name no file unless they have a line in it."""
+    block = _structure_block(read_text(path, limit=64 * MEBIBYTE), path)
+    cell = _cell(block)
+    symbols = _words(block, "_atom_site_type_symbol")
+    labels = _words(block, "_atom_site_label") or symbols
+    if not labels:
+        raise InputError("its atoms have no names; add _atom_site_type_symbol")
+    if symbols and len(symbols) != len(labels):
+        raise InputError("its atoms' labels and types differ in number; put them in one loop")
+    _refuse_disorder(block, labels)
+    types = symbols or [""] * len(labels)
+    return Listing(
+        cell,
+        operations(block, cell),
+        labels,
+        [_element(label, symbol) for label, symbol in zip(labels, types, strict=True)],
+        _coordinates(block, labels, cell),
+        _charges(block, labels, types),
+    )
+
+
+def _structure_block(text: str, path: Path) -> gemmi.cif.Block:
+    blocks = [block for block in _document(text, path) if block.find_values("_cell_length_a")]
+    if not blocks and _MMCIF_TAG.search(text):
+        return _structure_block(_MMCIF_TAG.sub(r"\1_", text), path)
+    if not blocks:
+        raise InputError("it has no _cell_length_a, so it is not the CIF of a crystal")
+    if len(blocks) > 1:
+        names = ", ".join(block.name for block in blocks[:3])
+        raise InputError(f"it holds {len(blocks)} structures ({names}); give each its own file")
+    return blocks[0]
+
+
+def _document(text: str, path: Path) -> gemmi.cif.Document:
+    # What stands before the first block, and the block's name, are often not valid CIF.
+    start = re.search(r"^[ \t]*data_.*", text, re.M | re.I)
+    skipped = text.count("\n", 0, start.start()) if start else 0
+    name = re.sub(r"[^!-~]", "_", start[0].strip()[5:]) if start else ""
+    body = text[start.end() :] if start else text
+    if not body.isascii():
+        body = body.translate(str.maketrans("‘’“”", "''\"\"")).encode("ascii", "replace").decode()
+    try:
+        return gemmi.cif.read_string(f"data_{name or 'unnamed'} {body}\n", check_level=0)
+    except (ValueError, RuntimeError) as error:
+        found = re.match(r"\w+:(\d+)\S*\s*(.*)", str(error), re.S)
+        line, words = (int(found[1]) + skipped, found[2]) if found else (None, str(error))
+        raise InputError(
+            f"this is not valid CIF ({words}); mend it, or export the structure again",
+            file=path,
+            line=line,
+        ) from None
+
+
+def _cell(block: gemmi.cif.Block) -> Cell:
+    values = []
+    for name in _CELL:
+        written = _words(block, f"_cell_{name}") or ["90" if "angle" in name else ""]
+        values.append(_number(written[0]))
+        if not 0 < values[-1] < (180 if "angle" in name else 10_000):
+            raise InputError(f'_cell_{name} is "{written[0]}"; give it in Å or degrees')
+    angles = values[3:]
+    if min(360 - sum(angles), sum(angles) - 2 * max(angles)) < 0.01 or min(values[:3]) < 1:
+        raise InputError(f"no crystal has the cell {' '.join(map(str, values))}; check _cell_*")
+    return Cell(*values)
+
+
+def _words(block: gemmi.cif.Block, tag: str) -> list[str]:
+    """A column without its quotes; ? and . become empty."""
+    return list(map(gemmi.cif.as_string, block.find_values(tag)))
+
+
+def _number(word: str) -> float:
+    """The value of 0.2934(5), or NaN."""
+    try:
+        return float(word.partition("(")[0].replace(",", ".").lower().replace("d", "e"))
+    except ValueError:
+        return math.nan
+
+
+def _numbers(
+    block: gemmi.cif.Block, tag: str, labels: list[str], default: float = math.nan
+) -> NDArray[np.float64]:
+    raw = list(block.find_values(tag))
+    if len(raw) != len(labels):
+        raise InputError(f"{tag} has {len(raw)} values for {len(labels)} atoms; give each one")
+    try:
+        values = np.array(raw, dtype=np.float64)
+    except ValueError:
+        values = np.array([_number(word) if word else default for word in _words(block, tag)])
+    if (bad := np.flatnonzero(~(np.abs(values) < 1e4))).size:
+        raise InputError(f'{tag} of atom {labels[bad[0]]} is "{raw[bad[0]]}"; give it a number')
+    return values
+
+
+def _coordinates(block: gemmi.cif.Block, labels: list[str], cell: Cell) -> NDArray[np.float64]:
+    cartesian = block.find_values("_atom_site_Cartn_x") and not block.find_values(
+        "_atom_site_fract_x"
+    )
+    kind = "Cartn" if cartesian else "fract"
+    columns = np.column_stack([_numbers(block, f"_atom_site_{kind}_{x}", labels) for x in "xyz"])
+    return columns @ np.linalg.inv(cell.matrix) if cartesian else columns
+
+
+def _charges(block: gemmi.cif.Block, labels: list[str], types: list[str]) -> NDArray[np.float64]:
+    for name in _CHARGES:
+        if block.find_values(f"_atom_site_{name}"):
+            return _numbers(block, f"_atom_site_{name}", labels, default=0.0)
+    if block.find_values("_atom_type_partial_charge"):
+        symbols = _words(block, "_atom_type_symbol")
+        if not symbols:  # some programs put this tag in the loop of the atoms
+            return _numbers(block, "_atom_type_partial_charge", labels, default=0.0)
+        values = _numbers(block, "_atom_type_partial_charge", symbols, default=0.0)
+        by_type = dict(zip(symbols, values, strict=True))
+        return np.array([by_type.get(symbol, 0.0) for symbol in types])
+    return np.zeros(len(labels))
+
+
+def _refuse_disorder(block: gemmi.cif.Block, labels: list[str]) -> None:
+    if not block.find_values("_atom_site_occupancy"):
+        return
+    occupancies = _numbers(block, "_atom_site_occupancy", labels, default=1.0)
+    if (partial := np.flatnonzero(occupancies < _LEAST_OCCUPANCY)).size:
+        raise InputError(
+            f"atom {labels[partial[0]]} has a partial occupancy of {occupancies[partial[0]]:g}"
+            f" ({partial.size} of {len(labels)} listed atoms are partial); a simulation needs"
+            " whole atoms, so choose one arrangement and delete the others"
+        )
+
+
+@lru_cache(maxsize=16384)
+def _element(label: str, symbol: str) -> str:
+    """The element of a type such as Si4+ or C_R, or failing that of a label such as Zn1 or H3A."""
+    letters = re.split(r"[^A-Za-z]", symbol or label, maxsplit=1)[0]
+    element = element_symbol(letters)
+    if not element and not symbol and letters[:1].upper() in tuple("CHNO"):
+        element = element_symbol(letters[:2]) if letters[:2].istitle() else None
+        element = element or letters[0].upper()  # Ow, HAB, Car
+    if not element:
+        raise InputError(
+            f'atom {label} is of an unknown element "{symbol or label}";'
+            " give its element, from H to Lr, in _atom_site_type_symbol"
+        )
+    return element

@@ -1,0 +1,81 @@
+"""Fills a unit cell from the atoms that a CIF lists, each atom once."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isopilot.chemistry.cif import Listing
+from isopilot.chemistry.system import Cell
+from isopilot.errors import InputError
+
+MAX_ATOMS = 1_000_000  # in a cell, before those on special positions are merged, and in a box
+_SAME = 0.1  # Å: nearer than this, two images are one atom whose coordinates were rounded
+_OVERLAP = 0.5  # Å: shorter than any bond, even one to hydrogen as X-rays see it
+
+Indices = NDArray[np.intp]
+
+
+def fill_cell(listing: Listing) -> tuple[Indices, NDArray[np.float64]]:
+    """For every atom of the cell, its row in the listing and its fractional coordinates."""
+    if len(listing.labels) * len(listing.operations) > MAX_ATOMS:
+        raise InputError(f"its symmetry gives more than {MAX_ATOMS:,} positions, the limit")
+    rows, fractional = _orbits(listing)
+    first, second, distances = _near_pairs(fractional, listing.cell)
+    if not distances.size:
+        return rows, fractional
+    elements, a, b = np.array(listing.elements), rows[first], rows[second]
+    clashes = np.flatnonzero((distances > _SAME) | (elements[a] != elements[b]))
+    if clashes.size:
+        worst = clashes[distances[clashes].argmin()]
+        raise InputError(
+            f"atoms {listing.labels[a[worst]]} and {listing.labels[b[worst]]} overlap,"
+            f" {distances[worst]:.2f} Å apart; if the structure is disordered, keep one"
+            " arrangement, and otherwise check its space group"
+        )
+    if (unlike := np.flatnonzero(abs(listing.charges[a] - listing.charges[b]) > 1e-3)).size:
+        raise InputError(
+            f"atoms {listing.labels[a[unlike[0]]]} and {listing.labels[b[unlike[0]]]} are in one"
+            " place but differ in charge; delete one, or if all atoms are listed, state P1"
+        )
+    return np.delete(rows, second), np.delete(fractional, second, axis=0)
+
+
+def _orbits(listing: Listing) -> tuple[Indices, NDArray[np.float64]]:
+    listed = listing.fractional
+    if len(listing.operations) == 1:
+        return np.arange(len(listed)), _wrapped(listed)
+    # An atom at 0.3333 is put exactly on its special position: the mean of its nearby images.
+    shifts = _images(listed, listing.operations) - listed[:, None]
+    shifts -= np.rint(shifts)
+    near = np.linalg.norm(shifts @ listing.cell.matrix, axis=2, keepdims=True) < _SAME
+    exact = listed + (shifts * near).sum(axis=1) / near.sum(axis=1)
+    images = _wrapped(_images(exact, listing.operations).reshape(-1, 3))
+    rows = np.arange(len(listed)).repeat(len(listing.operations))
+    places = np.rint(images * 1e6).astype(np.int64) @ np.array([10**12, 10**6, 1])
+    order = np.lexsort((places, rows))
+    new = np.r_[True, (np.diff(places[order]) != 0) | (np.diff(rows[order]) != 0)]
+    return rows[order[new]], images[order[new]]
+
+
+def _images(points: NDArray[np.float64], operations: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.einsum("oij,pj->poi", operations[:, :, :3], points) + operations[:, :, 3]
+
+
+def _wrapped(fractional: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.asarray(np.rint(fractional * 1e6) % 1e6 / 1e6)
+
+
+def _near_pairs(
+    fractional: NDArray[np.float64], cell: Cell
+) -> tuple[Indices, Indices, NDArray[np.float64]]:
+    from scipy.spatial import KDTree  # slow to load, and an empty box does without it
+
+    # Measured across the faces no separation is overstated, so this search misses no pair.
+    widths = cell.widths
+    tree = KDTree(fractional * widths, boxsize=widths)
+    first, second = tree.query_pairs(_OVERLAP, p=np.inf, output_type="ndarray").T
+    shifts = fractional[first] - fractional[second]
+    distances = np.linalg.norm((shifts - np.rint(shifts)) @ cell.matrix, axis=1)
+    near = distances < _OVERLAP
+    return first[near], second[near], distances[near]

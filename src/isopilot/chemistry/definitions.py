@@ -1,0 +1,63 @@
+"""What one source, the campaign file or a set of force-field files, says about interactions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from isopilot.chemistry.gases import gas_key
+from isopilot.chemistry.settings import ForceFieldSettings
+from isopilot.chemistry.system import CriticalPoint, Vector
+from isopilot.errors import InputError
+
+
+def site_key(name: str) -> str:
+    """What all spellings of a site's name share. RASPA2 calls methane's site CH4_sp3."""
+    return "ch4" if name.lower() == "ch4_sp3" else name.lower()
+
+
+def pair_key(first: str, second: str) -> frozenset[str]:
+    return frozenset((site_key(first), site_key(second)))
+
+
+@dataclass(frozen=True)
+class Molecule:
+    """A rigid gas whose sites are still only names."""
+
+    name: str
+    atoms: tuple[tuple[str, Vector], ...]
+    critical: CriticalPoint | None = None
+    source: str = ""
+
+
+@dataclass
+class Definitions:
+    """Sites, pairs and molecules by their keys. An error stands for what cannot be simulated,
+    and is raised only if a campaign uses it: people's files define far more than one run needs.
+    """
+
+    sites: dict[str, dict[str, Any]] = field(default_factory=dict)  # some of a Site's fields
+    prefixes: dict[str, dict[str, Any]] = field(default_factory=dict)  # for labels that begin so
+    pairs: dict[frozenset[str], tuple[float, float] | InputError] = field(default_factory=dict)
+    molecules: dict[str, Molecule | InputError] = field(default_factory=dict)
+    unusable: dict[str, InputError] = field(default_factory=dict)  # sites
+    options: dict[str, Any] = field(default_factory=dict)  # some of a ForceField's fields
+
+    def define(self, name: str, **values: Any) -> None:
+        self.sites.setdefault(site_key(name), {"name": name}).update(values)
+
+
+def written_definitions(settings: ForceFieldSettings) -> Definitions:
+    """What the campaign file itself says."""
+    written = Definitions()
+    for name, site in settings.sites.items():
+        written.define(name, **{field: value for field, value in site if value is not None})
+    for name, pair in settings.pairs.items():
+        written.pairs[pair_key(*name.split("-"))] = (pair.epsilon, pair.sigma)
+    for name, gas in settings.gases.items():
+        atoms = tuple((site, (x, y, z)) for site, x, y, z in gas.atoms)
+        critical = CriticalPoint(**dict(gas.critical)) if gas.critical else None
+        written.molecules[gas_key(name)] = Molecule(name, atoms, critical, "the campaign file")
+    options = {"cutoff", "shifted", "tail_correction", "ewald_precision"}
+    written.options = {key: getattr(settings, key) for key in options & settings.model_fields_set}
+    return written

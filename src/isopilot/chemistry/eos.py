@@ -1,0 +1,112 @@
+"""The bulk phase by Peng and Robinson, Ind. Eng. Chem. Fundam. 15, 59 (1976), with k_ij = 0."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+from isopilot.chemistry.system import CriticalPoint
+from isopilot.chemistry.units import GAS_CONSTANT
+
+_OMEGA_A = 0.4572355289213822
+_OMEGA_B = 0.07779607390388846
+_CRITICAL_VOLUME = 0.30740130869870386 / _OMEGA_B  # in units of the covolume b
+_ROOT_2 = math.sqrt(2)
+
+#: Each gas's critical point and mole fraction. A gas without one has no size and no attraction.
+Composition = tuple[tuple[CriticalPoint | None, float], ...]
+
+
+@dataclass(frozen=True)
+class Bulk:
+    """One homogeneous phase."""
+
+    fugacity_coefficients: tuple[float, ...]
+    density: float  # mol/m³
+
+
+@lru_cache(maxsize=4096)
+def bulk(composition: Composition, temperature: float, pressure: float) -> Bulk:
+    """The phase of this composition that has the lower Gibbs energy."""
+    phases = [
+        (sum(y * log for (_, y), log in zip(composition, logs, strict=True)), z, logs)
+        for z, _, logs in _phases(composition, temperature, pressure)
+    ]
+    _, z, logs = min(phases)
+    return Bulk(tuple(map(math.exp, logs)), pressure / (z * GAS_CONSTANT * temperature))
+
+
+@lru_cache(maxsize=4096)
+def saturation_pressure(critical: CriticalPoint, temperature: float) -> float | None:
+    """The vapour pressure in Pa, or None at and above the critical temperature."""
+    if temperature >= critical.temperature:
+        return None
+    low, high = math.log(critical.pressure) - 120, math.log(critical.pressure)
+    for _ in range(55):
+        middle = (low + high) / 2
+        phases = _phases(((critical, 1.0),), temperature, math.exp(middle))
+        _, volume, _ = min(phases, key=lambda phase: phase[2])
+        low, high = (middle, high) if volume > _CRITICAL_VOLUME else (low, middle)
+    return math.exp(high)
+
+
+def dew_pressure(composition: Composition, temperature: float) -> float | None:
+    """Where liquid first forms, by Raoult's law; None if no component can condense."""
+    total = sum(
+        fraction / saturated
+        for critical, fraction in composition
+        if critical and (saturated := saturation_pressure(critical, temperature))
+    )
+    return 1 / total if total else None
+
+
+def _phases(
+    composition: Composition, temperature: float, pressure: float
+) -> list[tuple[float, float, tuple[float, ...]]]:
+    """Z, v/b and each ln φ, for the liquid and the vapour root where they exist."""
+    terms = [_reduced(critical, temperature, pressure) for critical, _ in composition]
+    root_a = sum(y * each for (_, y), (each, _) in zip(composition, terms, strict=True))
+    b = sum(y * each for (_, y), (_, each) in zip(composition, terms, strict=True))
+    if b == 0:
+        return [(1.0, math.inf, (0.0,) * len(terms))]
+    phases = []
+    for z in _roots(root_a**2, b):
+        attraction = math.log1p(2 * _ROOT_2 * b / (z + (1 - _ROOT_2) * b)) / (2 * _ROOT_2 * b)
+        logs = tuple(
+            b_i / b * (z - 1) - math.log(z - b) - root_a * (2 * a_i - root_a * b_i / b) * attraction
+            for a_i, b_i in terms
+        )
+        phases.append((z, z / b, logs))
+    return phases
+
+
+def _reduced(critical: CriticalPoint | None, t: float, p: float) -> tuple[float, float]:
+    """√A and B of one gas."""
+    if critical is None:
+        return 0.0, 0.0
+    t, p, omega = t / critical.temperature, p / critical.pressure, critical.acentric_factor
+    kappa = 0.37464 + 1.54226 * omega - 0.26992 * omega**2
+    return math.sqrt(_OMEGA_A * p) / t * abs(1 + kappa * (1 - math.sqrt(t))), _OMEGA_B * p / t
+
+
+def _roots(a: float, b: float) -> list[float]:
+    """The outer roots of the cubic in Z.
+
+    Newton's method approaches each from outside without overshooting, and unlike the closed
+    formula it keeps its digits when the liquid's Z is 1e-12.
+    """
+    c2, c1, c0 = b - 1, a - 2 * b - 3 * b**2, b * (b**2 + b - a)
+    inflection = -c2 / 3
+    roots = []
+    for z, side in ((b, -1), (1 + b, 1)):
+        for _ in range(200):
+            slope = (3 * z + 2 * c2) * z + c1
+            if slope <= 0 or side * (z - inflection) < 0:
+                break  # this side has no root
+            step = (((z + c2) * z + c1) * z + c0) / slope
+            z -= step
+            if side * step <= 1e-14 * z:
+                roots.append(z)
+                break
+    return roots or [inflection]

@@ -1,0 +1,246 @@
+"""Turns a campaign's frameworks, gases and force field into systems."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import astuple, replace
+from pathlib import Path
+
+from isopilot.chemistry.definitions import Definitions, Molecule, written_definitions
+from isopilot.chemistry.digest import digest, on_grid
+from isopilot.chemistry.eos import bulk, dew_pressure
+from isopilot.chemistry.gases import ALIASES, GASES, gas_key
+from isopilot.chemistry.host import Host, Structure, empty_box, read_structure, unit_cells
+from isopilot.chemistry.mixture import Mixture, mole_fractions
+from isopilot.chemistry.pockets import read_pockets
+from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
+from isopilot.chemistry.sites import SiteTable
+from isopilot.chemistry.system import Component, ForceField, Gas, Pocket, Site, System
+from isopilot.errors import InputError, suggest
+
+_NET_CHARGE = 0.05  # e in a unit cell; less comes from rounding the charges
+_BUILT_IN = {
+    gas_key(gas.name): Molecule(
+        gas.name,
+        tuple(zip((site.name for site in gas.sites), gas.positions, strict=True)),
+        gas.critical,
+        gas.source,
+    )
+    for gas in GASES
+}
+
+
+class Library:
+    """One force field, with paths relative to ``base_dir``. Threads may share ``system``."""
+
+    def __init__(self, settings: ForceFieldSettings, base_dir: Path) -> None:
+        self._settings, self._base_dir = settings, Path(base_dir)
+        written = written_definitions(settings)
+        files = Definitions()
+        self._table = SiteTable(settings, written, files)
+        self._molecules = {**_BUILT_IN, **files.molecules, **written.molecules}
+        self._rules = rules = replace(
+            ForceField(settings.name, {}, settings.cutoff), **files.options | written.options
+        )
+        #: A hash of the rules that all points share. A site counts in its host's or mixture's.
+        self.digest = digest(
+            [rules.cutoff, rules.shifted, rules.tail_correction, rules.ewald_precision],
+            self._table.pair_content(),
+        )
+
+    def framework(self, settings: FrameworkSettings) -> Host:
+        structure = self._structure(settings)
+        counts = unit_cells(structure.framework, self._rules.cutoff, settings.unit_cells)
+        pockets = self._pockets(settings.block)
+        blocked = {
+            self._gas_digest(self._gas(name)): sorted(
+                [*on_grid(pocket.centre).tolist(), pocket.radius] for pocket in spheres
+            )
+            for name, spheres in pockets.items()
+        }
+        return Host(
+            structure.framework,
+            structure.sites,
+            counts,
+            settings.void_fraction,
+            pockets,
+            digest(structure.digest, counts, blocked),
+            tuple(self._doubts(structure)),
+        )
+
+    def mixture(self, entry: str | Mapping[str, object]) -> Mixture:
+        """A gas by its name, or gases by their names with their mole fractions."""
+        shares: dict[str, tuple[Gas, float]] = {}
+        for name, fraction in mole_fractions(
+            {entry: 1} if isinstance(entry, str) else entry
+        ).items():
+            gas = self._gas(name)
+            if gas.name.casefold() in shares:
+                raise InputError(f"{gas.name} is in this mixture twice; keep one")
+            shares[gas.name.casefold()] = (gas, fraction)
+        gases, fractions = zip(*(shares[name] for name in sorted(shares)), strict=True)
+        self._table.pairs((), (site for gas in gases for site in gas.sites))  # refuses bad pairs
+        # A mixture's samples are stored under its gases' names, so there the names are content.
+        names = [gas.name for gas in gases] if len(gases) > 1 else []
+        return Mixture(gases, fractions, digest([*map(self._gas_digest, gases)], fractions, names))
+
+    def warnings(self, host: Host, mixture: Mixture) -> list[str]:
+        """What is doubtful about the host, and about these gases in it."""
+        self._forcefield(host, mixture)  # refuses a pair that cannot be simulated
+        found = list(host.warnings)
+        charged = [gas.name for gas in mixture.gases if gas.charged]
+        bare = host.sites and not host.framework.charges.any()
+        if charged and bare and self._settings.charges != "none":
+            found += [
+                f"{name} has partial charges but {host.name} has none, so no electrostatics act"
+                " between them; add _atom_site_charge to the CIF, or set forcefield.charges"
+                " (sites, or none to accept this)"
+                for name in charged
+            ]
+        return found
+
+    def state_warnings(
+        self, mixture: Mixture, temperatures: Iterable[float], pressures: Iterable[float]
+    ) -> list[str]:
+        """One warning if, at some of these states, the gas outside would condense."""
+        highest = max(pressures, default=0.0)
+        for temperature in sorted(temperatures):
+            dew = dew_pressure(mixture.composition, temperature)
+            if dew is None or highest > dew:
+                verb = "is liquid" if len(mixture.gases) == 1 else "may condense"
+                return (
+                    []
+                    if dew is None
+                    else [
+                        f"bulk {mixture.label} {verb} above about {dew:.3g} Pa at {temperature:g} K"
+                        f" (Peng–Robinson), and the pressures reach {highest:.3g} Pa;"
+                        " lower them if a gas is meant"
+                    ]
+                )
+        return []
+
+    def check_names(self) -> None:
+        """Once every framework is read, refuse a site, pair or gas that is written in vain."""
+        for name in self._settings.gases:
+            try:
+                self._gas(name)
+            except InputError as error:
+                raise InputError(str(error), key=("forcefield", "gases", name)) from None
+        molecules = [each for each in self._molecules.values() if isinstance(each, Molecule)]
+        self._table.check_names(site for each in molecules for site, _ in each.atoms)
+
+    def system(
+        self, host: Host | None, mixture: Mixture, temperature: float, pressure: float | None
+    ) -> System:
+        fugacities, density = [0.0] * len(mixture.gases), None
+        if pressure is not None:
+            try:
+                outside = bulk(mixture.composition, temperature, pressure)
+            except (OverflowError, ValueError):
+                raise InputError(
+                    f"{mixture.label} has no fugacity at {temperature:g} K and {pressure:g} Pa;"
+                    " check their units"
+                ) from None
+            shares = zip(mixture.fractions, outside.fugacity_coefficients, strict=True)
+            fugacities, density = [y * phi * pressure for y, phi in shares], outside.density
+        components = tuple(
+            Component(gas, fraction, fugacity, host.pockets.get(gas.name, ()) if host else ())
+            for gas, fraction, fugacity in zip(
+                mixture.gases, mixture.fractions, fugacities, strict=True
+            )
+        )
+        return System(
+            host.framework if host else None,
+            host.unit_cells if host else (1, 1, 1),
+            components,
+            self._forcefield(host, mixture),
+            temperature,
+            pressure,
+            host.void_fraction if host else None,
+            density,
+        )
+
+    def value(self, address: str) -> float:
+        """A value such as ``CH4.epsilon`` or ``Zn-CH4.sigma``, in K, Å, e or g/mol."""
+        names, _, field = address.rpartition(".")
+        parts = names.split("-")
+        fields = {1: ("epsilon", "sigma", "charge", "mass"), 2: ("epsilon", "sigma")}
+        if not names or field not in fields.get(len(parts), ()):
+            raise InputError(f'"{address}" is no force-field value; write it like CH4.epsilon')
+        sites = [self._table.find(name) for name in parts]
+        if len(sites) == 1:
+            return float(getattr(sites[0], field))
+        pair = self._among((), sites).pair(sites[0].name, sites[1].name)
+        return pair[fields[2].index(field)]
+
+    def _path(self, written: str) -> Path:
+        return self._base_dir / Path(written).expanduser()
+
+    def _structure(self, settings: FrameworkSettings) -> Structure:
+        if settings.box:
+            return empty_box(settings.name or "box", settings.box)
+        path = self._path(settings.file or "")
+        if not path.exists():
+            near = [each.name for each in path.parent.glob("*.cif")]
+            cure = suggest(path.name, near, most=5) if near else f"paths start at {self._base_dir}"
+            raise InputError(f'there is no file "{settings.file}"; {cure}')
+        name = settings.name or re.sub(r"(?i)\.(mm)?cif(\.gz|\.txt)?$", "", path.name)
+        return read_structure(name, path, self._table)
+
+    def _pockets(self, files: Mapping[str, str]) -> dict[str, tuple[Pocket, ...]]:
+        pockets: dict[str, tuple[Pocket, ...]] = {}
+        for name, file in files.items():
+            gas = self._gas(name)
+            if gas.name in pockets:
+                raise InputError(f"{gas.name} has two block files; keep one")
+            pockets[gas.name] = read_pockets(self._path(file))
+        return {name: spheres for name, spheres in pockets.items() if spheres}
+
+    def _doubts(self, structure: Structure) -> Iterator[str]:
+        framework = structure.framework
+        if abs(net := math.fsum(framework.charges)) > _NET_CHARGE:
+            yield (
+                f"{framework.name} has a net charge of {net:+.4g} e in each unit cell;"
+                " add its missing ions, or correct its charges"
+            )
+        unlisted = [name for name, site in structure.sites.items() if self._table.is_built_in(site)]
+        if unlisted and self._settings.files:
+            yield (
+                f"the force-field files give no ε for {', '.join(unlisted)}, so"
+                f" {self._settings.name}'s is used; to choose another, add it to forcefield.sites"
+            )
+
+    def _gas(self, name: object) -> Gas:
+        molecule = self._molecules.get(gas_key(str(name)))
+        if isinstance(molecule, InputError):
+            raise molecule
+        if molecule is None:
+            known = [each.name for each in self._molecules.values() if isinstance(each, Molecule)]
+            cure = suggest(str(name), [*known, *ALIASES], most=len(known))
+            raise InputError(f'unknown gas "{name}"; define it in forcefield.gases, or {cure}')
+        sites = tuple(self._table.of_gas(site) for site, _ in molecule.atoms)
+        positions = tuple(position for _, position in molecule.atoms)
+        gas = Gas(molecule.name, sites, positions, molecule.critical, molecule.source)
+        if abs(net := math.fsum(site.charge for site in sites)) > 1e-4:
+            raise InputError(f"{gas.name} has a net charge of {net:+.4g} e; balance its sites")
+        if gas.molar_mass <= 0:
+            raise InputError(f"{gas.name} has no mass; give its sites a mass, in g/mol")
+        return gas
+
+    def _gas_digest(self, gas: Gas) -> str:
+        atoms = [
+            digest(self._table.content(site, in_framework=False), site.charge, site.mass, place)
+            for site, place in zip(gas.sites, gas.positions, strict=True)
+        ]
+        return digest(sorted(atoms), astuple(gas.critical) if gas.critical else None)
+
+    def _forcefield(self, host: Host | None, mixture: Mixture) -> ForceField:
+        of_gases = [site for gas in mixture.gases for site in gas.sites]
+        return self._among(host.sites.values() if host else (), of_gases)
+
+    def _among(self, framework: Iterable[Site], gases: list[Site]) -> ForceField:
+        fixed = list(framework)
+        sites = {site.name: site for site in (*fixed, *gases)}
+        return replace(self._rules, sites=sites, pairs=self._table.pairs(fixed, gases))

@@ -1,0 +1,59 @@
+"""One entry of ``gases``: a pure gas, or several with their mole fractions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from isopilot.chemistry.eos import Composition
+from isopilot.chemistry.system import Gas
+from isopilot.chemistry.units import parse_number
+from isopilot.errors import InputError
+
+_SLACK = 1.5e-3  # thirds written as 0.333 still add up
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Gases in the order of their names, so that the order they were written in changes nothing."""
+
+    gases: tuple[Gas, ...]
+    fractions: tuple[float, ...]
+    digest: str
+
+    @property
+    def label(self) -> str:
+        """``methane``, or ``0.15 CO2 + 0.85 N2``."""
+        if len(self.gases) == 1:
+            return self.gases[0].name
+        shares = zip(self.gases, self.fractions, strict=True)
+        return " + ".join(f"{fraction:.10g} {gas.name}" for gas, fraction in shares)
+
+    @property
+    def composition(self) -> Composition:
+        return tuple(zip((gas.critical for gas in self.gases), self.fractions, strict=True))
+
+
+def mole_fractions(written: Mapping[str, object]) -> dict[str, float]:
+    """Fractions that add up to 1, from fractions or percentages. Those of zero are left out."""
+    shares = {name: _share(name, value) for name, value in written.items()}
+    total = math.fsum(shares.values())
+    if abs(total - 1) > _SLACK and abs(total / 100 - 1) > _SLACK:
+        raise InputError(
+            f"the mole fractions add up to {total:g}; make them add up to 1,"
+            " as in {CO2: 0.15, N2: 0.85}"
+        )
+    return {name: float(f"{share / total:.10g}") for name, share in shares.items() if share}
+
+
+def _share(name: str, value: object) -> float:
+    text = str(value).strip()
+    try:
+        share = parse_number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except InputError:
+        share = math.nan
+    if not 0 <= share <= 100:
+        shown = "" if value is None else text
+        raise InputError(f'"{shown}" is no mole fraction of {name}; write it like {name}: 0.15')
+    return share

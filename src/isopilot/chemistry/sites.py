@@ -1,0 +1,156 @@
+"""Gives every atom its site: written values win over files, and those over built-in ones."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import combinations_with_replacement, product
+from typing import Any
+
+from isopilot.chemistry.definitions import Definitions, site_key
+from isopilot.chemistry.elements import element_site, element_symbol
+from isopilot.chemistry.gases import GASES
+from isopilot.chemistry.settings import ForceFieldSettings
+from isopilot.chemistry.system import Site
+from isopilot.errors import InputError, suggest
+
+_BUILT_IN = {site_key(site.name): site for gas in GASES for site in gas.sites}
+
+
+class SiteTable:
+    """The sites and pairs of one force field."""
+
+    def __init__(self, settings: ForceFieldSettings, written: Definitions, files: Definitions):
+        self._settings, self._written, self._files = settings, written, files
+        self._pairs = files.pairs | written.pairs
+        self._paired = {key for pair in self._pairs for key in pair}
+        self._named = {*written.sites, *files.sites, *files.unusable, *self._paired}
+        self._of_frameworks: dict[tuple[str, str], Site] = {}
+
+    def of_gas(self, name: str) -> Site:
+        key = site_key(name)
+        values = self._values(key)
+        if key in _BUILT_IN:
+            return replace(_BUILT_IN[key], **values | {"name": _BUILT_IN[key].name})
+        if symbol := element_symbol(name):
+            return replace(element_site(symbol, self._settings.name), **values | {"name": symbol})
+        if not values:
+            known = [each["name"] for each in (self._written.sites | self._files.sites).values()]
+            cure = suggest(name, [*known, *(site.name for site in _BUILT_IN.values())])
+            raise InputError(f'unknown site "{name}"; add it to forcefield.sites, or {cure}')
+        if values.get("epsilon") and not values.get("sigma"):
+            raise InputError(f'site "{name}" has no sigma; give it one, such as 3.4 A')
+        if "epsilon" not in values and (values.get("sigma") or "charge" not in values):
+            raise InputError(f'site "{name}" has no epsilon; give it one, or 0 for none')
+        return replace(Site("", 0.0, 0.0), **values | {"name": _word(values["name"])})
+
+    def of_framework(self, label: str, element: str) -> Site:
+        """The label's own site where the force field names it, and otherwise the element's."""
+        kind = (self._own_key(label, element), element)
+        if kind not in self._of_frameworks:
+            self._of_frameworks[kind] = self._framework_site(*kind)
+        return self._of_frameworks[kind]
+
+    def charge(self, label: str, element: str) -> float | None:
+        """The charge that replaces the CIF's for this atom, if one does."""
+        if self._settings.charges == "none":
+            return 0.0
+        from_sites = self._settings.charges == "sites"
+        for source in (self._written, self._files) if from_sites else (self._written,):
+            for key in (self._own_key(label, element), element.lower()):
+                if "charge" in source.sites.get(key, ()):
+                    return float(source.sites[key]["charge"])
+        return 0.0 if from_sites else None
+
+    def is_built_in(self, site: Site) -> bool:
+        """Whether a framework's site takes ε from the named force field."""
+        own = self._files.prefixes.get(site_key(site.name), {})
+        return not any("epsilon" in each for each in (own, *map(self._values, _keys(site, True))))
+
+    def pairs(
+        self, framework: Iterable[Site], gases: Iterable[Site]
+    ) -> dict[frozenset[str], tuple[float, float]]:
+        """The overrides among these sites. A label's site follows its element's, unless named."""
+        if not self._pairs:
+            return {}
+        keys = {site.name: _keys(site, True) for site in framework}
+        rigid = set(keys)
+        keys |= {site.name: _keys(site, False) for site in gases}
+        found = {}
+        for first, second in combinations_with_replacement(keys, 2):
+            candidates = map(frozenset, product(keys[first], keys[second]))
+            pair = next((self._pairs[each] for each in candidates if each in self._pairs), None)
+            if isinstance(pair, tuple):
+                found[frozenset((first, second))] = pair
+            elif pair and not {first, second} <= rigid:
+                raise pair
+        return found
+
+    def content(self, site: Site, *, in_framework: bool) -> list[object]:
+        """What decides a site's dispersion. Its name counts only where a pair refers to it."""
+        paired = [key for key in _keys(site, in_framework) if key in self._paired]
+        return [site.epsilon, site.sigma if site.epsilon else 0.0, paired]
+
+    def pair_content(self) -> dict[str, object]:
+        usable = {key: pair for key, pair in self._pairs.items() if isinstance(pair, tuple)}
+        return {" ".join(sorted(key)): pair for key, pair in usable.items()}
+
+    def find(self, name: str) -> Site:
+        """The site of this name, among the frameworks read so far or else as a gas has it."""
+        seen = {site_key(site.name): site for site in self._of_frameworks.values()}
+        return seen.get(site_key(name)) or self.of_gas(name)
+
+    def check_names(self, in_gases: Iterable[str]) -> None:
+        """Refuse a written site or pair that can apply to no atom."""
+        names = [*in_gases, *(site.name for site in self._of_frameworks.values())]
+        names += [site.name for site in _BUILT_IN.values()]
+        known = {*map(site_key, names), *self._files.sites}
+        entries = [("sites", name, name) for name in self._settings.sites]
+        entries += [("pairs", pair, n) for pair in self._settings.pairs for n in pair.split("-")]
+        for section, entry, name in entries:
+            if site_key(name) not in known and not element_symbol(name):
+                raise InputError(
+                    f'"{name}" is no element, no label in a CIF and no site of a gas;'
+                    f" {suggest(name, names)}",
+                    key=("forcefield", section, entry),
+                )
+
+    def _values(self, key: str) -> dict[str, Any]:
+        written = self._written.sites.get(key, {})
+        if key in self._files.unusable and not {"epsilon", "sigma"} <= written.keys():
+            raise self._files.unusable[key]
+        return self._files.sites.get(key, {}) | written
+
+    def _own_key(self, label: str, element: str) -> str:
+        key = site_key(label)
+        if key in self._named and key not in _BUILT_IN and not element_symbol(key):
+            return key
+        stems = [stem for stem in self._files.prefixes if key.startswith(stem.removesuffix("_"))]
+        return stems[-1] if stems else element.lower()
+
+    def _framework_site(self, key: str, element: str) -> Site:
+        site = element_site(element, self._settings.name)
+        own = self._files.sites.get(key) or self._files.prefixes.get(key, {})
+        values = self._files.sites.get(element.lower(), {}) | own
+        self._values(key)  # refuses an unusable site
+        values |= self._written.sites.get(element.lower(), {}) | self._written.sites.get(key, {})
+        if key != element.lower():
+            name = _word((self._written.sites.get(key) or own).get("name", key.capitalize()))
+        else:  # a noble gas in a CIF is not the gas that adsorbs
+            name = f"{element}_fixed" if key in _BUILT_IN else element
+        kept = {field: values[field] for field in ("epsilon", "sigma") if field in values}
+        masses = [self._written.sites.get(each, {}).get("mass") for each in (key, element.lower())]
+        mass = next((each for each in masses if each is not None), site.mass)
+        return replace(site, name=name, mass=mass, **kept)
+
+
+def _keys(site: Site, in_framework: bool) -> list[str]:
+    """The names that a site answers to, its own first."""
+    names = (site.name, site.element) if in_framework else (site.name,)
+    return list(dict.fromkeys(map(site_key, names)))
+
+
+def _word(name: str) -> str:
+    """A name from a file as one word that every engine takes."""
+    return re.sub(r"_$|\W", "x", name, flags=re.ASCII)
