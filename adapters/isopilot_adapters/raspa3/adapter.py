@@ -1,0 +1,66 @@
+"""The ``raspa3`` engine: the embedded one, unless the options name an executable or a template."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from isopilot import (
+    Checkpoint,
+    Engine,
+    Failure,
+    Launch,
+    Layout,
+    Parser,
+    Point,
+    Recording,
+    Sample,
+    Segment,
+    TaskInterface,
+)
+from isopilot_adapters.raspa3.embedded import Embedded
+from isopilot_adapters.raspa3.options import Raspa3Options
+
+
+class Raspa3(TaskInterface[Raspa3Options]):
+    options_model = Raspa3Options
+    how_to_get = Embedded.how_to_get
+
+    def __init__(self, options: Raspa3Options, config_dir: Path) -> None:
+        super().__init__(options, config_dir)
+        self._engine = Embedded(options, config_dir) if not options.standalone else self._external()
+        self.starts, self.keeps = self._engine.starts, self._engine.keeps
+
+    def find(self) -> Engine:
+        return self._engine.find()
+
+    def describe(self, point: Point) -> Layout:
+        return self._engine.describe(point)
+
+    def prepare(self, segment: Segment) -> Launch:
+        return self._engine.prepare(segment)
+
+    def parsers(self, segment: Segment) -> Mapping[str, Parser]:
+        return self._engine.parsers(segment)
+
+    def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
+        return self._engine.checkpoint(segment, into, running=running)
+
+    def combine(self, sample: Sample) -> Sample:
+        return self._engine.combine(sample)
+
+    def diagnose(self, segment: Segment, exit_code: int) -> Failure | None:
+        return self._engine.diagnose(segment, exit_code)
+
+    @classmethod
+    def recognise(cls, path: Path, head: bytes) -> Recording | None:
+        from isopilot_adapters.raspa3.standalone import Standalone
+
+        return Standalone.recognise(path, head)
+
+    def _external(self) -> TaskInterface[Any]:
+        from isopilot_adapters.raspa3.standalone import Standalone, StandaloneOptions
+
+        shared = self.options.model_dump(include=set(StandaloneOptions.model_fields))
+        return Standalone(StandaloneOptions(**shared), self.config_dir)

@@ -1,0 +1,1 @@
+"""The engine's process. It imports raspalib and the standard library, and nothing of isopilot."""

@@ -1,0 +1,104 @@
+"""A grand-canonical chain in a rigid framework.
+
+raspalib makes a cycle of max(20, N) moves for each gas, where N counts the molecules of all its
+boxes. A sample after each such cycle is biased towards low N. So a second box, in which nothing
+happens, reports just enough molecules before each cycle to make the total the same every time.
+Half of the attempts fall on that box, at next to no cost.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from typing import Any
+
+from isopilot_adapters.raspa3.child import memory, moves
+from isopilot_adapters.raspa3.child.build import Builder, monte_carlo
+from isopilot_adapters.raspa3.child.library import KELVIN, raspalib
+from isopilot_adapters.raspa3.child.protocol import Box, Job, Mix, State
+
+_FEWEST_ATTEMPTS = 20  # raspalib's own floor
+_FULL_ACTIVITY = 0.25  # f/kT in Å⁻³, about 1 GPa: enough to pack any small molecule
+_BOLTZMANN = 1.380649e7  # Pa Å³/K
+_SMALLEST_MOLECULE = 20.0  # Å³; it ends the filling of a gas that takes up no room
+
+
+class GrandCanonical:
+    def __init__(self, job: Job, previous: State | None) -> None:
+        self._job = job
+        self._builder = Builder(job)
+        self._seeds = random.Random(job["seed"])
+        self._line = "%d " * len(job["gases"]) + "%.10g\n"
+        box = previous["boxes"][0] if previous else job["boxes"][0]
+        sizes = (len(gas["atoms"]) for gas in job["gases"])
+        counts = [len(each) // size for each, size in zip(box["positions"], sizes, strict=True)]
+        kept = previous["mix"] if previous and job["start"] == "continue" else None
+        self._begin(box, moves.first_mix(job, counts, kept))
+
+    def cycle(self, done: int) -> str:
+        """Run the cycle that follows the chain's first ``done``, and give its line."""
+        if moves.is_due(done) and self._ballast is not None:
+            self._reconsider()
+        self._advance()
+        return self._line % (*self._counts, self.energy())
+
+    def energy(self) -> float:
+        """Summed afresh: raspalib's running total leaves out plain insertions."""
+        if not any(self._counts):
+            return 0.0
+        energy: float = self._system.compute_total_energies().potential_energy()
+        return energy * KELVIN
+
+    def boxes(self) -> list[Box]:
+        return [self._builder.read(self._system)]
+
+    def fill(self) -> Iterator[None]:
+        """Pack the pore at a huge fugacity until it stops gaining, pausing after every cycle."""
+        job = self._job
+        fugacity = sum(gas["fugacity"] for gas in job["gases"])
+        boost = max(_FULL_ACTIVITY * _BOLTZMANN * job["temperature"] / (fugacity or 1.0), 1.0)
+        self._begin(self.boxes()[0], moves.filling_mix(job), boost)
+        most = self._system.simulation_box.volume / _SMALLEST_MOLECULE
+        before = -1
+        while 1.02 * before < sum(self._counts) < most:
+            before = sum(self._counts)
+            for _ in range(10 + before // 10):
+                self._advance()
+                yield
+        self._begin(self.boxes()[0], moves.first_mix(job, self._counts, None))
+
+    def _begin(self, box: Box, mix: Mix, boost: float = 1.0) -> None:
+        self.mix = mix
+        turns = max(sum(each.values()) for each in mix["moves"])
+        fixed = self._job["cycle"] == "fixed"
+        if fixed:
+            self._attempts = max(round(2 * turns), _FEWEST_ATTEMPTS)
+            turns = self._attempts / 2
+        padded = [{**each, "idle": max(turns - sum(each.values()), 0)} for each in mix["moves"]]
+        systems = [self._builder.system(box, padded, boost=boost)]
+        systems += [self._builder.ballast()] if fixed else []
+        self._simulation = monte_carlo(systems, self._seeds.getrandbits(31))
+        self._system = self._simulation.systems[0]
+        self._ballast = memory.molecule_count(self._simulation.systems[1]) if fixed else None
+        self._counts: list[int] = self._system.number_of_molecules_per_component
+
+    def _advance(self) -> None:
+        if self._ballast is not None:
+            self._ballast.value = self._attempts - sum(self._counts)  # below 0 it wraps, as in C++
+        self._simulation.cycle()
+        self._counts = self._system.number_of_molecules_per_component
+
+    def _reconsider(self) -> None:
+        tallies = [_tallies(gas) for gas in self._system.components]
+        mix = moves.next_mix(self._job, self.mix, self._counts, tallies)
+        if mix is not self.mix:
+            self._begin(self.boxes()[0], mix)
+
+
+def _tallies(component: Any) -> dict[str, moves.Tally]:
+    kinds = {"plain_swap": raspalib.Move.Types.SWAP, "swap": raspalib.Move.Types.SWAP_CBMC}
+    found = {name: component.mc_moves_statistics[kind] for name, kind in kinds.items()}
+    return {
+        name: moves.Tally(sum(each.total_counts), sum(each.total_accepted))
+        for name, each in found.items()
+    }

@@ -1,0 +1,138 @@
+"""A job's values as raspalib's objects, and the positions back again."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from isopilot_adapters.raspa3.child import memory
+from isopilot_adapters.raspa3.child.library import raspalib
+from isopilot_adapters.raspa3.child.protocol import Atom, Box, Guest, Job, Refusal, Weights
+
+_PROBABILITIES = {
+    "translation": "translation_probability",
+    "rotation": "rotation_probability",
+    "reinsertion": "reinsertion_cbmc_probability",
+    "swap": "swap_cbmc_probability",
+    "plain_swap": "swap_probability",
+    "transfer": "gibbs_swap_cbmc_probability",
+    "volume": "gibbs_volume_change_probability",
+    "idle": "widom_probability",  # does nothing in the initialization stage, which is never left
+}
+_P1 = 1  # Hall number
+# raspalib wants an equation of state, whose result is not used: the fugacity is given.
+_PRESSURE = 1.0
+_CRITICAL_POINT = (1.0, 1e6, 0.0)
+
+
+class Builder:
+    """Makes any number of simulations of one job."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._forcefield = self._lennard_jones(job["sites"])
+        for first, second, epsilon, sigma in job["pairs"]:
+            model = self._lennard_jones([(epsilon, sigma)] * 2)
+            memory.set_pair(self._forcefield, first, second, model, epsilon)
+        self._framework = None
+        self._framework_atoms = 0
+        if host := job["host"]:
+            edges, angles = host["cell"][:3], map(math.radians, host["cell"][3:])
+            cell, atoms = raspalib.SimulationBox(*edges, *angles), _atoms(host["atoms"])
+            self._framework = raspalib.Framework(
+                self._forcefield, "host", cell, _P1, atoms, host["unit_cells"]
+            )
+            self._framework_atoms = len(atoms) * math.prod(host["unit_cells"])
+
+    def system(self, box: Box, moves: Sequence[Weights], *, boost: float = 1.0) -> Any:
+        """One box with the ``moves`` of each gas, at ``boost`` times the job's fugacities."""
+        gases = self._job["gases"]
+        system = raspalib.System(
+            self._forcefield,
+            None if self._framework else raspalib.SimulationBox(*box["edges"]),
+            external_temperature=self._job["temperature"],
+            external_pressure=_PRESSURE,
+            framework_components=self._framework,
+            components=[self._component(*each, boost) for each in zip(gases, moves, strict=True)],
+            initial_positions=box["positions"],
+            initial_number_of_molecules=[0] * len(gases),
+        )
+        if len(system.atom_data) != self._framework_atoms + sum(map(len, box["positions"])):
+            raise Refusal(
+                "the framework has atoms within 0.32 Å of each other, which RASPA3 would merge; "
+                "remove the disorder from the CIF"
+            )
+        return system
+
+    def ballast(self) -> Any:
+        """A box of one molecule, in which nothing ever happens."""
+        forcefield = self._lennard_jones([(0.0, 1.0)])
+        forcefield.use_charge = False
+        atoms, idle = _atoms([(0, (0.0, 0.0, 0.0), 0.0)]), _probabilities({"idle": 1.0})
+        gases = len(self._job["gases"])
+        gas = raspalib.Component(
+            forcefield, "ballast", *_CRITICAL_POINT, atoms, particle_probabilities=idle
+        )
+        return raspalib.System(
+            forcefield,
+            raspalib.SimulationBox(*[2 * self._job["cutoff"]] * 3),
+            components=[gas] * gases,
+            initial_positions=[[(0.0, 0.0, 0.0)]],
+            initial_number_of_molecules=[0] * gases,
+        )
+
+    def read(self, system: Any) -> Box:
+        """Where the molecules of ``system`` are now."""
+        atoms, positions = system.atom_data[self._framework_atoms :], []
+        counts = system.number_of_molecules_per_component
+        for gas, count in zip(self._job["gases"], counts, strict=True):
+            size = count * len(gas["atoms"])
+            positions.append([atom.position for atom in atoms[:size]])
+            del atoms[:size]
+        if self._framework:
+            return {"edges": self._job["boxes"][0]["edges"], "positions": positions}
+        box = system.simulation_box
+        return {"edges": [box.length_a, box.length_b, box.length_c], "positions": positions}
+
+    def _lennard_jones(self, sites: Sequence[tuple[float, float]]) -> Any:
+        job = self._job
+        return raspalib.ForceField(
+            # A mass only sets the centre that a molecule turns about.
+            [raspalib.PseudoAtom(f"S{index}", False, 1.0, 0.0) for index in range(len(sites))],
+            [raspalib.VDWParameters(*site) for site in sites],
+            cutoff_framework_vdw=job["cutoff"],
+            cutoff_molecule_vdw=job["cutoff"],
+            cutoff_coulomb=job["cutoff"],
+            shifted=job["shifted"],
+            tail_corrections=job["tail_correction"],
+            use_charge=job["charged"],
+        )
+
+    def _component(self, gas: Guest, moves: Weights, boost: float) -> Any:
+        mole_fraction = 1 / len(self._job["gases"])  # raspalib knows no other composition
+        return raspalib.Component(
+            self._forcefield,
+            gas["name"],
+            *_CRITICAL_POINT,
+            _atoms(gas["atoms"]),
+            particle_probabilities=_probabilities(moves),
+            fugacity_coefficient=boost * gas["fugacity"] / (mole_fraction * _PRESSURE),
+            blocking_pockets=gas["pockets"],
+        )
+
+
+def monte_carlo(systems: Sequence[Any], seed: int) -> Any:
+    """A simulation of copies of ``systems``, ready for ``cycle``. Its step sizes never change."""
+    simulation = raspalib.MonteCarlo(0, 0, systems=list(systems), random_seed=seed)
+    simulation.setup()
+    simulation.initialize()
+    return simulation
+
+
+def _atoms(atoms: Sequence[Atom]) -> list[Any]:
+    return [raspalib.Atom(position, charge, type=site) for site, position, charge in atoms]
+
+
+def _probabilities(moves: Weights) -> Any:
+    return raspalib.MCMoveProbabilities(**{_PROBABILITIES[name]: moves[name] for name in moves})

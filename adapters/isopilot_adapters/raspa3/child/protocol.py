@@ -1,0 +1,104 @@
+"""The files and exit codes by which the adapter and its child talk. Units are Å, K, Pa and e."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Literal, TypedDict
+
+JOB = "job.json"
+START = "start.json"  # the state to begin from, if there is one
+STATE = "state.json"
+SAMPLES = "samples.txt"
+FORMAT = 1
+
+Vector = tuple[float, float, float]
+#: A site's index in ``Job.sites``, the position and the charge.
+Atom = tuple[int, Vector, float]
+#: The relative frequency of each move, by its name in the ``moves`` option.
+Weights = dict[str, float]
+
+
+class Refusal(Exception):
+    """The child cannot do this job, and would not at a second try."""
+
+    exit_code = 3
+
+
+class BadState(Refusal):
+    """The state to go on from is damaged, or belongs to some other system."""
+
+    exit_code = 4
+
+
+class Host(TypedDict):
+    cell: list[float]  # of the unit cell: three edges, then three angles in degrees
+    unit_cells: tuple[int, int, int]
+    atoms: list[Atom]  # fractional
+
+
+class Guest(TypedDict):
+    name: str
+    atoms: list[Atom]
+    fugacity: float
+    pockets: list[tuple[float, float, float, float]]  # a fractional centre, and the radius
+
+
+class Box(TypedDict):
+    edges: list[float]
+    positions: list[list[Vector]]  # for each gas, of its molecules' atoms in turn
+
+
+class Job(TypedDict):
+    seed: int
+    cycles: int
+    start: Literal["empty", "full", "continue", "warm"]
+    temperature: float
+    sites: list[tuple[float, float]]  # ε and σ
+    pairs: list[tuple[int, int, float, float]]  # two sites, and the ε and σ between them
+    cutoff: float
+    shifted: bool
+    tail_correction: bool
+    charged: bool
+    gases: list[Guest]
+    host: Host | None  # None in the Gibbs ensemble
+    boxes: list[Box]  # a fresh start
+    cycle: Literal["fixed", "raspa"]
+    moves: Weights | None
+    configurations: int
+
+
+class Mix(TypedDict):
+    """What a cycle is made of: for each gas, the mean number of each move."""
+
+    moves: list[Weights]
+    molecules: list[float]  # the loading that it was chosen for
+
+
+class Frame(TypedDict):
+    cycle: int  # counted from the start of the chain
+    boxes: list[Box]
+
+
+class State(Frame):
+    format: int
+    samples: int  # how many of the segment's samples come before it
+    gases: list[tuple[str, int]]  # each one's name and number of atoms
+    energy: float
+    mix: Mix | None
+    earlier: list[Frame]
+
+
+def read_state(path: Path) -> State:
+    """A state that is whole, and holds whole molecules."""
+    try:
+        state: State = json.loads(path.read_bytes())
+        if state["format"] != FORMAT or State.__required_keys__ - state.keys():
+            raise BadState(f"{path.name} is not in format {FORMAT}")
+        for box in state["boxes"]:
+            for (name, size), positions in zip(state["gases"], box["positions"], strict=True):
+                if len(positions) % size or any(len(each) != 3 for each in positions):
+                    raise BadState(f"{path.name} holds part of a molecule of {name}")
+    except (OSError, ValueError, LookupError, TypeError) as error:
+        raise BadState(f"{path.name} cannot be read: {error}") from None
+    return state

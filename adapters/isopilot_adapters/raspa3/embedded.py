@@ -1,0 +1,149 @@
+"""RASPA3 through raspalib, in a child process that runs ``child``."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+
+from isopilot import (
+    LOG,
+    Adsorption,
+    Checkpoint,
+    Engine,
+    Failure,
+    InputError,
+    Launch,
+    Layout,
+    Parser,
+    Point,
+    Segment,
+    TaskInterface,
+)
+from isopilot.chemistry import System
+from isopilot_adapters.raspa3 import child
+from isopilot_adapters.raspa3.child.protocol import (
+    JOB,
+    SAMPLES,
+    START,
+    STATE,
+    BadState,
+    Refusal,
+    read_state,
+)
+from isopilot_adapters.raspa3.job import job_of
+from isopilot_adapters.raspa3.options import Raspa3Options
+from isopilot_adapters.raspa3.phases import share_out
+from isopilot_adapters.raspa3.samples import GIBBS_LAYOUT, GibbsLines, Lines
+from isopilot_adapters.raspa3.xyz import CONFIGURATION, as_xyz
+
+_VERSION = "3.1.0"
+_CITATION = "Y. A. Ran et al., J. Chem. Phys. 161, 114106 (2024), doi:10.1063/5.0226249"
+_EWALD_PRECISION = 1e-6  # raspalib has no other
+# Each move copies the framework. By default glibc hands that memory back to the kernel every time.
+_ENVIRONMENT = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+
+
+class Embedded(TaskInterface[Raspa3Options]):
+    options_model = Raspa3Options
+    how_to_get = f"It comes with isopilot: pip install raspalib=={_VERSION}"
+
+    def __init__(self, options: Raspa3Options, config_dir: Path) -> None:
+        super().__init__(options, config_dir)
+        usual = {"empty", "continue"}
+        self.starts = frozenset(usual if options.gibbs else usual | {"full", "warm"})
+
+    def find(self) -> Engine:
+        try:
+            version = metadata.version("raspalib")
+        except metadata.PackageNotFoundError:
+            version = None
+        if version != _VERSION:
+            found = f"raspalib is version {version}" if version else "raspalib is not installed"
+            raise InputError(f"{found}. {self.how_to_get}", key=("engine",))
+        return Engine(version, self._physics(), _CITATION)
+
+    def describe(self, point: Point) -> Layout:
+        system = _system(point)
+        if system.charged and system.forcefield.ewald_precision < _EWALD_PRECISION:
+            raise InputError(
+                f"raspalib sums to an Ewald precision of {_EWALD_PRECISION:g} and no finer; "
+                "ask for that, or use RASPA3's executable",
+                key=("forcefield", "ewald_precision"),
+            )
+        if self.options.gibbs:
+            _check_pure_fluid(system)
+            share_out(system, self.options.gibbs)
+            return GIBBS_LAYOUT
+        if system.framework is None or system.pressure is None:
+            raise InputError(
+                "an isotherm needs frameworks and pressures; for the fluid's own coexistence "
+                "curve, write engine: {name: raspa3, gibbs: true}"
+            )
+        return Layout.of_adsorption(Adsorption.of(system))
+
+    def prepare(self, segment: Segment) -> Launch:
+        job = job_of(segment, _system(segment.point), self.options)
+        (segment.folder / JOB).write_text(json.dumps(job))
+        if segment.previous is not None:
+            with suppress(FileNotFoundError):  # the child says what that means for its start
+                shutil.copyfile(segment.previous / STATE, segment.folder / START)
+        return Launch([sys.executable, "-P", "-m", child.__name__], _ENVIRONMENT)
+
+    def parsers(self, segment: Segment) -> Mapping[str, Parser]:
+        system = _system(segment.point)
+        if self.options.gibbs:
+            gas = system.components[0].gas
+            return {SAMPLES: GibbsLines(gas.molar_mass, system.forcefield.cutoff)}
+        return {SAMPLES: Lines(len(system.components) + 1)}
+
+    def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
+        try:
+            shutil.copyfile(segment.folder / STATE, into / STATE)
+            state = read_state(into / STATE)
+        except (FileNotFoundError, BadState):
+            return None
+        (into / CONFIGURATION).write_text(as_xyz(_system(segment.point), state), encoding="utf-8")
+        return Checkpoint(samples=state["samples"], exact=True)
+
+    def diagnose(self, segment: Segment, exit_code: int) -> Failure | None:
+        if exit_code <= 0:
+            return None
+        try:
+            last = (segment.folder / LOG).read_text("utf-8", "replace").strip().splitlines()[-1]
+        except (OSError, IndexError):
+            last = f"the engine exited with code {exit_code}, and could write no message"
+        if exit_code == BadState.exit_code:
+            return Failure("checkpoint", f"the engine could not go on from its checkpoint: {last}")
+        return Failure("input" if exit_code == Refusal.exit_code else "crash", last)
+
+    def _physics(self) -> object:
+        options = self.options
+        if options.gibbs:
+            return {"gibbs": options.gibbs.model_dump()}
+        if options.cycle == "raspa":  # its bias depends on the moves
+            return {"cycle": "raspa", "moves": options.moves and options.moves.weights}
+        return None
+
+
+def _system(point: Point) -> System:
+    if point.system is None:
+        raise InputError("RASPA3 needs something to simulate; add gases and temperatures")
+    return point.system
+
+
+def _check_pure_fluid(system: System) -> None:
+    if system.framework is not None or system.pressure is not None:
+        raise InputError(
+            "a Gibbs campaign finds the pressure of the fluid on its own; "
+            "take out frameworks and pressures",
+            key=("engine", "gibbs"),
+        )
+    if len(system.components) > 1:
+        raise InputError("a Gibbs campaign is of pure fluids; list each gas alone", key=("gases",))
+    if not (gas := system.components[0].gas).molar_mass:
+        raise InputError(f"{gas.name} has no mass, and so no density in g/mL; give its sites one")

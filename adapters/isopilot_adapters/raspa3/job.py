@@ -1,0 +1,69 @@
+"""A segment as the plain values that the child reads."""
+
+from __future__ import annotations
+
+from dataclasses import astuple
+from itertools import combinations_with_replacement
+
+from isopilot import Segment
+from isopilot.chemistry import Component, System
+from isopilot_adapters.raspa3.child.protocol import Box, Guest, Host, Job
+from isopilot_adapters.raspa3.options import Raspa3Options
+from isopilot_adapters.raspa3.phases import first_boxes
+
+
+def job_of(segment: Segment, system: System, options: Raspa3Options) -> Job:
+    forcefield = system.forcefield
+    index = {name: number for number, name in enumerate(forcefield.sites)}
+    return {
+        "seed": segment.seed,
+        "cycles": segment.cycles,
+        "start": segment.start,
+        "temperature": system.temperature,
+        "sites": [(site.epsilon, site.sigma) for site in forcefield.sites.values()],
+        "pairs": [
+            (index[first], index[second], *forcefield.pair(first, second))
+            for first, second in combinations_with_replacement(index, 2)
+            if frozenset((first, second)) in forcefield.pairs
+        ],
+        "cutoff": forcefield.cutoff,
+        "shifted": forcefield.shifted,
+        "tail_correction": forcefield.tail_correction,
+        "charged": system.charged,
+        "gases": [_guest(component, index) for component in system.components],
+        "host": _host(system, index),
+        "boxes": first_boxes(system, options.gibbs) if options.gibbs else [_empty_box(system)],
+        "cycle": options.cycle,
+        "moves": options.moves.weights if options.moves else None,
+        "configurations": options.configurations,
+    }
+
+
+def _guest(component: Component, index: dict[str, int]) -> Guest:
+    gas = component.gas
+    atoms = zip(gas.sites, gas.positions, strict=True)
+    return {
+        "name": gas.name,
+        "atoms": [(index[site.name], position, site.charge) for site, position in atoms],
+        "fugacity": component.fugacity,
+        "pockets": [(*pocket.centre, pocket.radius) for pocket in component.pockets],
+    }
+
+
+def _host(system: System, index: dict[str, int]) -> Host | None:
+    if (framework := system.framework) is None:
+        return None
+    atoms = zip(
+        framework.sites, framework.fractional.tolist(), framework.charges.tolist(), strict=True
+    )
+    return {
+        "cell": list(astuple(framework.cell)),
+        "unit_cells": system.unit_cells,
+        "atoms": [(index[site], position, charge) for site, position, charge in atoms],
+    }
+
+
+def _empty_box(system: System) -> Box:
+    assert system.framework is not None
+    cell = system.framework.cell.repeated(system.unit_cells)
+    return {"edges": [cell.a, cell.b, cell.c], "positions": [[] for _ in system.components]}

@@ -1,0 +1,82 @@
+"""The ``engine:`` section of a campaign on RASPA3."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from isopilot import EngineOptions, InputError
+from isopilot_adapters.external import ExternalOptions
+
+Weight = Annotated[float, Field(ge=0, le=1e9)]
+
+
+class Moves(EngineOptions):
+    """Relative frequencies. ``swap`` and ``reinsertion`` use CBMC, as they do in RASPA."""
+
+    translation: Weight = 0
+    rotation: Weight = 0
+    reinsertion: Weight = 0
+    swap: Weight = 0
+    plain_swap: Weight = 0
+    volume: Weight = 0
+
+    @model_validator(mode="after")
+    def _changes_the_loading(self) -> Self:
+        if not (self.swap or self.plain_swap):
+            raise InputError("with these moves no molecule could come or go; add swap: 1")
+        return self
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return {name: weight for name, weight in self if weight}
+
+
+class GibbsOptions(EngineOptions):
+    """``molecules`` counts both boxes; by default there are just enough for the cutoff."""
+
+    molecules: Annotated[int, Field(ge=20, le=20_000)] | None = None
+
+
+class Raspa3Options(ExternalOptions):
+    cycle: Literal["fixed", "raspa"] = "fixed"
+    moves: Moves | None = None
+    gibbs: GibbsOptions | None = None
+    configurations: Annotated[int, Field(ge=0, le=1000)] = 0
+
+    @field_validator("gibbs", mode="before")
+    @classmethod
+    def _on_or_off(cls, value: object) -> object:
+        return None if value is False else {} if value is True or value is None else value
+
+    @model_validator(mode="after")
+    def _fit_together(self) -> Self:
+        if self.standalone:
+            for name in ("moves", "gibbs", "configurations"):
+                if getattr(self, name):
+                    raise InputError(
+                        f"{name} is an option of the embedded engine; "
+                        "take it out, or take out executable and template",
+                        key=("engine", name),
+                    )
+        elif self.launcher:
+            raise InputError(
+                "a launcher goes before an executable; name one, or take the launcher out",
+                key=("engine", "launcher"),
+            )
+        if self.moves and self.gibbs and self.moves.plain_swap:
+            raise InputError(
+                "RASPA3 moves molecules between Gibbs boxes by CBMC only; write swap",
+                key=("engine", "moves", "plain_swap"),
+            )
+        if self.moves and not self.gibbs and self.moves.volume:
+            raise InputError(
+                "only the boxes of a Gibbs campaign change their volume; take it out",
+                key=("engine", "moves", "volume"),
+            )
+        return self
+
+    @property
+    def standalone(self) -> bool:
+        return self.executable is not None or self.template is not None
