@@ -37,7 +37,7 @@ class Definitions:
     """
 
     sites: dict[str, dict[str, Any]] = field(default_factory=dict)  # some of a Site's fields
-    prefixes: dict[str, dict[str, Any]] = field(default_factory=dict)  # for labels that begin so
+    prefixes: list[str] = field(default_factory=list)  # sites such as Ow_, for labels Ow…
     pairs: dict[frozenset[str], tuple[float, float] | InputError] = field(default_factory=dict)
     molecules: dict[str, Molecule | InputError] = field(default_factory=dict)
     unusable: dict[str, InputError] = field(default_factory=dict)  # sites

@@ -8,13 +8,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import astuple, replace
 from pathlib import Path
 
-from isopilot.chemistry.definitions import Definitions, Molecule, written_definitions
+from isopilot.chemistry.definitions import Molecule, written_definitions
 from isopilot.chemistry.digest import digest, on_grid
 from isopilot.chemistry.eos import bulk, dew_pressure
 from isopilot.chemistry.gases import ALIASES, GASES, gas_key
 from isopilot.chemistry.host import Host, Structure, empty_box, read_structure, unit_cells
 from isopilot.chemistry.mixture import Mixture, mole_fractions
 from isopilot.chemistry.pockets import read_pockets
+from isopilot.chemistry.raspa.read import read_definitions
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
 from isopilot.chemistry.sites import SiteTable
 from isopilot.chemistry.system import Component, ForceField, Gas, Pocket, Site, System
@@ -38,7 +39,7 @@ class Library:
     def __init__(self, settings: ForceFieldSettings, base_dir: Path) -> None:
         self._settings, self._base_dir = settings, Path(base_dir)
         written = written_definitions(settings)
-        files = Definitions()
+        files = read_definitions(map(self._path, settings.files))
         self._table = SiteTable(settings, written, files)
         self._molecules = {**_BUILT_IN, **files.molecules, **written.molecules}
         self._rules = rules = replace(

@@ -27,6 +27,7 @@ class SiteTable:
         self._paired = {key for pair in self._pairs for key in pair}
         self._named = {*written.sites, *files.sites, *files.unusable, *self._paired}
         self._of_frameworks: dict[tuple[str, str], Site] = {}
+        self._keys: dict[str, list[str]] = {}  # of those sites, by name
 
     def of_gas(self, name: str) -> Site:
         key = site_key(name)
@@ -41,7 +42,8 @@ class SiteTable:
             raise InputError(f'unknown site "{name}"; add it to forcefield.sites, or {cure}')
         if values.get("epsilon") and not values.get("sigma"):
             raise InputError(f'site "{name}" has no sigma; give it one, such as 3.4 A')
-        if "epsilon" not in values and (values.get("sigma") or "charge" not in values):
+        acts = values.get("charge") or key in self._paired
+        if "epsilon" not in values and (values.get("sigma") or not acts):
             raise InputError(f'site "{name}" has no epsilon; give it one, or 0 for none')
         return replace(Site("", 0.0, 0.0), **values | {"name": _word(values["name"])})
 
@@ -65,8 +67,7 @@ class SiteTable:
 
     def is_built_in(self, site: Site) -> bool:
         """Whether a framework's site takes ε from the named force field."""
-        own = self._files.prefixes.get(site_key(site.name), {})
-        return not any("epsilon" in each for each in (own, *map(self._values, _keys(site, True))))
+        return not any("epsilon" in self._values(key) for key in self._keys[site.name])
 
     def pairs(
         self, framework: Iterable[Site], gases: Iterable[Site]
@@ -74,9 +75,9 @@ class SiteTable:
         """The overrides among these sites. A label's site follows its element's, unless named."""
         if not self._pairs:
             return {}
-        keys = {site.name: _keys(site, True) for site in framework}
+        keys = {site.name: self._answers_to(site, True) for site in framework}
         rigid = set(keys)
-        keys |= {site.name: _keys(site, False) for site in gases}
+        keys |= {site.name: self._answers_to(site, False) for site in gases}
         found = {}
         for first, second in combinations_with_replacement(keys, 2):
             candidates = map(frozenset, product(keys[first], keys[second]))
@@ -89,7 +90,7 @@ class SiteTable:
 
     def content(self, site: Site, *, in_framework: bool) -> list[object]:
         """What decides a site's dispersion. Its name counts only where a pair refers to it."""
-        paired = [key for key in _keys(site, in_framework) if key in self._paired]
+        paired = [key for key in self._answers_to(site, in_framework) if key in self._paired]
         return [site.epsilon, site.sigma if site.epsilon else 0.0, paired]
 
     def pair_content(self) -> dict[str, object]:
@@ -130,25 +131,23 @@ class SiteTable:
         return stems[-1] if stems else element.lower()
 
     def _framework_site(self, key: str, element: str) -> Site:
-        site = element_site(element, self._settings.name)
-        own = self._files.sites.get(key) or self._files.prefixes.get(key, {})
-        values = self._files.sites.get(element.lower(), {}) | own
-        self._values(key)  # refuses an unusable site
-        values |= self._written.sites.get(element.lower(), {}) | self._written.sites.get(key, {})
-        if key != element.lower():
-            name = _word((self._written.sites.get(key) or own).get("name", key.capitalize()))
+        keys = list(dict.fromkeys((key, element.lower())))
+        own = self._values(key)
+        values = own if "epsilon" in own and "sigma" in own else self._values(keys[-1]) | own
+        changes = {field: values[field] for field in ("epsilon", "sigma") if field in values}
+        for each in reversed(keys):  # the files' masses are passed over: some give carbon 12.0
+            if "mass" in (written := self._written.sites.get(each, {})):
+                changes["mass"] = written["mass"]
+        if len(keys) > 1:
+            name = _word(own.get("name", key.capitalize()))
         else:  # a noble gas in a CIF is not the gas that adsorbs
             name = f"{element}_fixed" if key in _BUILT_IN else element
-        kept = {field: values[field] for field in ("epsilon", "sigma") if field in values}
-        masses = [self._written.sites.get(each, {}).get("mass") for each in (key, element.lower())]
-        mass = next((each for each in masses if each is not None), site.mass)
-        return replace(site, name=name, mass=mass, **kept)
+        self._keys[name] = keys
+        return replace(element_site(element, self._settings.name), name=name, **changes)
 
-
-def _keys(site: Site, in_framework: bool) -> list[str]:
-    """The names that a site answers to, its own first."""
-    names = (site.name, site.element) if in_framework else (site.name,)
-    return list(dict.fromkeys(map(site_key, names)))
+    def _answers_to(self, site: Site, in_framework: bool) -> list[str]:
+        """The keys of a site, its own first: in a framework it answers to its element's too."""
+        return self._keys[site.name] if in_framework else [site_key(site.name)]
 
 
 def _word(name: str) -> str:

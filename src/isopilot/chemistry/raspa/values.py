@@ -1,0 +1,97 @@
+"""What the two RASPAs' files have in common: potentials, pseudo-atoms and molecules."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from isopilot.chemistry.definitions import Definitions, Molecule, site_key
+from isopilot.chemistry.elements import element_symbol
+from isopilot.chemistry.system import CriticalPoint, Vector
+from isopilot.errors import InputError
+
+OWN_INPUT = "run it from your own input folder, with the engine's template option"
+Potential = tuple[float, float] | InputError
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where in a file a value stands."""
+
+    file: Path
+    line: int | None = None
+
+    def error(self, message: str) -> InputError:
+        return InputError(message, file=self.file, line=self.line)
+
+    def number(self, word: object, what: str, *, least: float = -math.inf) -> float:
+        try:
+            value = float(str(word).replace(",", ".").lower().replace("d", "e"))
+        except ValueError:
+            value = math.nan
+        if not (math.isfinite(value) and value >= least):
+            bound = f", {least:g} or more" if least > -math.inf else ""
+            raise self.error(f'found "{word}" for {what}; write a number{bound}')
+        return value
+
+    def vector(self, words: Sequence[object], what: str) -> Vector:
+        if len(words) < 3:
+            raise self.error(f"{what} has no x, y and z; give all three, in Å")
+        x, y, z = (self.number(word, f"the position of {what}") for word in words[:3])
+        return x, y, z
+
+
+def potential(name: str, kind: str, parameters: Sequence[object], place: Place) -> Potential:
+    """ε and σ, or the error to raise if a campaign needs this potential."""
+    word = re.sub(r"[-_– ]", "", kind).lower()
+    if word in ("none", "zeropotential"):
+        return 0.0, 0.0
+    if word != "lennardjones":
+        return place.error(f"{name} uses the potential {kind}, not Lennard-Jones; {OWN_INPUT}")
+    if len(parameters) < 2:
+        raise place.error(f"{name} lacks a parameter; give ε/k in K, then σ in Å")
+    epsilon = place.number(parameters[0], f"ε of {name}", least=0)
+    return epsilon, place.number(parameters[1], f"σ of {name}", least=0) if epsilon else 0.0
+
+
+def define_potential(into: Definitions, name: str, value: Potential) -> None:
+    if isinstance(value, InputError):
+        into.unusable[site_key(name)] = value
+    else:
+        into.unusable.pop(site_key(name), None)
+        into.define(name, epsilon=value[0], sigma=value[1])
+
+
+def define_atom(
+    into: Definitions, name: str, element: str, mass: object, charge: object, place: Place
+) -> None:
+    grams = place.number(mass, f"the mass of {name}", least=0)
+    into.define(
+        name,
+        mass=grams,
+        charge=place.number(charge, f"the charge of {name}"),
+        element=(element_symbol(element) or "") if grams else "",
+    )
+
+
+def check_mixing_rule(rule: str, place: Place) -> None:
+    if re.sub(r"[-_– ]", "", rule).lower() != "lorentzberthelot":
+        raise place.error(f'the mixing rule is "{rule}", not Lorentz-Berthelot; {OWN_INPUT}')
+
+
+def flexible(place: Place) -> InputError:
+    return place.error(f"this molecule is flexible, and gases here are rigid; {OWN_INPUT}")
+
+
+def molecule(path: Path, atoms: list[tuple[str, Vector]], critical: Sequence[float]) -> Molecule:
+    """A gas named after its file. Critical constants of zero stand for an ideal gas."""
+    if not atoms:
+        raise Place(path).error("this molecule has no atoms; list them")
+    name = re.sub(r"[^\w-]", "_", path.stem, flags=re.ASCII)
+    point = CriticalPoint(*critical) if min(critical[:2]) > 0 else None
+    if len(atoms) == 1:
+        atoms = [(atoms[0][0], (0.0, 0.0, 0.0))]
+    return Molecule(name, tuple(atoms), point, path.name)
