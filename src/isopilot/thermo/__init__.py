@@ -1,1 +1,45 @@
-"""Arrays in, numbers out: enthalpy, reweighting and phase coexistence."""
+"""Arrays in, numbers out: enthalpy, reweighting and phase coexistence.
+
+docs/reweighting.md and docs/coexistence.md give the methods.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from isopilot.thermo.coexistence import find_coexistence as find_coexistence
+    from isopilot.thermo.coexistence import state_at as state_at
+    from isopilot.thermo.critical import fit_binodal as fit_binodal
+    from isopilot.thermo.ensembles import canonical as canonical
+    from isopilot.thermo.ensembles import grand_canonical as grand_canonical
+    from isopilot.thermo.ensembles import isobaric as isobaric
+    from isopilot.thermo.free_energies import Run as Run
+    from isopilot.thermo.gibbs import Trajectory as Trajectory
+    from isopilot.thermo.gibbs import combine_runs as combine_runs
+    from isopilot.thermo.gibbs import separate_phases as separate_phases
+    from isopilot.thermo.macrostates import Macrostates as Macrostates
+    from isopilot.thermo.macrostates import largest_change as largest_change
+    from isopilot.thermo.macrostates import ln_pi_from_collection as ln_pi_from_collection
+    from isopilot.thermo.macrostates import stitch as stitch
+    from isopilot.thermo.reweighting import reweight as reweight
+
+# Names are imported on first use, so that a campaign's enthalpy does not wait for scipy.optimize.
+_HOMES = {
+    "coexistence": "find_coexistence state_at",
+    "critical": "fit_binodal",
+    "ensembles": "canonical grand_canonical isobaric",
+    "free_energies": "Run",
+    "gibbs": "Trajectory combine_runs separate_phases",
+    "macrostates": "Macrostates largest_change ln_pi_from_collection stitch",
+    "reweighting": "reweight",
+}
+_HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
+__all__ = sorted(_HOME_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOME_OF[name]}"), name)

@@ -16,6 +16,8 @@ from isopilot.thermo.macrostates import Array, Macrostates
 LEAST_BARRIER = 0.8
 #: In kT. A peak is whole when ln Π has fallen this far at the end of the range of N.
 LEAST_FALL = 5.0
+#: The least share by which the N of two phases differ. Dense states are sampled worst.
+_LEAST_JUMP = 0.1
 
 
 @dataclass(frozen=True)
@@ -47,10 +49,20 @@ class State:
 
 
 def find_coexistence(states: Macrostates) -> Coexistence | None:
-    """The transition with the highest barrier, or ``None`` if no activity gives two peaks."""
-    low, high, depth = _deepest_hollow(states.ln_pi)
-    if depth < LEAST_BARRIER:
+    """The transition with the highest barrier, or ``None`` if no activity gives two peaks.
+
+    A dip that the noise of ln Π could have made is no barrier.
+    """
+    real = [
+        (depth, low, high)
+        for depth, low, high in _hollows(states.ln_pi)
+        if depth >= LEAST_BARRIER
+        and high - low >= _LEAST_JUMP * (states.first + high)
+        and depth >= 2 * states.roughness(low, high)
+    ]
+    if not real:
         return None
+    _, low, high = max(real)
     level = states.ln_z - (states.ln_pi[high] - states.ln_pi[low]) / (high - low)
     divide = low + int(np.argmin(states.at(level)[low : high + 1]))
     ln_z = _equal_weights(states, divide, level)
@@ -95,13 +107,15 @@ def isotherm(states: Macrostates, coexistence: Coexistence | None) -> list[State
     grid = np.linspace(balanced.min() - 1, balanced.max(), 200)
     if coexistence is not None:
         width = 1 / (coexistence.liquid.molecules - coexistence.vapour.molecules)
+        falls, rises = (count - states.first for count in coexistence.spinodals)
         grid = np.union1d(grid, coexistence.ln_z + width * np.arange(-8, 9))
+        grid = np.union1d(grid, np.linspace(balanced[rises - 1], balanced[falls], 60))
     found = (state_at(states, float(ln_z), coexistence) for ln_z in grid)
     return [state for state in found if state.equilibrium is not None]
 
 
-def _deepest_hollow(ln_pi: Array) -> tuple[int, int, float]:
-    """The ends of the common tangent that ln Π dips furthest under, and the depth of that dip.
+def _hollows(ln_pi: Array) -> list[tuple[float, int, int]]:
+    """How far ln Π dips under each common tangent, and where the tangent touches.
 
     Reweighting only tilts ln Π, so these do not depend on the activity.
     """
@@ -115,9 +129,7 @@ def _deepest_hollow(ln_pi: Array) -> tuple[int, int, float]:
             hull.pop()
         hull.append(index)
     depths = np.interp(np.arange(len(ln_pi)), hull, ln_pi[hull]) - ln_pi
-    deepest = int(np.argmax(depths))
-    low, high = next(ends for ends in pairwise(hull) if ends[1] >= deepest)
-    return low, high, float(depths[deepest])
+    return [(float(depths[low:high].max()), low, high) for low, high in pairwise(hull)]
 
 
 def _equal_weights(states: Macrostates, divide: int, near: float) -> float:

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import gammaln
 
 from isopilot.errors import InputError
 
 Array = NDArray[np.float64]
+
+_MEDIAN_TO_SD = 1.4826
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,17 @@ class Macrostates:
     def at(self, ln_z: float) -> Array:
         """The normalised ln Π at another activity."""
         return _normalised(self.ln_pi + (ln_z - self.ln_z) * self.counts)
+
+    def roughness(self, start: int, stop: int) -> float:
+        """The standard error of ``ln_pi[stop] − ln_pi[start]`` that its jaggedness shows.
+
+        Third differences hold little of a smooth curve, and 6 times the variance of a step.
+        Errors that neighbouring steps share do not show, so the true error is larger.
+        """
+        jags = np.diff((self.ln_pi + gammaln(self.counts + 1))[start : stop + 1], 3)
+        if not len(jags):
+            return math.inf
+        return float(_MEDIAN_TO_SD * np.median(np.abs(jags)) * math.sqrt((stop - start) / 6))
 
 
 def ln_pi_from_collection(matrix: ArrayLike) -> Array:
@@ -57,6 +72,8 @@ def ln_pi_from_collection(matrix: ArrayLike) -> Array:
 
 def largest_change(before: ArrayLike, after: ArrayLike) -> float:
     """How far two estimates of ln Π differ at worst, once their mean difference is removed."""
+    if np.shape(before) != np.shape(after):
+        return np.inf
     change = np.asarray(after, dtype=np.float64) - np.asarray(before, dtype=np.float64)
     return float(np.abs(change - change.mean()).max()) if np.isfinite(change).all() else np.inf
 

@@ -1,0 +1,98 @@
+"""``isopilot coexist``: the coexistence point in ln Π(N)."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from isopilot.errors import InputError
+
+if TYPE_CHECKING:
+    from isopilot.phases.transition import Transition
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(coexist)
+
+
+def coexist(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            help="A table of N and ln Π, a FEDDAT, TMATRX or tmmc_statistics file, or its folder. "
+            "Several are windows, or repeats, of one isotherm.",
+        ),
+    ],
+    ln_z: Annotated[
+        float | None,
+        typer.Option(help="ln of the activity of the simulation, unless its input is beside it."),
+    ] = None,
+    volume: Annotated[
+        float | None, typer.Option(help="The box's volume, unless the input is beside it.")
+    ] = None,
+    add_tail: Annotated[
+        bool,
+        typer.Option("--add-tail", help="Add the tail correction that DL_MONTE's FIELD left out."),
+    ] = False,
+    at: Annotated[
+        list[float] | None,
+        typer.Option(metavar="LN_Z", help="Also give the state at this ln z. May be repeated."),
+    ] = None,
+    format: Annotated[
+        Literal["table", "json", "csv"], typer.Option(help="csv gives the isotherm.")
+    ] = "table",
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw ln Π and the isotherm in a PNG, SVG or PDF file.")
+    ] = None,
+) -> None:
+    """Find phase coexistence in the ln Π(N) of a transition-matrix run."""
+    from isopilot.files.figures import save_figure
+    from isopilot.files.rows import as_csv, as_json, as_table
+    from isopilot.phases.figures import transition_figure
+    from isopilot.phases.transition import read_transition
+
+    if not all(abs(each) < 700 for each in at or ()):
+        raise InputError("--at takes ln z; give a number between -700 and 700")
+    found = read_transition(files, ln_z, volume, add_tail=add_tail)
+    if plot:
+        save_figure(transition_figure(found), plot)
+    rows = found.isotherm(at) if at else []
+    for note in (*found.notes, *_cut_off(rows)):
+        print(note, file=sys.stderr)
+    if format == "csv":
+        print(as_csv(rows or found.isotherm()))
+    elif format == "json":
+        print(as_json(found.summary() | ({"isotherm": rows} if rows else {})))
+    else:
+        print(_described(found) + (f"\n\n{as_table(rows)}" if rows else ""))
+
+
+def _cut_off(rows: list[dict[str, float | None]]) -> list[str]:
+    return [
+        f"at ln z = {row['ln_z']:g} the likely N reach the end of the range; add a window there"
+        for row in rows
+        if row["density"] is None
+    ]
+
+
+def _described(found: "Transition") -> str:
+    from isopilot.files.rows import plus_minus
+
+    span = f"N = {found.states.first} to {found.states.last}"
+    if found.coexistence is None:
+        return (
+            f"Supercritical: no activity gives ln Π two peaks from {span}.\n"
+            "A liquid with more molecules than that would not show."
+        )
+    labels = ("ln z", "vapour density", "liquid density", "βp")
+    values = map(plus_minus, found.values().values(), found.half_widths().values())
+    return "\n".join(
+        [
+            f"Two phases in {span}, divided at N = {found.coexistence.divide} "
+            f"by a barrier of {found.coexistence.barrier:.1f} kT.",
+            *(f"{label:16}{value}" for label, value in zip(labels, values, strict=True)),
+            f"Densities and βp are per unit of the volume, which is {found.volume:g}.",
+        ]
+    )

@@ -1,0 +1,153 @@
+"""``isopilot gemc``: the two phases of Gibbs-ensemble runs, or the curve of a Gibbs campaign."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from isopilot.errors import InputError
+
+if TYPE_CHECKING:
+    from isopilot.phases.saturation import Saturation
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(gemc)
+
+
+def gemc(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            help="fort.12 files or RASPA's output, or their folders, each an independent run; "
+            "or the folder of a Gibbs campaign.",
+        ),
+    ],
+    temperature: Annotated[
+        str | None, typer.Option("--temperature", "-T", help='Of a fort.12, for Z: 510 or "510 K".')
+    ] = None,
+    bins: Annotated[
+        int | None,
+        typer.Option(min=5, max=10_000, help="Per phase; by default 10 to 100, by run length."),
+    ] = None,
+    independent: Annotated[
+        bool, typer.Option("--independent", help="Take each fort.12 as a run of its own.")
+    ] = False,
+    format: Literal["table", "json", "csv"] = "table",
+    plot: Annotated[
+        Path | None,
+        typer.Option(help="Draw the trajectories, or the curve, in a PNG, SVG or PDF file."),
+    ] = None,
+) -> None:
+    """Measure the liquid and the vapour of Gibbs-ensemble runs."""
+    from isopilot.campaign.store import MANIFEST
+    from isopilot.chemistry.units import parse_quantity
+    from isopilot.files.figures import save_figure
+    from isopilot.files.numbers import is_number
+    from isopilot.files.rows import as_csv, as_json
+    from isopilot.phases.figures import saturation_figure
+    from isopilot.phases.saturation import read_saturation
+
+    if len(files) == 1 and (
+        (files[0] / MANIFEST).is_file() or files[0].suffix in (".yaml", ".yml")
+    ):
+        if temperature or bins or independent:
+            raise InputError("--temperature, --bins and --independent are not for a campaign")
+        _campaign(files[0], format, plot)
+        return
+    written = f"{temperature} K" if temperature and is_number(temperature) else temperature
+    kelvin = parse_quantity(written, "temperature") if written else None
+    found = read_saturation(files, kelvin, bins=bins, independent=independent)
+    if plot:
+        save_figure(saturation_figure(found), plot)
+    for note in found.notes:
+        print(note, file=sys.stderr)
+    if format == "table":
+        print(_described(found))
+    else:
+        print(as_json(found.summary()) if format == "json" else as_csv(found.rows()))
+
+
+def _described(found: "Saturation") -> str:
+    from isopilot.files.rows import as_table, plus_minus
+
+    rows: list[dict[str, Any]] = found.rows()
+    table = [
+        {
+            "phase": row["phase"],
+            "property": row["property"].replace("_", " "),
+            "histogram": plus_minus(row["mean"], row["half_width"]),
+            "spread": row["spread"] and f"{row['spread']:.3g}",
+            "block average": plus_minus(row["block_mean"], row["block_half_width"]),
+            "unit": row["unit"],
+        }
+        for row in rows
+        if row["mean"] is not None or row["block_mean"] is not None
+    ]
+    runs = (
+        f"{run.name}: {run.equilibrium.cycles:,} cycles, less a transient of {run.equilibrium.t0:,}"
+        for run in found.runs
+    )
+    legend = "± is the 95% interval of the mean; the spread is of the samples under the peak's top."
+    return "\n".join([*runs, "", as_table(table), "", legend])
+
+
+def _campaign(folder: Path, format: str, plot: Path | None) -> None:
+    from isopilot import api
+    from isopilot.files.figures import save_figure
+    from isopilot.files.rows import as_csv, as_json
+    from isopilot.phases.curves import coexistence_curves
+    from isopilot.phases.figures import curves_figure
+
+    if not (curves := coexistence_curves(api.open(folder))):
+        raise InputError(
+            "no point here has the densities of two phases; give a Gibbs campaign that has run",
+            file=folder,
+        )
+    if plot:
+        save_figure(curves_figure(curves), plot)
+    for curve in curves:
+        if curve["critical"] is None:
+            print(
+                f"{curve['gas']}: the critical point needs three converged temperatures at which "
+                "the densities draw together",
+                file=sys.stderr,
+            )
+    if format == "json":
+        print(as_json({"curves": curves}))
+    elif format == "csv":
+        print(as_csv([_row(curve, point) for curve in curves for point in curve["points"]]))
+    else:
+        print("\n\n".join(map(_described_curve, curves)))
+
+
+def _row(curve: dict[str, Any], point: dict[str, Any]) -> dict[str, object]:
+    row = curve["parameters"] | {"temperature": point["temperature"], "status": point["status"]}
+    for phase in ("liquid", "vapour"):
+        row[f"{phase}_density"] = point[phase]["mean"]
+        row[f"{phase}_half_width"] = point[phase]["half_width"]
+    return {**row, "unit": curve["unit"]}
+
+
+def _described_curve(curve: dict[str, Any]) -> str:
+    from isopilot.files.rows import as_table, plus_minus
+    from isopilot.phases.series import label
+
+    def shown(estimate: dict[str, Any]) -> str:
+        return plus_minus(estimate["mean"], estimate["half_width"])
+
+    rows = [
+        {"T (K)": point["temperature"]}
+        | {f"{phase} (g/mL)": shown(point[phase]) for phase in ("liquid", "vapour")}
+        | {"status": point["status"]}
+        for point in curve["points"]
+    ]
+    lines = [label(curve["parameters"]), as_table(rows)]
+    if critical := curve["critical"]:
+        lines.append(
+            f"Critical point, by the scaling law: {shown(critical['temperature'])} K and "
+            f"{shown(critical['density'])} g/mL"
+        )
+    return "\n".join(lines)

@@ -1,0 +1,14 @@
+"""From files and campaigns to ``isopilot.thermo``, and from its numbers to plain data."""
+
+from isopilot.phases.curves import coexistence_curves
+from isopilot.phases.isotherms import continuous_isotherms
+from isopilot.phases.saturation import read_saturation
+from isopilot.phases.transition import read_transition, read_window
+
+__all__ = [
+    "coexistence_curves",
+    "continuous_isotherms",
+    "read_saturation",
+    "read_transition",
+    "read_window",
+]

@@ -1,0 +1,72 @@
+"""The coexistence curve of a Gibbs campaign, and the critical point that it leads to."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from isopilot.phases.series import Result, along
+from isopilot.thermo.critical import Binodal, fit_binodal
+from isopilot.thermo.gibbs import PHASES
+
+if TYPE_CHECKING:
+    from isopilot.api import Campaign
+
+UNIT = "g/mL"
+
+
+def coexistence_curves(campaign: Campaign) -> list[dict[str, Any]]:
+    """For each gas of a Gibbs campaign, its points, the fitted curve and the critical point.
+
+    Only converged points with two distinct densities are fitted, and it takes three of them.
+    """
+    results = (each for each in campaign.results() if "density:liquid" in each["observables"])
+    return [_curve(shared, points) for shared, points in along(results, "temperature")]
+
+
+def _curve(shared: dict[str, Any], results: list[Result]) -> dict[str, Any]:
+    points = [
+        {"temperature": each["parameters"]["temperature"], "status": each["status"]}
+        | {phase: each["observables"][f"density:{phase}"] for phase in PHASES}
+        for each in results
+    ]
+    sound = [point for point in points if _is_sound(point)]
+    fit = fit_binodal(
+        [point["temperature"] for point in sound],
+        [[point[phase]["mean"] for point in sound] for phase in PHASES],
+        [[point[phase]["half_width"] for point in sound] for phase in PHASES],
+    )
+    for point in points:
+        point["fitted"] = bool(fit and point in sound and point["temperature"] in fit.fitted)
+    return {
+        "gas": shared.get("gas"),
+        "parameters": shared,
+        "unit": UNIT,
+        "points": points,
+        "critical": _critical(fit) if fit else None,
+        "curve": _line(fit) if fit else None,
+    }
+
+
+def _is_sound(point: dict[str, Any]) -> bool:
+    liquid, vapour = (point[phase] for phase in PHASES)
+    if point["status"] != "converged" or not (liquid["half_width"] and vapour["half_width"]):
+        return False
+    return bool(liquid["mean"] - liquid["half_width"] > vapour["mean"] + vapour["half_width"])
+
+
+def _critical(fit: Binodal) -> dict[str, object]:
+    return {
+        "temperature": asdict(fit.temperature) | {"unit": "K"},
+        "density": asdict(fit.density) | {"unit": UNIT},
+    }
+
+
+def _line(fit: Binodal) -> dict[str, list[float]]:
+    """Cubed steps, since the curve is flat at its top."""
+    top = fit.temperature.mean
+    temperatures = top - (top - min(fit.fitted)) * np.linspace(1, 0, 60) ** 3
+    liquid, vapour = np.maximum(fit.densities(temperatures), 0).tolist()
+    return {"temperatures": temperatures.tolist(), "liquid": liquid, "vapour": vapour}

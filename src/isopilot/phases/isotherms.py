@@ -1,0 +1,169 @@
+"""A campaign's samples, reweighted into continuous isotherms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from isopilot.errors import InputError
+from isopilot.phases.pore import Pore
+from isopilot.phases.series import Result, along
+from isopilot.thermo.free_energies import Array
+from isopilot.thermo.reweighting import Reweighted
+
+if TYPE_CHECKING:
+    from isopilot.api import Campaign
+
+_STEPS = 60  # between the lowest and the highest pressure
+_UNEVEN_CYCLES = (
+    "with `cycle: raspa` a cycle's length depends on N, so the samples are not grand-canonical "
+    "and cannot be reweighted; remove that option and run the campaign again"
+)
+
+
+@dataclass(frozen=True)
+class _Wanted:
+    temperatures: Sequence[float]
+    pressures: Sequence[float]
+    unit: str | None
+
+
+def continuous_isotherms(
+    campaign: Campaign,
+    temperatures: Sequence[float] = (),
+    pressures: Sequence[float] = (),
+    *,
+    unit: str | None = None,
+    framework: str | None = None,
+    gas: str | None = None,
+) -> list[dict[str, Any]]:
+    """An isotherm for each framework, gas and temperature, as plain data.
+
+    Temperatures are in K and pressures in Pa; by default they are those simulated, and a fine grid
+    over the simulated range. Where the samples do not reach, the numbers are ``None`` and ``add``
+    names pressures to simulate. docs/reweighting.md lists the keys.
+    """
+    if not all(0 < each < math.inf for each in (*temperatures, *pressures)):
+        raise InputError("temperatures and pressures must be above zero")
+    wanted, named = _Wanted(temperatures, pressures, unit), {"framework": framework, "gas": gas}
+    return [
+        isotherm
+        for shared, results in along(campaign.results(), "temperature", "pressure")
+        if all(_matches(shared.get(key), name) for key, name in named.items())
+        for isotherm in _isotherms(campaign, shared, results, wanted)
+    ]
+
+
+def _matches(value: object, name: str | None) -> bool:
+    return name is None or str(value).casefold() == name.casefold()
+
+
+def _isotherms(
+    campaign: Campaign, shared: dict[str, Any], results: list[Result], wanted: _Wanted
+) -> Iterator[dict[str, Any]]:
+    sound = [each for each in results if each["status"] == "converged"]
+    simulated = sorted({each["parameters"]["pressure"] for each in sound})
+    if not simulated or not (len(simulated) > 1 or wanted.temperatures or wanted.pressures):
+        return
+    if (pore := Pore.load(campaign, sound)) is None:
+        return
+    pressures = np.unique(wanted.pressures) if len(wanted.pressures) else _grid(simulated)
+    unit = pore.unit(wanted.unit)
+    for temperature in sorted(set(wanted.temperatures or pore.temperatures)):
+        here = [each for each in results if _is_at(each, temperature)]
+        isotherm = {
+            "framework": shared.get("framework"),
+            "gas": shared.get("gas"),
+            "parameters": shared,
+            "temperature": float(temperature),
+            "simulated": any(each in sound for each in here),
+            "unit": unit,
+            "pressures": pressures.tolist(),
+            "points": [pore.point(each, unit) for each in here if each in sound],
+        }
+        if refusal := _UNEVEN_CYCLES if _has_uneven_cycles(campaign) else pore.refusal(temperature):
+            nothing = np.full((len(pressures), len(pore.names)), np.nan)
+            yield isotherm | _bands(pore, nothing, nothing) | {"add": [], "notes": [refusal]}
+            continue
+        found = pore.reweighted(temperature, pressures)
+        scales = pore.scales(unit)
+        yield (
+            isotherm
+            | _bands(pore, found.mean * scales, found.half_width * scales)
+            | _advice(found, pressures, here, continuous=not len(wanted.pressures))
+        )
+
+
+def _is_at(result: Result, temperature: float) -> bool:
+    return math.isclose(result["parameters"]["temperature"], temperature)
+
+
+def _has_uneven_cycles(campaign: Campaign) -> bool:
+    """Such samples follow P(N)/max(20, N) only roughly, so no weight undoes it exactly."""
+    engine = campaign.manifest.settings.get("engine")
+    return isinstance(engine, dict) and engine.get("cycle") == "raspa"
+
+
+def _grid(simulated: Sequence[float]) -> Array:
+    """Even in ln P, with the simulated pressures among its points."""
+    ends = np.log(simulated)
+    steps = np.ceil(np.diff(ends) / (np.ptp(ends) or 1) * _STEPS).astype(int)
+    parts = map(np.geomspace, simulated, simulated[1:], np.maximum(steps, 4) + 1)
+    return np.unique(np.concatenate([simulated, *parts]))
+
+
+def _bands(pore: Pore, means: Array, half_widths: Array) -> dict[str, object]:
+    def listed(values: Array, known: Any) -> list[float | None]:
+        return [value if ok else None for value, ok in zip(values.tolist(), known, strict=True)]
+
+    return {
+        "observables": {
+            name: {
+                "mean": listed(mean, np.isfinite(width)),
+                "half_width": listed(width, np.isfinite(width)),
+            }
+            for name, mean, width in zip(pore.names, means.T, half_widths.T, strict=True)
+        }
+    }
+
+
+def _advice(
+    found: Reweighted, pressures: Array, here: Sequence[Result], *, continuous: bool
+) -> dict[str, object]:
+    """What is missing, and the cure: the middle of each gap, or each pressure that was asked for."""
+    states = {each["parameters"]["pressure"]: each["status"] for each in here}
+    notes = [
+        f"{_bar(pressure)} is {status}, so it is not used"
+        for pressure, status in states.items()
+        if status != "converged"
+    ]
+    add = []
+    kinds = np.where(found.ambiguous, 2, np.isnan(found.half_width).all(axis=1))
+    for kind, members in groupby(zip(kinds, pressures.tolist(), strict=True), lambda pair: pair[0]):
+        gap = [pressure for _, pressure in members]
+        span = f"at {_bar(gap[0])}" if len(gap) == 1 else f"from {_bar(gap[0])} to {_bar(gap[-1])}"
+        if kind == 2:
+            notes.append(f"no number {span}: runs that share no states disagree, as in hysteresis")
+        elif kind == 1:
+            cures = [_rounded_middle(gap)] if continuous else gap
+            new = [pressure for pressure in cures if pressure not in states]
+            cure = f"add {', '.join(map(_bar, new))}" if new else "run it for longer"
+            notes.append(f"no number {span}: the overlap is too poor; {cure}")
+            add += new
+    return {"add": add, "notes": notes}
+
+
+def _rounded_middle(gap: Sequence[float]) -> float:
+    """With as few digits as keep it near the middle."""
+    middle, room = math.sqrt(gap[0] * gap[-1]), max(math.log(gap[-1] / gap[0]) / 6, 0.002)
+    rounded = (float(f"{middle:.{digits}g}") for digits in range(1, 5))
+    return next(each for each in rounded if abs(math.log(each / middle)) <= room)
+
+
+def _bar(pressure: float) -> str:
+    return f"{pressure / 1e5:.3g} bar"

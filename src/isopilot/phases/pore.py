@@ -1,0 +1,125 @@
+"""The samples of one framework and one gas, over all the states at which they were taken."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from isopilot.chemistry.eos import bulk
+from isopilot.chemistry.system import CriticalPoint
+from isopilot.chemistry.units import loading_unit, per_molecule
+from isopilot.errors import InputError
+from isopilot.layout import ENERGY, Adsorbate, Adsorption, count_column
+from isopilot.phases.series import Result
+from isopilot.thermo.ensembles import grand_canonical
+from isopilot.thermo.free_energies import LEAST_SAMPLES, Array, Run
+from isopilot.thermo.reweighting import Reweighted, reweight
+
+if TYPE_CHECKING:
+    from isopilot.api import Campaign
+
+
+@dataclass(frozen=True, eq=False)
+class _Chain:
+    temperature: float
+    state: Array
+    samples: Array  # U, N₁, N₂, …
+
+
+@dataclass(frozen=True)
+class Pore:
+    adsorption: Adsorption
+    chains: Sequence[_Chain]
+
+    @classmethod
+    def load(cls, campaign: Campaign, results: Sequence[Result]) -> Pore | None:
+        """The equilibrated samples of these points, if they are grand-canonical."""
+        chains, adsorption = [], None
+        for result in results:
+            if (adsorption := campaign.layout(result["id"]).adsorption) is None:
+                return None
+            gases, temperature = adsorption.adsorbates, adsorption.temperature
+            own = _fugacities(gases, temperature, result["parameters"]["pressure"])
+            fugacities = [gas.fugacity or each for gas, each in zip(gases, own, strict=True)]
+            names = [ENERGY, *(count_column(gas.name) for gas in gases)]
+            for chain in campaign.samples(result["id"]):
+                rows = np.transpose([chain.columns[name][chain.cut :] for name in names])
+                if len(rows := rows[np.isfinite(rows).all(axis=1)]) >= LEAST_SAMPLES:
+                    state = grand_canonical(temperature, fugacities)
+                    chains.append(_Chain(temperature, state, rows))
+        return cls(adsorption, chains) if adsorption and chains else None
+
+    @property
+    def temperatures(self) -> set[float]:
+        return {chain.temperature for chain in self.chains}
+
+    @property
+    def names(self) -> list[str]:
+        gases = self.adsorption.adsorbates
+        return ["loading"] if len(gases) == 1 else [f"loading:{gas.name}" for gas in gases]
+
+    def unit(self, wanted: str | None) -> str:
+        return loading_unit(wanted or ("mol/kg" if self.adsorption.mass else "molecules/uc"))
+
+    def scales(self, unit: str) -> Array:
+        """The loading of one molecule of each gas."""
+        box = self.adsorption
+        size: dict[str, Any] = {
+            "mass": box.mass,
+            "volume": box.volume,
+            "unit_cells": box.unit_cells,
+        }
+        return np.array(
+            [per_molecule(unit, molar_mass=g.molar_mass, **size) for g in box.adsorbates]
+        )
+
+    def point(self, result: Result, unit: str) -> dict[str, object]:
+        """A simulated point's own loadings, in this unit."""
+        loadings = {}
+        for index, name in enumerate(self.names):
+            own = result["observables"][name]
+            factor = float(self.scales(unit)[index] / self.scales(own["unit"])[index])
+            loadings[name] = {key: own[key] and own[key] * factor for key in ("mean", "half_width")}
+        return {"pressure": result["parameters"]["pressure"], "observables": loadings}
+
+    def refusal(self, temperature: float) -> str | None:
+        inner = self.adsorption.ideal_energies
+        if self._at(temperature) or (inner is not None and not any(inner)):
+            return None
+        return "another temperature needs molecules that are known to be rigid; simulate this one"
+
+    def reweighted(self, temperature: float, pressures: Array) -> Reweighted:
+        """The molecules of each gas. A temperature that was simulated needs only its own N."""
+        own = self._at(temperature)
+        used = slice(1 if own else 0, None)
+        runs = [
+            Run(chain.state[used], chain.samples[:, used], chain.samples[:, 1:])
+            for chain in own or self.chains
+        ]
+        fugacities = (
+            _fugacities(self.adsorption.adsorbates, temperature, p) for p in pressures.tolist()
+        )
+        return reweight(runs, [grand_canonical(temperature, each)[used] for each in fugacities])
+
+    def _at(self, temperature: float) -> list[_Chain]:
+        return [chain for chain in self.chains if math.isclose(chain.temperature, temperature)]
+
+
+def _fugacities(gases: Sequence[Adsorbate], temperature: float, pressure: float) -> list[float]:
+    composition = tuple(
+        (gas.critical and CriticalPoint(*gas.critical), gas.fraction) for gas in gases
+    )
+    try:
+        coefficients = bulk(composition, temperature, pressure).fugacity_coefficients
+    except (OverflowError, ValueError):
+        coefficients = (math.nan,) * len(gases)
+    found = [gas.fraction * phi * pressure for gas, phi in zip(gases, coefficients, strict=True)]
+    if not all(1e-200 < each < 1e200 for each in found):
+        raise InputError(
+            f"the gas has no fugacity at {temperature:g} K and {pressure:g} Pa; check their units"
+        )
+    return found

@@ -1,0 +1,177 @@
+"""From the files of Gibbs-ensemble runs at one temperature to its saturated liquid and vapour."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from isopilot.errors import InputError
+from isopilot.files.text import Source
+from isopilot.phases.boxes import first_box, read_boxes
+from isopilot.phases.fort12 import read_fort12
+from isopilot.phases.order import by_number
+from isopilot.stats import Estimate
+from isopilot.thermo.gibbs import (
+    PHASES,
+    UNITS,
+    Equilibrium,
+    Properties,
+    Trajectory,
+    combine_runs,
+    separate_phases,
+)
+
+_IN_FOLDER = ("*fort*12*", "*.s0.txt*", "output/*.s0.txt*", "System_0/*", "Output/System_0/*")
+_NAMED_TEMPERATURE = re.compile(r"(?<![\d.])(\d{2,4}(?:\.\d+)?)_?K(?![A-Za-z])")
+#: With fewer molecules than this in the vapour, its histogram is a comb, and its top says little.
+_FEW_MOLECULES = 10
+
+
+@dataclass(frozen=True)
+class GibbsRun:
+    name: str
+    trajectory: Trajectory
+    equilibrium: Equilibrium
+
+
+@dataclass(frozen=True)
+class Saturation:
+    """The two phases, from all ``runs`` together."""
+
+    properties: Properties
+    temperature: float | None
+    runs: tuple[GibbsRun, ...]
+    notes: tuple[str, ...]
+
+    def summary(self) -> dict[str, object]:
+        runs = [
+            {"name": run.name}
+            | {name: getattr(run.equilibrium, name) for name in ("cycles", "t0", "swaps")}
+            | _estimates(run.equilibrium.properties, "histogram")
+            for run in self.runs
+        ]
+        return {
+            **_estimates(self.properties, "histogram"),
+            "spread": {
+                phase: {name: each.spread for name, each in found.items()}
+                for phase, found in self.properties.items()
+            },
+            "block_averages": _estimates(self.properties, "blocks"),
+            "temperature": self.temperature,
+            "runs": runs,
+            "notes": list(self.notes),
+        }
+
+    def rows(self) -> list[dict[str, object]]:
+        return [
+            {"phase": phase, "property": name, "unit": UNITS[name]}
+            | _numbers(each.histogram)
+            | {"spread": each.spread}
+            | {f"block_{key}": value for key, value in _numbers(each.blocks).items()}
+            for phase, found in self.properties.items()
+            for name, each in found.items()
+        ]
+
+
+def read_saturation(
+    paths: Sequence[Source],
+    temperature: float | None = None,
+    *,
+    bins: int | None = None,
+    independent: bool = False,
+) -> Saturation:
+    """Apply the histogram method to fort.12 files or RASPA's output, or to their folders.
+
+    The fort.12 files of one folder are consecutive parts of one run, unless ``independent``.
+    ``temperature``, in K, is for the Z of files that do not state it.
+    """
+    runs, notes = [], []
+    for name, read in _trajectories(paths, independent):
+        kelvin, note = _temperature(name, read.temperature, temperature)
+        trajectory = replace(read, temperature=kelvin)
+        try:
+            runs.append(GibbsRun(str(name), trajectory, separate_phases(trajectory, bins)))
+        except InputError as error:
+            raise InputError(error.message, file=name) from None
+        notes += [f"{name}: {each}" for each in (*note, *_doubts(runs[-1].equilibrium))]
+    _require_one_temperature(runs)
+    properties = combine_runs([run.equilibrium for run in runs])
+    return Saturation(properties, runs[0].trajectory.temperature, tuple(runs), tuple(notes))
+
+
+def _trajectories(paths: Sequence[Source], independent: bool) -> Iterator[tuple[Path, Trajectory]]:
+    if not paths:
+        raise InputError("there is no run to read; name its files")
+    files = {file.resolve(): file for path in map(Path, paths) for file in _in_folder(path)}
+    runs: dict[Path, list[Path]] = {}
+    for file in sorted(files.values(), key=lambda file: (by_number(file.parent), by_number(file))):
+        runs.setdefault(first_box(file) or (file if independent else file.parent), []).append(file)
+    for folder, (first, *rest) in runs.items():
+        if first_box(first):
+            yield first, read_boxes(first)
+        else:
+            yield folder if rest else first, read_fort12([first, *rest])
+
+
+def _in_folder(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    for pattern in _IN_FOLDER:
+        if found := [file for file in path.glob(pattern) if file.is_file()]:
+            return found
+    raise InputError("this folder holds no fort.12 and no RASPA output; name the files", file=path)
+
+
+def _temperature(
+    name: Path, stated: float | None, given: float | None
+) -> tuple[float | None, list[str]]:
+    if stated and given and not math.isclose(stated, given, rel_tol=1e-4):
+        raise InputError(f"the run was at {stated:g} K, not {given:g} K", file=name)
+    if stated or given:
+        return stated or given, []
+    if named := _NAMED_TEMPERATURE.findall("/".join(name.absolute().parts[-3:])):
+        return float(named[-1]), [f"Z is for {named[-1]} K, as the path says; see --temperature"]
+    return None, ["fort.12 does not hold the temperature; add --temperature to get Z"]
+
+
+def _require_one_temperature(runs: Sequence[GibbsRun]) -> None:
+    known = [(run.name, kelvin) for run in runs if (kelvin := run.trajectory.temperature)]
+    for name, kelvin in known:
+        if not math.isclose(kelvin, known[0][1], rel_tol=1e-4):
+            raise InputError(
+                f"it is at {kelvin:g} K, but {known[0][0]} is at {known[0][1]:g} K; "
+                "give the runs of one temperature",
+                file=name,
+            )
+
+
+def _doubts(found: Equilibrium) -> Iterator[str]:
+    if found.swaps:
+        yield f"the boxes swapped phases {found.swaps} time(s); the mean of a box would mix them"
+    if 2 * (found.t0 + 1) > found.cycles:
+        yield "the densities still drift after half of the run; run for longer"
+    densities = [found.properties[phase]["density"].histogram for phase in PHASES]
+    if not all(each and each.half_width for each in densities):
+        yield "there are too few independent samples for an interval; run for longer"
+    if found.vapour_molecules < _FEW_MOLECULES:
+        yield (
+            f"the vapour holds only {found.vapour_molecules:.1f} molecules, too few for a smooth "
+            "peak; use its block average"
+        )
+
+
+def _numbers(estimate: Estimate | None) -> dict[str, object]:
+    return asdict(estimate) if estimate else dict.fromkeys(("mean", "half_width", "uSE"))
+
+
+def _estimates(properties: Properties, method: str) -> dict[str, object]:
+    return {
+        phase: {
+            name: _numbers(getattr(each, method)) | {"unit": UNITS[name]}
+            for name, each in found.items()
+        }
+        for phase, found in properties.items()
+    }

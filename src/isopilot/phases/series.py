@@ -1,0 +1,28 @@
+"""A campaign's points, sorted into the series that lie on one curve or surface."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+Result = Mapping[str, Any]
+
+
+def along(results: Iterable[Result], *axes: str) -> list[tuple[dict[str, Any], list[Result]]]:
+    """The parameters that each series shares, and its points in the order of ``axes``."""
+    found: dict[tuple[tuple[str, Any], ...], list[Result]] = {}
+    for result in results:
+        if all(axis in result["parameters"] for axis in axes):
+            shared = tuple(item for item in result["parameters"].items() if item[0] not in axes)
+            found.setdefault(shared, []).append(result)
+    return [
+        (dict(shared), sorted(points, key=lambda each: [each["parameters"][axis] for axis in axes]))
+        for shared, points in found.items()
+    ]
+
+
+def label(parameters: Mapping[str, object]) -> str:
+    """What a series is called: "methane in IRMOF-1", and any other parameter by its name."""
+    rest = dict(parameters)
+    named = " in ".join(str(rest.pop(key)) for key in ("gas", "framework") if key in rest)
+    return ", ".join(filter(None, [named, *(f"{key} = {value}" for key, value in rest.items())]))

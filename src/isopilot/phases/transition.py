@@ -1,0 +1,216 @@
+"""From the files of a transition-matrix run to its coexistence point and its isotherm."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from scipy.special import stdtrit
+
+from isopilot.errors import InputError
+from isopilot.files.tables import read_table
+from isopilot.files.text import Source
+from isopilot.phases import feddat
+from isopilot.phases.order import by_number
+from isopilot.phases.statistics_file import is_statistics, statistics_window
+from isopilot.phases.window import Window, table_window
+from isopilot.thermo.coexistence import Coexistence, State, find_coexistence, isotherm, state_at
+from isopilot.thermo.macrostates import Macrostates, stitch
+
+QUANTITIES = ("ln_z", "vapour_density", "liquid_density", "beta_pressure")
+
+
+@dataclass(frozen=True)
+class Transition:
+    """Densities are molecules, and βp is p/kT, per unit of ``volume``."""
+
+    states: Macrostates
+    volume: float
+    coexistence: Coexistence | None  # None if supercritical
+    repeats: tuple[Coexistence, ...]  # of each file, if all are runs that hold both phases
+    notes: tuple[str, ...]
+
+    def summary(self) -> dict[str, object]:
+        found = self.coexistence
+        return {
+            "status": "coexistence" if found else "supercritical",
+            **self.values(),
+            "half_widths": self.half_widths(),
+            "dividing_N": found.divide if found else None,
+            "barrier": found.barrier if found else None,
+            "range_of_N": [self.states.first, self.states.last],
+            "volume": self.volume,
+        }
+
+    def values(self) -> dict[str, float | None]:
+        return self._values(self.coexistence) if self.coexistence else dict.fromkeys(QUANTITIES)
+
+    def half_widths(self) -> dict[str, float | None]:
+        """95% intervals from the scatter of independent runs. One ln Π cannot give any."""
+        if (runs := len(self.repeats)) < 2:
+            return dict.fromkeys(QUANTITIES)
+        values = np.array([list(self._values(each).values()) for each in self.repeats], dtype=float)
+        widths = stdtrit(runs - 1, 0.975) * values.std(axis=0, ddof=1) / math.sqrt(runs)
+        return {
+            name: float(w) if w > 0 else None for name, w in zip(QUANTITIES, widths, strict=True)
+        }
+
+    def isotherm(self, at: Sequence[float] = ()) -> list[dict[str, float | None]]:
+        """A row for each ln z in ``at``, or else over all that the range of N describes."""
+        states = [state_at(self.states, ln_z, self.coexistence) for ln_z in at]
+        return [self._row(state) for state in states or isotherm(self.states, self.coexistence)]
+
+    def _values(self, found: Coexistence) -> dict[str, float | None]:
+        extensive = (found.vapour.molecules, found.liquid.molecules, found.vapour.beta_pv)
+        return dict(zip(QUANTITIES, (found.ln_z, *map(self._per_volume, extensive)), strict=True))
+
+    def _row(self, state: State) -> dict[str, float | None]:
+        row: dict[str, float | None] = {"ln_z": state.ln_z}
+        phases = (state.equilibrium, state.vapour, state.liquid)
+        for prefix, phase in zip(("", "vapour_", "liquid_"), phases, strict=True):
+            row[f"{prefix}density"] = self._per_volume(phase.molecules if phase else None)
+            row[f"{prefix}beta_pressure"] = self._per_volume(phase.beta_pv if phase else None)
+        return row
+
+    def _per_volume(self, value: float | None) -> float | None:
+        return None if value is None else value / self.volume
+
+
+def read_transition(
+    paths: Sequence[Source],
+    ln_z: float | None = None,
+    volume: float | None = None,
+    *,
+    add_tail: bool = False,
+) -> Transition:
+    """Stitch the windows in these files or folders, and look for two phases.
+
+    ``ln_z`` and ``volume`` are those of the simulation, for files that do not give them.
+    ``add_tail`` adds the Lennard-Jones tail correction that a DL_MONTE run left out.
+    """
+    windows = [read_window(path) for path in _files(paths)]
+    _require_one_state(windows)
+    size = _given(windows[0], "volume", volume)
+    parts = [Macrostates(each.first, each.ln_pi, _given(each, "ln_z", ln_z)) for each in windows]
+    if add_tail:
+        parts = [_with_tail(part, each, size) for part, each in zip(parts, windows, strict=True)]
+    try:
+        states = stitch(parts)
+        found = find_coexistence(states)
+    except InputError as error:
+        raise InputError(error.message, file=paths[0] if len(paths) == 1 else None) from None
+    notes = [f"{each.source}: {note}" for each in windows for note in _notes(each, ln_z, volume)]
+    if windows[0].tail and not add_tail:
+        notes.append("the run had no tail correction; --add-tail adds it")
+    notes += _pressure_notes(states, found)
+    return Transition(states, size, found, _repeats(parts) if found else (), tuple(notes))
+
+
+def read_window(path: Source) -> Window:
+    """The ln Π in one file, or in the newest of a DL_MONTE folder, less its doubtful edges."""
+    file, *more = _files([path])
+    if more:
+        raise InputError(f"it holds {len(more) + 1} windows; name one", file=path)
+    table = read_table(file)
+    if feddat.is_feddat(table):
+        return feddat.feddat_window(table, file.parent)
+    if feddat.is_tmatrx(table):
+        return feddat.tmatrx_window(table, file.parent)
+    return statistics_window(table, file) if is_statistics(table) else table_window(table)
+
+
+def _files(paths: Sequence[Source]) -> list[Path]:
+    """One file per DL_MONTE folder, since later files there hold the counts of earlier ones."""
+    if not paths:
+        raise InputError("there is no ln Π to read; name a file")
+    files = [file for path in map(Path, paths) for file in _in_folder(path)]
+    chosen: dict[Path, Path] = {}
+    for file in sorted(files, key=by_number):
+        cumulative = file.name.startswith(("FEDDAT", "TMATRX"))
+        chosen[(file.parent if cumulative else file).resolve()] = file
+    return list(chosen.values())
+
+
+def _in_folder(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    if newest := max(path.glob("TMATRX*"), key=by_number, default=feddat.newest_feddat(path)):
+        return [newest]
+    if found := [*path.glob("tmmc_statistics*"), *path.glob("tmmc/tmmc_statistics*")]:
+        return found
+    raise InputError(
+        "this folder holds no TMATRX, FEDDAT or tmmc_statistics file; name the table of ln Π",
+        file=path,
+    )
+
+
+def _with_tail(states: Macrostates, window: Window, volume: float) -> Macrostates:
+    """The correction depends on N alone, so adding it afterwards is exact."""
+    if window.tail is None or not window.temperature:
+        raise InputError(
+            "--add-tail needs the run's CONTROL beside it, and a FIELD of one species whose "
+            'pairs are all "lj", with no tail correction yet',
+            file=window.source,
+        )
+    energies = window.tail * states.counts**2 / volume
+    return replace(states, ln_pi=states.ln_pi - energies / window.temperature)
+
+
+def _repeats(parts: Sequence[Macrostates]) -> tuple[Coexistence, ...]:
+    """What each file gives alone, if they all hold both phases."""
+    try:
+        found = [find_coexistence(part) for part in parts]
+    except InputError:
+        return ()
+    return tuple(filter(None, found)) if all(found) else ()
+
+
+def _pressure_notes(states: Macrostates, found: Coexistence | None) -> list[str]:
+    if found is None:
+        return []
+    if found.vapour.beta_pv is None:
+        return [f"ln Π starts at N = {states.first}; the pressure needs N = 0"]
+    error = states.roughness(0, max(10, round(found.vapour.molecules / 2))) / found.vapour.beta_pv
+    rough = (
+        f"ln Π is jagged near N = 0, so βp may be off by {2 * error:.0%} or more; run for longer"
+    )
+    return [rough] if error > 0.01 else []
+
+
+def _require_one_state(windows: Sequence[Window]) -> None:
+    for name in ("temperature", "volume"):
+        known = [(value, each.source) for each in windows if (value := getattr(each, name))]
+        for value, source in known:
+            if not math.isclose(value, known[0][0], rel_tol=1e-5):
+                raise InputError(
+                    f"its {name} is {value:g}, but that of {known[0][1]} is {known[0][0]:g}; "
+                    f"give windows of one {name}",
+                    file=source,
+                )
+
+
+def _given(window: Window, name: str, option: float | None) -> float:
+    value: float | None = getattr(window, name) if option is None else option
+    flag = f"--{name.replace('_', '-')}"
+    if value is None:
+        what = {"ln_z": "activity that it was simulated at", "volume": "volume of its box"}[name]
+        raise InputError(f"nothing here gives the {what}; add {flag}", file=window.source)
+    least, most = {"ln_z": (-700, 700), "volume": (0, math.inf)}[name]
+    if not least < value < most:
+        raise InputError(f"{flag} is {value:g}; give a number between {least} and {most}")
+    return value
+
+
+def _notes(window: Window, ln_z: float | None, volume: float | None) -> list[str]:
+    pairs = (("--ln-z", ln_z, window.ln_z), ("--volume", volume, window.volume))
+    return [
+        *window.notes,
+        *(
+            f"{flag} {given:g} is used, although the input beside it gives {own:g}"
+            for flag, given, own in pairs
+            if given is not None and own is not None and not math.isclose(given, own, rel_tol=1e-4)
+        ),
+    ]

@@ -1,0 +1,190 @@
+"""The multiple-histogram equations: the free energies that make several runs one distribution."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse.csgraph import connected_components
+from scipy.special import expit
+
+from isopilot.errors import InputError, IsopilotError
+
+Array = NDArray[np.float64]
+
+LEAST_SAMPLES = 20
+#: Two runs overlap when this many independent samples of each could be the other's.
+LEAST_SHARED = 3.0
+_CHUNK = 4096
+_FIRST_PASS = 5000  # samples of each run
+
+
+class Run:
+    """The equilibrated samples of one chain, in order, a row each.
+
+    ``state`` is b, ``samples`` is X, and ``observed`` is what to average: by default X itself.
+    """
+
+    def __init__(
+        self, state: ArrayLike, samples: ArrayLike, observed: ArrayLike | None = None
+    ) -> None:
+        self.state: Array = np.atleast_1d(np.asarray(state, dtype=np.float64))
+        self.samples = _rows(samples)
+        self.observed = self.samples if observed is None else _rows(observed)
+        if self.samples.shape != (len(self.observed), len(self.state)):
+            raise InputError(
+                f"samples of shape {self.samples.shape} need a row for each of "
+                f"{len(self.observed)} observations and a column for each of {len(self.state)} "
+                "numbers of the state"
+            )
+        if not all(np.isfinite(each).all() for each in (self.state, self.samples, self.observed)):
+            raise InputError("a run holds NaN or infinity; leave those samples out")
+
+    @cached_property
+    def inefficiency(self) -> float:
+        """The samples that are worth one independent one, for the slowest column of X."""
+        size = len(self.samples) // 16
+        batches = self.samples[: 16 * size].reshape(16, size, -1).mean(axis=1)
+        spread = self.samples.var(axis=0)
+        moved = spread > 0
+        return float(np.max(size * batches.var(axis=0, ddof=1)[moved] / spread[moved], initial=1.0))
+
+    @cached_property
+    def fringe(self) -> Array:
+        """The extreme samples of each column; for a count, one molecule further out."""
+        moments = np.atleast_2d(np.cov(self.samples.T))
+        found = []
+        for index, column in enumerate(self.samples.T):
+            variance = moments[index, index]
+            step = moments[index] / variance if variance else np.eye(len(moments))[index]
+            low, high = self.samples[column.argmin()], self.samples[column.argmax()]
+            counted = low[index] >= 0 and np.array_equal(column, column.round())
+            found += [high + counted * step, low - (counted and low[index] > 0) * step]
+        return np.array(found)
+
+
+def _rows(values: ArrayLike) -> Array:
+    array = np.atleast_1d(np.asarray(values, dtype=np.float64))
+    if len(array) < LEAST_SAMPLES:
+        raise InputError(f"a run has {len(array)} samples; give at least {LEAST_SAMPLES}")
+    return array.reshape(len(array), -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Runs, and the free energy ln Z of each. X is measured from ``centre``, to spare digits."""
+
+    runs: Sequence[Run]
+    centre: Array
+    ln_z: Array
+    compliance: Array  # the change of ln Z per change of each run's total share
+
+    @cached_property
+    def _states(self) -> Array:
+        return np.array([run.state for run in self.runs])
+
+    @cached_property
+    def sizes(self) -> Array:
+        return np.array([len(run.samples) for run in self.runs], dtype=np.float64)
+
+    def shares(self, samples: Array) -> tuple[Array, Array]:
+        """How likely each run (a row) is to have drawn each sample, and ln of their density."""
+        terms = self._states @ (samples - self.centre).T
+        terms += (np.log(self.sizes) - self.ln_z)[:, None]
+        highest = terms.max(axis=0)
+        terms -= highest
+        np.exp(np.maximum(terms, -100, out=terms), out=terms)  # denormal numbers are slow
+        total = terms.sum(axis=0)
+        terms /= total
+        return terms, highest + np.log(total)
+
+
+def overlapping_groups(runs: Sequence[Run]) -> list[list[Run]]:
+    """The runs, split wherever no chain of overlaps ties their free energies together."""
+    if not runs:
+        raise InputError("there is nothing to reweight; give at least one run")
+    count, labels = connected_components(_shared(runs) >= LEAST_SHARED, directed=False)
+    return [[runs[i] for i in np.flatnonzero(labels == label)] for label in range(count)]
+
+
+def solve(runs: Sequence[Run]) -> Mixture:
+    """The free energies of overlapping runs, by Newton's method on their convex likelihood."""
+    centre = np.mean([run.samples.mean(axis=0) for run in runs], axis=0)
+    strides = [math.ceil(len(run.samples) / _FIRST_PASS) for run in runs]
+    few = [Run(run.state, run.samples[::stride]) for run, stride in zip(runs, strides, strict=True)]
+    rough = _minimise(Mixture(few, centre, _first_guess(runs, centre), np.empty(0)))
+    return _minimise(replace(rough, runs=runs))
+
+
+def _rises(runs: Sequence[Run], centre: Array | float = 0.0) -> Array:
+    """ln Z(column) − ln Z(row) by the trapezium rule, since d ln Z = ⟨X⟩·db."""
+    states = np.array([run.state for run in runs])
+    means = np.array([run.samples.mean(axis=0) for run in runs]) - centre
+    return np.asarray(np.sum((states - states[:, None]) * (means + means[:, None]), axis=2) / 2)
+
+
+def _shared(runs: Sequence[Run]) -> Array:
+    """For each pair, about how many independent samples of one could be the other's."""
+    states = np.array([run.state for run in runs])
+    crossings = []
+    for run, rises in zip(runs, _rises(runs), strict=True):
+        independent = len(run.samples) / run.inefficiency
+        few = run.samples[:: math.ceil(len(run.samples) / (4 * _FIRST_PASS))]
+        odds = few @ (states - run.state).T - rises
+        crossings.append(independent * expit(odds).mean(axis=0))
+    # An error in the rise makes one direction too high and the other too low.
+    return np.asarray(np.sqrt(np.array(crossings) * np.transpose(crossings)))
+
+
+def _first_guess(runs: Sequence[Run], centre: Array) -> Array:
+    """Trapezium steps from each run to its nearest neighbour."""
+    states = np.array([run.state for run in runs])
+    means = np.array([run.samples.mean(axis=0) for run in runs])
+    distances = np.abs(np.sum((states - states[:, None]) * (means - means[:, None]), axis=2))
+    rises, ln_z = _rises(runs, centre), np.zeros(len(runs))
+    known = np.arange(len(runs)) == 0
+    while not known.all():
+        outward = np.where(known[:, None] & ~known, distances, np.inf)
+        old, new = np.unravel_index(np.argmin(outward), outward.shape)
+        ln_z[new], known[new] = ln_z[old] + rises[old, new], True
+    return ln_z
+
+
+def _minimise(mixture: Mixture) -> Mixture:
+    cost, excess, compliance = _derivatives(mixture)
+    step = compliance @ excess
+    for _ in range(200):
+        if step @ excess < 1e-4:  # the last step is a hundredth of the statistical error
+            return replace(mixture, ln_z=mixture.ln_z + step, compliance=compliance)
+        trial = replace(mixture, ln_z=mixture.ln_z + step / max(1, np.abs(step).max() / 5))
+        found = _derivatives(trial)
+        if found[0] <= cost:
+            mixture, (cost, excess, compliance) = trial, found
+            step = compliance @ excess
+        else:
+            step = (trial.ln_z - mixture.ln_z) / 2
+    raise IsopilotError("the runs cannot be joined; add states between those that are far apart")
+
+
+def _derivatives(mixture: Mixture) -> tuple[float, Array, Array]:
+    """The negative log-likelihood, its negative gradient, and the inverse of its Hessian."""
+    costs = [float(mixture.sizes @ mixture.ln_z)]
+    products = np.zeros((len(mixture.runs),) * 2)
+    for samples in _chunks(mixture.runs):
+        shares, ln_density = mixture.shares(samples)
+        costs.append(float(ln_density.sum()))
+        products += shares @ shares.T
+    totals = products.sum(axis=1)
+    compliance = np.zeros_like(products)  # the first run's ln Z is held fixed
+    compliance[1:, 1:] = np.linalg.pinv((np.diag(totals) - products)[1:, 1:], hermitian=True)
+    return math.fsum(costs), totals - mixture.sizes, compliance
+
+
+def _chunks(runs: Sequence[Run]) -> Iterator[Array]:
+    for run in runs:
+        for start in range(0, len(run.samples), _CHUNK):
+            yield run.samples[start : start + _CHUNK]

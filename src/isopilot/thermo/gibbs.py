@@ -1,0 +1,174 @@
+"""The liquid and the vapour in the two boxes of a Gibbs-ensemble run."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc, stdtrit
+
+from isopilot.errors import InputError
+from isopilot.stats import Estimate, analyze, transient
+from isopilot.thermo.ensembles import BOLTZMANN
+from isopilot.thermo.peaks import FRACTION, Array, Peak, measure_peak
+
+PHASES = ("liquid", "vapour")
+UNITS = {"density": "g/mL", "number_density": "1/nm^3", "pressure": "kPa", "Z": ""}
+LEAST_CYCLES = 50
+#: A block that is resampled holds at least this many independent samples.
+_BLOCK_WORTH = 5
+_LEAST_BLOCKS, _MOST_BLOCKS = 5, 32
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """One run: a row per cycle and a column per box."""
+
+    density: Array  # g/mL
+    molecules: Array
+    volume: Array  # Å³
+    pressure: Array  # kPa; NaN where it was not computed
+    temperature: float | None = None  # K
+
+
+@dataclass(frozen=True)
+class Property:
+    histogram: Estimate | None  # the mean under the top of the peak
+    spread: float | None  # the standard deviation there, which is no error of the mean
+    blocks: Estimate | None  # the plain mean in the denser, or the thinner, box of each cycle
+
+
+#: By phase, then by the names in ``UNITS``.
+Properties = Mapping[str, Mapping[str, Property]]
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """What one run says of its two phases."""
+
+    properties: Properties
+    tops: Mapping[str, tuple[float, float]]  # the densities that each phase is averaged over
+    cycles: int
+    t0: int
+    swaps: int  # how often the boxes exchanged phases
+    vapour_molecules: float
+
+
+def separate_phases(trajectory: Trajectory, bins: int | None = None) -> Equilibrium:
+    """Cut the transient, and measure both phases by the histogram method and by plain means."""
+    cycles = len(trajectory.density)
+    if cycles < LEAST_CYCLES:
+        raise InputError(f"there are only {cycles} cycles; give at least {LEAST_CYCLES}")
+    order = np.argsort(-trajectory.density, axis=1)
+    ranked = np.take_along_axis(_columns(trajectory), order[..., None], axis=1)
+    t0 = min(max(transient(series) for series in ranked[..., 0].T), cycles // 2)
+    ranked = ranked[t0:]
+    peaks = _peaks(ranked, bins or int(np.clip(2 * len(ranked) ** (1 / 3), 10, 100)))
+    liquid, vapour = ((peak.low + peak.high) / 2 for peak in peaks)
+    _require_valley(ranked[..., 0], liquid, vapour)
+    return Equilibrium(
+        {phase: _properties(peaks[i], ranked[:, i]) for i, phase in enumerate(PHASES)},
+        {phase: (peak.low, peak.high) for phase, peak in zip(PHASES, peaks, strict=True)},
+        cycles,
+        t0,
+        _swaps(trajectory.density[t0:], liquid - vapour),
+        float(np.take_along_axis(trajectory.molecules, order, axis=1)[t0:, 1].mean()),
+    )
+
+
+def combine_runs(runs: Sequence[Equilibrium]) -> Properties:
+    """Independent runs of one state, weighted by their length."""
+    if len(runs) == 1:
+        return runs[0].properties
+    lengths = [run.cycles - run.t0 for run in runs]
+
+    def combined(parts: Sequence[Property]) -> Property:
+        spreads = [part.spread for part in parts if part.spread is not None]
+        return Property(
+            _pooled([part.histogram for part in parts], lengths),
+            float(np.mean(spreads)) if spreads else None,
+            _pooled([part.blocks for part in parts], lengths),
+        )
+
+    return {
+        phase: {name: combined([run.properties[phase][name] for run in runs]) for name in UNITS}
+        for phase in PHASES
+    }
+
+
+def _columns(trajectory: Trajectory) -> Array:
+    """The properties in ``UNITS``, by cycle and box."""
+    per_volume = trajectory.molecules / trajectory.volume
+    ideal = per_volume * BOLTZMANN * (trajectory.temperature or np.nan) / 1000  # kPa
+    z = trajectory.pressure / np.where(ideal > 0, ideal, np.nan)
+    return np.stack([trajectory.density, 1000 * per_volume, trajectory.pressure, z], axis=2)
+
+
+def _peaks(ranked: Array, bins: int) -> tuple[Peak, Peak]:
+    independent = min(analyze(series).effective_samples or 0 for series in ranked[..., 0].T)
+    count = min(int(independent / _BLOCK_WORTH), _MOST_BLOCKS)
+    blocks = np.array_split(ranked, count if count >= _LEAST_BLOCKS else 1)
+    middle = ranked[..., 0].mean()
+    if not ranked[..., 0].min() < middle < ranked[..., 0].max():
+        raise _merged(float(middle))
+    return (
+        measure_peak([block[block[..., 0] >= middle] for block in blocks], bins),
+        measure_peak([block[block[..., 0] < middle] for block in blocks], bins),
+    )
+
+
+def _require_valley(densities: Array, liquid: float, vapour: float) -> None:
+    """Halves of a single peak have their tops beside the cut, with no dip between them."""
+    reach, middle = (liquid - vapour) / 4, (liquid + vapour) / 2
+    dip, *tops = (np.sum(np.abs(densities - at) <= reach) for at in (middle, liquid, vapour))
+    if dip >= FRACTION * min(tops):
+        raise _merged(float(densities.mean()))
+
+
+def _merged(density: float) -> InputError:
+    return InputError(
+        f"the densities form a single peak, near {density:.3g} g/mL, so there are no two phases "
+        "to measure; the run is above or too near the critical point, or its overall density "
+        "lies outside the two-phase region"
+    )
+
+
+def _properties(peak: Peak, rows: Array) -> dict[str, Property]:
+    parts = zip(UNITS, peak.estimates, peak.spreads, rows.T, strict=True)
+    return {name: Property(top, spread, _plain(values)) for name, top, spread, values in parts}
+
+
+def _plain(values: Array) -> Estimate | None:
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return None
+    found = analyze(values)
+    if (found.effective_samples or 0) >= _BLOCK_WORTH * _LEAST_BLOCKS:
+        return Estimate(float(values.mean()), found.half_width, found.uSE)
+    return Estimate(float(values.mean()), None, None)
+
+
+def _swaps(density: Array, gap: float) -> int:
+    """Changes of the denser box, counted once the phases have parted again."""
+    difference = density[:, 0] - density[:, 1]
+    return int(np.count_nonzero(np.diff(difference[np.abs(difference) > 0.75 * gap] > 0)))
+
+
+def _pooled(parts: Sequence[Estimate | None], lengths: Sequence[int]) -> Estimate | None:
+    """The runs' own errors give the interval, unless they scatter more than those allow."""
+    known = [(part, length) for part, length in zip(parts, lengths, strict=True) if part]
+    if len(known) < 2:
+        return known[0][0] if known else None
+    means, widths, errors, weights = np.array(
+        [(part.mean, part.half_width, part.uSE, length) for part, length in known], dtype=np.float64
+    ).T
+    weights /= weights.sum()
+    mean, freedom = float(weights @ means), len(known) - 1
+    if chdtrc(freedom, np.sum(((means - mean) / errors) ** 2)) > 0.01:  # false with no errors
+        return Estimate(mean, math.hypot(*weights * widths), math.hypot(*weights * errors))
+    error = math.sqrt(weights @ (means - mean) ** 2 / freedom)
+    if error == 0:
+        return Estimate(mean, None, None)
+    return Estimate(mean, float(stdtrit(freedom, 0.975)) * error, error)

@@ -1,0 +1,155 @@
+"""Means at states that were not simulated, from the samples of states that were.
+
+A state gives a sample X the weight exp(b·X); ``canonical``, ``grand_canonical`` and ``isobaric``
+make b for the usual ensembles. One run is single-histogram reweighting. Several are combined by
+the multiple-histogram equations, with no bins.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import stdtrit
+
+from isopilot.errors import InputError
+from isopilot.thermo.free_energies import Array, Mixture, Run, overlapping_groups, solve
+
+#: Fewer independent samples than this give no number.
+LEAST_EFFECTIVE = 40
+#: Each run is cut into this many batches, few enough that their sums are independent.
+BATCHES = 10
+_CHUNK = 4096  # samples at a time, so that the weights of every target stay in the cache
+
+
+@dataclass(frozen=True, eq=False)
+class Reweighted:
+    """A row per target and a column per observable. What the samples cannot give is NaN.
+
+    A target has no mean where it has under ``LEAST_EFFECTIVE`` effective samples, or where it is
+    ``ambiguous``: runs that have no configurations in common each reach it, as in hysteresis.
+    """
+
+    mean: Array
+    half_width: Array  # of the 95% interval
+    standard_error: Array
+    effective_samples: Array
+    ambiguous: NDArray[np.bool_]
+
+
+def reweight(runs: Sequence[Run], targets: ArrayLike) -> Reweighted:
+    """The mean of each observable at each row b of ``targets``."""
+    wanted = np.atleast_2d(np.asarray(targets, dtype=np.float64))
+    if wanted.ndim > 2 or any(len(run.state) != wanted.shape[1] for run in runs):
+        raise InputError("give each target a row of as many numbers as each run's state has")
+    if not np.isfinite(wanted).all():
+        raise InputError("a target holds NaN or infinity; give fugacities above zero")
+    answers = [_estimate(solve(group), wanted) for group in overlapping_groups(runs)]
+    values, effective = (np.array(part) for part in zip(*answers, strict=True))
+    reached = np.sum(effective >= LEAST_EFFECTIVE, axis=0)
+    best = values[effective.argmax(axis=0), np.arange(len(wanted))]
+    best[reached != 1] = np.nan
+    mean, half_width, error = best.transpose(1, 0, 2)
+    return Reweighted(mean, half_width, error, effective.max(axis=0), reached > 1)
+
+
+@dataclass(frozen=True, eq=False)
+class _Sums:
+    """Sums over one batch, of the weights w of each target, scaled by exp(−``scale``).
+
+    A is the observables, after a leading 1, and P each run's share of a sample.
+    """
+
+    scale: Array  # target
+    squares: Array  # w²: target
+    weighted: Array  # w A: target, observable
+    crossed: Array  # w A P: target, observable, run
+    shares: Array  # P: run
+
+
+def _estimate(mixture: Mixture, targets: Array) -> tuple[Array, Array]:
+    """The mean, half-width and standard error (target, 3, observable), and the effective samples.
+
+    To first order the error of a mean is a sum over samples, partly through the weights and
+    partly through the free energies. The scatter of its batches holds the autocorrelation.
+    """
+    origin = mixture.runs[0].observed.mean(axis=0)
+    batches = [
+        _batch_sums(mixture, targets, samples, observed - origin)
+        for run in mixture.runs
+        for samples, observed in zip(
+            np.array_split(run.samples, BATCHES), np.array_split(run.observed, BATCHES), strict=True
+        )
+    ]
+    scales = np.array([batch.scale for batch in batches])
+    factors = np.exp(scales - scales.max(axis=0))
+    total = np.einsum("bt,bt->t", factors, [batch.weighted[:, 0] for batch in batches])
+    factors /= total
+    weighted = factors[..., None] * [batch.weighted for batch in batches]
+    crossed = sum(
+        f[:, None, None] * batch.crossed for f, batch in zip(factors, batches, strict=True)
+    )
+    mean = weighted[..., 1:].sum(axis=0)
+
+    direct = weighted[..., 1:] - mean * weighted[..., :1]
+    slopes = crossed[:, 1:] - mean[..., None] * crossed[:, :1]
+    shifts = _deviations(mixture, np.array([batch.shares for batch in batches]))
+    influence = direct + np.einsum("bk,tok->bto", shifts @ mixture.compliance, slopes)
+    half_width, error = _interval(influence.reshape(len(mixture.runs), BATCHES, *mean.shape))
+
+    inefficiencies = np.repeat([run.inefficiency for run in mixture.runs], BATCHES)
+    effective = 1 / (inefficiencies @ (factors**2 * [batch.squares for batch in batches]))
+    # With n effective samples an ordinary one holds 1/n of the weight. One at the fringe may
+    # hold much more, which says that the target has weight where no run has been.
+    fringe = _ln_fringe_weight(mixture, targets) - scales.max(axis=0) - np.log(total)
+    effective *= np.exp(-2 * np.maximum(fringe + np.log(effective), 0))
+    return np.stack([mean + origin, half_width, error], axis=1), effective
+
+
+def _ln_fringe_weight(mixture: Mixture, targets: Array) -> Array:
+    """The most that one more independent sample, at the fringe of some run, would weigh."""
+    fringe = np.concatenate([run.fringe for run in mixture.runs])
+    shares, ln_density = mixture.shares(fringe)
+    repeats = np.array([run.inefficiency for run in mixture.runs]) @ shares
+    ln_weights = targets @ (fringe - mixture.centre).T - ln_density + np.log(repeats)
+    return np.asarray(ln_weights.max(axis=1))
+
+
+def _batch_sums(mixture: Mixture, targets: Array, samples: Array, observed: Array) -> _Sums:
+    count, runs, columns = len(targets), len(mixture.runs), observed.shape[1] + 1
+    scale, squares = np.full(count, -np.inf), np.zeros(count)
+    crossed, total = np.zeros((count, columns * runs)), np.zeros(runs)
+    for start in range(0, len(samples), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        shares, ln_density = mixture.shares(samples[part])
+        weights = targets @ (samples[part] - mixture.centre).T
+        weights -= ln_density
+        highest = np.maximum(scale, weights.max(axis=1))
+        shrink, scale = np.exp(scale - highest), highest
+        weights -= scale[:, None]
+        np.exp(np.maximum(weights, -300, out=weights), out=weights)  # denormal numbers are slow
+        products = np.concatenate([shares, *(shares * each for each in observed[part].T)])
+        crossed = crossed * shrink[:, None] + weights @ products.T
+        squares = squares * shrink**2 + np.einsum("tn,tn->t", weights, weights)
+        total += shares.sum(axis=1)
+    crossed = crossed.reshape(count, columns, runs)
+    return _Sums(scale, squares, crossed.sum(axis=2), crossed, total)  # the shares add up to 1
+
+
+def _deviations(mixture: Mixture, shares: Array) -> Array:
+    """Each batch's shares less its part of its run's, since batches may differ by a sample."""
+    by_run = shares.reshape(len(mixture.runs), BATCHES, -1)
+    sizes = by_run.sum(axis=2, keepdims=True)
+    expected = by_run.sum(axis=1, keepdims=True) * sizes / sizes.sum(axis=1, keepdims=True)
+    return np.asarray(by_run - expected).reshape(shares.shape)
+
+
+def _interval(influence: Array) -> tuple[Array, Array]:
+    """Student's interval from (run, batch, …), with Satterthwaite's degrees of freedom."""
+    variances = BATCHES * influence.var(axis=1, ddof=1)
+    variance = variances.sum(axis=0)
+    variance[variance == 0] = np.nan  # an observable that never moved has no error to show
+    freedom = (BATCHES - 1) / np.sum((variances / variance) ** 2, axis=0)
+    return stdtrit(freedom, 0.975) * np.sqrt(variance), np.sqrt(variance)
