@@ -13,7 +13,7 @@ from isopilot.files.numbers import is_missing, is_number, is_text
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)  # the first wins a tie
-_COMMENT = re.compile(r"(?:#(?!N/A)|%|!|//|@)+\s*")
+_COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?]$)|%|!|//|@)+\s*")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _NAME = re.compile(r'"([^"]*)"|(\S+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?)')  # keeps "p [bar]" whole
 _ONE_COMMA = re.compile(r"[+-]?\d+(,\d+([eEdD][+-]?\d+)?)?")

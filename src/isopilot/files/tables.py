@@ -24,6 +24,7 @@ _BLANK = ' \t\f,;|"'
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)  # Excel's first line
 _REMARK = re.compile(r'\s+#(?!N/A)(?:\s[^"]*)?$')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
+_SPOILT = re.compile(r"#[A-Z/0]+[!?]|\S+ ?[+-]?\d+[.,]\d+")  # "#DIV/0!", "about 2.5"
 _RULE = re.compile(r"[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*")
 
 
@@ -199,6 +200,8 @@ def _is_decoy(rows: Sequence[str], index: int, dialect: Dialect) -> bool:
 
 def _with_faulty_rows(rows: Sequence[str], start: int, dialect: Dialect) -> int:
     """Takes in the rows just above the first sound one that are data with a fault or a gap."""
+    if dialect.width == 1 and start > 1 and _is_spoilt_number(rows[start - 1].strip()):
+        return _with_faulty_rows(rows, start - 1, dialect)
     while start and not dialect.is_label(rows[start - 1]):
         cells = split(rows[start - 1], dialect.separator)
         if len(cells) != dialect.width or is_units(cells) or _is_decoy(rows, start - 1, dialect):
@@ -207,6 +210,11 @@ def _with_faulty_rows(rows: Sequence[str], start: int, dialect: Dialect) -> int:
             break
         start -= 1
     return start
+
+
+def _is_spoilt_number(cell: str) -> bool:
+    """In a lone column, such a cell under the header would otherwise pass for the header."""
+    return (is_missing(cell) and cell != "-") or _SPOILT.fullmatch(cell) is not None
 
 
 def _header(above: Sequence[str], dialect: Dialect) -> tuple[list[str] | None, list[str] | None]:

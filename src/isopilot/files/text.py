@@ -43,6 +43,7 @@ _CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # No-break and thin spaces, the minus sign, and characters of no width.
 _PLAIN = {"\xa0": " ", "\u202f": " ", "\u2007": " ", "\u2009": " ", "\u2212": "-"}
 _PLAIN |= {"\ufeff": "", "\u200b": "", "\u2060": ""}
+_PLAIN |= {chr(ord(each) + 0xFEE0): each for each in "0123456789+-."}  # their full-width forms
 
 
 class CutOffError(InputError):

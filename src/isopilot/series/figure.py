@@ -33,6 +33,7 @@ def draw(chains: Sequence[Series], found: Findings, batch: int) -> Figure:
     axes["series"].set_ylabel(label, parse_math=False)
     axes["series"].set_xlabel("sample")
     axes["mse"].set(xlabel="samples left out", ylabel="MSE")
+    axes["mse"].locator_params("x", nbins=5)
     axes["blocks"].set(xlabel="samples in a block", ylabel="error of the mean")
     axes["blocks"].set_ylim(bottom=0)
     for text in axes["series"].legend(loc="best", fontsize="small").get_texts():
@@ -45,7 +46,8 @@ def draw(chains: Sequence[Series], found: Findings, batch: int) -> Figure:
 def _draw_series(axes: Axes, series: Series, found: Findings, colour: str, alone: bool) -> None:
     shown = _extremes(series.values)
     label = None if alone else f" {series.source[-50:]}"
-    axes.plot(shown, series.values[shown], color=colour, linewidth=0.5, alpha=0.7, label=label)
+    alpha = 0.8 if alone else 0.35
+    axes.plot(shown, series.values[shown], color=colour, linewidth=0.5, alpha=alpha, label=label)
     ink = "black" if alone else colour
     axes.axvline(found["t0"], color=ink, linestyle="--", label=alone * f"t0 = {found['t0']:,}")
     if alone and found["cut"]:

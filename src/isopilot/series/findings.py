@@ -57,7 +57,7 @@ def advice(series: Series, request: Request) -> list[str]:
 
 
 def production(series: Series, cut: int) -> Floats:
-    """The samples that are averaged."""
+    """The finite samples from ``cut`` on."""
     kept = series.values[cut:]
     return kept[np.isfinite(kept)]
 
@@ -84,7 +84,8 @@ def _of_series(series: Series, request: Request) -> Findings:
     if request.adf:
         from isopilot.stats.adf import adf  # statsmodels is slow to import
 
-        found["adf"] = asdict(test) if (test := adf(kept)) else None
+        test = adf(production(series, analysis.t0))
+        found["adf"] = test and asdict(test)
     with np.errstate(all="ignore"):
         if request.block_size:
             found["block_averages"] = block_averages(kept, request.block_size).tolist()

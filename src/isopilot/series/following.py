@@ -122,7 +122,7 @@ def _of_table(table: Table, wanted: str | None) -> tuple[Follower, list[int]]:
     index, notes = headings.choose_column(table, wanted)
     counts = are_counts(table.column(index))
     columns = {index: Column(table.names[index], headings.unit_of(table, index), counts=counts)}
-    if (energy := headings.energy_column(table)) is not None:
+    if (energy := headings.energy_column(table)) is not None and energy in table.numeric:
         columns.setdefault(energy, Column(table.names[energy], table.units[energy], "witness"))
     return Follower(Layout(tuple(columns.values())), notes), list(columns)
 

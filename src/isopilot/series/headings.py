@@ -22,7 +22,12 @@ def _matching(table: Table, pattern: re.Pattern[str]) -> list[int]:
     """Letter case, punctuation and a unit in brackets do not matter."""
     words = (re.sub(r"\[.*\]|\(.*\)|[\W_]", " ", name.casefold()).split() for name in table.names)
     found = (index for index, each in enumerate(words) if pattern.fullmatch(" ".join(each)))
-    return [index for index in found if index in table.numeric]
+    # A column of misspelt numbers is kept, so that its fault is shown and no other takes its place.
+    return [index for index in found if index in table.numeric or _has_digits(table, index)]
+
+
+def _has_digits(table: Table, index: int) -> bool:
+    return re.match(r"\W*\d", table.text(index)[0]) is not None
 
 
 def molecule_columns(table: Table) -> list[int]:
@@ -48,7 +53,8 @@ def choose_column(table: Table, wanted: str | None) -> tuple[int, list[str]]:
         return table.index(int(wanted) - 1 if numbered else wanted), []
     if not table.numeric:
         raise InputError("it holds no column of numbers", file=table.source)
-    loadings = [index for index in table.numeric if _is_loading(table, index)]
+    loadings = [index for index in table.numeric if _is_in_a_unit_of_loading(table, index)]
+    loadings = sorted({*loadings, *_matching(table, _LOADING)})
     measured = [index for index in table.numeric if not _is_counter(table, index)]
     first, *others = loadings or molecule_columns(table) or measured or table.numeric[-1:]
     rest = ", ".join(table.names[index] for index in others[:12])
@@ -56,11 +62,11 @@ def choose_column(table: Table, wanted: str | None) -> tuple[int, list[str]]:
     return first, [note] if others else []
 
 
-def _is_loading(table: Table, index: int) -> bool:
+def _is_in_a_unit_of_loading(table: Table, index: int) -> bool:
     try:
         return bool(loading_unit(unit_of(table, index)))
     except InputError:
-        return index in _matching(table, _LOADING)
+        return False
 
 
 def _is_counter(table: Table, index: int) -> bool:
