@@ -1,0 +1,105 @@
+"""One box of a run, as the top of its report describes it."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from isopilot import Adsorbate, Adsorption
+
+NUMBER = r"[-+]?(?:\d+\.?\d*(?:[eE][-+]?\d+)?|nan|inf)"
+#: The flag of a run with continuous fractional molecules, whose states RASPA weighs afterwards.
+FRACTIONAL = "unweighted_fractional_molecules"
+
+
+@dataclass(frozen=True)
+class Species:
+    """One of RASPA's components."""
+
+    gas: Adsorbate
+    exchanged: bool = True  # with a reservoir
+    rigid: bool = True
+    cation: bool = False
+
+
+@dataclass(frozen=True)
+class Header:
+    species: tuple[Species, ...]
+    temperature: float  # K
+    mass: float  # of the framework and its cations in the whole box, g/mol
+    volume: float  # Å³
+    unit_cells: int = 1
+    void_fraction: float | None = None
+    bulk_density: float | None = None  # mol/m³
+    resizes: bool = False  # against a pressure
+    gibbs: bool = False
+    molecules: tuple[int, ...] = ()  # of each species, in the first cycle
+    printed: Mapping[str, str] = field(default_factory=dict)  # each cycle's quantities, and units
+    fault: str | None = None  # what makes the run worthless
+    flags: frozenset[str] = frozenset()
+    excused: frozenset[str] = frozenset()  # flags of warnings that do this run no harm
+
+    @classmethod
+    def of(cls, adsorption: Adsorption) -> Header:
+        """What a run that is written from the campaign's own system will say."""
+        return cls(
+            tuple(Species(gas) for gas in adsorption.adsorbates),
+            adsorption.temperature,
+            adsorption.mass,
+            adsorption.volume,
+            adsorption.unit_cells,
+            adsorption.void_fraction,
+            adsorption.bulk_density,
+        )
+
+    @property
+    def open(self) -> bool:
+        return any(each.exchanged for each in self.species)
+
+    @property
+    def guests(self) -> tuple[int, ...]:
+        """The places of the species that are counted: in an open box, those that come and go."""
+        return tuple(
+            index
+            for index, each in enumerate(self.species)
+            if (each.exchanged if self.open else not each.cation)
+        )
+
+    @property
+    def adsorption(self) -> Adsorption:
+        guests = [self.species[index] for index in self.guests]
+        return Adsorption(
+            tuple(each.gas for each in guests),
+            self.temperature,
+            self.mass,
+            self.volume,
+            self.unit_cells,
+            self.void_fraction,
+            self.bulk_density,
+            (0.0,) * len(guests) if all(each.rigid for each in guests) else None,
+        )
+
+
+def numbers(label: str, text: str) -> list[float]:
+    """The number after each match of the pattern ``label``."""
+    return [float(found) for found in re.findall(rf"{label}[ \t]*({NUMBER})", text)]
+
+
+def number(label: str, text: str) -> float | None:
+    """The number after the first match of the pattern ``label``, if it is there and finite."""
+    found = re.search(rf"{label}[ \t]*({NUMBER})", text)
+    return float(found[1]) if found and math.isfinite(float(found[1])) else None
+
+
+def components(text: str) -> list[tuple[str, str]]:
+    """The name and the text of each definition, which begins like ``Component 0 [CO2]``."""
+    parts = re.split(r"\nComponent +\d+ \[(.+?)\](?= \(|\n)", text)
+    return list(zip(parts[1::2], parts[2::2], strict=True))
+
+
+def critical_point(
+    temperature: float | None, pressure: float | None, acentric: float | None
+) -> tuple[float, float, float] | None:
+    return (temperature, pressure, acentric or 0.0) if temperature and pressure else None

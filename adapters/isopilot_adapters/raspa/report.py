@@ -1,0 +1,195 @@
+"""Cuts a report into the blocks of its cycles, and reads a sample from each."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from isopilot import Failure, Parser, Sample
+from isopilot_adapters.raspa.cycles import Thinning
+from isopilot_adapters.raspa.header import Header
+
+CYCLE = b"Current cycle: "
+_ENERGY = b"otal potential energy"
+_HEADING = re.compile(rb"(\[[\w -]+\] |[\w-]+: |)Current cycle: (\d{1,18}) out of \d+\n")
+_PRODUCTION = (b"", b"[Production] ")
+_LONGEST_BLOCK = 1 << 20  # bytes
+
+#: The value and the unit of each quantity of a block, by its name.
+Printed = dict[str, tuple[float, str]]
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How one RASPA words its report. Each pattern holds the number and what ends it."""
+
+    banner: re.Pattern[bytes]
+    count: re.Pattern[bytes]
+    density: re.Pattern[bytes]  # kg/m³
+    energy: re.Pattern[bytes]  # K; it is matched from "otal potential energy" on
+    #: From the text before the first block, that block, and the text up to the second.
+    header: Callable[[str, str, str], Header | None]
+    printed: Callable[[str], Printed]
+    #: The flags and failures in the text between blocks.
+    notices: Callable[[bytes], Iterator[str | Failure]]
+
+    def read_header(self, text: bytes) -> Header | None:
+        """``None`` until the text holds a whole cycle."""
+        text = text.replace(b"\r\n", b"\n")
+        if not (span := next((each for each in _blocks(text) if each[2] > 0), None)):
+            return None
+        _, start, end = span
+        following = text.find(CYCLE, end)
+        parts = text[:start], text[start:end], text[end : following if following > 0 else None]
+        return self.header(*(part.decode(errors="replace") for part in parts))
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a sample holds: the box's density in g/mL, counts, the energy, then ``printed``."""
+
+    header: Header
+    density: bool = False
+    printed: tuple[str, ...] = ()
+
+
+def _blocks(text: bytes) -> Iterator[tuple[re.Match[bytes], int, int]]:
+    """Each block's heading, start and end. A damaged block ends at -1; one still growing, at 0."""
+    at = text.find(CYCLE)
+    while at >= 0:
+        start = text.rfind(b"\n", 0, at) + 1
+        following = text.find(CYCLE, at + 1)
+        if heading := _HEADING.match(text, start):
+            limit = min(following if following >= 0 else len(text), start + _LONGEST_BLOCK)
+            energy = text.find(_ENERGY, at, limit)
+            end = text.find(b"\n\n", energy, limit) if energy >= 0 else -1
+            yield heading, start, end + 1 if end >= 0 else 0 if limit == len(text) else -1
+        at = following
+
+
+class Report(Parser):
+    """Every cycle of every stage, as RASPA's own averages take them. A warning is only a flag."""
+
+    def __init__(self, dialect: Dialect, reading: Reading) -> None:
+        self._dialect = dialect
+        self._reading = reading
+        self._guests = reading.header.guests
+        self._unfinished = b""
+        self._seen: dict[bytes, set[int]] = {}
+        self.flags = reading.header.flags
+
+    def feed(self, lines: bytes) -> Sequence[Sample]:
+        text = self._unfinished + (lines.replace(b"\r\n", b"\n") if b"\r" in lines else lines)
+        samples, done, kept = [], 0, len(text)
+        for heading, start, end in _blocks(text):
+            self._notice(text[done:start])
+            done = max(start, end)
+            if self.failure or not end:
+                kept = start
+                break
+            if end < 0:
+                self._flag("damaged_output")
+            elif sample := self._read(heading[1], int(heading[2]), text[start:end]):
+                samples.append(sample)
+        else:
+            self._notice(text[done:])
+        self._unfinished = b"" if self.failure else text[kept:]
+        return samples
+
+    def _notice(self, between: bytes) -> None:
+        for notice in self._dialect.notices(between):
+            if isinstance(notice, Failure):
+                self._spoil(notice)
+            elif not self.failure:
+                self._flag(notice)
+
+    def _spoil(self, failure: Failure) -> None:
+        self._flag("box_too_small")
+
+    def _flag(self, flag: str) -> None:
+        if flag not in self.flags and flag not in self._reading.header.excused:
+            self.flags |= {flag}
+
+    def _read(self, stage: bytes, cycle: int, block: bytes) -> Sample | None:
+        seen = self._seen.setdefault(stage, set())
+        if cycle in seen:  # a binary restart prints again from its own cycle
+            self._flag("repeated_cycles")
+            return None
+        seen.add(cycle)
+        try:
+            counts, sample = self._numbers(block)
+        except (ValueError, LookupError):
+            self._flag("damaged_output")
+            return None
+        finite = math.isfinite(sum(sample) + sum(counts))
+        if not finite:
+            self._flag("non_finite_output")
+        return sample if self._wanted(stage, cycle, counts, finite=finite) else None
+
+    def _numbers(self, block: bytes) -> tuple[list[float], list[float]]:
+        dialect, reading = self._dialect, self._reading
+        counts = self._of_each_species(dialect.count, block)
+        if not (energy := dialect.energy.match(block, block.find(_ENERGY))):
+            raise ValueError
+        sample = [*(counts[index] for index in self._guests), float(energy[1])]
+        if reading.density:
+            sample.insert(0, sum(self._of_each_species(dialect.density, block)) / 1000)
+        if reading.printed:
+            printed = dialect.printed(block.decode(errors="replace"))
+            sample += [printed[name][0] for name in reading.printed]
+        return counts, sample
+
+    def _of_each_species(self, pattern: re.Pattern[bytes], block: bytes) -> list[float]:
+        values = [float(each) for each in pattern.findall(block)]
+        if len(values) != len(self._reading.header.species):
+            raise ValueError
+        return values
+
+    def _wanted(self, stage: bytes, cycle: int, counts: list[float], *, finite: bool) -> bool:
+        return finite
+
+
+class SegmentReport(Report):
+    """The production cycles of a segment, which a spoiling warning ends.
+
+    Cycle 0 is no sample: in RASPA2 it is the state that the segment began with, and so must have
+    the molecules of ``restart``, by the names of the species, if the segment began with one.
+    """
+
+    def __init__(
+        self,
+        dialect: Dialect,
+        reading: Reading,
+        thinning: Thinning | None = None,
+        restart: Mapping[str, int] | None = None,
+    ) -> None:
+        super().__init__(dialect, reading)
+        self._thinning = thinning
+        self._restart = restart
+
+    def _spoil(self, failure: Failure) -> None:
+        self.failure = self.failure or failure
+
+    def _wanted(self, stage: bytes, cycle: int, counts: list[float], *, finite: bool) -> bool:
+        if self._restart is not None and cycle == 0:
+            self._check_start(self._restart, counts, finite=finite)
+        self._restart = None
+        if not finite or cycle == 0 or stage not in _PRODUCTION:
+            return False
+        return self._thinning is None or self._thinning.keeps(round(sum(counts)))
+
+    def _check_start(
+        self, restart: Mapping[str, int], counts: list[float], *, finite: bool
+    ) -> None:
+        expected = [restart.get(each.gas.name, 0) for each in self._reading.header.species]
+        if not finite:
+            self._spoil(
+                Failure("checkpoint", "the restart file gives an energy that is not finite")
+            )
+        elif counts != expected:
+            reason = (
+                f"the restart file holds {sum(expected)} molecules, but {sum(counts):g} were read"
+            )
+            self._spoil(Failure("checkpoint", reason))

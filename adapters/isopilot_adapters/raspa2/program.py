@@ -1,0 +1,86 @@
+"""Finds RASPA2: a native ``simulate``, or the library of the raspa2 package."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from isopilot import LOG, InputError
+from isopilot_adapters.external import ExternalOptions, find_executable, locate
+from isopilot_adapters.raspa.task import run_briefly
+
+HOW_TO_GET = "Install it with pip install 'isopilot[raspa2]', or build github.com/iRASPA/RASPA2."
+_VERSION = re.compile(rb"RASPA (2\.\d+\.\d+)")
+
+
+@dataclass(frozen=True)
+class Program:
+    command: tuple[str, ...]
+    data: Path  # the folder that holds share/raspa
+    version: str
+
+    @classmethod
+    def find(cls, options: ExternalOptions, config_dir: Path) -> Program:
+        """The ``executable``, else ``simulate`` on the PATH, else the installed package."""
+        named = options.executable is not None
+        if not named and not locate("simulate", config_dir) and (package := _installed()):
+            return _hosted(package)
+        executable = find_executable(options, config_dir, ["simulate"], HOW_TO_GET)
+        if package := _wrapped_by(executable):
+            return _hosted(package)
+        return _native(executable)
+
+
+def _installed() -> Path | None:
+    spec = find_spec("RASPA2")
+    return Path(spec.origin).parent if spec and spec.origin else None
+
+
+def _wrapped_by(executable: Path) -> Path | None:
+    """The package whose own ``simulate`` this is. That script hides failures, so it is not run."""
+    with executable.open("rb") as file:
+        script = file.read(4096)
+    if not script.startswith(b"#!") or not re.search(rb"(from|import) RASPA2", script):
+        return None
+    prefix = executable.resolve().parents[1]
+    return min(prefix.glob("lib*/python*/*-packages/RASPA2"), default=None) or _installed()
+
+
+def _hosted(package: Path) -> Program:
+    if not (library := min(package.glob("simulations/lib/libraspa2*"), default=None)):
+        raise InputError(f"{package} holds no libraspa2. {HOW_TO_GET}", key=("engine",))
+    data = _data(package)
+    host = Path(__file__).with_name("host.py")
+    found = _VERSION.search(library.read_bytes())
+    command = (sys.executable, "-I", "-S", str(host), str(library), str(data))
+    return Program(command, data, found[1].decode() if found else "2")
+
+
+def _native(executable: Path) -> Program:
+    with TemporaryDirectory(prefix="isopilot-") as folder:
+        run_briefly([str(executable), "-v"], Path(folder))
+        answer = Path(folder, LOG).read_bytes()
+    if not (found := _VERSION.search(answer)):
+        said = answer.decode(errors="replace").strip()[-200:] or "nothing"
+        raise InputError(
+            f"{executable} is not RASPA2's simulate: asked for its version, it says {said}",
+            key=("engine", "executable"),
+        )
+    # A report has the true version; -v has said 2.0.41 for several releases since.
+    compiled = _VERSION.findall(executable.read_bytes())
+    version = max([found[1], *compiled], key=lambda each: [*map(int, each.split(b"."))])
+    data = _data(executable.resolve().parents[1])
+    return Program((str(executable), "-d", str(data)), data, version.decode())
+
+
+def _data(beside: Path) -> Path:
+    """Where RASPA2 itself would look, then the program's own folder."""
+    named = (os.environ.get(name) for name in ("RASPA2_DIR", "RASPA_DIR"))
+    folders = (*(Path(each).absolute() for each in named if each), beside)
+    folders += (Path.home() / "RASPA" / "simulations",)
+    return next((each for each in folders if (each / "share" / "raspa").is_dir()), beside)

@@ -1,0 +1,107 @@
+"""The input of one segment: the point's own, with a length, a seed and a state to begin from."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from isopilot import InputError, Point, Segment
+from isopilot_adapters.raspa.cycles import LEAST_MOVES, ample_moves
+from isopilot_adapters.raspa.task import FIRST_SEGMENT, swept
+from isopilot_adapters.raspa2.directives import Directives
+from isopilot_adapters.raspa2.inputs import MANAGED
+from isopilot_adapters.raspa2.keywords import is_number
+from isopilot_adapters.raspa2.restart import Restart, box_of, file_name, nameable
+
+#: Some 30 MB of output; the supervisor removes it when the next segment has begun.
+LONGEST_SEGMENT = 10_000
+_NEVER = 2_000_000_000  # cycles
+_FILLING = 1e8  # Pa
+_FRACTIONAL = re.compile(r"(CB)?CF\w*Probability|Probability\w*CF\w*", re.IGNORECASE)
+_SWAP = re.compile(r"(CB)?(CF)?Swap(Lambda)?Probability", re.IGNORECASE)
+
+
+def of_point(directives: Directives, point: Point) -> Directives:
+    for name, value in swept(point).items():
+        if name.rpartition(".")[2].lower() in map(str.lower, (*MANAGED, "RestartFile")):
+            raise InputError(f"isopilot sets {name} itself; see stop and seed", key=("sweep", name))
+        directives = directives.swept(name, value)
+    for name, keyword in (("temperature", "ExternalTemperature"), ("pressure", "ExternalPressure")):
+        if name in point.parameters:
+            if keyword.lower() in map(str.lower, swept(point)):
+                raise InputError(f"{keyword} is set by {name}s too; keep one", key=("sweep",))
+            directives = directives.in_each_system(keyword, point.parameters[name])
+    if any(len([*filter(is_number, each)]) > 1 for each in directives.values("ExternalPressure")):
+        raise InputError(
+            "ExternalPressure has several values; list them under the campaign's pressures",
+            key=("engine", "template"),
+        )
+    pressure = float(directives.value("ExternalPressure", "0"))
+    if pressure != nameable(pressure):
+        return directives.in_each_system("ExternalPressure", nameable(pressure))
+    return directives
+
+
+def states_in(folder: Path, directives: Directives) -> list[Restart] | None:
+    """Each system's whole restart from a folder like ``Restart``, whatever its state point."""
+    states = []
+    for index, system in enumerate(directives.systems):
+        files = [*folder.glob(f"System_{index}/restart_*")]
+        files = [each for each in files if each.name.startswith(f"restart_{box_of(system)}_")]
+        files = [each for each in files if each.name == file_name(system)] or files
+        state = Restart.read(files[0]) if len(files) == 1 else None
+        if state is None or not set(state.molecules) <= set(directives.molecules):
+            return None
+        states.append(state)
+    return states
+
+
+def inherited(segment: Segment, directives: Directives) -> list[Restart] | None:
+    """The states that a segment takes over. A swept keyword may be one that a restart overrides."""
+    if segment.previous is None or (segment.start == "warm" and swept(segment.point)):
+        return None
+    return states_in(segment.previous, directives)
+
+
+def of_segment(
+    directives: Directives, segment: Segment, states: Sequence[Restart] | None, *, fixed: bool
+) -> Directives:
+    going_on = segment.start == "continue"
+    if states or going_on:  # if they are lost, RASPA2 fails rather than begin again
+        directives = directives.without("RestartStyle").first(RestartFile=True)
+    if going_on or not _has(directives, _FRACTIONAL):  # Wang-Landau biasing needs the stage
+        directives = directives.without("NumberOfEquilibrationCycles")
+    if segment.point.system and not directives.values("OptimizeAcceptenceEvery"):
+        directives = directives.first(OptimizeAcceptenceEvery=_NEVER if going_on else 100)
+    if fixed and (moves := _moves(directives, states)) > least_moves(directives):
+        directives = directives.first(MinimumInnerCycles=moves)
+    if segment.start == "full" and _has(directives, _SWAP):
+        # RASPA2 runs the pressures in turn, each from the state that the one before has left.
+        pressure = directives.value("ExternalPressure", "0")
+        both = f"{max(_FILLING, 100 * float(pressure))} {pressure}"
+        directives = directives.in_each_system("ExternalPressure", both)
+    return directives.first(
+        NumberOfCycles=min(segment.cycles, LONGEST_SEGMENT if going_on else FIRST_SEGMENT) + 1,
+        NumberOfInitializationCycles=0,
+        RandomSeed=segment.seed,
+        PrintEvery=1,
+        PrintPropertiesEvery=_NEVER,
+    )
+
+
+def least_moves(directives: Directives) -> int:
+    return int(float(directives.value("MinimumInnerCycles", str(LEAST_MOVES))))
+
+
+def _moves(directives: Directives, states: Sequence[Restart] | None) -> int:
+    """A number of moves in a cycle that the molecules of a box will not exceed."""
+    created = (each for values in directives.values("CreateNumberOfMolecules") for each in values)
+    molecules = sum(int(each) for each in created if each.isdecimal())
+    molecules += sum(sum(state.molecules.values()) for state in states or ())
+    return ample_moves(molecules) if _has(directives, _SWAP) else molecules
+
+
+def _has(directives: Directives, move: re.Pattern[str]) -> bool:
+    lines = (line for line in directives.lines if move.fullmatch(line[0]))
+    return any(is_number(value) and float(value) > 0 for line in lines for value in line[1:2])

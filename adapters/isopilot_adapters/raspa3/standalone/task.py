@@ -1,0 +1,190 @@
+"""RASPA3's executable as a child process, one bounded segment at a time."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from isopilot import LOG, Checkpoint, Engine, Failure, InputError, Parser, Point, Segment
+from isopilot.chemistry import raspa3_files
+from isopilot_adapters.external import (
+    Template,
+    command_line,
+    file_digest,
+    find_executable,
+    template_folder,
+)
+from isopilot_adapters.raspa.cycles import Thinning
+from isopilot_adapters.raspa.report import SegmentReport
+from isopilot_adapters.raspa.task import FIRST_SEGMENT, RaspaTask, files_named, run_briefly, swept
+from isopilot_adapters.raspa3.standalone import simulation
+from isopilot_adapters.raspa3.standalone.dialect import DIALECT
+from isopilot_adapters.raspa3.standalone.simulation import INPUT, Json, drop, get, put
+
+#: RASPA3 writes its restart every 5,000 cycles and at its end, so the end is the one to wait for.
+_LONGEST_SEGMENT = 2_500
+_NEVER = 2_000_000_000  # cycles
+_INPUTS = ("*.json", "*.cif", "*.cube")
+_OUTPUTS = ("output", "bias_factors", "movies", "tmmc")
+
+
+class Standalone(RaspaTask):
+    how_to_get = "Get the executable from github.com/iRASPA/RASPA3."
+    dialect = DIALECT
+
+    def find(self) -> Engine:
+        physics: dict[str, object] = {"executable": True, "cycle": self.options.cycle}
+        if self._given:
+            template, given = self._given
+            physics |= {"input": given, "files": template.digest(without=[INPUT])}
+        command_line(self.options, self.config_dir)
+        # It has no option that prints its version.
+        version = f"3, build {file_digest(self._executable)[:12]}"
+        return Engine(version, physics, "RASPA3, github.com/iRASPA/RASPA3")
+
+    def parsers(self, segment: Segment) -> Mapping[str, Parser]:
+        reading = self._columns(segment.point)[1]
+        thins = self.options.cycle == "fixed" and reading.header.open
+        parsers = {
+            report: SegmentReport(DIALECT, reading, Thinning() if thins else None)
+            for report in self._reports(segment)
+        }
+        if segment.start == "continue" and not self._states(segment.point, segment.folder):
+            for parser in parsers.values():
+                parser.failure = Failure("checkpoint", "the restart file is not whole")
+        return parsers
+
+    def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
+        if not self._finished(segment):  # until then the file holds the state of cycle 0
+            return None
+        states = self._states(segment.point, segment.folder / "output")
+        _store(states, into)
+        return Checkpoint() if states else None
+
+    @cached_property
+    def _executable(self) -> Path:
+        return find_executable(self.options, self.config_dir, ["raspa3"], self.how_to_get)
+
+    @cached_property
+    def _cycles_key(self) -> str:
+        """Builds of both spellings call themselves 3.1.0, but the newer refuses the old key."""
+        with TemporaryDirectory(prefix="isopilot-") as folder:
+            Path(folder, INPUT).write_text(json.dumps({simulation.OLD_CYCLES: 0}))
+            run_briefly(self._command, Path(folder))
+            refused = f"Unknown input '{simulation.OLD_CYCLES}'".encode()
+            is_new = refused in Path(folder, LOG).read_bytes()
+        return simulation.NEW_CYCLES if is_new else simulation.OLD_CYCLES
+
+    @cached_property
+    def _given(self) -> tuple[Template, Json] | None:
+        if (folder := template_folder(self.options, self.config_dir)) is None:
+            return None
+        given = simulation.read(Template.open(folder, needs=[INPUT], inputs=()).folder / INPUT)
+        values = (value for section in simulation.sections(given) for value in section.values())
+        words = [each for each in values if isinstance(each, str)]
+        named = files_named(folder, [*words, *(f"{word}.json" for word in words)])
+        template = Template.open(folder, needs=[INPUT, *named], outputs=_OUTPUTS, inputs=_INPUTS)
+        return template, given
+
+    @property
+    def _template(self) -> Template | None:
+        return self._given[0] if self._given else None
+
+    @property
+    def _command(self) -> list[str]:
+        return [str(self._executable)]
+
+    @cached_property
+    def _boxes(self) -> int:
+        return len(get(self._given[1], "Systems")) if self._given else 1
+
+    def _of_point(self, point: Point) -> Json:
+        if self._given:
+            return simulation.of_point(self._given[1], point)
+        assert point.system
+        return simulation.of_point(simulation.of_system(point.system), point)
+
+    def _write(self, segment: Segment, *, trial: bool = False) -> None:
+        folder, written = segment.folder, self._of_point(segment.point)
+        if self._template:
+            self._template.copy(folder)
+        elif segment.point.system:
+            for name, text in raspa3_files(segment.point.system).items():
+                (folder / name).write_text(text, encoding="utf-8")
+        self._restart(segment, written)
+        if trial or not _fractional(written):  # a restart does not hold the Wang-Landau bias
+            drop(written, "NumberOfEquilibrationCycles")
+        longest = _LONGEST_SEGMENT if segment.start == "continue" else FIRST_SEGMENT
+        written |= {
+            self._cycles_key: min(segment.cycles, longest) + 1,
+            "NumberOfInitializationCycles": 0,
+            "RandomSeed": segment.seed,
+            "PrintEvery": 1,
+            "WriteBinaryRestartEvery": _NEVER,
+        }
+        (folder / INPUT).write_text(json.dumps(written, indent=2), encoding="utf-8")
+
+    def _restart(self, segment: Segment, written: Json) -> None:
+        """Begin from the previous state. A swept key may be one that a restart overrides."""
+        if segment.previous is None or (segment.start == "warm" and swept(segment.point)):
+            self._check_own_restarts(written)
+            return
+        states = self._states(segment.point, segment.previous)
+        if not states and segment.start == "warm":
+            return
+        _store(states, segment.folder)
+        for box, system in enumerate(get(written, "Systems")):
+            put(system, "RestartFileName", _file_name(box))
+        for component in get(written, "Components"):
+            drop(component, "CreateNumberOfMolecules")
+
+    def _check_own_restarts(self, written: Json) -> None:
+        """RASPA3 would begin with an empty box where it cannot parse one."""
+        for system in get(written, "Systems"):
+            if self._template and (name := get(system, "RestartFileName")):
+                paths = [self._template.folder / f"{name}{end}" for end in ("", ".json")]
+                if not any(_state(path, []) for path in paths):
+                    raise InputError("this is no whole restart file of RASPA3", file=paths[0])
+
+    def _states(self, point: Point, folder: Path) -> list[bytes]:
+        """Each box's restart, or nothing unless all are whole."""
+        names = [get(each, "Name") for each in get(self._of_point(point), "Components")]
+        paths = (folder.glob(f"restart_*.s{box}.json") for box in range(self._boxes))
+        states = [state for each in paths if (state := _state(max(each, default=None), names))]
+        return states if len(states) == self._boxes else []
+
+    def _reports(self, segment: Segment) -> list[str]:
+        return [f"output/output_*.s{box}.txt" for box in range(self._boxes)]
+
+    def _complaints(self, log: str) -> str:
+        lines = [line.strip() for line in log.splitlines() if line.strip() and "OpenCL" not in line]
+        return " ".join(lines[-3:])
+
+
+def _fractional(written: Json) -> bool:
+    moves = (item for component in get(written, "Components") for item in component.items())
+    return any("cfcmc" in key.lower() and value for key, value in moves)
+
+
+def _state(path: Path | None, components: list[str]) -> bytes | None:
+    """The content of a restart file, if it holds finite positions for each of the components."""
+    try:
+        content = path.read_bytes() if path else b""
+        state = json.loads(content)
+        sums = [x + y + z for name in components for x, y, z in state[name]]
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+    return content if all(map(math.isfinite, sums)) else None
+
+
+def _file_name(box: int) -> str:
+    return f"restart_previous.s{box}.json"
+
+
+def _store(states: list[bytes], into: Path) -> None:
+    for box, state in enumerate(states):
+        (into / _file_name(box)).write_bytes(state)
