@@ -75,7 +75,7 @@ def calculate_MSEm(data: ArrayLike, batch_size: int = 1) -> Floats:
     backwards = batches[::-1] - batches[-1]  # so a constant tail gives exactly 0
     kept = np.arange(1.0, len(batches) + 1)
     squares = np.cumsum(backwards**2) - np.cumsum(backwards) ** 2 / kept
-    return (np.maximum(squares, 0) / kept**2)[:1:-1]
+    return np.asarray(np.maximum(squares, 0) / kept**2)[:1:-1]
 
 
 def MSERm_index(MSEm: ArrayLike, batch_size: int = 1) -> np.intp:

@@ -90,6 +90,6 @@ def test_adf_needs_noise(series):
 def test_the_block_curve_levels_off_at_the_true_error():
     length = 2**17
     curve = {each.size: each for each in block_curve(noise(0, 10, length))}
-    assert curve[1].SE == pytest.approx(length**-0.5, rel=0.03)
+    assert pytest.approx(length**-0.5, rel=0.03) == curve[1].SE
     assert abs(curve[512].SE - (20 / length) ** 0.5) < 3 * curve[512].SE_error
     assert block_averages(range(7), 3).tolist() == [1, 4]

@@ -41,7 +41,7 @@ class Request:
 def findings(chains: Sequence[Series], request: Request) -> Findings:
     """JSON data: that of a lone series, or the pooled estimate with each of its ``chains``."""
     each = [_of_series(series, request) for series in chains]
-    found: Findings = without_nan(each[0] if len(each) == 1 else _pooled(chains, each, request))
+    found: Findings = _without_nan(each[0] if len(each) == 1 else _pooled(chains, each, request))
     return found
 
 
@@ -62,12 +62,12 @@ def production(series: Series, cut: int) -> Floats:
     return kept[np.isfinite(kept)]
 
 
-def without_nan(value: Any) -> Any:
+def _without_nan(value: Any) -> Any:
     """Plain data, with None for each number that JSON cannot hold."""
     if isinstance(value, dict):
-        return {key: without_nan(each) for key, each in value.items()}
+        return {key: _without_nan(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [without_nan(each) for each in value]
+        return [_without_nan(each) for each in value]
     value = value.item() if isinstance(value, np.generic) else value
     return None if isinstance(value, float) and not isfinite(value) else value
 

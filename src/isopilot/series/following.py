@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -25,34 +25,22 @@ from isopilot.supervisor.tail import Output
 from isopilot.task import Parser, Recording, Sample
 
 _ROWS_TO_KNOW_A_TABLE = 200  # fewer could be the parameters that open an engine's output
+_OPENING = 500  # lines from which a table's layout is taken
 
 
+@dataclass
 class Follower:
-    """The samples of a run so far. With no ``output`` to tail, they are all there will be."""
+    """The samples of a run: those of a growing ``output``, or all at once in ``waiting``."""
 
-    def __init__(self, layout: Layout, notes: Sequence[str]) -> None:
-        self.layout = layout
-        self.notes = tuple(notes)
-        self.output: Output | None = None
-        self._store = np.empty((len(layout.columns), 0))
-        self.length = 0
+    layout: Layout
+    notes: Sequence[str]
+    output: Output | None = None
+    waiting: Floats | None = None
 
-    @property
-    def columns(self) -> dict[str, Floats]:
-        return dict(zip(self.layout.names, self._store[:, : self.length], strict=True))
-
-    def read(self) -> bool:
-        """Take in some new samples, and say whether there were any."""
-        if samples := self.output.read() if self.output else []:
-            self.append(np.array(samples, dtype=np.float64).T)
-        return bool(samples)
-
-    def append(self, columns: Floats) -> None:
-        end = self.length + columns.shape[1]
-        if end > self._store.shape[1]:
-            self._store = np.pad(self._store, ((0, 0), (0, end)))
-        self._store[:, self.length : end] = columns
-        self.length = end
+    def read(self) -> Floats:
+        """Some of the new samples, a row for each; none only when there are no more for now."""
+        rows, self.waiting = self.waiting, None
+        return np.array(self.output.read() if self.output else []) if rows is None else rows
 
     @property
     def ended(self) -> str | None:
@@ -70,15 +58,11 @@ def follow(path: Path, column: str | None, *, last_chance: bool) -> Follower | N
     """A follower, or None while the file is too short to tell what it is."""
     head, content = peek(whole_lines(path, []))
     if not is_plain(path):
-        if recording := recognise(path, head):
-            return _complete(_of_engine(recording, path, column), recording, path, content)
-        table = table_in(content, name_of(path))
-        follower, indices = _of_table(table, column)
-        follower.append(np.array([table.column(index) for index in indices]))
-        return follower
+        return _of_finished(path, column, head, content)
     last_chance |= len(head) == MEBIBYTE
+    opening = b"\n".join(head.split(b"\n", _OPENING)[:-1]) + b"\n"
     try:
-        found = recognise(path, head) or parse_table(head[: head.rfind(b"\n") + 1], name_of(path))
+        found = recognise(path, head) or parse_table(opening, name_of(path))
     except InputError:
         if last_chance:
             raise
@@ -91,15 +75,18 @@ def follow(path: Path, column: str | None, *, last_chance: bool) -> Follower | N
     else:
         return None
     by_name = {os.path.relpath(file, path.parent): parser for file, parser in parsers.items()}
-    follower.output = Output(path.parent, by_name)
-    return follower
+    return replace(follower, output=Output(path.parent, by_name))
 
 
-def _complete(
-    follower: Follower, recording: Recording, path: Path, content: Iterator[bytes]
-) -> Follower:
-    follower.append(np.array(list(engine_columns(recording, path, content, []).values())))
-    return follower
+def _of_finished(path: Path, column: str | None, head: bytes, content: Iterator[bytes]) -> Follower:
+    """Gzip data, an array or wide text cannot be tailed, so it is read once."""
+    if recording := recognise(path, head):
+        follower = _of_engine(recording, path, column)
+        columns = list(engine_columns(recording, path, content, []).values())
+    else:
+        follower, indices = _of_table(table := table_in(content, name_of(path)), column)
+        columns = [table.column(index) for index in indices]
+    return replace(follower, waiting=np.column_stack(columns))
 
 
 def _of_engine(recording: Recording, path: Path, wanted: str | None) -> Follower:

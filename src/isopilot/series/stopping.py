@@ -4,13 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from isopilot.errors import InputError, suggest
 from isopilot.files.columns import Floats
 from isopilot.layout import ENERGY, Column, Layout
 from isopilot.series.samples import are_counts, as_columns
-from isopilot.stats import Analysis, StopRule, Verdict, judge
+from isopilot.stats import Analysis, judge
+
+if TYPE_CHECKING:  # these load pydantic, which `analyze` does not need
+    from isopilot.campaign.stop import Stop
+    from isopilot.supervisor.referee import Referee
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,7 @@ class Replay:
     stopped: bool
     cycles: int
     t0: int
+    cut: int
     mean: float | None
     half_width: float | None
     uSE: float | None
@@ -32,46 +39,37 @@ class Replay:
     analyses: Mapping[str, Analysis] = field(repr=False)
 
 
-class Checks:
-    """Takes a growing chain through the rule's checks, each of them once."""
+def referee_for(stop: Stop, layout: Layout) -> Referee:
+    """The supervisor's own referee, for a chain with no samples yet."""
+    from isopilot.supervisor.referee import Referee
 
-    def __init__(self, rule: StopRule) -> None:
-        self.rule = rule
-        self.verdict: Verdict | None = None
-        self.due = rule.next_check(0)
+    rule = stop.rule(layout)
+    if not any(watch.target for watch in rule.watches):
+        raise InputError(f"no column is a target; choose one of {', '.join(layout.names)}")
+    return Referee(rule, layout.names, [], np.empty((0, len(layout.columns))), 0)
 
-    @property
-    def stopped(self) -> bool:
-        return self.verdict is not None and self.verdict.stop
 
-    def advance(self, columns: Mapping[str, Floats]) -> None:
-        """Make the checks that have fallen due; ``columns`` holds all the samples so far."""
-        while not self.stopped and self.due <= _length(columns):
-            chain = {name: values[: self.due] for name, values in columns.items()}
-            self.verdict = judge([chain], self.rule)
-            self.due = self.rule.next_check(self.due)
-
-    def outcome(self, columns: Mapping[str, Floats], ended: str = "the recording ends") -> Replay:
-        """The verdict that stopped the chain, or else what all of its samples say."""
-        if self.verdict and self.stopped:
-            verdict, status, reason = self.verdict, self.verdict.status, self.verdict.reason
-        else:
-            verdict, status = judge([columns], self.rule), "unconverged"
-            why = f"its next check is at {self.due:,}" if verdict.stop else verdict.reason
-            reason = f"{ended} at {verdict.cycles:,} cycles, before the rule stops: {why}"
-        first = verdict.analyses[next(each.name for each in self.rule.watches if each.target)]
-        return Replay(
-            status=status,
-            reason=reason,
-            stopped=self.stopped,
-            cycles=verdict.cycles,
-            t0=verdict.t0,
-            mean=first.mean,
-            half_width=first.half_width,
-            uSE=first.uSE,
-            flags=verdict.flags,
-            analyses=verdict.analyses,
-        )
+def outcome(referee: Referee, ended: str) -> Replay:
+    """The verdict that stopped the chain, or else what all of its samples say."""
+    stopped, due = referee.stopped, referee.next_check
+    referee.conclude()
+    verdict = referee.verdict or judge(referee.chains(), referee.rule)
+    why = f"its next check is at {due:,}" if verdict.stop else verdict.reason
+    early = f"{ended} at {verdict.cycles:,} cycles, before the rule stops: {why}"
+    first = verdict.analyses[next(each.name for each in referee.rule.watches if each.target)]
+    return Replay(
+        status=verdict.status if stopped else "unconverged",
+        reason=verdict.reason if stopped else early,
+        stopped=stopped,
+        cycles=verdict.cycles,
+        t0=verdict.t0,
+        cut=verdict.cuts[0],
+        mean=first.mean,
+        half_width=first.half_width,
+        uSE=first.uSE,
+        flags=verdict.flags,
+        analyses=verdict.analyses,
+    )
 
 
 def replay(samples: Any, *, layout: Layout | None = None, **stop: object) -> Replay:
@@ -80,16 +78,16 @@ def replay(samples: Any, *, layout: Layout | None = None, **stop: object) -> Rep
     ``samples`` is one series, or columns by name. Each column must meet the target, but one called
     ``energy`` has only to stop drifting. A campaign's ``layout`` gives roles and units instead.
     """
-    from isopilot.campaign.stop import Stop  # it loads pydantic, which analyze does not need
+    from isopilot.campaign.stop import Stop
 
     columns = as_columns(samples)
-    rule = Stop.parse(**stop).rule(layout or _layout_of(columns))
-    for watch in rule.watches:
-        if watch.name not in columns:
-            raise InputError(f'the samples lack "{watch.name}"; {suggest(watch.name, columns)}')
-    checks = Checks(rule)
-    checks.advance(columns)
-    return checks.outcome(columns)
+    layout = layout or _layout_of(columns)
+    referee = referee_for(Stop.parse(**stop), layout)
+    for name in layout.names:
+        if name not in columns:
+            raise InputError(f'the samples lack "{name}"; {suggest(name, columns)}')
+    referee.add(np.column_stack([columns[name] for name in layout.names]))
+    return outcome(referee, "the recording ends")
 
 
 def _layout_of(columns: Mapping[str, Floats]) -> Layout:
@@ -101,7 +99,3 @@ def _layout_of(columns: Mapping[str, Floats]) -> Layout:
             for name, values in columns.items()
         )
     )
-
-
-def _length(columns: Mapping[str, Floats]) -> int:
-    return len(next(iter(columns.values())))

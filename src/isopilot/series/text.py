@@ -32,8 +32,17 @@ def describe(found: Data) -> str:
 
 def describe_progress(progress: Data) -> str:
     """One line: the verdict on a run so far."""
-    estimates = (f"{name} = {_estimate(each)}" for name, each in progress["observables"].items())
-    return f"{progress['cycles']:,} samples: {', '.join(estimates)}; {_status(progress)}"
+    estimates = ", ".join(_estimates(progress))
+    return f"{progress['cycles']:,} samples: {estimates}; {_status(progress)}"
+
+
+def describe_outcome(result: Data) -> str:
+    lengths = f"{result['cycles']:,} samples, t0 = {result['t0']:,}"
+    return "\n".join([_status(result), lengths, *_estimates(result)])
+
+
+def _estimates(progress: Data) -> list[str]:
+    return [f"{name} = {_estimate(each)}" for name, each in progress["observables"].items()]
 
 
 def _rows(found: Data) -> Iterator[tuple[str, str]]:

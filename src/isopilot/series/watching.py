@@ -12,16 +12,17 @@ from typing import Any
 
 import psutil
 
+from isopilot.campaign.observables import observables
 from isopilot.campaign.stop import Stop
 from isopilot.errors import InputError
+from isopilot.files.columns import Floats
 from isopilot.layout import Layout
-from isopilot.series.findings import without_nan
 from isopilot.series.following import Follower, follow
-from isopilot.series.observables import Observable, observables
 from isopilot.series.recognition import NoOutputError, output_in
-from isopilot.series.stopping import Checks, Replay
+from isopilot.series.stopping import Replay, outcome, referee_for
 from isopilot.series.text import describe_progress
-from isopilot.stats import Analysis, Verdict
+from isopilot.stats import Verdict
+from isopilot.supervisor.referee import Referee
 
 Progress = dict[str, Any]
 
@@ -77,22 +78,21 @@ class Watcher:
         file, follower = self._wait_for_output()
         for note in follower.notes:
             self.tell(note)
-        checks = Checks(self.stop.rule(follower.layout))
+        referee = referee_for(self.stop, follower.layout)
         while True:
             # Asked before the read, so that the last lines of a run that has ended are judged.
             ended = self._ended(file.stat().st_mtime if file.exists() else 0.0)
-            self._catch_up(follower, checks)
-            if (ended := follower.ended or ended) or checks.stopped:
-                return _result(follower, checks, ended or "")
+            self._catch_up(follower, referee)
+            if (ended := follower.ended or ended) or referee.stopped:
+                return _result(follower, referee, ended or "")
             time.sleep(_POLL)
 
-    def _catch_up(self, follower: Follower, checks: Checks) -> None:
-        shown = checks.verdict
-        checks.advance(follower.columns)
-        while not checks.stopped and follower.read():
-            checks.advance(follower.columns)
-        if checks.verdict and checks.verdict is not shown and not checks.stopped:
-            self.tell(describe_progress(_progress(checks.verdict, follower.layout)))
+    def _catch_up(self, follower: Follower, referee: Referee) -> None:
+        shown = referee.judged
+        while not referee.stopped and len(rows := follower.read()):
+            referee.add(rows)
+        if referee.verdict and referee.judged > shown and follower.output and not referee.stopped:
+            self.tell(describe_progress(_progress(referee.verdict, follower.layout, [])))
 
     def _ended(self, last_write: float) -> str | None:
         if self.writer and not self.writer.alive:
@@ -127,23 +127,14 @@ class Watcher:
         return file
 
 
-def _result(follower: Follower, checks: Checks, ended: str) -> Progress:
-    outcome = checks.outcome(follower.columns, ended)
-    flags = sorted({*outcome.flags, *(follower.output.flags if follower.output else ())})
-    return _progress(outcome, follower.layout) | {"stopped": outcome.stopped, "flags": flags}
+def _result(follower: Follower, referee: Referee, ended: str) -> Progress:
+    found = outcome(referee, ended)
+    used = [{name: values[found.cut :] for name, values in referee.chains()[0].items()}]
+    flags = sorted({*found.flags, *(follower.output.flags if follower.output else ())})
+    progress = _progress(found, follower.layout, used if found.cycles else [])
+    return progress | {"stopped": found.stopped, "flags": flags}
 
 
-def _progress(verdict: Verdict | Replay, layout: Layout) -> Progress:
-    targets: dict[str, Observable] = {}
-    for each in observables(layout):
-        if each.column.role == "target":
-            targets.setdefault(each.column.name, each)
-    estimates = {each.name: _scaled(verdict.analyses[name], each) for name, each in targets.items()}
+def _progress(verdict: Verdict | Replay, layout: Layout, used: list[dict[str, Floats]]) -> Progress:
     keys = {key: getattr(verdict, key) for key in ("status", "reason", "cycles", "t0")}
-    return keys | {"observables": without_nan(estimates)}
-
-
-def _scaled(analysis: Analysis, observable: Observable) -> dict[str, Any]:
-    values = {key: getattr(analysis, key) for key in ("mean", "half_width", "uSE")}
-    scaled = {key: value and value * observable.scale for key, value in values.items()}
-    return scaled | {"unit": observable.unit}
+    return keys | {"observables": observables(layout, verdict.analyses, used)}

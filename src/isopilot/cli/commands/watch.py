@@ -53,7 +53,7 @@ def watch(
     """Follow a run that something else started, until it meets a target."""
     from isopilot.campaign.stop import Stop
     from isopilot.files.rows import as_json
-    from isopilot.series.text import describe_progress
+    from isopilot.series.text import describe_outcome
     from isopilot.series.watching import Watcher, Writer
 
     stop = Stop.parse(
@@ -75,7 +75,7 @@ def watch(
         _tell(f"sent {number.name} to process {pid}" if sent else f"process {pid} has ended")
     for flag in result["flags"]:
         _tell(f"flag: {flag}")
-    print(as_json(result) if format == "json" else describe_progress(result))
+    print(as_json(result) if format == "json" else describe_outcome(result))
     if result["status"] != "converged":
         raise typer.Exit(1)
 
