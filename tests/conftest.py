@@ -33,3 +33,11 @@ def cli():
         return done
 
     return run
+
+
+@pytest.fixture
+def fake(tmp_path):
+    """A campaign on the stand-in engine: `fake.write(...)`, then `fake.run()`."""
+    from tests.fakes.campaigns import Fake
+
+    return Fake(tmp_path)

@@ -6,12 +6,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from isopilot.api import check as check
+    from isopilot.api import open as open
+    from isopilot.api import run as run
+    from isopilot.campaign.reading import Campaign as Campaign
     from isopilot.errors import InputError as InputError
     from isopilot.errors import IsopilotError as IsopilotError
+    from isopilot.errors import suggest as suggest
     from isopilot.layout import Adsorbate as Adsorbate
     from isopilot.layout import Adsorption as Adsorption
     from isopilot.layout import Column as Column
     from isopilot.layout import Layout as Layout
+    from isopilot.series import analyze as analyze
+    from isopilot.series import replay as replay
     from isopilot.task import LOG as LOG
     from isopilot.task import Checkpoint as Checkpoint
     from isopilot.task import Engine as Engine
@@ -29,14 +36,16 @@ __version__ = "0.1.0"
 
 # Names are imported on first use, so that a command pays only for what it needs.
 _HOMES = {
-    "errors": "InputError IsopilotError",
+    "api": "check open run",
+    "campaign.reading": "Campaign",
+    "errors": "InputError IsopilotError suggest",
     "layout": "Adsorbate Adsorption Column Layout",
     "task": "LOG Checkpoint Engine EngineOptions Failure Launch Parser Point Recording Sample"
     " Segment TaskInterface",
     "series": "analyze replay",
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
-__all__ = sorted(_HOME_OF)
+__all__ = sorted(_HOME_OF.keys() - {"open"})  # a star import must not hide the built-in
 
 
 def __getattr__(name: str) -> Any:
@@ -48,4 +57,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "pymser"]
+    return [*_HOME_OF, "pymser"]

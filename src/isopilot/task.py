@@ -152,6 +152,8 @@ class TaskInterface(ABC, Generic[Options]):
     how_to_get: ClassVar[str] = ""
     #: The values of ``Segment.start`` that ``prepare`` understands.
     starts: frozenset[str] = frozenset({"empty", "continue", "warm"})
+    #: Up to two files of the last segment that are results, and stay in the point's folder.
+    keeps: tuple[str, ...] = ()
 
     def __init__(self, options: Options, config_dir: Path) -> None:
         self.options = options

@@ -38,7 +38,7 @@ class Section(BaseModel):
         tidy = {names.get(str(key).casefold(), key): value for key, value in data.items()}
         if len(tidy) < len(data):
             raise InputError("a key is given twice, in different letter case; keep one")
-        # A known key with nothing after it, such as a section that is all comments, is as if absent.
+        # A known key with nothing after it, such as a section of comments, is as if absent.
         return {
             key: value for key, value in tidy.items() if value is not None or key not in _keys(cls)
         }

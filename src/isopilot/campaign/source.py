@@ -89,6 +89,10 @@ def _plain(text: str) -> object:
     return float(text) if _REAL.fullmatch(text) else text
 
 
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
+
+
 class _Reader:
     """Builds values from the parser's events, so that a limit stops the work at once."""
 
@@ -128,7 +132,7 @@ class _Reader:
         return InputError(f"this is not YAML ({problem}); {cure}", file=self.path, line=line + 1)
 
     def _refuse(self, message: str, event: Any) -> InputError:
-        return InputError(message, file=self.path, line=event.start_mark.line + 1)
+        return InputError(message, file=self.path, line=_line(event))
 
     def _value(self, event: Any, key: Key) -> object:
         if len(key) > MAX_DEPTH:
@@ -159,7 +163,7 @@ class _Reader:
     def _list(self, key: Key) -> list[object]:
         items: list[object] = []
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
-            self.lines[(*key, len(items))] = event.start_mark.line + 1
+            self.lines[(*key, len(items))] = _line(event)
             items.append(self._value(event, (*key, len(items))))
         return items
 
@@ -172,7 +176,7 @@ class _Reader:
             if event.value in items:
                 raise self._refuse(f'"{event.value}" is given twice; keep one', event)
             inner = (*key, _folded(event.value))
-            self.lines[inner] = event.start_mark.line + 1  # type: ignore[union-attr]
+            self.lines[inner] = _line(event)
             value = self._value(next(self._events), inner)
             if event.value == "<<" and isinstance(value, dict):
                 merged |= value

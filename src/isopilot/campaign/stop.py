@@ -101,6 +101,18 @@ class Stop(Section):
             (_RELATIVE, _ABSOLUTE) if layout.adsorption and layout.adsorption.mass else (_RELATIVE,)
         )
 
+    def in_words(self, layout: Layout) -> str:
+        targets = [
+            *(f"a 95% half-width of {amount}" for amount in self.precision_for(layout)),
+            *(f"a uSE of {amount}" for amount in self.uSE),
+            *([f"{self.production_cycles:,} production cycles"] if self.production_cycles else []),
+        ]
+        limits = f"{self.max_cycles:,} cycles" + (
+            f" or {self.max_time:g} s" if self.max_time else ""
+        )
+        checks = f"checked every {self.check_every:,} cycles"
+        return f"at {' or '.join(targets)}, {checks}; give up at {limits}"
+
     def _watch(self, column: Column, layout: Layout) -> Watch:
         quantum = 1.0 if column.counts else None
         if column.role == "witness":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import pkgutil
 import sys
@@ -50,6 +51,9 @@ def build_app() -> typer.Typer:
 def main() -> None:
     # The arrays are small and the cores belong to the engines.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # ± must not end a run in an ASCII locale
     try:
         build_app()()
     except IsopilotError as error:

@@ -24,9 +24,12 @@ QUIET = 2.0  # seconds with no sample, after which a watch is worth its threads
 _WATCHES = threading.BoundedSemaphore(32)
 
 
-def pause(cycles_to_check: int, rate: float | None, silence: float) -> float:
-    """Seconds to wait, given the cycles a second so far and the time since the last sample."""
-    due = 0.9 * cycles_to_check / rate if rate else 0.0
+def pause(cycles_to_check: int, rate: float | None, silence: float, measured: float) -> float:
+    """Seconds to wait, given the time since the last sample and the cycles a second so far.
+
+    A rate is trusted for no longer than it has been ``measured``.
+    """
+    due = min(0.9 * cycles_to_check / rate, measured) if rate else 0.0
     return min(max(due, silence / 4, SOONEST), SLOW_POLL)
 
 

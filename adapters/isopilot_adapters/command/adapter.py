@@ -1,0 +1,161 @@
+"""The adapter: it fills in the command's placeholders, and hands each segment's folder on."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+from collections.abc import Mapping
+from pathlib import Path
+
+from pydantic import Field, field_validator
+
+from isopilot import (
+    Checkpoint,
+    Column,
+    Engine,
+    EngineOptions,
+    InputError,
+    Launch,
+    Layout,
+    Parser,
+    Point,
+    Segment,
+    TaskInterface,
+    suggest,
+)
+from isopilot_adapters.command.repeats import WithoutRepeats
+from isopilot_adapters.command.table import TableParser
+from isopilot_adapters.external import file_digest, locate
+
+_PLACEHOLDER = re.compile(r"\{\{|\}\}|(?<!\$)\{([A-Za-z_][\w.:-]*)\}")
+_OURS = ("config_dir", "seed", "cycles", "previous", "start")
+# Files of these kinds that the command names are its physics. Any other may be a log or an output.
+_SOURCES = (".py", ".sh", ".jl", ".r", ".pl", ".rb", ".js", ".m", ".awk", ".in", ".inp", ".toml")
+
+
+class CommandOptions(EngineOptions):
+    run: tuple[str, ...] = Field(min_length=1, description="The command, with {placeholders}.")
+    output: str = Field("samples.csv", description="The table, in the segment's folder.")
+    inputs: tuple[str, ...] = Field((), description="Other files whose change starts new points.")
+    cycles: int | None = Field(None, ge=2, description="The most cycles to ask of one launch.")
+
+    @field_validator("run", "inputs", mode="before")
+    @classmethod
+    def _as_words(cls, value: object) -> object:
+        if isinstance(value, str):
+            return shlex.split(value)
+        if isinstance(value, list):
+            return [str(word) if isinstance(word, int | float) else word for word in value]
+        return value
+
+    @field_validator("output")
+    @classmethod
+    def _within_the_folder(cls, value: str) -> str:
+        if not value or Path(value).is_absolute() or ".." in Path(value).parts:
+            raise ValueError("name a file within the segment's folder, such as samples.csv")
+        return value
+
+
+class Command(TaskInterface[CommandOptions]):
+    options_model = CommandOptions
+    how_to_get = "It is built in, and runs any program that writes a table."
+
+    def __init__(self, options: CommandOptions, config_dir: Path) -> None:
+        super().__init__(options, config_dir)
+        self._names = {name for word in options.run for name in _PLACEHOLDER.findall(word) if name}
+        if "start" in self._names:
+            self.starts = self.starts | {"full"}
+
+    def find(self) -> Engine:
+        words = [_fill(word, {"config_dir": self.config_dir}) for word in self.options.run]
+        if "{" not in words[0]:
+            self._program(words[0])
+        files = {name: file_digest(self.config_dir / name) for name in self.options.inputs}
+        for written, word in zip(self.options.run, words, strict=True):
+            path = self.config_dir / word
+            if path.suffix.lower() not in _SOURCES or "{" in word or not word.isprintable():
+                continue
+            if os.path.isfile(path):  # noqa: PTH113 (a long word must not raise)
+                if word is not words[0] and not Path(word).is_absolute():
+                    raise InputError(
+                        f'the program starts in a folder of its own, where "{word}" is not; '
+                        f'write "{{config_dir}}/{word}"',
+                        key=("engine", "run"),
+                    )
+                files[written] = file_digest(path)
+            elif written.startswith("{config_dir}"):
+                raise InputError(f"{path} does not exist; correct the path", key=("engine", "run"))
+        return Engine("", {"run": self.options.run, "output": self.options.output, "files": files})
+
+    def describe(self, point: Point) -> Layout:
+        if not point.observables:
+            raise InputError(
+                f"name the columns of {self.options.output} to watch, as in observables: [y]"
+            )
+        known = [*point.parameters, *_OURS]
+        if taken := [name for name in point.parameters if name in _OURS]:
+            raise InputError(
+                f"{{{taken[0]}}} is isopilot's own; rename it", key=("sweep", taken[0])
+            )
+        if unknown := sorted(self._names.difference(known)):
+            raise InputError(
+                f"{{{unknown[0]}}} is not swept; {suggest(unknown[0], known)} "
+                "(a brace of your own is written twice)",
+                key=("engine", "run"),
+            )
+        return Layout(tuple(Column(name) for name in point.observables))
+
+    def prepare(self, segment: Segment) -> Launch:
+        values = {
+            **segment.point.parameters,
+            "config_dir": self.config_dir,
+            "seed": segment.seed,
+            "cycles": min(segment.cycles, self.options.cycles or segment.cycles),
+            "previous": segment.previous or "",
+            "start": segment.start,
+        }
+        program, *arguments = (_fill(word, values) for word in self.options.run)
+        return Launch([str(self._program(program)), *arguments])
+
+    def parsers(self, segment: Segment) -> Mapping[str, Parser]:
+        name, columns = self.options.output, segment.point.observables
+        parser = TableParser(name, columns)
+        if (
+            segment.start != "continue"
+            or not segment.previous
+            or not (segment.previous / name).is_file()
+        ):
+            return {name: parser}
+        before = TableParser(name, columns).feed((segment.previous / name).read_bytes())
+        return {name: WithoutRepeats(parser, before)}
+
+    def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
+        if running or "previous" not in self._names:
+            return None
+        _drop_half_line(segment.folder / self.options.output)
+        return Checkpoint(in_place=True)
+
+    def _program(self, name: str) -> Path:
+        if found := locate(name, self.config_dir):
+            return found
+        raise InputError(
+            f'the program "{name}" is not on the PATH, or may not be run; give its path',
+            key=("engine", "run"),
+        )
+
+
+def _fill(word: str, values: Mapping[str, object]) -> str:
+    def value(found: re.Match[str]) -> str:
+        return str(values.get(found[1], found[0])) if found[1] else found[0][0]
+
+    return _PLACEHOLDER.sub(value, word)
+
+
+def _drop_half_line(table: Path) -> None:
+    """A program that goes on from its last row must not read a number that a kill cut short."""
+    if table.is_file():
+        with table.open("r+b") as file:
+            start = file.seek(max(file.seek(0, os.SEEK_END) - 65536, 0))
+            if end := file.read().rfind(b"\n") + 1:
+                file.truncate(start + end)

@@ -1,0 +1,216 @@
+"""From a campaign file to its points: everything that can be checked before a launch is."""
+
+from __future__ import annotations
+
+import glob
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from isopilot import __version__
+from isopilot.adapters import adapter_class
+from isopilot.campaign.grid import Axis, Grid, Parameters, Value, digest, token
+from isopilot.campaign.model import validate
+from isopilot.campaign.settings import Settings
+from isopilot.campaign.source import Source
+from isopilot.campaign.store import FORMAT, Manifest, Store
+from isopilot.chemistry import Host, Library, Mixture
+from isopilot.chemistry.settings import FrameworkSettings
+from isopilot.errors import InputError
+from isopilot.layout import Layout
+from isopilot.task import Adapter, Point
+
+MAX_POINTS = 5_000_000
+_MAX_WARNINGS = 20
+_DESCRIBED = 200  # points that the adapter looks at before launch; the rest, as they start
+
+
+class Plan:
+    """A campaign file that has passed every check. Making one launches no simulation."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self._warnings: dict[str, None] = {}
+        with source.blame():
+            self.settings = settings = validate(Settings, source.data)
+        files = self._framework_files()
+        self._refuse_too_many(len(files))
+        with source.blame("engine"):
+            self.adapter = self._adapter()
+            self.engine = self.adapter.find()
+        for warning in self.engine.warnings:
+            self._warn(warning, "engine")
+        with source.blame("forcefield"):
+            self._library = Library(settings.forcefield, source.folder)
+        self.mixtures = self._mixtures()
+        self.hosts = self._hosts(files)
+        if self.mixtures:
+            with source.blame("forcefield"):
+                self._library.check_names()
+        self.grid = Grid(self._physics(), tuple(self._axes()))
+        self.layout = self._try_points()  # of the first point
+        self.start_from = None
+        if settings.start_from:
+            self.start_from = Store(source.folder / Path(settings.start_from).expanduser())
+            if not self.start_from.exists():
+                message = f"no campaign has been run in {self.start_from.root}; correct the path"
+                raise InputError(source.placed(message, ("start_from",)))
+
+    @classmethod
+    def read(cls, path: str | Path) -> Plan:
+        return cls(Source.read(Path(path)))
+
+    @property
+    def warnings(self) -> list[str]:
+        more = len(self._warnings) - _MAX_WARNINGS
+        shown = list(self._warnings)[:_MAX_WARNINGS]
+        return [*shown, f"and {more:,} more warnings"] if more > 0 else shown
+
+    @cached_property
+    def goal(self) -> str:
+        """A hash of what, apart from physics, a finished point's result depends on."""
+        voids = {
+            host.digest: host.void_fraction for host in self.hosts.values() if host.void_fraction
+        }
+        stop = self.settings.stop.model_dump(mode="json", exclude_defaults=True)
+        return digest([stop, self.settings.chains, voids])
+
+    def point(self, point_id: str, parameters: Parameters) -> Point:
+        given: dict[str, Any] = dict(parameters)
+        system = None
+        if self.mixtures:
+            host = self.hosts[given["framework"]] if self.hosts else None
+            mixture = self.mixtures[given["gas"]]
+            system = self._library.system(
+                host, mixture, given["temperature"], given.get("pressure")
+            )
+        return Point(point_id, given, system, self.settings.observables)
+
+    def manifest(self) -> Manifest:
+        engine = asdict(self.engine)
+        return Manifest(
+            format=FORMAT,
+            isopilot=__version__,
+            name=self.source.path.stem,
+            file=str(self.source.path.absolute()),
+            written=self.source.data,
+            settings=self.settings.model_dump(
+                mode="json", by_alias=True, exclude={"sweep", "pressures"}
+            ),
+            engine={
+                "name": self.settings.engine_name,
+                **{k: engine[k] for k in ("version", "citation")},
+            },
+            goal=self.goal,
+            grid=self.grid,
+        )
+
+    def _warn(self, message: str, *key: str | int) -> None:
+        self._warnings[self.source.placed(f"warning: {message}", key)] = None
+
+    def _adapter(self) -> Adapter:
+        kind = adapter_class(self.settings.engine_name)
+        options = {key: value for key, value in self.settings.engine.items() if key != "name"}
+        return kind(validate(kind.options_model, options, ("engine",)), self.source.folder)
+
+    def _refuse_too_many(self, frameworks: int) -> None:
+        settings = self.settings
+        axes = (settings.gases, settings.temperatures, settings.pressures, *settings.sweep.values())
+        count = max(frameworks, 1) * math.prod(max(len(axis), 1) for axis in axes)
+        if count > MAX_POINTS:
+            raise InputError(
+                f"{count:,} points are over the limit of {MAX_POINTS:,}; split the campaign",
+                file=self.source.path,
+            )
+
+    def _framework_files(self) -> list[tuple[int, FrameworkSettings]]:
+        """Each framework with its globs expanded, and the entry of the file that it came from."""
+        entries = []
+        for index, entry in enumerate(self.settings.frameworks):
+            with self.source.blame("frameworks", index):
+                entries += [(index, each) for each in _expand(entry, self.source.folder)]
+        return entries
+
+    def _mixtures(self) -> dict[str, Mixture]:
+        mixtures: dict[str, Mixture] = {}
+        for index, entry in enumerate(self.settings.gases):
+            with self.source.blame("gases", index):
+                mixture = self._library.mixture(entry)
+            if mixtures.setdefault(mixture.digest, mixture) is not mixture:
+                self._warn(f"{mixture.label} is listed twice, and runs once", "gases", index)
+        return {mixture.label: mixture for mixture in mixtures.values()}
+
+    def _hosts(self, files: list[tuple[int, FrameworkSettings]]) -> dict[str, Host]:
+        hosts: dict[str, Host] = {}
+        for index, entry in files:
+            with self.source.blame("frameworks", index):
+                host = self._library.framework(entry)
+                if (first := hosts.setdefault(host.digest, host)) is not host:
+                    self._warn(
+                        f"{host.name} is the same as {first.name}, and runs once",
+                        "frameworks",
+                        index,
+                    )
+                    continue
+                warnings: list[str] = []
+                for mixture in self.mixtures.values():
+                    warnings += self._library.warnings(host, mixture)
+            for warning in warnings:
+                self._warn(warning, "frameworks", index)
+        uses = Counter(host.name for host in hosts.values())
+        return {
+            host.name if uses[host.name] == 1 else f"{host.name}-{host.digest[:6]}": host
+            for host in hosts.values()
+        }
+
+    def _physics(self) -> str:
+        chemistry = self._library.digest if self.mixtures else None
+        observables = self.settings.observables
+        return digest([self.settings.engine_name, self.engine.physics, chemistry, observables])
+
+    def _axes(self) -> Iterator[Axis]:
+        settings = self.settings
+        if self.hosts:
+            yield Axis("framework", {name: host.digest for name, host in self.hosts.items()})
+        if self.mixtures:
+            yield Axis("gas", {label: each.digest for label, each in self.mixtures.items()})
+        plain: list[tuple[str, tuple[Value, ...]]] = [
+            ("temperature", settings.temperatures),
+            *settings.sweep.items(),
+            ("pressure", settings.pressures),
+        ]
+        for name, values in plain:
+            if values:
+                yield Axis(name, {value: token(value) for value in values})
+
+    def _try_points(self) -> Layout:
+        """Show the adapter the first point, and those that differ from it in one value."""
+        first = next(iter(self.grid))
+        variations: list[dict[str, Value]] = [{}]
+        for axis in self.grid.axes:
+            most = _DESCRIBED // len(self.grid.axes)
+            variations += [{axis.name: value} for value in list(axis.tokens)[1:most]]
+        for variation in reversed(variations):
+            with self.source.blame("engine"):
+                layout = self.adapter.describe(
+                    self.point(first.id, {**first.parameters, **variation})
+                )
+            with self.source.blame("stop"):
+                self.settings.stop.rule(layout)
+        return layout
+
+
+def _expand(entry: FrameworkSettings, folder: Path) -> list[FrameworkSettings]:
+    if entry.file is None:
+        return [entry]
+    pattern = str(Path(entry.file).expanduser())
+    if (folder / pattern).exists() or not glob.has_magic(pattern):
+        return [entry]
+    names = sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207 (it may be absolute)
+    if not names:
+        raise InputError(f'no file matches "{entry.file}"; patterns are relative to {folder}')
+    return [entry.model_copy(update={"file": name}) for name in names]

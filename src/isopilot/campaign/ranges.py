@@ -1,0 +1,85 @@
+"""The values of one axis as the campaign file gives them: one, a list, or a range."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from isopilot.campaign.model import Section, Whole, validate
+from isopilot.chemistry.units import parse_quantity
+from isopilot.errors import InputError
+
+MAX_RANGE = 2_000_000
+
+
+class Range(Section):
+    start: str | float = Field(alias="from")
+    to: str | float
+    points: Whole = Field(ge=1, le=MAX_RANGE)
+    spacing: Literal["linear", "log"] = "linear"
+
+    def values(self, parse: Callable[[object], float]) -> list[float]:
+        start, end = parse(self.start), parse(self.to)
+        steps = [index / max(self.points - 1, 1) for index in range(self.points)]
+        if self.spacing == "linear":
+            values = [start + (end - start) * step for step in steps]
+        elif min(start, end) <= 0:
+            raise InputError("a log range cannot reach zero; start it higher", key=("from",))
+        else:
+            values = [start * (end / start) ** step for step in steps]
+        return [float(f"{value:.12g}") for value in values]
+
+
+def _expand(
+    written: object, parse: Callable[[object], Any], bound: Callable[[object], float]
+) -> list[Any]:
+    values: list[Any] = []
+    for index, item in enumerate(written if isinstance(written, list | tuple) else [written]):
+        try:
+            values += (
+                validate(Range, item).values(bound) if isinstance(item, Mapping) else [parse(item)]
+            )
+        except InputError as error:
+            error.key = (index, *error.key)
+            raise
+        if len(values) > MAX_RANGE:
+            raise InputError(
+                f"this axis is over the limit of {MAX_RANGE:,} values; split the campaign"
+            )
+    if not values:
+        raise InputError("the list is empty; give at least one value")
+    return list(dict.fromkeys(values))
+
+
+def quantities(kind: Literal["temperature", "pressure"]) -> BeforeValidator:
+    def parse(written: object) -> float:
+        if (value := parse_quantity(written, kind)) <= 0:
+            raise InputError(f'{kind} "{written}" is not above zero; raise it, or leave it out')
+        return value
+
+    return BeforeValidator(
+        lambda written: _expand(written, parse, parse), str | Range | list[str | Range]
+    )
+
+
+def _swept(written: object) -> object:
+    if not isinstance(written, str | int | float) or (
+        isinstance(written, float) and not math.isfinite(written)
+    ):
+        raise InputError(f"{str(written)[:60]} cannot be swept; give numbers or words")
+    return written
+
+
+def _number(written: object) -> float:
+    if not isinstance(written, int | float):
+        raise InputError(f'"{written}" cannot end a range; give a number with no unit')
+    return written
+
+
+swept_values = BeforeValidator(
+    lambda written: _expand(written, _swept, _number),
+    str | float | bool | Range | list[str | float | bool | Range],
+)

@@ -1,0 +1,118 @@
+"""The campaign file's keys."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from isopilot.campaign.executor import Executor
+from isopilot.campaign.grid import Value
+from isopilot.campaign.model import Seconds, Section, Whole, as_list
+from isopilot.campaign.ranges import quantities, swept_values
+from isopilot.campaign.stop import Stop
+from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
+from isopilot.errors import InputError
+
+DEFAULT_ENGINE = "raspa3"
+
+
+def _named(written: object) -> object:
+    return {"name": written} if isinstance(written, str) else written
+
+
+def _gas(written: object) -> object:
+    if not isinstance(written, str | Mapping):
+        raise InputError(f"{written} is no gas; write methane, or {{CO2: 0.15, N2: 0.85}}")
+    return written
+
+
+def _words(written: object) -> object:
+    if isinstance(written, str):
+        return shlex.split(written)
+    return [str(word) for word in written] if isinstance(written, list) else written
+
+
+class Failures(Section):
+    """What to do about an engine that fails."""
+
+    retries: Whole = Field(3, ge=0, le=100, description="Launches after a crash or a stall.")
+    stalled_after: Seconds = Field(1800.0, description="Silence after which an engine is ended.")
+
+
+class Settings(Section):
+    engine: Annotated[dict[str, Any], BeforeValidator(_named, str | dict[str, Any])] = Field(
+        {}, description="The engine's name, or a mapping of its name and options."
+    )
+    frameworks: Annotated[tuple[FrameworkSettings, ...], BeforeValidator(as_list)] = Field(
+        (), description="CIF files or globs, relative to this file."
+    )
+    gases: Annotated[
+        tuple[Annotated[Any, BeforeValidator(_gas, str | dict[str, float])], ...],
+        BeforeValidator(as_list),
+    ] = Field((), description="Gases, and mixtures as mole fractions.")
+    temperatures: Annotated[tuple[float, ...], quantities("temperature")] = Field(
+        (), description="Temperatures with units, or a range."
+    )
+    pressures: Annotated[tuple[float, ...], quantities("pressure")] = Field(
+        (), description="Pressures with units, or a range."
+    )
+    forcefield: ForceFieldSettings = Field(
+        default_factory=ForceFieldSettings, description="The interactions."
+    )
+    sweep: dict[str, Annotated[tuple[Value, ...], swept_values]] = Field(
+        {}, description="Values of the engine's own directives or placeholders."
+    )
+    observables: Annotated[tuple[str, ...], BeforeValidator(as_list)] = Field(
+        (), description="The printed quantities that must reach the target."
+    )
+    stop: Stop = Field(Stop(), description="When a point has run for long enough.")
+    chains: Literal["auto", 1, 2] = Field(
+        "auto",
+        description="With 2, a second chain from a full pore; with auto, where there is cause.",
+    )
+    start_from: str | None = Field(
+        None, description="Another campaign's folder, whose configurations start these points."
+    )
+    seed: Whole = Field(1, description="Fixes every random stream.")
+    failures: Failures = Field(Failures(), description="Retries and the stall limit.")
+    keep_output: bool = Field(
+        False, description="Keep each segment's folder as the engine left it."
+    )
+    on_finish: Annotated[tuple[str, ...], BeforeValidator(_words, str | list[str])] = Field(
+        (), description="A command to run when the campaign ends."
+    )
+    executor: Annotated[Executor, BeforeValidator(_named, str | Executor)] = Field(
+        Executor(), description="Where the jobs run."
+    )
+
+    @property
+    def engine_name(self) -> str:
+        return str(self.engine.get("name", DEFAULT_ENGINE)).strip().lower()
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        needs = [
+            ("frameworks", "gases", "[methane]"),
+            ("frameworks", "pressures", "[1 bar]"),
+            ("gases", "temperatures", "[298 K]"),
+        ]
+        for given, needed, example in needs:
+            if getattr(self, given) and not getattr(self, needed):
+                raise InputError(
+                    f'there are {given} but no {needed}; add "{needed}: {example}"', key=(given,)
+                )
+        axes = {
+            "framework": "frameworks",
+            "gas": "gases",
+            "temperature": "temperatures",
+            "pressure": "pressures",
+        }
+        for name, key in axes.items():
+            if name in self.sweep and getattr(self, key):
+                raise InputError(f"{name} is swept by {key} already; keep one", key=("sweep", name))
+        if len(set(self.observables)) < len(self.observables):
+            raise InputError("an observable is named twice; keep one", key=("observables",))
+        return self

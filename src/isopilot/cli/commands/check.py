@@ -1,0 +1,76 @@
+"""``isopilot check``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import TYPE_CHECKING
+
+import typer
+
+from isopilot.cli.options import CampaignFile, Out
+
+if TYPE_CHECKING:
+    from isopilot.campaign.changes import Changes
+    from isopilot.campaign.plan import Plan
+
+_LISTED = 12
+
+
+def check(file: CampaignFile, out: Out = None) -> None:
+    """Validate a campaign and print its plan. No simulation is launched."""
+    from isopilot.api import folder_for
+    from isopilot.campaign.changes import changes
+    from isopilot.campaign.plan import Plan
+    from isopilot.cli.live import say
+    from isopilot.cli.wording import points, printable
+
+    plan, root = Plan.read(file), folder_for(file, out)
+    todo = changes(plan, root)
+    for warning in todo.warnings:
+        say(warning)
+    rows = [*_described(plan), ("folder", str(root)), ("plan", points(len(plan.grid)))]
+    rows += [("", line) for line in _effects(todo)]
+    width = max(len(name) for name, _ in rows) + 2
+    for name, text in rows:
+        print(printable(f"{name:<{width}}{text}"))
+
+
+def _described(plan: Plan) -> Iterator[tuple[str, str]]:
+    from isopilot.cli.wording import value
+
+    yield "engine", f"{plan.settings.engine_name} {plan.engine.version}".strip()
+    for index, (name, host) in enumerate(islice(plan.hosts.items(), _LISTED * 4)):
+        cells = "×".join(map(str, host.unit_cells))
+        size = f"{len(host.framework.sites)} atoms and {host.framework.mass:.2f} g/mol a cell"
+        yield "" if index else "framework", f"{name}: {size}, {cells} cells"
+    if len(plan.hosts) > _LISTED * 4:
+        yield "", f"… ({len(plan.hosts):,} in all)"
+    for axis in plan.grid.axes[bool(plan.hosts) :]:
+        shown = [
+            value(axis.name, v, state=bool(plan.mixtures)) for v in islice(axis.tokens, _LISTED)
+        ]
+        more = f", … ({len(axis.tokens):,} in all)" if len(axis.tokens) > _LISTED else ""
+        yield axis.name, ", ".join(shown) + more
+    if plan.mixtures:
+        forcefield = plan.settings.forcefield
+        yield "force field", f"{forcefield.name}, cut off at {forcefield.cutoff:g} Å"
+    yield "stop", plan.settings.stop.in_words(plan.layout)
+
+
+def _effects(todo: Changes) -> Iterator[str]:
+    effects = {
+        "new": todo.new,
+        "finished, and stay as they are": todo.finished,
+        "to resume": todo.resumed,
+        "to extend where the new targets need it": todo.extended,
+        "failed; --retry-failed runs them again": todo.failed,
+        "of earlier plans are kept; `results --all` lists them": todo.earlier,
+    }
+    yield from (f"{count:,} {effect}" for effect, count in effects.items() if count)
+    if todo.physics_changed:
+        yield "the physics has changed, so no samples of the last plan are used"
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(check)

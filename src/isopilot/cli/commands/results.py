@@ -1,0 +1,46 @@
+"""``isopilot results``."""
+
+import sys
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder, Unit
+
+
+class Format(StrEnum):
+    table = "table"
+    json = "json"
+    csv = "csv"
+
+
+def results(
+    folder: CampaignFolder,
+    format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.table,
+    unit: Unit = None,
+    earlier: Annotated[
+        bool, typer.Option("--all", help="Also the points that only earlier plans held.")
+    ] = False,
+) -> None:
+    """Print the results so far."""
+    from isopilot.campaign.formats import write_results_csv, write_results_json
+    from isopilot.campaign.reading import Campaign
+    from isopilot.cli.table import table_lines
+
+    campaign = Campaign(folder)
+    outline = campaign.outline(unit, earlier=earlier)  # a unit that does not suit is refused here
+    points = campaign.results(unit, earlier=earlier)
+    if format is Format.json:
+        write_results_json(sys.stdout, points)
+    elif format is Format.csv:
+        write_results_csv(sys.stdout, outline, points)
+    else:
+        sys.stdout.writelines(f"{line}\n" for line in table_lines(outline, points))
+    sys.stdout.flush()
+    if not campaign.status().all_is_well:
+        raise typer.Exit(SOME_POINT_IS_BAD)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(results)

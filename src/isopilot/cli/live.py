@@ -1,0 +1,118 @@
+"""Progress while a campaign runs: a live table in a terminal, and plain lines anywhere else."""
+
+from __future__ import annotations
+
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+from isopilot.campaign.result import Result
+from isopilot.cli import wording
+
+if TYPE_CHECKING:
+    from rich.table import Table
+
+    from isopilot.supervisor.local import Watcher
+
+_LINES_EVERY = 30.0  # seconds
+_MOST_ROWS = 20
+
+
+def say(text: str) -> None:
+    with suppress(OSError):  # a closed terminal or a full log is no reason to stop a campaign
+        print(text, file=sys.stderr, flush=True)
+
+
+class _Said(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+@contextmanager
+def showing_progress(left: int) -> Iterator[Watcher]:
+    """``left`` is how many points there are to finish."""
+    log, handler = logging.getLogger("isopilot"), _Said()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    done = 0
+
+    def announce(finished: Sequence[Result]) -> None:
+        nonlocal done
+        for point in finished:
+            done += 1
+            say(f"[{done:,}/{max(left, done):,}] {wording.trouble(point)}")
+
+    try:
+        with _table() if sys.stderr.isatty() else _lines() as show:
+
+            def watch(finished: Sequence[Result], running: Callable[[], Sequence[Result]]) -> None:
+                announce(finished)
+                show(running)
+
+            yield watch
+    finally:
+        log.removeHandler(handler)
+
+
+Show = Callable[[Callable[[], Sequence[Result]]], None]
+
+
+@contextmanager
+def _lines() -> Iterator[Show]:
+    shown = time.monotonic()
+
+    def show(running: Callable[[], Sequence[Result]]) -> None:
+        nonlocal shown
+        if time.monotonic() - shown > _LINES_EVERY:
+            shown = time.monotonic()
+            for point in running()[:_MOST_ROWS]:
+                say(f"running {wording.progress(point)}")
+
+    yield show
+
+
+@contextmanager
+def _table() -> Iterator[Show]:
+    from rich.console import Console
+    from rich.live import Live
+
+    shown = 0.0
+    live = Live(console=Console(stderr=True, highlight=False), auto_refresh=False, transient=True)
+
+    def show(running: Callable[[], Sequence[Result]]) -> None:
+        nonlocal shown
+        if time.monotonic() - shown > 0.4:
+            shown = time.monotonic()
+            with suppress(OSError):
+                live.update(_running_table(running()), refresh=True)
+
+    live.start()
+    try:
+        yield show
+    finally:
+        with suppress(OSError):
+            live.stop()
+
+
+def _running_table(points: Sequence[Result]) -> Table:
+    from rich.box import SIMPLE_HEAD
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    numbers = (Column(name, justify="right") for name in ("precision", "cycles", "time left"))
+    table = Table("running", "so far", *numbers, box=SIMPLE_HEAD)
+    for point in points[:_MOST_ROWS]:
+        cells = (
+            wording.label(point),
+            wording.headline(point),
+            wording.precision(point),
+            f"{point['cycles']:,}",
+            wording.duration(point.get("seconds_left")),
+        )
+        table.add_row(*map(Text, cells))
+    if len(points) > _MOST_ROWS:
+        table.caption = f"and {len(points) - _MOST_ROWS} more"
+    return table

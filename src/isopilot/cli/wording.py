@@ -1,0 +1,100 @@
+"""Numbers and points in words, for a terminal."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from isopilot.campaign.reading import Progress
+from isopilot.campaign.result import Result
+
+
+def printable(text: object) -> str:
+    """Text from a user or an engine, without the characters that would steer a terminal."""
+    return "".join(each if each.isprintable() else " " for each in str(text))
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    for size, unit in ((172_800, "d"), (7200, "h"), (120, "min")):
+        if seconds >= size:
+            return f"{2 * seconds / size:.1f} {unit}"
+    return f"{seconds:.1f} s"
+
+
+def points(count: int) -> str:
+    return f"{count:,} point{'' if count == 1 else 's'}"
+
+
+def interval(estimate: Mapping[str, Any] | None) -> str:
+    """The mean and the half-width, to the second digit of the half-width."""
+    if not estimate or (mean := estimate["mean"]) is None:
+        return "–"
+    if not mean and "upper_bound" in estimate:
+        return f"< {estimate['upper_bound']:.2g}"
+    if not (width := estimate["half_width"]):
+        return f"{mean:.4g} ± ?"
+    places = 1 - math.floor(math.log10(width))
+    if places > 7 or max(abs(mean), width) >= 1e7:
+        digits = math.floor(math.log10(max(abs(mean), width))) + places
+        return f"{mean:.{digits}e} ± {width:.1e}"
+    return f"{mean:.{max(places, 0)}f} ± {width:.{max(places, 0)}f}"
+
+
+def value(name: str, given: object, *, state: bool) -> str:
+    """A parameter. Temperature and pressure have units where they are the campaign's ``state``."""
+    if isinstance(given, float):
+        if state and name == "pressure":
+            return f"{given / 1e5:.4g} bar" if given >= 1000 else f"{given:.4g} Pa"
+        return f"{given:.6g} K" if state and name == "temperature" else f"{given:.6g}"
+    return printable(given)
+
+
+def label(point: Result) -> str:
+    parameters = point["parameters"]
+    state = ("framework", "gas", "temperature", "pressure") if "gas" in parameters else ()
+    words = (
+        ("" if name in state else f"{printable(name)}=") + value(name, given, state=bool(state))
+        for name, given in parameters.items()
+    )
+    return ", ".join(words) or point["id"]
+
+
+def headline(point: Result) -> str:
+    """A point's first observable."""
+    for name, estimate in point["observables"].items():
+        return printable(f"{name} {interval(estimate)} {estimate['unit']}").strip()
+    return ""
+
+
+def precision(point: Result) -> str:
+    """The widest relative interval so far."""
+    estimates = point["observables"].values()
+    shares = [abs(e["half_width"] / e["mean"]) for e in estimates if e["half_width"] and e["mean"]]
+    return f"{100 * max(shares):.2g}%" if shares and max(shares) < 1 else ""
+
+
+def outcome(point: Result) -> str:
+    """One line on how a point ended."""
+    detail = headline(point) if point["status"] == "converged" else printable(point["reason"])
+    flags = f" [{printable(', '.join(point['flags']))}]" if point["flags"] else ""
+    return f"{label(point)}: {point['status']} after {point['cycles']:,} cycles: {detail}{flags}"
+
+
+def trouble(point: Result) -> str:
+    """How a point ended, with the last of the engine's own words."""
+    log = point.get("log", "").splitlines()[-8:]
+    return "\n".join([outcome(point), *(f"    | {printable(line)}" for line in log)])
+
+
+def progress(point: Result) -> str:
+    parts = (f"{point['cycles']:,} cycles", headline(point), duration(point.get("seconds_left")))
+    return f"{label(point)}: " + ", ".join(filter(None, parts)) + (" left" if parts[2] else "")
+
+
+def tally(status: Progress) -> str:
+    counts = ", ".join(f"{count:,} {name}" for name, count in status.counts.items() if count)
+    spent = f"{status.cycles:,} cycles, {duration(status.cpu_seconds)} of CPU"
+    return f"{points(status.total)}: {counts}; {spent}"

@@ -1,0 +1,26 @@
+"""Notices an engine that was given a checkpoint and began again from nothing."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from isopilot.campaign.folder import Rows
+
+_FEWEST = 20  # samples from which to tell what is usual
+_RARE = 0.001
+
+
+def jumps(chain: Rows, first: Rows) -> bool:
+    """Whether the sample ``first`` cannot have followed ``chain``.
+
+    Some column must leave the range of the chain's later half, and by a step twice as long as
+    any usual one. A checkpoint that is merely a little stale does the second but not the first.
+    """
+    recent = chain[len(chain) // 2 :]
+    recent = recent[np.isfinite(recent).all(axis=1)]
+    if len(recent) < _FEWEST:
+        return False
+    low, high = np.quantile(recent, [_RARE, 1 - _RARE], axis=0)
+    step = np.quantile(np.abs(np.diff(recent, axis=0)), 1 - _RARE, axis=0)
+    outside = (first < low) | (first > high)
+    return bool((outside & (step > 0) & (np.abs(first - recent[-1]) > 2 * step)).any())

@@ -1,0 +1,60 @@
+"""The holder of a campaign's folder: the one writer of its manifest and index."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Self
+
+from isopilot.campaign.index import Index, IndexUnavailable
+from isopilot.campaign.lock import CampaignLock
+from isopilot.campaign.plan import Plan
+from isopilot.campaign.store import Store
+from isopilot.campaign.summary import Summary
+from isopilot.errors import InputError
+from isopilot.supervisor.agenda import Agenda
+
+
+class Keeper:
+    """A context manager. Whatever runs the jobs takes orders from its ``agenda``."""
+
+    def __init__(self, plan: Plan, root: Path, *, retry_failed: bool = False) -> None:
+        self.plan = plan
+        self.store = Store(root.absolute())
+        self._retry_failed = retry_failed
+        self._unindexed: dict[str, Summary] = {}
+
+    def __enter__(self) -> Self:
+        store, manifest = self.store, self.plan.manifest()
+        if store.root.is_file():
+            raise InputError("this is a file; name a folder for the campaign", file=store.root)
+        if store.exists():
+            store.manifest()  # a newer format is refused before anything is written
+        store.root.mkdir(parents=True, exist_ok=True)
+        with ExitStack() as stack:
+            stack.enter_context(CampaignLock(store.root))
+            if store.exists():
+                grid = manifest.grid.with_additions_of(store.manifest().grid)
+                manifest = replace(manifest, grid=grid)
+            store.write_manifest(manifest)
+            store.set_cancelled(False)
+            self.index = stack.enter_context(Index(store, manifest, writer=True))
+            self.index.count()  # it is built, or mended, before anyone looks
+            self.agenda = Agenda(self.plan, self.index, retry_failed=self._retry_failed)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._stack:
+            self.flush()
+
+    def note(self, point_id: str, summary: Summary) -> None:
+        self._unindexed[point_id] = summary
+
+    def flush(self) -> None:
+        """Bring the index up to date. If it can't be written now, the next flush tries again."""
+        if self._unindexed:
+            with suppress(IndexUnavailable):
+                self.index.put(self._unindexed)
+                self._unindexed = {}

@@ -1,0 +1,54 @@
+"""The jobs that are running, each in a thread that mostly sleeps."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable
+from queue import SimpleQueue
+
+from isopilot.supervisor.job import Job
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, and no more than a batch job was given."""
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    given = os.environ.get("SLURM_CPUS_ON_NODE", "")
+    return min(cores, int(given)) if given.isdigit() and int(given) else cores
+
+
+class Pool:
+    """``wake`` is called, from another thread, whenever a job has ended."""
+
+    def __init__(self, wake: Callable[[], None]) -> None:
+        self.jobs: dict[str, Job] = {}
+        self._wake = wake
+        self._ended: SimpleQueue[tuple[Job, OSError | None]] = SimpleQueue()
+
+    def start(self, job: Job) -> None:
+        self.jobs[job.order.id] = job
+        threading.Thread(target=self._run, args=(job,), name=job.order.id, daemon=True).start()
+
+    def interrupt(self) -> None:
+        for job in self.jobs.values():
+            job.interrupt()
+
+    def collect(self, *, wait: bool = False) -> list[tuple[Job, OSError | None]]:
+        """The jobs that have ended, each with the error of a full disk if that is what ended it."""
+        ended = []
+        while self.jobs and (wait or not self._ended.empty()):
+            ended.append(self._ended.get())
+            del self.jobs[ended[-1][0].order.id]
+        return ended
+
+    def _run(self, job: Job) -> None:
+        full = None
+        try:
+            job.run()
+        except OSError as error:
+            full = error
+        finally:
+            self._ended.put((job, full))
+            self._wake()

@@ -1,0 +1,44 @@
+"""How often an engine that fails is launched again, and from which checkpoint."""
+
+from __future__ import annotations
+
+import signal
+from collections import Counter
+from dataclasses import dataclass, field
+
+from isopilot.campaign.record import SegmentRecord
+from isopilot.task import Failure
+
+# These come from outside, and say nothing against an engine that was making progress.
+_KILLS = {-signal.SIGKILL, -signal.SIGTERM, -signal.SIGINT, -signal.SIGHUP}
+_KILLS_PER_RETRY = 10
+
+
+@dataclass
+class Retries:
+    allowed: int
+    shunned: set[str] = field(default_factory=set)  # checkpoints not to try again
+    launches: int = 0
+    _crashes: int = 0
+    _kills: int = 0
+    _fruitless: int = 0  # launches in a row with no sample
+    _blamed: Counter[str] = field(default_factory=Counter)
+
+    def allow_another(
+        self, segment: SegmentRecord, failure: Failure, exit_code: int | None
+    ) -> bool:
+        killed = exit_code in _KILLS
+        self.launches += 1
+        self._kills += killed
+        self._crashes += not killed
+        self._fruitless = 0 if segment.samples and segment.joined else self._fruitless + 1
+        if segment.previous and self._fruitless and not killed:
+            name = segment.previous.name
+            self._blamed[name] += 1
+            if failure.kind == "checkpoint" or self._blamed[name] > 1:
+                self.shunned.add(name)
+        counts = (self._crashes, self._fruitless, self._kills / _KILLS_PER_RETRY)
+        return failure.kind != "input" and max(counts) <= self.allowed
+
+    def succeeded(self) -> None:
+        self._fruitless = 0

@@ -1,0 +1,46 @@
+"""Turns the signals that mean "checkpoint and stop" into a flag, and lets a loop sleep on it."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any, Self
+
+# SIGUSR1 and SIGUSR2 are what batch jobs ask for before their time limit.
+_STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2)
+
+
+class Alarm:
+    """A context manager. Outside the main thread it handles no signal, and only ``wake`` rings."""
+
+    def __init__(self) -> None:
+        self.interrupted = False
+        self._rings: SimpleQueue[None] = SimpleQueue()  # unlike an Event, safe in a signal handler
+        self._before: dict[int, Any] = {}
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            # Under nohup SIGHUP stays ignored.
+            nohup = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN
+            wanted = [each for each in _STOPS if not (nohup and each == signal.SIGHUP)]
+            self._before = {number: signal.signal(number, self.interrupt) for number in wanted}
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for number, handler in self._before.items():
+            signal.signal(number, handler or signal.SIG_DFL)
+
+    def interrupt(self, *_: object) -> None:
+        self.interrupted = True
+        self.wake()
+
+    def wake(self) -> None:
+        self._rings.put(None)
+
+    def sleep(self, seconds: float) -> None:
+        with suppress(Empty):
+            self._rings.get(timeout=seconds)
+            while True:
+                self._rings.get_nowait()

@@ -1,0 +1,96 @@
+"""From a point's ledger to the summary that results are made of."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from isopilot.campaign.folder import Rows
+from isopilot.campaign.observables import beyond_capacity, no_estimate, observables
+from isopilot.campaign.summary import Estimate, Status, Summary
+from isopilot.stats import Verdict
+from isopilot.supervisor.ledger import Ledger
+from isopilot.supervisor.order import Order
+
+
+def summarise(
+    ledger: Ledger,
+    order: Order,
+    status: Status,
+    reason: str,
+    goal: str,
+    *,
+    rate: float | None = None,
+    log: str = "",
+) -> Summary:
+    record, referee = ledger.record, ledger.referee
+    layout, verdict = record.layout, referee.verdict
+    final = status in ("converged", "unconverged")
+    summary = Summary(
+        status,
+        reason,
+        goal,
+        dict(order.parameters),
+        flags=tuple(record.flags),
+        cycles=referee.earlier + (referee.judged if final else referee.length),
+        cpu_seconds=round(sum(segment.cpu_seconds for segment in record.segments), 3),
+        adsorption=asdict(layout.adsorption) if layout.adsorption and (final or verdict) else None,
+        log=log,
+        doubt=record.doubt,
+        chains=len(record.cuts),
+    )
+    if status == "failed" or not referee.judged:
+        return summary
+    if not verdict:  # the engine has a criterion of its own
+        return replace(summary, observables=observables(layout, {}, _used(ledger) if final else []))
+    if not final:
+        left = max((verdict.expected_cycles or 0) - summary.cycles, 0)
+        return replace(
+            summary,
+            t0=verdict.t0,
+            observables={} if verdict.split else observables(layout, verdict.analyses, []),
+            seconds_left=round(left / rate, 1) if rate and verdict.expected_cycles else None,
+        )
+    used = _used(ledger)
+    flags = {*record.flags, *verdict.flags}
+    if any(beyond_capacity(layout, branch) for branch in verdict.branches):
+        flags.add("beyond_capacity")
+    summary = replace(summary, t0=verdict.t0, flags=tuple(sorted(flags)))
+    if verdict.split:
+        branches = _branches(ledger, verdict, used)
+        units = {
+            name: each["unit"] for branch in branches.values() for name, each in branch.items()
+        }
+        unknown = {name: no_estimate(unit) for name, unit in units.items()}
+        return replace(summary, observables=unknown, branches=branches)
+    spreads = {name: each.SD for name, each in verdict.analyses.items() if each.SD is not None}
+    return replace(
+        summary,
+        observables=observables(layout, verdict.analyses, used),
+        variances={name: spread**2 for name, spread in spreads.items() if np.isfinite(spread)},
+    )
+
+
+def _used(ledger: Ledger) -> list[dict[str, Rows]]:
+    """Each chain's samples from its cut to its deciding check."""
+    chains, verdict = ledger.referee.chains(), ledger.referee.verdict
+    cuts = verdict.cuts if verdict else [0] * len(chains)
+    return [
+        {name: column[cut:] for name, column in chain.items()}
+        for chain, cut in zip(chains, cuts, strict=True)
+    ]
+
+
+def _branches(
+    ledger: Ledger, verdict: Verdict, used: list[dict[str, Rows]]
+) -> dict[str, dict[str, Estimate]]:
+    branches = {}
+    for chain, analyses, samples in zip(
+        ledger.record.chains(), verdict.branches, used, strict=True
+    ):
+        if any(map(len, samples.values())):
+            name = "desorption" if chain.start == "full" else "adsorption"
+            name = f"{name} {chain.number + 1}" if name in branches else name
+            branches[name] = observables(ledger.record.layout, analyses, [samples])
+    return branches

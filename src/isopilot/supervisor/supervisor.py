@@ -1,0 +1,104 @@
+"""Runs one campaign's jobs on this machine. It never blocks, so that one loop can drive several."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Callable
+
+from isopilot.campaign.result import Result, result
+from isopilot.supervisor.disk import has_room
+from isopilot.supervisor.job import Job
+from isopilot.supervisor.keeper import Keeper
+from isopilot.supervisor.pool import Pool
+
+log = logging.getLogger("isopilot")
+
+_INDEX_EVERY = 2.0  # seconds
+_LONGEST_PAUSE = 60.0  # seconds between looks at a full disk
+
+
+class Supervisor:
+    def __init__(self, keeper: Keeper, wake: Callable[[], None]) -> None:
+        self.keeper = keeper
+        self._pool = Pool(wake)
+        self._indexed = 0.0
+        self._exhausted = False
+        self._paused_until: float | None = None
+        self._pause = 1.0
+
+    @property
+    def busy(self) -> int:
+        return len(self._pool.jobs)
+
+    @property
+    def finished(self) -> bool:
+        return self._exhausted and not self.busy and self._paused_until is None
+
+    def running(self) -> list[Result]:
+        return [_result(job) for job in self._pool.jobs.values()]
+
+    def start_next(self) -> bool:
+        """Start one job, if there is one to start."""
+        if self._paused_until is not None:
+            return False
+        order = self.keeper.agenda.next()
+        self._exhausted = order is None
+        if order:
+            job = Job(self.keeper.plan, self.keeper.store.point_folder(order.id), order)
+            self.keeper.note(order.id, job.summary)
+            self._pool.start(job)
+        return order is not None
+
+    def interrupt(self) -> None:
+        """Have every job checkpoint and end. Their points are the first to start again."""
+        self._pool.interrupt()
+
+    def tick(self, *, wait: bool = False) -> list[Result]:
+        """Take in the jobs that have ended, or ``wait`` for all; gives the points now finished."""
+        finished = []
+        for job, full in self._pool.collect(wait=wait):
+            self.keeper.note(job.order.id, job.summary)
+            self._exhausted = False
+            if job.summary.finished and not full:
+                self.keeper.agenda.done(job.order, job.summary)
+                finished.append(_result(job))
+                continue
+            self.keeper.agenda.put_back(job.order)
+            if full:
+                self._pause_for_room(full)
+        now = time.monotonic()
+        if self._paused_until is not None and now > self._paused_until and not self.busy:
+            self._look_for_room()
+        if wait or now - self._indexed > _INDEX_EVERY:
+            self._indexed = now
+            for key, job in self._pool.jobs.items():
+                self.keeper.note(key, job.summary)
+            self.keeper.flush()
+        return finished
+
+    def _pause_for_room(self, error: OSError) -> None:
+        if self._paused_until is None:
+            log.warning(
+                "%s: the disk is full (%s), so the campaign is paused. Nothing is lost: free some "
+                "space and it goes on by itself.",
+                self.keeper.store.root,
+                error.strerror,
+            )
+            self._paused_until = time.monotonic() + self._pause
+            self._pause = min(2 * self._pause, _LONGEST_PAUSE)
+            self.interrupt()
+
+    def _look_for_room(self) -> None:
+        if has_room(self.keeper.store.root):
+            log.warning(
+                "%s: there is room again, and the campaign goes on.", self.keeper.store.root
+            )
+            self._paused_until = None
+        else:
+            self._paused_until = time.monotonic() + self._pause
+
+
+def _result(job: Job) -> Result:
+    summary = job.summary
+    return result(job.order.id, job.order.parameters, summary, summary.status, None)
