@@ -3,10 +3,10 @@
 docs/statistics.md gives the methods and their measured coverage.
 """
 
-from isopilot.stats.analysis import Analysis, Estimate, analyze
-from isopilot.stats.chains import gelman_rubin
+from isopilot.stats.analysis import Analysis, Estimate, analyze, estimate
 from isopilot.stats.jackknife import jackknife
 from isopilot.stats.mser import METHODS, mser_curve, transient
+from isopilot.stats.pooling import gelman_rubin
 from isopilot.stats.rule import StopRule, Target, Watch
 from isopilot.stats.verdict import Verdict, judge
 
@@ -19,6 +19,7 @@ __all__ = [
     "Verdict",
     "Watch",
     "analyze",
+    "estimate",
     "gelman_rubin",
     "jackknife",
     "judge",

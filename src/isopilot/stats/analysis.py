@@ -3,11 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from math import sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from isopilot.stats.mser import Series, transient
+from isopilot.errors import InputError
+from isopilot.stats.mser import transient
+from isopilot.stats.rest import late_values, resting_value, unseen, visits
+from isopilot.stats.spectrum import FEWEST_SAMPLES, Series, mean_error
+
+_FEWEST_EFFECTIVE = 25
+_FEWEST_VISITS = 30
+_LATEST_END = 0.7  # of the series; a transient that reaches so far has not been seen to end
+_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True)
@@ -21,54 +30,154 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Analysis:
-    """What a series says of its mean. What cannot be estimated is None."""
+    """What a series says of its mean. What cannot be estimated is None.
+
+    ``status`` is converged, too_short, drifting, sparse, zero, constant or non_finite. The
+    transient ends at ``t0``; the numbers come from the ``n`` samples from ``cut`` on.
+    """
 
     status: str
     reason: str
     t0: int = 0
     mean: float | None = None
-    half_width: float | None = None
-    uSE: float | None = None
+    half_width: float | None = None  # of the 95% interval
+    uSE: float | None = None  # the standard error of the mean
     SD: float | None = None
-    SE: float | None = None
-    uSD: float | None = None
-    tau: float | None = None
+    SE: float | None = None  # SD/√n, true only of independent samples
+    uSD: float | None = None  # the spread of independent samples: uSE × √effective_samples
+    tau: float | None = None  # the integrated autocorrelation time; ½ for independent samples
     effective_samples: float | None = None
-    upper_bound: float | None = None
+    upper_bound: float | None = None  # on the mean of a zero or sparse series
     n: int = 0
     cut: int = 0
+    drift_chance: float = 0.0  # that the series remembers over n/10 samples
+    slow_chance: float = 0.0  # that it remembers over n/80
 
-
-def _batch_error(x: Series, k: int) -> float:
-    return float(x[len(x) % k :].reshape(k, -1).mean(axis=1).std(ddof=1) / np.sqrt(k))
-
-
-def describe(x: Series, t0: int, cut: int, quantum: float | None) -> Analysis:
-    x = x[cut:]
-    x = x[np.isfinite(x)]
-    if len(x) < 64:
-        mean = float(x.mean()) if len(x) else None
-        return Analysis("too_short", "too few samples", t0, mean, n=len(x), cut=cut)
-    base = Analysis("constant", "it never changes", t0, float(x.mean()), n=len(x), cut=cut)
-    if not x.any():
-        bound = 3 * quantum / len(x) if quantum else None
-        return replace(base, status="zero", upper_bound=bound, half_width=bound)
-    if np.ptp(x) == 0:
-        return base
-    sd, se = float(x.std(ddof=1)), max(_batch_error(x, k) for k in (8, 16, 64))
-    effective = (sd / se) ** 2
-    status = "drifting" if 3 * t0 > cut + len(x) else "too_short" if effective < 64 else "converged"
-    return replace(
-        base, status=status, reason=status, half_width=2.2 * se, uSE=se, SD=sd, uSD=sd,
-        SE=sd / len(x) ** 0.5, tau=len(x) / effective / 2, effective_samples=effective,
-    )  # fmt: skip
+    def about(self, name: str) -> str:
+        """The reason, said of a named column."""
+        return self.reason.replace("the series", name, 1)
 
 
 def analyze(
     samples: ArrayLike, *, method: str = "MSER", batch: int = 1, quantum: float | None = None
 ) -> Analysis:
-    """The transient, mean and 95% interval of one finished series."""
-    x = np.asarray(samples, dtype=float)
-    t0 = transient(x[np.isfinite(x)], method, batch)
-    found = describe(x, t0, max(t0, min(2 * t0, len(x) // 2)), quantum)
-    return found if np.isfinite(x).all() else replace(found, status="non_finite")
+    """The transient, mean and 95% interval of one finished series.
+
+    ``quantum`` is the size of one count, which bounds a series of zeros; it is 1 if not given.
+    """
+    x = as_series(samples)
+    found = describe(x, find_t0(x, method, batch), quantum)
+    if bad := len(x) - np.count_nonzero(np.isfinite(x)):
+        return replace(found, status="non_finite", reason=non_finite_reason(bad, len(x)))
+    return found
+
+
+def estimate(samples: ArrayLike) -> Estimate | None:
+    """The mean and interval of a series that has no transient; None if it has no finite sample."""
+    found = _production(_finite(as_series(samples)), None)
+    return None if found.mean is None else Estimate(found.mean, found.half_width, found.uSE)
+
+
+def as_series(samples: ArrayLike) -> Series:
+    try:
+        x = np.asarray(samples, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the samples must be a list of numbers ({error})") from None
+    if x.ndim == 0 or x.size != max(x.shape):
+        raise InputError(f"the samples have the shape {x.shape}; give one column of numbers")
+    return x.ravel()
+
+
+def find_t0(x: Series, method: str, batch: int) -> int:
+    """``transient``, for a series that may hold NaN or infinity."""
+    finite = np.isfinite(x)
+    if finite.all():
+        return transient(x, method, batch)
+    t0 = transient(x[finite], method, batch)
+    return int(np.flatnonzero(finite)[t0]) if t0 else 0
+
+
+def cut_after(t0: int, length: int) -> int:
+    """The first sample to use. At t0 the transient has only just sunk into the noise."""
+    return t0 + min(3 * t0 // 10 + length // 25, (length - t0) // 3)
+
+
+def describe(x: Series, t0: int, quantum: float | None) -> Analysis:
+    """The analysis of a series whose transient ends at ``t0``. Non-finite samples are left out."""
+    cut = cut_after(t0, len(x))
+    found = replace(_production(_finite(x[cut:]), quantum), t0=t0, cut=cut)
+    if t0 >= _LATEST_END * len(x) and len(x) >= FEWEST_SAMPLES:
+        return replace(found, status="drifting", reason="the series has not been seen to level off")
+    return found
+
+
+def non_finite_reason(bad: int, total: int) -> str:
+    return f"the series is NaN or infinite in {bad:,} of {total:,} samples, which are left out"
+
+
+def _finite(x: Series) -> Series:
+    finite = np.isfinite(x)
+    return x if finite.all() else x[finite]
+
+
+def _production(x: Series, quantum: float | None) -> Analysis:
+    n = len(x)
+    if n < FEWEST_SAMPLES:
+        reason = f"the series has {n} samples after its transient, and needs {FEWEST_SAMPLES}"
+        return Analysis("too_short", reason, mean=float((x / n).sum()) if n else None, n=n)
+    low, high = float(x.min()), float(x.max())
+    if low == high == 0:
+        bound = unseen(quantum or 1.0, n)
+        reason = "the series is zero throughout, so only an upper bound is known"
+        return Analysis("zero", reason, mean=0.0, half_width=bound, upper_bound=bound, n=n)
+    if high - low <= _ROUNDING * abs(high):
+        reason = "the series never changes, so its error cannot be estimated"
+        return Analysis("constant", reason, mean=float(x[-1]), n=n)
+    return _allow_for_rare_visits(_fluctuating(x, low, high - low), x, quantum)
+
+
+def _fluctuating(x: Series, low: float, span: float) -> Analysis:
+    n = len(x)
+    deviations = x - low
+    deviations /= span
+    centre = float(deviations.mean())
+    deviations -= centre
+    spread = sqrt(np.einsum("i,i", deviations, deviations) / (n - 1))  # BLAS would start threads
+    error = mean_error(deviations)
+    effective = (spread / error.likely) ** 2
+    if error.drift_chance > (0.5 if error.trending else 0.9):
+        status, reason = "drifting", "the series drifts, or wanders very slowly"
+    elif error.drift_chance > 0.5 or (spread / error.expected) ** 2 < _FEWEST_EFFECTIVE:
+        status, reason = "too_short", "the series holds too few independent samples"
+    else:
+        status, reason = "converged", f"the series is steady: {effective:,.0f} independent samples"
+    return Analysis(
+        status,
+        reason,
+        mean=low + span * centre,
+        half_width=span * error.half_width,
+        uSE=span * error.likely,
+        SD=span * spread,
+        SE=span * spread / sqrt(n),
+        uSD=span * spread,
+        tau=n / effective / 2,
+        effective_samples=effective,
+        n=n,
+        drift_chance=error.drift_chance,
+        slow_chance=error.slow_chance,
+    )
+
+
+def _allow_for_rare_visits(found: Analysis, x: Series, quantum: float | None) -> Analysis:
+    rest = resting_value(late_values(x))
+    if rest is None or (count := visits(x, rest)) >= _FEWEST_VISITS:
+        return found
+    step = quantum or float(np.abs(x[x != rest] - rest).min())
+    half_width = max(found.half_width or 0, unseen(step, len(x)))
+    found = replace(found, half_width=half_width, upper_bound=(found.mean or 0) + half_width)
+    if found.status != "converged":
+        return found
+    times = "once" if count == 1 else f"{count} times"
+    return replace(
+        found, status="sparse", reason=f"the series left the value {rest:g} only {times}"
+    )

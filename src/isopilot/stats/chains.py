@@ -1,18 +1,112 @@
-"""Several chains at one point."""
+"""One chain: the cut that its columns share, and whether it has settled."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from isopilot.stats.mser import Series
+from isopilot.stats.analysis import (
+    Analysis,
+    as_series,
+    cut_after,
+    describe,
+    find_t0,
+    non_finite_reason,
+)
+from isopilot.stats.rule import StopRule
+from isopilot.stats.spectrum import Series
+
+SHORTEST_RUN = 2000
+# A shorter run can hide a slow mode under fast noise, so it must show that it is plainly fast.
+_EARLY = 7000
+_EARLY_TRANSIENTS, _EARLY_SLOW_CHANCE = 15, 0.1
+_TRANSIENTS, _DRIFT_CHANCE = 3, 0.2
+_STUCK_AFTER = 20_000  # cycles without a change
+_MOST_NON_FINITE = 0.01
+# A chain is slow if it took this many cycles to reach its mean, or has this τ.
+_SLOW_ARRIVAL, _SLOW_TAU = 400, 100
 
 
-def gelman_rubin(chains: Sequence[Series]) -> float | None:
-    """The potential scale reduction factor of chains whose transients are already cut."""
-    if len(chains) < 2 or min(map(len, chains)) < 2:
-        return None
-    within = np.mean([x.var(ddof=1) for x in chains])
-    between = np.var([x.mean() for x in chains], ddof=1)
-    return float(np.sqrt(1 + between / within)) if within else None
+@dataclass(frozen=True)
+class Chain:
+    """What the samples of one chain say, whatever the targets."""
+
+    length: int
+    t0: int
+    cut: int
+    columns: Mapping[str, Series]
+    analyses: Mapping[str, Analysis]
+    doubt: str  # why it has not settled; empty if it has
+    produced: bool  # it has run its production_cycles, and does not drift
+    gaps: bool  # some samples were not finite
+
+    @property
+    def usable(self) -> bool:
+        return self.produced or not self.doubt
+
+    def slow(self, name: str) -> bool:
+        """Whether the column relaxed so slowly that it may be relaxing still."""
+        x, found = self.columns[name], self.analyses[name]
+        if found.mean is None or found.SD is None:
+            return self.t0 >= _SLOW_ARRIVAL
+        start = x[:_SLOW_ARRIVAL]
+        arrived = (start >= found.mean).any() and (start <= found.mean).any()
+        return (self.t0 > 0 and not arrived) or (found.tau or 0) >= _SLOW_TAU
+
+    def jumped(self, name: str) -> bool:
+        """Whether the column stayed at another level and then left it, rather than relaxing."""
+        found, quarter = self.analyses[name], self.t0 // 4
+        if found.mean is None or quarter < max(10, 2 * (found.tau or 0)):
+            return False
+        x = self.columns[name]
+        early, late = (
+            float(np.median(x[start : start + quarter])) - found.mean
+            for start in (quarter, 5 * quarter // 2)
+        )
+        return abs(late) > max(2 * (found.SD or 0), 0.75 * abs(early))
+
+
+def examine(samples: Mapping[str, ArrayLike], rule: StopRule) -> Chain:
+    columns = {watch.name: as_series(samples[watch.name]) for watch in rule.watches}
+    length = min(map(len, columns.values()))
+    columns = {name: x[:length] for name, x in columns.items()}
+    t0 = max(find_t0(x, rule.method, rule.batch) for x in columns.values())
+    cut = cut_after(t0, length)
+    analyses = {
+        watch.name: _count_gaps(describe(columns[watch.name], t0, watch.quantum), length - cut)
+        for watch in rule.watches
+    }
+    steady = all(found.status not in ("drifting", "non_finite") for found in analyses.values())
+    produced = steady and length - t0 >= (rule.production_cycles or length + 1)
+    gaps = any(found.n < length - cut for found in analyses.values())
+    doubt = _doubt(analyses, rule, length, t0)
+    return Chain(length, t0, cut, columns, analyses, doubt, produced, gaps)
+
+
+def _count_gaps(found: Analysis, samples: int) -> Analysis:
+    if samples - found.n <= _MOST_NON_FINITE * samples:
+        return found
+    return replace(found, status="non_finite", reason=non_finite_reason(samples - found.n, samples))
+
+
+def _doubt(analyses: Mapping[str, Analysis], rule: StopRule, length: int, t0: int) -> str:
+    for watch in rule.watches:
+        found = analyses[watch.name]
+        unsure = found.status == "too_short" or (
+            found.status == "constant" and length - t0 < _STUCK_AFTER
+        )
+        if found.status in ("drifting", "non_finite") or (unsure and watch.target):
+            return found.about(watch.name)
+        if found.drift_chance > _DRIFT_CHANCE:
+            return f"{watch.name} may still be drifting"
+    if length < _TRANSIENTS * t0:
+        return f"the transient took {t0:,} of {length:,} cycles, which is over a third"
+    if length < SHORTEST_RUN:
+        return f"an interval is trusted only after {SHORTEST_RUN:,} cycles"
+    slow_chance = max(found.slow_chance for found in analyses.values())
+    if length < _EARLY and (length < _EARLY_TRANSIENTS * t0 or slow_chance > _EARLY_SLOW_CHANCE):
+        return f"slow fluctuations cannot be ruled out in fewer than {_EARLY:,} cycles"
+    return ""

@@ -1,32 +1,103 @@
-"""The end of the transient, by the marginal standard error rule."""
+"""The end of the transient, by the marginal standard error rule (MSER)."""
 
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Series = NDArray[np.float64]
+from isopilot.errors import InputError, suggest
+from isopilot.stats.rest import first_rest, late_values, resting_value
+from isopilot.stats.spectrum import Series
+
 METHODS = ("MSER", "LLM")
+
+# The last quarter is not searched: a few like values at the end always have a small error.
+_SEARCHED = 0.75
+# A transient that noise hides is sought in this many blocks, and must lower their MSE this much.
+_BLOCKS, _CLEAR_GAIN = 128, 0.85
 
 
 def mser_curve(samples: ArrayLike, batch: int = 1) -> Series:
     """MSE(k) for a cut after k batches, that is at sample k × batch."""
-    x = np.asarray(samples, dtype=float)
-    x = x[: len(x) // batch * batch].reshape(-1, batch).mean(axis=1)
+    x = _batches(np.asarray(samples, dtype=float), batch)
     if not len(x):
         return x
-    x = (x - x[-1])[::-1]
-    n = np.arange(1, len(x) + 1)
-    curve: Series = (np.maximum(np.cumsum(x * x) - np.cumsum(x) ** 2 / n, 0) / n**2)[::-1]
-    return curve
+    # Summing from the end keeps an offset, and a huge transient, out of the later sums.
+    back = x[::-1] - x[-1]
+    count = np.arange(1.0, len(x) + 1)
+    sums = back.cumsum()
+    curve: Series = np.square(back, out=back).cumsum()
+    curve -= np.divide(np.square(sums, out=sums), count, out=sums)
+    curve /= np.square(count, out=count)
+    return np.maximum(curve, 0, out=curve)[::-1]
 
 
 def transient(samples: ArrayLike, method: str = "MSER", batch: int = 1) -> int:
-    """The number of samples in the transient."""
-    curve = mser_curve(samples, batch)
-    curve = curve[: len(curve) * 3 // 4]
-    if not len(curve):
+    """The number of samples in the transient of a finite series.
+
+    ``MSER`` takes the lowest point of the curve, ``LLM`` its left-most local minimum; with
+    ``batch`` = m they are MSER-m and LLM-m.
+    """
+    check_method(method, batch)
+    x = np.asarray(samples, dtype=float)
+    if len(x) < 4 * batch:
         return 0
-    if method == "LLM" and len(rises := np.flatnonzero(np.diff(curve) > 0)):
-        return int(rises[0]) * batch
-    return int(np.argmin(curve)) * batch
+    late = late_values(x)
+    if (rest := resting_value(late)) is not None:
+        return first_rest(x, rest)  # MSER would cut away the rare visits, which are the signal
+    x = _tamed(x, late)
+    curve = mser_curve(x, batch)
+    if method == "LLM":
+        return _first_dip(curve) * batch
+    t0 = _lowest(curve) * batch
+    return t0 + _buried(x[t0:], batch)
+
+
+def check_method(method: str, batch: int) -> None:
+    if method not in METHODS:
+        raise InputError(f'unknown method "{method}"; {suggest(method, METHODS)}')
+    if batch < 1:
+        raise InputError(f"batch is {batch}; it must be at least 1")
+
+
+def _batches(x: Series, size: int) -> Series:
+    return x if size == 1 else x[: len(x) // size * size].reshape(-1, size).sum(axis=1) / size
+
+
+def _lowest(curve: Series) -> int:
+    searched = curve[: int(_SEARCHED * len(curve)) + 1]
+    return int(np.argmax(searched <= searched.min() * (1 + 1e-9)))  # rounding breaks no tie
+
+
+def _first_dip(curve: Series) -> int:
+    end = int(_SEARCHED * len(curve))
+    rises = np.flatnonzero(curve[1 : end + 1] > curve[:end] * (1 + 1e-9))
+    return int(rises[0]) if len(rises) else end
+
+
+def _tamed(x: Series, late: Series) -> Series:
+    """The series with wild samples drawn in, and scaled so that no square overflows.
+
+    ``late`` holds sorted samples from its second half.
+    """
+    skip = len(late) // 100 + (len(late) >= 16)
+    low, high = late[skip], late[-1 - skip]
+    span = high - low
+    low, high = low - span, high + span
+    tamed = np.clip(x, low, high)
+    arrival = int(np.argmax(tamed == x))
+    start = np.clip(x[0], low - 1e9 * span, high + 1e9 * span)
+    tamed[:arrival] = np.clip(x[:arrival], min(low, start), max(high, start))
+    tamed -= low
+    tamed /= span
+    return tamed
+
+
+def _buried(x: Series, batch: int) -> int:
+    """The length of a transient that is smaller than the noise, and so shows only in blocks."""
+    size = len(x) // (_BLOCKS * batch) * batch
+    if size <= batch:
+        return 0
+    curve = mser_curve(x, size)
+    best = int(np.argmin(curve[: len(curve) // 2]))
+    return best * size if curve[best] < _CLEAR_GAIN * curve[0] else 0

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from isopilot.errors import InputError, suggest
-from isopilot.stats.mser import METHODS
+from isopilot.errors import InputError
+from isopilot.stats.mser import check_method
 
 # Once a run is this many intervals long, the interval between checks doubles.
 _CHECKS_BEFORE_THINNING = 40
@@ -50,15 +50,16 @@ class StopRule:
     batch: int = 1
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            raise InputError(f'unknown method "{self.method}"; {suggest(self.method, METHODS)}')
-        for name in ("production_cycles", "max_cycles", "check_every", "batch"):
+        check_method(self.method, self.batch)
+        for name in ("production_cycles", "max_cycles", "check_every"):
             if (value := getattr(self, name)) is not None and value < 1:
                 raise InputError(f"{name} is {value}; it must be at least 1")
 
     def next_check(self, cycles: int) -> int:
         """The first cycle count after ``cycles`` at which to judge, up to ``max_cycles``."""
-        step = self.check_every
-        while cycles >= _CHECKS_BEFORE_THINNING * step:
+        step, age = self.check_every, cycles
+        if self.production_cycles and cycles >= self.production_cycles:
+            age -= self.production_cycles  # the stop is near, so look often again
+        while age >= _CHECKS_BEFORE_THINNING * step:
             step *= 2
         return min((cycles // step + 1) * step, self.max_cycles)

@@ -1,62 +1,162 @@
-"""The stop rule: what the samples so far say."""
+"""The stop rule: what the samples so far say. It depends on the samples alone."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import ceil, inf
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from isopilot.stats.analysis import Analysis, describe
-from isopilot.stats.mser import transient
+from isopilot.stats.analysis import Analysis
+from isopilot.stats.chains import SHORTEST_RUN, Chain, examine
+from isopilot.stats.pooling import APART, gap, gelman_rubin, pool
 from isopilot.stats.rule import StopRule, Watch
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """Go on, or stop, and why."""
+    """Go on, or stop, and why.
+
+    ``analyses`` pools the chains that have settled and agree. If they stay apart it is the first
+    one's alone, and ``branches`` holds each chain's own.
+    """
 
     stop: bool
-    status: str
+    status: str  # running, converged or unconverged
     reason: str
-    cycles: int
-    t0: int
-    cuts: tuple[int, ...]
+    cycles: int  # of all the chains
+    t0: int  # of the first chain that counts
+    cuts: tuple[int, ...]  # each chain's first sample to use; its length if it does not count
     analyses: Mapping[str, Analysis]
     branches: tuple[Mapping[str, Analysis], ...]
-    settled: bool = False
+    settled: bool = False  # the last chain is stationary, and long enough to trust
     split: bool = False
     flags: tuple[str, ...] = ()
-    expected_cycles: int | None = None
-    gelman_rubin: float | None = None
-
-
-def _met(watch: Watch, a: Analysis) -> bool:
-    pairs = [(a.half_width, t) for t in watch.precision] + [(a.uSE, t) for t in watch.uSE]
-    return any(w is not None and w <= t.width(a.mean or 0) for w, t in pairs)
+    expected_cycles: int | None = None  # a guess at the cycles that the targets will take in all
+    gelman_rubin: float | None = None  # the largest among the targets
+    slow: bool = False  # it relaxed slowly or jumped, which is cause for a chain from a full pore
 
 
 def judge(chains: Sequence[Mapping[str, ArrayLike]], rule: StopRule) -> Verdict:
     """Whether the last chain has run long enough. The others are finished."""
-    branches, cuts, t0s, lengths = [], [], [], []
-    for chain in chains:
-        xs = {w.name: np.asarray(chain[w.name], dtype=float) for w in rule.watches}
-        n = len(next(iter(xs.values())))
-        t0 = max(transient(x[np.isfinite(x)], rule.method, rule.batch) for x in xs.values())
-        cut = max(t0, min(2 * t0, n // 2))
-        branches.append({w.name: describe(xs[w.name], t0, cut, w.quantum) for w in rule.watches})
-        cuts.append(cut), t0s.append(t0), lengths.append(n)  # type: ignore[func-returns-value]
-    last = branches[-1]
-    steady = all(a.status != "drifting" for a in last.values())
-    targets = [w for w in rule.watches if w.target]
-    settled = steady and n >= 1000 and all(last[w.name].status != "too_short" for w in targets)
-    done = settled and all(_met(w, last[w.name]) for w in targets)
-    done |= steady and rule.production_cycles is not None and n - t0 >= rule.production_cycles
-    done &= n >= rule.min_cycles
-    status = "converged" if done else "unconverged" if n >= rule.max_cycles else "running"
-    reason = "the target is met" if done else "the target is not met"
+    examined = [examine(chain, rule) for chain in chains]
+    last, cycles = examined[-1], sum(chain.length for chain in examined)
+    names = [watch.name for watch in rule.watches if watch.target]
+    usable = [chain for chain in examined if chain.usable] or [last]
+    apart = [name for name in names if gap([chain.analyses[name] for chain in usable]) > APART]
+    pooled = usable[:1] if apart else usable
+    analyses = {name: pool([chain.analyses[name] for chain in pooled]) for name in last.analyses}
+    if apart:
+        status, reason = _while_apart(apart[0], usable, last)
+    else:
+        status, reason = _while_together(analyses, usable, last, rule)
+    if cycles >= rule.max_cycles and status == "running":
+        status, reason = "unconverged", f"max_cycles is reached, but {reason}"
+    elif cycles < min(rule.min_cycles, rule.max_cycles) and status != "running":
+        status, reason = "running", f"min_cycles is {rule.min_cycles:,}"
+    split = bool(apart) and status != "running"
+    counted = usable if split else pooled
+    jumped = any(chain.jumped(name) for chain in counted if chain.usable for name in names)
+    marks = {"split": split, "jump": jumped, "non_finite": any(chain.gaps for chain in counted)}
     return Verdict(
-        status != "running", status, reason, sum(lengths), t0s[0], tuple(cuts), last,
-        tuple(branches), settled,
-    )  # fmt: skip
+        stop=status != "running",
+        status=status,
+        reason=reason,
+        cycles=cycles,
+        t0=counted[0].t0,
+        cuts=tuple(c.cut if any(c is each for each in counted) else c.length for c in examined),
+        analyses=analyses,
+        branches=tuple(chain.analyses for chain in examined),
+        settled=not last.doubt,
+        split=split,
+        flags=_flags(marks, analyses, names),
+        expected_cycles=_expected(analyses, last, cycles, rule) if status == "running" else cycles,
+        gelman_rubin=_worst_gelman_rubin(usable, names),
+        slow=jumped or any(chain.slow(name) for chain in counted for name in last.analyses),
+    )
+
+
+def _while_apart(name: str, usable: Sequence[Chain], last: Chain) -> tuple[str, str]:
+    """The last chain gets as long as any other had, in case it is still on its way to them."""
+    means = " and ".join(f"{chain.analyses[name].mean:.4g}" for chain in usable)
+    had_time = last.usable and last.length >= max(chain.length for chain in usable)
+    reason = f"the chains stay apart, with {name} at {means}, so they are not averaged"
+    return "unconverged" if had_time else "running", reason
+
+
+def _while_together(
+    analyses: Mapping[str, Analysis], usable: Sequence[Chain], last: Chain, rule: StopRule
+) -> tuple[str, str]:
+    if not last.usable:
+        broken = any(found.status == "non_finite" for found in last.analyses.values())
+        return "unconverged" if broken and last.length >= SHORTEST_RUN else "running", last.doubt
+    targets = [(watch, analyses[watch.name]) for watch in rule.watches if watch.target]
+    stuck = [found.about(w.name) for w, found in targets if found.status == "constant"]
+    unmet = [(w, found) for w, found in targets if found.status != "constant" and _excess(w, found)]
+    production = sum(chain.length - chain.t0 for chain in usable)
+    if (unmet or not targets) and production < (rule.production_cycles or inf):
+        if unmet and (unmet[0][0].precision or unmet[0][0].uSE):
+            return "running", _shortfall(*unmet[0])
+        return "running", f"only {production:,} cycles have run since the transient"
+    if stuck:
+        return "unconverged", stuck[0]
+    met = f"{production:,} cycles have run since the transient" if unmet else "the target is met"
+    return "converged", met + (f", by {len(usable)} chains that agree" if usable[1:] else "")
+
+
+def _excess(watch: Watch, found: Analysis) -> float:
+    """0 if a target is met; else the least factor by which a width exceeds its target."""
+    if found.mean is None or found.half_width is None:
+        return inf
+    uSE = found.half_width / 2 if found.uSE is None or found.upper_bound else found.uSE
+    pairs = [(found.half_width, target.width(found.mean)) for target in watch.precision]
+    pairs += [(uSE, target.width(found.mean)) for target in watch.uSE]
+    least = min((width / wanted for width, wanted in pairs if wanted > 0), default=inf)
+    return least if least > 1 else 0.0
+
+
+def _shortfall(watch: Watch, found: Analysis) -> str:
+    if (excess := _excess(watch, found)) < inf:
+        return f"the error of {watch.name} is still {excess:.3g} times its target"
+    return f"{watch.name} is zero, which no relative target can meet; add an absolute one"
+
+
+def _expected(
+    analyses: Mapping[str, Analysis], last: Chain, cycles: int, rule: StopRule
+) -> int | None:
+    more = max(
+        (_more_cycles(watch, analyses[watch.name]) for watch in rule.watches if watch.target),
+        default=inf,
+    )
+    if last.doubt:
+        more = max(more, SHORTEST_RUN - last.length, last.length / 4)
+    if rule.production_cycles:
+        more = min(more, last.t0 + rule.production_cycles - last.length)
+    if more == inf:
+        return None
+    guess = max(ceil(cycles + more), rule.min_cycles, rule.next_check(cycles))
+    return min(guess, rule.max_cycles)
+
+
+def _more_cycles(watch: Watch, found: Analysis) -> float:
+    """An interval narrows as 1/√n, and the bound on a zero as 1/n."""
+    if (excess := _excess(watch, found)) == inf:
+        return inf
+    return found.n * ((excess if found.status == "zero" else excess * excess) - 1)
+
+
+def _flags(
+    marks: Mapping[str, bool], analyses: Mapping[str, Analysis], names: Sequence[str]
+) -> tuple[str, ...]:
+    statuses = [found.status for name, found in analyses.items() if name in names]
+    statuses += [found.status for found in analyses.values() if found.status == "drifting"]
+    flags = [flag for flag, raised in marks.items() if raised] + statuses
+    return tuple(flag for flag in dict.fromkeys(flags) if flag != "converged")
+
+
+def _worst_gelman_rubin(chains: Sequence[Chain], names: Sequence[str]) -> float | None:
+    if len(chains) < 2:
+        return None
+    factors = (gelman_rubin([c.columns[name][c.cut :] for c in chains]) for name in names)
+    return max((factor for factor in factors if factor is not None), default=None)

@@ -1,9 +1,12 @@
-"""The enthalpy of adsorption from fluctuations, and the selectivity of a mixture."""
+"""The enthalpy of adsorption from fluctuations, and the selectivity of a mixture.
+
+Both take samples whose transient is already cut, and leave out those that are not finite.
+"""
 
 from __future__ import annotations
 
 from functools import partial
-from itertools import combinations_with_replacement
+from math import nan
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,33 +15,53 @@ from isopilot.stats import Estimate, jackknife
 
 R = 8.314462618e-3  # kJ/(mol K)
 
+# A count that changed less often than this gives a value, but no interval.
+_FEWEST_CHANGES = 20
+_SINGULAR = 1e-9
+
 
 def enthalpy(counts: ArrayLike, energy: ArrayLike, temperature: float) -> list[Estimate | None]:
-    """Each gas's enthalpy of adsorption, ∂U/∂N − RT, in kJ/mol; it is negative for binding."""
-    u = np.asarray(energy, dtype=float)
+    """Each gas's enthalpy of adsorption, ∂U/∂N − RT, in kJ/mol; it is negative for binding.
+
+    ``counts`` has a row per sample and a column per gas; ``energy`` is U/k, in K. ∂U/∂N is the
+    slope of U on the counts, cov(N, N)⁻¹ cov(N, U). A gas whose count never changes has None.
+    """
     n = np.asarray(counts, dtype=float)
-    n = n[:, None] if n.ndim == 1 else n
-    found: list[Estimate | None] = [None] * n.shape[1]
-    present = [i for i, x in enumerate(n.T) if len(x) and np.ptp(x) > 0]
+    table = np.column_stack([n, np.asarray(energy, dtype=float)])
+    *gases, u = table[np.isfinite(table).all(axis=1)].T
+    changes = [np.count_nonzero(np.diff(count)) for count in gases]
+    present = [gas for gas, changed in enumerate(changes) if changed]
+    found: list[Estimate | None] = [None] * len(gases)
     if not present:
         return found
-    x = [*(n.T[present]), u]
-    x = [c - c.mean() for c in x]
-    columns = x + [a * b for a, b in combinations_with_replacement(x, 2)]
+    centred = [(gases[gas] - gases[gas].mean()) for gas in present] + [u - u.mean()]
+    columns = centred + [a * b for a in centred[:-1] for b in centred]
     for place, gas in enumerate(present):
-        found[gas] = jackknife(partial(_enthalpy, place, len(x), temperature), columns)
+        estimate = jackknife(partial(_enthalpy, place, len(present), temperature), columns)
+        found[gas] = _trusted(estimate, changes[gas])
     return found
-
-
-def _enthalpy(gas: int, size: int, temperature: float, *means: float) -> float:
-    moments = np.zeros((size, size))
-    moments[np.triu_indices(size)] = means[size:]
-    cov = moments + np.triu(moments, 1).T - np.outer(means[:size], means[:size])
-    return R * (float(np.linalg.lstsq(cov[:-1, :-1], cov[:-1, -1])[0][gas]) - temperature)
 
 
 def selectivity(
     counts_a: ArrayLike, counts_b: ArrayLike, fraction_a: float, fraction_b: float
 ) -> Estimate | None:
-    """(⟨N_a⟩ / ⟨N_b⟩) / (y_a / y_b), for the mole fractions y of the gas."""
-    return jackknife(lambda a, b: a / b * fraction_b / fraction_a, [counts_a, counts_b])
+    """(⟨N_a⟩ / ⟨N_b⟩) / (y_a / y_b), for the mole fractions y of the gas; None if N_b stays 0."""
+    counts = np.array([counts_a, counts_b], dtype=float)
+    counts = counts[:, np.isfinite(counts).all(axis=0)]
+    estimate = jackknife(lambda a, b: a / b * fraction_b / fraction_a, list(counts))
+    return _trusted(estimate, int(np.count_nonzero(np.diff(counts), axis=1).min()))
+
+
+def _enthalpy(gas: int, gases: int, temperature: float, *moments: float) -> float:
+    means = np.array(moments[: gases + 1])
+    covariance = np.reshape(moments[gases + 1 :], (gases, gases + 1)) - means[:-1, None] * means
+    of_counts, with_energy = covariance[:, :-1], covariance[:, -1]
+    if np.linalg.det(of_counts) <= _SINGULAR * abs(of_counts.diagonal().prod()):
+        return nan
+    return R * (float(np.linalg.solve(of_counts, with_energy)[gas]) - temperature)
+
+
+def _trusted(estimate: Estimate | None, changes: int) -> Estimate | None:
+    if estimate is None or changes >= _FEWEST_CHANGES:
+        return estimate
+    return Estimate(estimate.mean, None, None)
