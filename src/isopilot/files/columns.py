@@ -66,6 +66,12 @@ class TextCells:
         return [row.split(self.joint, index + 1)[index].strip() for row in self.rows]
 
     def numbers(self, index: int) -> Floats:
+        if "," not in self._marks() and all(self.rows):
+            with suppress(ValueError):  # NumPy reads plain numbers several times faster
+                return np.loadtxt(self.rows, float, None, self.joint, usecols=index, ndmin=1)
+        return self._spelt_numbers(index)
+
+    def _spelt_numbers(self, index: int) -> Floats:
         cells = self.text(index)
         mark = self._decimal_mark(cells)
         whole = "\n".join(cells)
@@ -82,12 +88,14 @@ class TextCells:
                 )
         return np.array([to_float(cell, mark) for cell in cells])
 
+    def _marks(self) -> set[str]:
+        rows = self.rows[:: max(1, len(self.rows) // _SAMPLE)]
+        return decimal_marks(cell.strip() for row in rows for cell in row.split(self.joint))
+
     def _decimal_mark(self, cells: Sequence[str]) -> str:
         """The mark that the column proves, or else the table; "1,234" alone proves none."""
         stride = max(1, len(cells) // _SAMPLE)
-        marks = decimal_marks(cells[::stride]) or decimal_marks(
-            cell.strip() for row in self.rows[::stride] for cell in row.split(self.joint)
-        )
+        marks = decimal_marks(cells[::stride]) or self._marks()
         if len(marks) == 1:
             return marks.pop()
         doubts = (i for i, cell in enumerate(cells) if "," in cell and reads_both_ways(cell))

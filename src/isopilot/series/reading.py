@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from isopilot.chemistry.units import parse_quantity
 from isopilot.errors import InputError
 from isopilot.files.columns import Floats
 from isopilot.files.tables import Table, parse_table
@@ -18,9 +19,6 @@ from isopilot.series.observables import choose_observable
 from isopilot.series.recognition import output_in, peek, recognise, whole_lines
 from isopilot.series.samples import are_counts
 from isopilot.task import Parser, Recording
-
-# A heading with no unit is in K, as RASPA and pyMSER have it.
-_KELVINS = {"": 1.0, "k": 1.0, "kj/mol": 120.272355, "kcal/mol": 503.219533, "ev": 11604.518}
 
 
 @dataclass(frozen=True)
@@ -93,8 +91,7 @@ def _table_exchange(table: Table) -> Exchange | None:
     molecules, energy = headings.molecule_columns(table), headings.energy_column(table)
     if not molecules or energy is None:
         return None
-    if (kelvins := _KELVINS.get(table.units[energy].casefold())) is None:
-        raise InputError(f"the energy is in {table.units[energy]}, not K, kJ/mol, kcal/mol or eV")
+    kelvins = parse_quantity(f"1 {table.units[energy] or 'K'}", "energy")  # K, as RASPA has it
     counts = {table.names[index].rpartition(":")[2]: table.column(index) for index in molecules}
     if not all(map(are_counts, counts.values())):
         raise InputError("the molecules are not whole numbers; give those of the whole box")

@@ -38,8 +38,8 @@ def _look_for(name: str) -> dict[str, Any]:
         return row | {"reason": error.message}
     row["how_to_get"] = adapter.how_to_get
     fields = adapter.options_model.model_fields
-    if needed := [key for key, field in fields.items() if field.is_required()]:
-        reason = f"it runs what a campaign gives as {' and '.join(needed)}"
+    if needed := [f"`{key}`" for key, field in fields.items() if field.is_required()]:
+        reason = f"a campaign must give its {' and '.join(needed)}"
         return row | {"status": "ready", "reason": reason}
     try:
         version = adapter(adapter.options_model(), Path.cwd()).find().version

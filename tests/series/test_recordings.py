@@ -1,0 +1,45 @@
+"""Real output of each engine, against the averages that the engine itself printed."""
+
+import gzip
+
+import pytest
+
+from isopilot.series.reading import read_series
+
+OUTPUTS = {
+    "raspa2": "raspa2/methane/Output/System_0/output_IRMOF-1_1.1.1_298.000000_1e+06.data.gz",
+    "raspa3": "raspa3/methane/output/output_298_1e+06.s0.txt.gz",
+    "lammps": "lammps/methane/log.lammps.gz",
+    "dlmonte": "dlmonte/recorded/lj_gcmc_seg1/YAMLDATA.000",
+}
+
+
+@pytest.mark.parametrize(
+    ("run", "column", "production", "average"),
+    [
+        ("raspa2/methane", None, 200, 3.6478214198),
+        ("raspa2/co2", None, 30, 6.9482312758),
+        ("raspa2/mixture", "CO2", 60, 4.0017266577),
+        ("raspa2/mixture", "loading:methane", 60, 2.0806814062),
+        ("raspa3/methane", None, 200, 3.819667),
+    ],
+)
+def test_the_loading_is_that_of_the_engine(data, run, column, production, average):
+    series = read_series(data / run, column)
+    assert series.unit == "mol/kg"
+    # RASPA3 averages over each move, and prints only the end of each cycle.
+    closeness = 1e-6 if run.startswith("raspa2") else 0.02
+    assert series.values[-production:].mean() == pytest.approx(average, rel=closeness)
+
+
+@pytest.mark.parametrize("engine", OUTPUTS)
+def test_output_that_is_cut_off_gives_the_first_samples(data, tmp_path, engine):
+    whole, content = read_series(data / OUTPUTS[engine]), (data / OUTPUTS[engine]).read_bytes()
+    content = gzip.decompress(content) if OUTPUTS[engine].endswith(".gz") else content
+    packed = gzip.compress(content, 1)
+    for part in (content[: len(content) * 2 // 3], packed[: len(packed) * 2 // 3]):
+        (file := tmp_path / "renamed").write_bytes(part)
+        cut = read_series(file)
+        assert 10 < len(cut.values) < len(whole.values)
+        scale = cut.quantum / whole.quantum  # a file that is moved may lose the mass beside it
+        assert cut.values == pytest.approx(scale * whole.values[: len(cut.values)])
