@@ -1,0 +1,218 @@
+"""The ``dlmonte`` engine."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import subprocess
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from pydantic import Field
+
+from isopilot import (
+    Checkpoint,
+    Engine,
+    Failure,
+    InputError,
+    Launch,
+    Layout,
+    Parser,
+    Point,
+    Recording,
+    Segment,
+    TaskInterface,
+)
+from isopilot_adapters.dlmonte import output, recordings, system, tmmc
+from isopilot_adapters.dlmonte.config import config_text, whole_revcon
+from isopilot_adapters.dlmonte.control import RESERVED
+from isopilot_adapters.dlmonte.frames import PtfileFrames, YamlFrames
+from isopilot_adapters.dlmonte.inputs import FILES, Inputs
+from isopilot_adapters.dlmonte.quantities import Selection, select, select_for_system
+from isopilot_adapters.dlmonte.words import text_of
+from isopilot_adapters.external import (
+    ExternalOptions,
+    Template,
+    command_line,
+    find_executable,
+    template_folder,
+)
+
+_NAMES = ("DLMONTE-SRL.X", "DLMONTE-PRL.X", "dlmonte")
+_OUTPUTS = ("*.[0-9][0-9][0-9]", "*.[0-9][0-9][0-9]_*", "*.X", "TMATRX", "LICENSE", "stderr")
+_CITATION = "A. V. Brukhno et al., Mol. Simul. (2019), doi:10.1080/08927022.2019.1569760"
+
+
+class DLMonteOptions(ExternalOptions):
+    moves_per_cycle: int = Field(100, ge=1, le=10**7, strict=True)
+    tolerance: float = Field(0.1, gt=0, description="Of ln Π, in a transition-matrix run.")
+
+
+class DLMonte(TaskInterface[DLMonteOptions]):
+    options_model = DLMonteOptions
+    how_to_get = "Build DL_MONTE 2 from CCP5's source, and name it in the variable DLMONTE."
+
+    def find(self) -> Engine:
+        physics: dict[str, object] = {"moves_per_cycle": self.options.moves_per_cycle}
+        warnings: list[str] = []
+        if self._template:
+            template, inputs = self._template
+            physics |= {"template": _digest(inputs), "files": template.digest(without=FILES)}
+            warnings = _warnings(inputs)
+            if tmmc.Window.of(inputs.control):
+                physics["tolerance"] = self.options.tolerance
+        command_line(self.options, self.config_dir)
+        return Engine(_version(self._executable), physics, _CITATION, tuple(warnings))
+
+    def describe(self, point: Point) -> Layout:
+        return self._selection(point, self._inputs(point)).layout
+
+    def prepare(self, segment: Segment) -> Launch:
+        folder, inputs = segment.folder, self._inputs(segment.point)
+        control, config = inputs.control, config_text(inputs.boxes)
+        if self._template:
+            self._template[0].copy(folder)
+        window = tmmc.Window.of(control)
+        # Another point's molecules may lie outside this window, and its counts are not ours.
+        if segment.previous and (segment.start == "continue" or not window):
+            config = (segment.previous / "CONFIG").read_text()
+            control = tmmc.resume(control, segment.previous, folder)
+        files = self._selection(segment.point, inputs).by_file()
+        ptfile = any(name.startswith("PTFILE") for name in files)
+        moves = self.options.moves_per_cycle
+        control = control.for_segment(segment.seed, segment.cycles, moves, ptfile=ptfile)
+        texts = (control.text(), text_of(list(inputs.field.lines)), config)
+        for name, text in zip(FILES, texts, strict=True):
+            (folder / name).write_text(text, encoding="utf-8")
+        command = command_line(self.options, self.config_dir, self._executable)
+        return Launch(command, {"GFORTRAN_UNBUFFERED_ALL": "n"})  # else a write for each number
+
+    def parsers(self, segment: Segment) -> dict[str, Parser]:
+        inputs = self._inputs(segment.point)
+        progress = self._progress(segment, inputs)
+        types = len(inputs.field.atoms), len(inputs.field.molecules)
+        return {
+            name: PtfileFrames(quantities, *types)
+            if name.startswith("PTFILE")
+            else output.WithEnergyChecks(
+                YamlFrames(quantities, progress.stable if progress else None), segment.folder
+            )
+            for name, quantities in self._selection(segment.point, inputs).by_file().items()
+        }
+
+    def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
+        inputs, text = self._inputs(segment.point), ""
+        with suppress(OSError):
+            text = (segment.folder / "REVCON.000").read_text(errors="replace")
+        revcon = whole_revcon(text, inputs.boxes)
+        if progress := self._progress(segment, inputs):
+            if not progress.save(into):
+                return None
+            # The counts are the work here, and any configuration in the window can add to them.
+            revcon = revcon or (Inputs.read(segment.folder).boxes, 0)
+            (into / "CONTROL").write_text(inputs.control.text(), encoding="utf-8")
+        if not revcon:
+            return None
+        boxes, move = revcon
+        (into / "CONFIG").write_text(config_text(boxes))
+        return Checkpoint(None if progress else move // self.options.moves_per_cycle, exact=True)
+
+    def diagnose(self, segment: Segment, exit_code: int) -> Failure | None:
+        return output.diagnose(segment.folder, exit_code, continued=segment.previous is not None)
+
+    @classmethod
+    def recognise(cls, path: Path, head: bytes) -> Recording | None:
+        return recordings.recognise(path, head)
+
+    @cached_property
+    def _executable(self) -> Path:
+        named = self.options.executable or os.environ.get("DLMONTE") or None
+        options = self.options.model_copy(update={"executable": named})
+        return find_executable(options, self.config_dir, _NAMES, self.how_to_get)
+
+    @cached_property
+    def _template(self) -> tuple[Template, Inputs] | None:
+        if not (folder := template_folder(self.options, self.config_dir)):
+            return None
+        Template.open(folder, needs=FILES, inputs=())
+        inputs = Inputs.read(folder)
+        needs = (*FILES, *_restart_files(inputs))
+        return Template.open(folder, needs=needs, outputs=_OUTPUTS), inputs
+
+    def _inputs(self, point: Point) -> Inputs:
+        if self._template and point.system:
+            raise InputError(
+                "a template holds its own chemistry; take out either it, or frameworks and gases",
+                key=("engine", "template"),
+            )
+        if self._template:
+            inputs = self._template[1].swept(point.parameters)
+        elif point.system:
+            if swept := set(point.parameters) - {"framework", "gas", "temperature", "pressure"}:
+                raise InputError(
+                    "only a template's directives can be swept; give one, or take out the sweep",
+                    key=("sweep", min(swept)),
+                )
+            inputs = system.inputs_of(point.system)
+        else:
+            raise InputError("give frameworks and gases, or a template", key=("engine",))
+        inputs.check()
+        return inputs
+
+    def _selection(self, point: Point, inputs: Inputs) -> Selection:
+        if tmmc.Window.of(inputs.control) and point.observables:
+            raise InputError(
+                "a transition-matrix run gives ln Π, and no means; take out the observables",
+                key=("observables",),
+            )
+        chosen = select_for_system(point.system) if point.system else select(inputs)
+        return chosen.observing(point.observables, inputs.field)
+
+    def _progress(self, segment: Segment, inputs: Inputs) -> tmmc.Progress | None:
+        window = tmmc.Window.of(inputs.control)
+        return window and tmmc.Progress(segment.folder, window, self.options.tolerance)
+
+
+def _restart_files(inputs: Inputs) -> list[str]:
+    """Files with the names of output that this CONTROL reads, and crashes without."""
+    method, order = inputs.control.find("fed", "method"), inputs.control.find("fed", "order")
+    needed = {
+        "RSTART.000": inputs.control.find("restart"),
+        "TMATRX": method and method.words[-1].lower().startswith("res"),
+        "FEDDAT.000": order and len(order.words) > 6 and order.number(6) < 0,
+    }
+    return [name for name, wanted in needed.items() if wanted]
+
+
+def _digest(inputs: Inputs) -> str:
+    """Of the physics alone: no title, comment or layout, and nothing that isopilot sets."""
+    control = inputs.control.without(*RESERVED).text().partition("\n")[2]
+    text = control + text_of(list(inputs.field.lines[1:])) + config_text(inputs.boxes)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _warnings(inputs: Inputs) -> list[str]:
+    warnings = []
+    if inputs.field.boxes > 1:
+        warnings.append(
+            "Gibbs runs of DL_MONTE 2.07 missed NIST's Lennard-Jones densities; "
+            "check this build on a known fluid"
+        )
+    return warnings
+
+
+def _version(executable: Path) -> str:
+    """With no input, DL_MONTE writes its banner and ends."""
+    with TemporaryDirectory() as folder, suppress(OSError, subprocess.TimeoutExpired):
+        done = subprocess.run(
+            [executable], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=60
+        )
+        if found := re.search(rb"error while loading shared libraries: .*", done.stderr):
+            said = found[0].decode(errors="replace")
+            raise InputError(f"{executable}: {said}; load its module", key=("engine", "executable"))
+        if found := re.search(rb"version: +([\w.]+)", Path(folder, output.OUTPUT).read_bytes()):
+            return found[1].decode()
+    return "unknown"

@@ -1,0 +1,90 @@
+"""CONFIG, and REVCON, which becomes the next CONFIG once it is known to be whole."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isopilot import InputError
+from isopilot_adapters.dlmonte.words import Line, lines_of, text_of
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    heading: Line
+    cell: NDArray[np.float64]
+    counts: Line  # NUMMOL, the molecules present, and the most of each species
+    molecules: tuple[tuple[Line, tuple[Line, ...]], ...]  # each with the lines that name its atoms
+    lines: tuple[Line, ...]
+
+    @property
+    def volume(self) -> float:
+        return abs(float(self.cell[0] @ np.cross(self.cell[1], self.cell[2])))
+
+    @property
+    def width(self) -> float:
+        """The least distance between opposite faces."""
+        faces = np.cross(self.cell, np.roll(self.cell, 1, axis=0))
+        return self.volume / float(np.linalg.norm(faces, axis=1).max())
+
+
+def parse_config(text: str, file: str, count: int) -> tuple[Box, ...]:
+    lines = lines_of(text, file)
+    firsts = [i for i, line in enumerate(lines) if line.starts("nummol") and i >= 4]
+    firsts = [i - 4 for i in firsts if not lines[i - 1].starts("nummol")]
+    if len(firsts) != count:
+        raise InputError(
+            f"it holds {len(firsts)} boxes, but FIELD has NCONFIGS {count}; each is a title, "
+            "two integers, three cell vectors, then NUMMOL",
+            file=file,
+        )
+    return tuple(_box(lines[a:b]) for a, b in zip(firsts, [*firsts[1:], len(lines)], strict=True))
+
+
+def config_text(boxes: tuple[Box, ...]) -> str:
+    return "".join(text_of([Line.of("configuration"), *box.lines]) for box in boxes)
+
+
+def whole_revcon(text: str, like: tuple[Box, ...]) -> tuple[tuple[Box, ...], int] | None:
+    """The boxes and their move number, unless the file was torn while it was being rewritten."""
+    try:
+        boxes = parse_config(text, "REVCON", len(like))
+        moves = {box.heading.count(5) for box in boxes}
+        atoms = all(
+            box.heading.count(2) == sum(len(atoms) for _, atoms in box.molecules)
+            and len(box.counts.words) == len(other.counts.words)
+            for box, other in zip(boxes, like, strict=True)
+        )
+    except InputError:
+        return None
+    return (boxes, moves.pop()) if atoms and len(moves) == 1 and text.endswith("\n") else None
+
+
+def _box(lines: list[Line]) -> Box:
+    cell = np.array([[row.number(axis) for axis in range(3)] for row in lines[1:4]])
+    rows = [line for line in lines[4:] if line.starts("nummol")]  # REVCON wraps after ten numbers
+    numbers = (word for row in rows for word in row.words[1:])
+    counts = Line(("NUMMOL", *numbers), rows[0].file, rows[0].place)
+    molecules, body = [], []
+    rest = lines[4 + len(rows) :]
+    starts = [i for i, line in enumerate(rest) if line.starts("molecu")]
+    if len(starts) < counts.count(1):
+        raise counts.error(
+            f"NUMMOL promises {counts.count(1)} molecules, but {len(starts)} follow; "
+            "the file may be cut off"
+        )
+    for start in starts[: counts.count(1)]:
+        head = rest[start]
+        atoms = rest[start + 1 : start + 1 + 2 * head.count(2)]
+        if len(atoms) < 2 * head.count(2):
+            raise head.error(f'"{head}" lacks some of its atoms; the file may be cut off')
+        for position in atoms[1::2]:
+            position.number(0), position.number(1), position.number(2)
+        molecules.append((head, tuple(atoms[::2])))
+        body += [head, *atoms]
+    box = Box(lines[0], cell, counts, tuple(molecules), (*lines[:4], counts, *body))
+    if not box.volume:
+        raise lines[1].error("the three cell vectors enclose no volume")
+    return box

@@ -1,0 +1,103 @@
+"""FIELD: what isopilot needs of it, which is the species, their masses and the unit of energy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from isopilot import InputError, suggest
+from isopilot_adapters.dlmonte.words import Line, lines_of
+
+_KELVIN = 0.831451115  # in DL_MONTE's internal unit, as OUTPUT gives it; likewise the others
+_UNITS = {
+    "k": ("K", _KELVIN),
+    "kt": ("K", _KELVIN),
+    "ev": ("eV", 9648.530821),
+    "kcal": ("kcal/mol", 418.4),
+    "kj": ("kJ/mol", 100.0),
+    "internal": ("daJ/mol", 1.0),
+}
+
+
+@dataclass(frozen=True)
+class Molecule:
+    name: str
+    mass: float  # g/mol; 0 for a bare collection of atoms
+    inert: bool  # it has no energy of its own
+
+
+@dataclass(frozen=True)
+class Field:
+    lines: tuple[Line, ...]
+    cutoff: float
+    unit: str
+    kelvin: float  # in one unit of energy
+    boxes: int
+    atoms: tuple[Line, ...]  # name, kind, mass and charge
+    molecules: tuple[Molecule, ...]
+
+    @classmethod
+    def parse(cls, text: str, file: str) -> Field:
+        lines = lines_of(text, file)
+        if len(lines) > 1 and lines[0].starts("cutoff") and lines[1].starts("unit"):
+            lines.insert(0, Line.of("untitled"))  # DL_MONTE passes over a blank title
+        cutoff, units, boxes, types, kinds = (
+            _index(lines, stem, file) for stem in ("cutoff", "unit", "nconfig", "atom", "mol")
+        )
+        written = lines[units].words[-1].lower()
+        if written not in _UNITS:
+            raise lines[units].error(f'"{written}" is no unit; {suggest(written, _UNITS)}')
+        unit, internal = _UNITS[written]
+        atoms = tuple(lines[types + 1 : kinds])
+        return cls(
+            tuple(lines),
+            lines[cutoff].number(1),
+            unit,
+            internal / _KELVIN,
+            lines[boxes].count(1),
+            atoms,
+            _molecules(lines[kinds:], atoms),
+        )
+
+    def molecule_index(self, named: Line) -> int:
+        names = [each.name.lower() for each in self.molecules]
+        if (name := named.words[0].lower()) not in names:
+            raise named.error(f'FIELD has no molecule "{named.words[0]}"; {suggest(name, names)}')
+        return names.index(name)
+
+
+def atom_index(atoms: tuple[Line, ...], named: Line) -> int:
+    """Of the type in a line that begins with a name and a kind, such as ``Ar core`` or ``Ar c``."""
+    name, kind, *_ = *named.words, ""
+    for index, atom in enumerate(atoms):
+        if atom.words[0].lower() == name.lower() and atom.starts("", kind[:1].lower()):
+            return index
+    known = [atom.words[0] for atom in atoms]
+    raise named.error(f'FIELD has no atom "{name} {kind}"; {suggest(name, known)}')
+
+
+def _index(lines: list[Line], stem: str, file: str) -> int:
+    for index, line in enumerate(lines[1:], 1):
+        if line.starts(stem) and (stem not in ("atom", "mol") or line.words[-1].isdigit()):
+            return index
+    raise InputError(
+        f'no line begins with "{stem.upper()}"; the order is a title, CUTOFF, UNITS, NCONFIGS, '
+        "ATOMS, MOLTYPES",
+        file=file,
+    )
+
+
+def _molecules(lines: list[Line], atoms: tuple[Line, ...]) -> tuple[Molecule, ...]:
+    heads = [i for i, line in enumerate(lines) if line.starts("atoms") or line.starts("maxatom")]
+    if len(heads) != lines[0].count(-1):
+        raise lines[0].error(
+            f'"{lines[0]}" is followed by {len(heads)} molecules; '
+            "give each its name on one line, and ATOMS or MAXATOM on the next"
+        )
+    molecules = []
+    for head, end in zip(heads, [*heads[1:], len(lines)], strict=True):
+        count = lines[head].count(1) if lines[head].starts("atoms") else 0
+        sites = lines[head + 1 : head + 1 + count]
+        mass = sum(atoms[atom_index(atoms, site)].number(2) for site in sites)
+        inert = count == 1 or any(line.starts("exclu") for line in lines[head:end])
+        molecules.append(Molecule(lines[head - 1].words[0], mass, inert))
+    return tuple(molecules)

@@ -1,0 +1,151 @@
+"""The three input files of one point, and what a sweep does to them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from isopilot import InputError, suggest
+from isopilot.chemistry.units import parse_quantity
+from isopilot.files.text import MEBIBYTE, read_text
+from isopilot.task import Value
+from isopilot_adapters.dlmonte.config import Box, parse_config
+from isopilot_adapters.dlmonte.control import KATM, RESERVED, Control, unit_fugacity
+from isopilot_adapters.dlmonte.field import Field
+from isopilot_adapters.dlmonte.words import Line, text_of
+
+FILES = ("CONTROL", "FIELD", "CONFIG")
+_RESERVOIR = ("activity", "ln_z", "chemical_potential")
+_LARGEST_LN_Z = 200
+
+
+@dataclass(frozen=True)
+class Inputs:
+    control: Control
+    field: Field
+    boxes: tuple[Box, ...]
+
+    @classmethod
+    def parse(cls, control: str, field: str, config: str, folder: Path = Path()) -> Inputs:
+        forces = Field.parse(field, str(folder / "FIELD"))
+        boxes = parse_config(config, str(folder / "CONFIG"), forces.boxes)
+        return cls(Control.parse(control, str(folder / "CONTROL")), forces, boxes)
+
+    @classmethod
+    def read(cls, folder: Path) -> Inputs:
+        control = read_text(folder / "CONTROL", limit=MEBIBYTE)
+        return cls.parse(control, read_text(folder / "FIELD"), read_text(folder / "CONFIG"), folder)
+
+    def check(self) -> None:
+        """Refuse what DL_MONTE would run with no more than a warning."""
+        _ = self.control.temperature
+        width = min(box.width for box in self.boxes)
+        if 2 * self.field.cutoff > width * (1 + 1e-9):
+            raise InputError(
+                f"the cutoff of {self.field.cutoff:g} Å is over half of the box, which is "
+                f"{width:g} Å wide; shorten the cutoff, or enlarge the box",
+                file=self.field.lines[1].file,
+            )
+
+    def swept(self, parameters: Mapping[str, Value]) -> Inputs:
+        """The temperature is set first, since a pressure or a chemical potential depends on it."""
+        inputs = self
+        states = [name for name in parameters if name.partition(":")[0] in _RESERVOIR]
+        if len(states) > len({name.partition(":")[2] for name in states}) or (
+            states and "pressure" in parameters and self.control.exchanged
+        ):
+            raise InputError(
+                "a species has one of pressure, activity, ln_z and chemical_potential; sweep one",
+                key=("sweep", states[-1]),
+            )
+        for name in sorted(parameters, key=lambda name: name != "temperature"):
+            try:
+                inputs = inputs._with(name, parameters[name])
+            except InputError as error:
+                error.key = error.key or ("sweep", name)
+                raise
+        return inputs
+
+    def _with(self, name: str, value: Value) -> Inputs:
+        control = self.control
+        if name == "temperature":
+            control = control.without("temp").plus(f"temperature {_positive(name, value)!r}")
+        elif name == "pressure":
+            control = _at_pressure(control, _positive(name, value))
+        elif name.partition(":")[0] in _RESERVOIR:
+            control = self._at_activity(name, value)
+        else:
+            return self._with_directive(name, value)
+        return replace(self, control=control)
+
+    def _at_activity(self, name: str, value: Value) -> Control:
+        kind, _, species = name.partition(":")
+        lines = {line.words[0].lower(): line for line in _exchanged(self.control, name)}
+        if not species and len(lines) > 1:
+            raise InputError(f"several species are exchanged; write {kind}:{next(iter(lines))}")
+        if species and species.lower() not in lines:
+            raise InputError(f'"{species}" is not exchanged; {suggest(species, lines)}')
+        ln_z = math.log(_positive(kind, value)) if kind == "activity" else _number(kind, value)
+        if kind == "chemical_potential":  # kT ln z, in FIELD's unit
+            ln_z *= self.field.kelvin / self.control.temperature
+        if abs(ln_z) > _LARGEST_LN_Z:
+            raise InputError(f"{name} {value} makes ln z {ln_z:g}; check its unit and exponent")
+        return self.control.with_ln_z(lines[species.lower() or next(iter(lines))], ln_z)
+
+    def _with_directive(self, name: str, value: Value) -> Inputs:
+        """The value takes the place of the rest of the one line that begins with the name."""
+        stems = name.lower().split()
+        if not stems or stems[0].startswith(RESERVED):
+            raise InputError(f'isopilot sets "{name}" itself; take it out of the sweep')
+        if isinstance(value, bool) or "#" in str(value):
+            raise InputError(f'"{value}" cannot follow {name}; write a number or words')
+        directives = (*self.control.uses, *self.control.main)
+        lines = [*(each.line for each in directives), *self.field.lines[1:]]
+        found = [line for line in lines if [w.lower() for w in line.words[: len(stems)]] == stems]
+        if not found:
+            known = [*_RESERVOIR, *(line.words[0].lower() for line in lines)]
+            raise InputError(
+                f'no line of CONTROL or FIELD begins with "{name}"; add one, or '
+                + suggest(name, known)
+            )
+        if len(found) > 1:
+            raise InputError(f'"{found[0]}" and "{found[1]}" both begin so; add the next word')
+        old, words = found[0], (*found[0].words[: len(stems)], value)
+        if old not in self.field.lines:
+            return replace(self, control=self.control.replacing(old, *words))
+        text = text_of([Line.of(*words) if line is old else line for line in self.field.lines])
+        return replace(self, field=Field.parse(text, old.file))
+
+
+def _at_pressure(control: Control, pascals: float) -> Control:
+    """An ideal reservoir of the template's composition; or with no exchange, the piston's."""
+    if not control.exchanged and control.moves("vol"):
+        return control.without("pres").plus(f"pressure {pascals / KATM:.12g}")
+    before = [control.ln_z(line) for line in _exchanged(control, "pressure")]
+    total = max(before) + math.log(sum(math.exp(each - max(before)) for each in before))
+    wanted = math.log(pascals / unit_fugacity(control.temperature))
+    for index, ln_z in enumerate(before):
+        control = control.with_ln_z(control.exchanged[index], ln_z - total + wanted)
+    return control
+
+
+def _exchanged(control: Control, name: str) -> list[Line]:
+    if not control.exchanged:
+        raise InputError(f"{name} would change nothing; add move gcinsertmol to CONTROL")
+    return control.exchanged
+
+
+def _number(name: str, value: Value) -> float:
+    if isinstance(value, str) and name in ("temperature", "pressure"):
+        return parse_quantity(value, "pressure" if name == "pressure" else "temperature")
+    if isinstance(value, bool | str):
+        raise InputError(f'{name} "{value}" is not a bare number; write it like 0.05')
+    return float(value)
+
+
+def _positive(name: str, value: Value) -> float:
+    if (number := _number(name, value)) <= 0:
+        raise InputError(f"{name} {value} must be above zero")
+    return number

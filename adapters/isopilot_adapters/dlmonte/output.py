@@ -1,0 +1,77 @@
+"""OUTPUT.000, the only place where DL_MONTE tells of its errors, since they exit with code 0."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from isopilot import LOG, Failure, Parser, Sample
+
+OUTPUT = "OUTPUT.000"
+_ERROR = re.compile(r"DL_MONTE terminated due to error +(\d+)")
+_WORDS = re.compile(r"^ *((?:ERROR:|Problematic line|error -|\*\*\* warning -).*)", re.MULTILINE)
+_CHECK = re.compile(rb"U_recalc - U_accum = +\S+ +(-?\d\.\d+E[+-]\d\d) ")
+_LARGEST_DRIFT = 0.01  # kT
+_BAD_CONFIG, _NO_ROOM = 200, (203, 204)
+_TAIL = 8000  # bytes
+
+
+def tail(path: Path) -> str:
+    """The printable end of a file: after a bad CONFIG, OUTPUT holds raw memory."""
+    with suppress(OSError), path.open("rb") as file:
+        file.seek(max(file.seek(0, 2) - _TAIL, 0))
+        return re.sub(rb"[^\n -~]", b"", file.read()).decode()
+    return ""
+
+
+def ended_normally(folder: Path) -> bool:
+    return tail(folder / OUTPUT).rstrip().endswith("normal exit")
+
+
+def error_in(folder: Path, *, continued: bool = False) -> Failure | None:
+    text = tail(folder / OUTPUT)
+    if not (found := _ERROR.search(text)):
+        return None
+    code, said = int(found[1]), [" ".join(line.split())[:200] for line in _WORDS.findall(text)]
+    reason = "; ".join([f"DL_MONTE ended with error {code}", *said[:3]])
+    if code in _NO_ROOM:
+        reason += "; raise the maximum in CONFIG, or lower the activity"
+    return Failure("checkpoint" if continued and code == _BAD_CONFIG else "input", reason)
+
+
+def diagnose(folder: Path, exit_code: int, *, continued: bool) -> Failure | None:
+    if failure := error_in(folder, continued=continued):
+        return failure
+    if found := re.search(r"Fortran runtime error: .*", tail(folder / LOG)):
+        return Failure("crash" if "space left" in found[0] else "input", found[0])
+    if exit_code == 0 and not ended_normally(folder):
+        return Failure("crash", f'DL_MONTE ended, but {OUTPUT} does not end in "normal exit"')
+    return None
+
+
+class WithEnergyChecks(Parser):
+    """Another parser, with a flag if the energy that DL_MONTE adds up drifts from the true one."""
+
+    def __init__(self, frames: Parser, folder: Path) -> None:
+        self._frames = frames
+        self._output = folder / OUTPUT
+        self._offset = 0
+
+    def feed(self, lines: bytes) -> Sequence[Sample]:
+        samples = self._frames.feed(lines)
+        self.failure, self.finished = self._frames.failure, self._frames.finished
+        self.flags |= self._frames.flags
+        if "energy_drift" not in self.flags and self._drifts():
+            self.flags |= {"energy_drift"}
+        return samples
+
+    def _drifts(self) -> bool:
+        with suppress(OSError), self._output.open("rb") as file:
+            file.seek(self._offset)
+            for line in file:
+                self._offset += len(line) if line.endswith(b"\n") else 0
+                if (found := _CHECK.search(line)) and abs(float(found[1])) > _LARGEST_DRIFT:
+                    return True
+        return False

@@ -1,0 +1,208 @@
+"""Which printed numbers make a point's samples, and what they mean."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+from isopilot import Adsorbate, Adsorption, Column, InputError, Layout, suggest
+from isopilot_adapters.dlmonte.control import unit_fugacity
+from isopilot_adapters.dlmonte.field import Field, atom_index
+from isopilot_adapters.dlmonte.inputs import Inputs
+from isopilot_adapters.dlmonte.system import species_of
+from isopilot_adapters.dlmonte.words import Line
+
+if TYPE_CHECKING:
+    from isopilot.chemistry.system import System
+
+#: The numbers of a PTFILE frame, by the names that YAMLDATA has for them.
+PTFILE_KEYS = (
+    *("energy", "enthalpy", "energyrcp", "energyreal", "energyvdw", "energythree", "energypair"),
+    *("energyang", "energyfour", "energymany", "energyext", "energymfa", "volume"),
+    *("a", "b", "c", "alpha", "beta", "gamma"),
+)
+CELL_KEYS = PTFILE_KEYS[-6:]  # these are in PTFILE alone
+COUNT_KEYS = ("nmol", "natom")
+_KNOWN = (*PTFILE_KEYS, *COUNT_KEYS, "virialtot", "orthodims", "scalarop2", "scalarop4")
+_UNITS = {"volume": "A^3", "a": "A", "b": "A", "c": "A"}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A column: the sum of some of the numbers that follow a key, times a scale."""
+
+    column: Column
+    key: str
+    indices: tuple[int, ...] = (0,)
+    scale: float = 1.0
+    box: int = 0  # from 1 in a Gibbs run
+
+    @property
+    def file(self) -> str:
+        suffix = f"-{self.box}" if self.box else ""
+        return f"{'PTFILE' if self.key in CELL_KEYS else 'YAMLDATA'}{suffix}.000"
+
+    def with_role(self, target: bool) -> Quantity:
+        return replace(self, column=replace(self.column, role="target" if target else "witness"))
+
+
+@dataclass(frozen=True)
+class Selection:
+    quantities: tuple[Quantity, ...]
+    adsorption: Adsorption | None = None
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(tuple(each.column for each in self.quantities), self.adsorption)
+
+    def by_file(self) -> dict[str, list[Quantity]]:
+        files: dict[str, list[Quantity]] = {}
+        for each in self.quantities:
+            files.setdefault(each.file, []).append(each)
+        return files
+
+    def observing(self, names: Sequence[str], field: Field) -> Selection:
+        """The named quantities become the targets, and the others witnesses."""
+        if not names:
+            return self
+        wanted = [quantity for name in names for quantity in self._named(name, field)]
+        others = [each.with_role(each in wanted) for each in self.quantities]
+        added = [each for each in dict.fromkeys(wanted) if each not in self.quantities]
+        in_file_order = sorted([*others, *added], key=lambda q: (q.key in CELL_KEYS, q.box))
+        return replace(self, quantities=tuple(in_file_order))
+
+    def _named(self, name: str, field: Field) -> list[Quantity]:
+        if same := [each for each in self.quantities if each.column.name == name]:
+            return same
+        kind, _, gas = name.partition(":")
+        counts = [each for each in self.quantities if each.column.counts]
+        if self.adsorption and kind in ("loading", "enthalpy", "molecules", *COUNT_KEYS):
+            if mine := [each for each in counts if gas in ("", each.column.name.partition(":")[2])]:
+                return mine
+            known = [each.name for each in self.adsorption.adsorbates]
+            raise InputError(
+                f'there is no gas "{gas}"; {suggest(gas, known)}', key=("observables",)
+            )
+        return [printed(name, field)]
+
+
+def select_for_system(system: System) -> Selection:
+    adsorption = Adsorption.of(system)
+    *counts, energy = Layout.of_adsorption(adsorption).columns
+    first = int(bool(system.framework and system.framework.sites))
+    owners = [each.component for each in species_of(system)]
+    quantities = [
+        Quantity(column, "nmol", tuple(i for i, owner in enumerate(owners, first) if owner == gas))
+        for gas, column in enumerate(counts)
+    ]
+    return Selection((*quantities, Quantity(energy, "energy")), adsorption)
+
+
+def select(inputs: Inputs) -> Selection:
+    """The loading of a grand-canonical run; in other ensembles, what fluctuates."""
+    control, field = inputs.control, inputs.field
+    exchanged = [_count(line, field) for line in control.exchanged]
+    if control.find("use", "fed"):  # the means of biased samples are no result
+        return Selection((Quantity(Column("biased:orderparam", role="extra"), "orderparam"),))
+    if field.boxes > 1:
+        names = ["volume", *(f"nmol:{each.name}" for each in field.molecules if each.mass)]
+        boxes = range(1, field.boxes + 1)
+        return Selection(tuple(printed(f"{name}@{box}", field) for box in boxes for name in names))
+    if exchanged and not control.moves("vol") and not control.find("use", "chempotkj"):
+        adsorption = _adsorption(inputs, exchanged)
+        *counts, energy = Layout.of_adsorption(adsorption).columns
+        renamed = [replace(a, column=b) for a, b in zip(exchanged, counts, strict=True)]
+        return Selection((*renamed, Quantity(energy, "energy", scale=field.kelvin)), adsorption)
+    volume = [printed("volume", field)] if control.moves("vol") else []
+    energy_alone = printed("energy", field).with_role(not (exchanged or volume))
+    return Selection((*exchanged, *volume, energy_alone))
+
+
+def printed(name: str, field: Field) -> Quantity:
+    """A quantity by a name such as ``energyvdw``, ``nmol:co2``, ``natom:0`` or ``volume@2``."""
+    plain, _, box = name.partition("@")
+    key, _, part = plain.lower().partition(":")
+    boxes = [str(number + 1) for number in range(field.boxes)] if field.boxes > 1 else [""]
+    if box not in boxes:
+        cure = f"{plain}@1" if boxes[0] else plain
+        raise InputError(f'"{name}" names no box of this run; write {cure}', key=("observables",))
+    # A newer DL_MONTE may print more, so only what looks like a slip is refused before launch.
+    if key not in _KNOWN and (get_close_matches(key, _KNOWN, cutoff=0.8) or not key.isalnum()):
+        raise InputError(
+            f'DL_MONTE prints no "{key}"; {suggest(key, _KNOWN)}', key=("observables",)
+        )
+    column = Column(name, unit_of(key, field), counts=key in COUNT_KEYS)
+    return Quantity(column, key, (_place(key, part, field),), box=int(box or 0))
+
+
+def unit_of(key: str, field: Field | None) -> str:
+    return field.unit if field and key.startswith(("energy", "enthalpy")) else _UNITS.get(key, "")
+
+
+def members(key: str, field: Field) -> list[str]:
+    """The names of the numbers in a list."""
+    if key == "natom":
+        return [atom.words[0] for atom in field.atoms]
+    return [each.name for each in field.molecules] if key == "nmol" else []
+
+
+def _place(key: str, part: str, field: Field) -> int:
+    names = [name.lower() for name in members(key, field)]
+    if part in names:
+        return names.index(part)
+    if (part.isdecimal() and (not names or int(part) < len(names))) or (
+        not part and len(names) < 2
+    ):
+        return int(part or 0)
+    cure = (
+        suggest(f"{key}:{part}", [f"{key}:{name}" for name in names]) if names else f"write {key}"
+    )
+    raise InputError(f'{key} has no member "{part}"; {cure}', key=("observables",))
+
+
+def _count(species: Line, field: Field) -> Quantity:
+    if len(species.words) > 2:  # an atom has a kind after its name
+        key, index = "natom", atom_index(field.atoms, species)
+    else:
+        key, index = "nmol", field.molecule_index(species)
+    return Quantity(Column(f"{key}:{members(key, field)[index]}", counts=True), key, (index,))
+
+
+def _adsorption(inputs: Inputs, exchanged: list[Quantity]) -> Adsorption:
+    control, field, box = inputs.control, inputs.field, inputs.boxes[0]
+    activities = [math.exp(min(control.ln_z(line), 700)) for line in control.exchanged]
+    molecules = [field.molecules[q.indices[0]] if q.key == "nmol" else None for q in exchanged]
+    gases = tuple(
+        Adsorbate(
+            count.column.name.partition(":")[2],
+            molecule.mass if molecule else field.atoms[count.indices[0]].number(2),
+            activity / sum(activities),
+            activity * unit_fugacity(control.temperature),
+        )
+        for count, molecule, activity in zip(exchanged, molecules, activities, strict=True)
+    )
+    inert = all(each is None or each.inert for each in molecules)
+    return Adsorption(
+        gases,
+        control.temperature,
+        _host_mass(inputs, exchanged),
+        box.volume,
+        ideal_energies=(0.0,) * len(gases) if inert else None,
+    )
+
+
+def _host_mass(inputs: Inputs, exchanged: list[Quantity]) -> float:
+    """Of everything in CONFIG that is not exchanged."""
+    field, guests = inputs.field, {(each.key, each.indices[0]) for each in exchanged}
+    types = {atom.words[:2]: atom for _, atoms in inputs.boxes[0].molecules for atom in atoms}
+    indices = {words: atom_index(field.atoms, atom) for words, atom in types.items()}
+    return sum(
+        field.atoms[index].number(2)
+        for head, atoms in inputs.boxes[0].molecules
+        if ("nmol", field.molecule_index(replace(head, words=head.words[1:]))) not in guests
+        for atom in atoms
+        if ("natom", index := indices[atom.words[:2]]) not in guests
+    )

@@ -1,0 +1,147 @@
+"""Transition-matrix runs: when ln Π is stable, and what carries its counts to the next segment."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+import shutil
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from isopilot import InputError
+from isopilot_adapters.dlmonte.control import Control
+
+_MATRIX, _BIAS, _HISTORY = "TMATRX", "FEDDAT.000", "history.json"
+_GROWTH = 1.1  # of the moves, from one check to the next
+_FEWEST_BLOCKS = 4
+
+
+@dataclass(frozen=True)
+class Window:
+    """What the ``fed`` lines of CONTROL ask for."""
+
+    block: int  # moves from one FEDDAT to the next
+    bins: int
+    states: int  # whose ln Π can be trusted, which those at an edge cannot
+
+    @classmethod
+    def of(cls, control: Control) -> Window | None:
+        if not (use := control.find("use", "fed")):
+            return None
+        method, order = control.find("fed", "method", "tm"), control.find("fed", "order", "nmols")
+        if not method or not order:
+            raise use.error(
+                "the samples of this method are biased, so isopilot cannot judge them; "
+                'it supervises "fed method tm" with "fed order nmols"'
+            )
+        bins, low, high = order.count(3), order.number(4), order.number(5)
+        if high - low != bins or low % 1 != 0.5 or bins < 5:
+            raise order.error("each N needs a bin, and there must be 5; for 0 to 30: 31 -0.5 30.5")
+        if not (block := method.count(4 if method.starts("fed", "", "", "tri") else 3)):
+            raise method.error("the interval of output must be above zero")
+        return cls(block, bins, bins - 1 - (low > 0))
+
+
+class Progress:
+    """Estimates of ln Π at growing numbers of moves, over all the segments of a chain.
+
+    Each holds the counts of those before it, so neighbours always agree. The run is stable when
+    every state has gained counts in its second half, and no estimate of that half is further
+    than the tolerance from the newest.
+    """
+
+    def __init__(self, folder: Path, window: Window, tolerance: float) -> None:
+        self._folder, self._window, self._tolerance = folder, window, tolerance
+        path = folder / _HISTORY
+        stored = json.loads(path.read_text()) if path.exists() else {"moves": 0, "checks": []}
+        self._earlier: int = stored["moves"]
+        self._checks: list[tuple[int, list[float]]] = stored["checks"]
+        self._blocks = 0
+        self._reason: str | None = None
+
+    def stable(self, move: int) -> str | None:
+        """The reason to finish, from the FEDDAT files that were written before this move."""
+        while not self._reason and (self._blocks + 1) * self._window.block < move:
+            self._blocks += 1
+            moves = self._earlier + self._blocks * self._window.block
+            if not self._checks or moves >= _GROWTH * self._checks[-1][0]:
+                self._checks.append((moves, self._ln_pi(self._bias(self._blocks))))
+                if (change := self._change(moves)) <= self._tolerance:
+                    self._reason = (
+                        f"ln Π changed by at most {change:.2g} "
+                        f"in the second half of {moves:,} moves"
+                    )
+        return self._reason
+
+    def save(self, into: Path) -> bool:
+        """Keep the matrix, which is rewritten in place, if it is whole; and the bias with it."""
+        with suppress(OSError):
+            shutil.copyfile(self._folder / f"{_MATRIX}.000", into / _MATRIX)
+        if moves := _moves_in_whole_matrix(into / _MATRIX):
+            blocks = moves // self._window.block
+            # The bias is written after the matrix, and only guides the first moves of a resume.
+            biases = map(self._bias, (blocks, blocks - 1))
+            if bias := next(filter(self._is_whole, biases), None):
+                self.stable(int(bias.name.rpartition("_")[2]) * self._window.block + 1)
+                history = {"moves": self._earlier + moves, "checks": self._checks}
+                (into / _HISTORY).write_text(json.dumps(history))
+                shutil.copyfile(bias, into / _BIAS)
+                return True
+        (into / _MATRIX).unlink(missing_ok=True)
+        blocks = sum(map(self._is_whole, self._folder.glob(f"{_BIAS}_*")))
+        if self.stable(blocks * self._window.block + 1):  # the result is safe, if not its counts
+            shutil.copyfile(self._bias(self._blocks), into / _BIAS)
+        return self._reason is not None
+
+    def _bias(self, block: int) -> Path:
+        return self._folder / f"{_BIAS}_{block:03}"
+
+    def _is_whole(self, bias: Path) -> bool:
+        with suppress(OSError):
+            return len(re.findall(rb"(?m)^ +-?\d.*\n", bias.read_bytes())) == self._window.bins
+        return False
+
+    def _ln_pi(self, path: Path) -> list[float]:
+        """Empty until every state has been reached."""
+        from isopilot.phases import read_window
+
+        with suppress(InputError):
+            if len(ln_pi := read_window(path).ln_pi) == self._window.states:
+                return [float(value) for value in ln_pi]
+        return []
+
+    def _change(self, moves: int) -> float:
+        from isopilot.thermo import largest_change
+
+        first_half = sum(2 * at <= moves for at, _ in self._checks)
+        if moves < _FEWEST_BLOCKS * self._window.block or not first_half:
+            return math.inf
+        *before, now = (ln_pi for _, ln_pi in self._checks[first_half - 1 :])
+        if not (now and all(before)) or np.abs(np.diff(now) - np.diff(before[0])).min() < 1e-9:
+            return math.inf
+        return max(largest_change(each, now) for each in before)
+
+
+def resume(control: Control, previous: Path, folder: Path) -> Control:
+    """Go on from the checkpoint's counts, which therefore are never added up over segments."""
+    method, order = control.find("fed", "method"), control.find("fed", "order")
+    if not (method and order and (previous / _MATRIX).exists()):
+        return control
+    for name in (_MATRIX, _BIAS, _HISTORY):
+        shutil.copyfile(previous / name, folder / name)
+    words = [word for word in method.words if not word.lower().startswith("res")]
+    return control.replacing(method, *words, "resume").replacing(order, *order.words[:6], -1)
+
+
+def _moves_in_whole_matrix(path: Path) -> int:
+    text = path.read_text(errors="replace") if path.exists() else ""
+    found = re.match(r"#.* after +(\d+) MC.*\n#.* for +(\d+) FED states - (\w+).*\n", text)
+    if not found or not text.endswith("\n"):
+        return 0
+    states = int(found[2])
+    numbers = states * (states if found[3] == "FULL" else 4)
+    return int(found[1]) if len(text[found.end() :].split()) == numbers else 0

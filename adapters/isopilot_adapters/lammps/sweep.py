@@ -1,0 +1,112 @@
+"""What a point's swept values do to the user's script."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from isopilot import InputError, suggest
+from isopilot.chemistry.units import ATMOSPHERE, parse_quantity
+from isopilot.task import Value
+from isopilot_adapters.lammps.script import Command, Gcmc, Script, variable_in
+
+STATE = ("temperature", "pressure")
+_RESERVED = ("run", "thermo", "thermo_style", "restart", "log")
+_THERMOSTATS = ("nvt", "npt", "langevin", "temp/", "rigid/nvt", "rigid/npt")
+#: Pa in the unit of pressure of each style; reduced units are taken as they are written.
+_PASCALS = {"real": ATMOSPHERE, "metal": 1e5, "cgs": 0.1, "micro": 1e3, "nano": 1e6}
+
+
+def swept(script: Script, parameters: Mapping[str, Value]) -> Script:
+    for name in sorted(parameters, key=lambda name: name in STATE):
+        try:
+            script = _with(script, name, parameters[name])
+        except InputError as error:
+            error.key = ("sweep", name)
+            raise
+    return script
+
+
+def _with(script: Script, name: str, value: Value) -> Script:
+    if name in STATE and script.gcmc:
+        at = _at_temperature if name == "temperature" else _at_pressure
+        return at(script, _positive(name, value))
+    text = ("yes" if value else "no") if isinstance(value, bool) else str(value)
+    if re.search(r"""[\n\r"'#$&]""", text) or not text.strip():
+        raise InputError(f'LAMMPS would not read "{text}" as it stands; use plain words')
+    if script.mentions(name):
+        return _with_variable(script, name, text)
+    return _with_command(script, name, text)
+
+
+def _with_variable(script: Script, name: str, text: str) -> Script:
+    """A variable that the script uses and does not define is one for the command line."""
+    definitions = [each for each in script.named("variable", name) if len(each.words) > 3]
+    style = "equal" if any(each.words[2] == "equal" for each in definitions) else "index"
+    new = Command.of(f'variable {name} {style} "{text}"')
+    for old in definitions:
+        script = script.replacing(old, new)
+    return script if definitions else Script((new, *script.commands))
+
+
+def _with_command(script: Script, name: str, text: str) -> Script:
+    """The value takes the place of the rest of the one command that begins with the name."""
+    words = name.split()
+    if not words or words[0] in _RESERVED:
+        raise InputError(f'isopilot sets "{name}" itself; take it out of the sweep')
+    if not (found := script.named(*words)):
+        variables = [each.words[1] for each in script.named("variable") if len(each.words) > 1]
+        known = [*variables, *(each.words[0] for each in script.commands)]
+        raise InputError(f'the script has no variable or command "{name}"; {suggest(name, known)}')
+    if len(found) > 1:
+        raise InputError(f'"{found[0]}" and "{found[1]}" both begin so; add the next word')
+    return script.replacing(found[0], replace(found[0], words=(*words, *text.split())))
+
+
+def _at_temperature(script: Script, kelvin: float) -> Script:
+    thermostats = [each for each in script.commands if each.is_fix(*_THERMOSTATS)]
+    for fix in script.gcmc:
+        if thermostats and not variable_in(fix.command.words[Gcmc.TEMPERATURE]):
+            raise thermostats[0].error(
+                "this thermostat would not follow the temperature; "
+                "write one variable, such as ${T}, both here and in fix gcmc"
+            )
+        script = _set(script, fix.command, Gcmc.TEMPERATURE, kelvin)
+    return script
+
+
+def _at_pressure(script: Script, pascals: float) -> Script:
+    """Several fixes keep the ratio of their pressures."""
+    units = script.named("units")
+    total = pascals / _PASCALS.get(script.resolve(units[-1].words[-1]) if units else "lj", 1.0)
+    first, *others = script.gcmc
+    if not others:
+        if place := first.place_of("pressure"):
+            return _set(script, first.command, place, total)
+        words = (*first.command.words, "pressure", f"{total:.12g}")
+        return script.replacing(first.command, replace(first.command, words=words))
+    shares = [script.number(fix.value_of("pressure") or "") or 0 for fix in script.gcmc]
+    for fix, share in zip(script.gcmc, shares, strict=True):
+        if share <= 0 or not (place := fix.place_of("pressure")):
+            raise fix.command.error(
+                "a mixture's composition comes from each fix's pressure keyword; give it a number"
+            )
+        value = f"{total * share / sum(shares):.12g}"
+        script = script.replacing(fix.command, fix.command.with_word(place, value))
+    return script
+
+
+def _set(script: Script, command: Command, place: int, value: float) -> Script:
+    """Through its variable, if it has one, so that whatever else uses that follows."""
+    if name := variable_in(command.words[place]):
+        return _with_variable(script, name, f"{value:.12g}")
+    return script.replacing(command, command.with_word(place, f"{value:.12g}"))
+
+
+def _positive(name: str, value: Value) -> float:
+    if isinstance(value, str | bool):
+        return parse_quantity(value, "pressure" if name == "pressure" else "temperature")
+    if value <= 0:
+        raise InputError(f"{name} {value} must be above zero")
+    return value

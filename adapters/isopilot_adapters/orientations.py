@@ -1,0 +1,66 @@
+"""Turned copies of a rigid molecule, for engines that do not insert it in a uniform orientation.
+
+LAMMPS turns the molecule by a uniform angle about a uniform axis, and DL_MONTE by three uniform
+Euler angles. Neither is a uniform rotation, although their acceptance rules take it for one, so
+the loading of an anisotropic pore depends on how the molecule happens to be written down. An equal
+mix of the copies below cancels that through spherical harmonics of order 5, or 9 if it is linear.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from isopilot.chemistry.system import Gas
+
+Positions = NDArray[np.float64]  # one row per site, in Å from their centre
+
+
+def for_axis_and_angle(gas: Gas) -> list[Positions]:
+    """A copy for each of the 60 rotations of an icosahedron."""
+    positions = _aligned(gas)
+    return [turn.apply(positions) for turn in _icosahedral()]
+
+
+def for_euler_angles(gas: Gas) -> list[Positions]:
+    """Six copies. Only the x axis is favoured here, so each fivefold axis takes its turn as x."""
+    positions = _aligned(gas)
+    return [_turn(axis, (1, 0, 0)).apply(positions) for axis in _fivefold_axes()]
+
+
+def _aligned(gas: Gas) -> Positions:
+    """The molecule with its long axis where the icosahedron's harmonic of order 6 is zero."""
+    from scipy.optimize import brentq
+    from scipy.special import eval_legendre
+
+    axes = _fivefold_axes()
+
+    def on_edge(share: float) -> Positions:
+        point = (1 - share) * axes[0] + share * np.sign(axes[0] @ axes[1]) * axes[1]
+        return np.asarray(point / np.linalg.norm(point))
+
+    node = on_edge(brentq(lambda share: eval_legendre(6, axes @ on_edge(share)).sum(), 0, 0.5))
+    positions = np.array(gas.positions, dtype=np.float64)
+    positions -= positions.mean(axis=0)
+    return np.asarray(_turn(np.linalg.svd(positions)[2][0], node).apply(positions))
+
+
+def _fivefold_axes() -> Positions:
+    vectors = _icosahedral().as_rotvec(degrees=True) / 72
+    axes = vectors[np.isclose(np.linalg.norm(vectors, axis=1), 1)]
+    return np.asarray(axes[axes @ (1, 0.1, 0.01) > 0])  # one end of each
+
+
+def _icosahedral() -> Any:
+    from scipy.spatial.transform import Rotation
+
+    return Rotation.create_group("I")
+
+
+def _turn(start: object, end: object) -> Any:
+    from scipy.spatial.transform import Rotation
+
+    return Rotation.align_vectors([end], [start])[0]
