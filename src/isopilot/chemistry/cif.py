@@ -12,15 +12,15 @@ import gemmi
 import numpy as np
 from numpy.typing import NDArray
 
+from isopilot.chemistry.cif_syntax import structure_block
 from isopilot.chemistry.elements import element_symbol
-from isopilot.chemistry.symmetry import operations
+from isopilot.chemistry.symmetry import operations, unlisted_operations
 from isopilot.chemistry.system import Cell
 from isopilot.errors import InputError
 from isopilot.files.text import MEBIBYTE, read_text
 
 _CELL = ("length_a", "length_b", "length_c", "angle_alpha", "angle_beta", "angle_gamma")
 _CHARGES = ("charge", "partial_charge")
-_MMCIF_TAG = re.compile(r"^(\s*_(?:cell|symmetry|space_group|atom_site|atom_type)\w*)\.", re.M)
 _LEAST_OCCUPANCY = 0.99
 
 
@@ -34,16 +34,17 @@ class Listing:
     elements: list[str]
     fractional: NDArray[np.float64]
     charges: NDArray[np.float64]
+    unlisted_operations: NDArray[np.float64] | None  # of a space group named beside a bare x,y,z
 
 
 def read_cif(path: Path) -> Listing:
     """Errors name no file unless they have a line in it."""
-    block = _structure_block(read_text(path, limit=64 * MEBIBYTE), path)
+    block = structure_block(read_text(path, limit=64 * MEBIBYTE), path)
     cell = _cell(block)
     symbols = _words(block, "_atom_site_type_symbol")
     labels = _words(block, "_atom_site_label") or symbols
     if not labels:
-        raise InputError("its atoms have no names; add _atom_site_type_symbol")
+        raise InputError("it lists no atoms; give them in a loop with _atom_site_label")
     if symbols and len(symbols) != len(labels):
         raise InputError("its atoms' labels and types differ in number; put them in one loop")
     _refuse_disorder(block, labels)
@@ -55,39 +56,8 @@ def read_cif(path: Path) -> Listing:
         [_element(label, symbol) for label, symbol in zip(labels, types, strict=True)],
         _coordinates(block, labels, cell),
         _charges(block, labels, types),
+        unlisted_operations(block, cell),
     )
-
-
-def _structure_block(text: str, path: Path) -> gemmi.cif.Block:
-    blocks = [block for block in _document(text, path) if block.find_values("_cell_length_a")]
-    if not blocks and _MMCIF_TAG.search(text):
-        return _structure_block(_MMCIF_TAG.sub(r"\1_", text), path)
-    if not blocks:
-        raise InputError("it has no _cell_length_a, so it is not the CIF of a crystal")
-    if len(blocks) > 1:
-        names = ", ".join(block.name for block in blocks[:3])
-        raise InputError(f"it holds {len(blocks)} structures ({names}); give each its own file")
-    return blocks[0]
-
-
-def _document(text: str, path: Path) -> gemmi.cif.Document:
-    # What stands before the first block, and the block's name, are often not valid CIF.
-    start = re.search(r"^[ \t]*data_.*", text, re.M | re.I)
-    skipped = text.count("\n", 0, start.start()) if start else 0
-    name = re.sub(r"[^!-~]", "_", start[0].strip()[5:]) if start else ""
-    body = text[start.end() :] if start else text
-    if not body.isascii():
-        body = body.translate(str.maketrans("‘’“”", "''\"\"")).encode("ascii", "replace").decode()
-    try:
-        return gemmi.cif.read_string(f"data_{name or 'unnamed'} {body}\n", check_level=0)
-    except (ValueError, RuntimeError) as error:
-        found = re.match(r"\w+:(\d+)\S*\s*(.*)", str(error), re.S)
-        line, words = (int(found[1]) + skipped, found[2]) if found else (None, str(error))
-        raise InputError(
-            f"this is not valid CIF ({words}); mend it, or export the structure again",
-            file=path,
-            line=line,
-        ) from None
 
 
 def _cell(block: gemmi.cif.Block) -> Cell:

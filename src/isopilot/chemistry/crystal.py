@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,6 +20,21 @@ Indices = NDArray[np.intp]
 
 def fill_cell(listing: Listing) -> tuple[Indices, NDArray[np.float64]]:
     """For every atom of the cell, its row in the listing and its fractional coordinates."""
+    rows, fractional = _filled(listing)
+    if listing.unlisted_operations is not None:
+        try:
+            named = len(_filled(replace(listing, operations=listing.unlisted_operations))[0])
+        except InputError:  # the atoms do not have that symmetry, so the name is a leftover
+            named = len(rows)
+        if named != len(rows):
+            raise InputError(
+                f"its only symmetry operation, x,y,z, gives {len(rows)} atoms, but its space group"
+                f" gives {named}; name P1, or delete the operation"
+            )
+    return rows, fractional
+
+
+def _filled(listing: Listing) -> tuple[Indices, NDArray[np.float64]]:
     if len(listing.labels) * len(listing.operations) > MAX_ATOMS:
         raise InputError(f"its symmetry gives more than {MAX_ATOMS:,} positions, the limit")
     rows, fractional = _orbits(listing)
@@ -42,24 +59,33 @@ def fill_cell(listing: Listing) -> tuple[Indices, NDArray[np.float64]]:
 
 
 def _orbits(listing: Listing) -> tuple[Indices, NDArray[np.float64]]:
+    """Every image of every atom, but for exact repeats. The listed atoms come first, and so are
+    the ones that stay when near repeats are merged.
+    """
+    by_atom = _images(_on_special_positions(listing), listing.operations)
+    images = _wrapped(by_atom.transpose(1, 0, 2).reshape(-1, 3))
+    rows = np.tile(np.arange(len(listing.labels)), len(listing.operations))
+    places = np.rint(images * 1e6).astype(np.int64) @ np.array([10**12, 10**6, 1])
+    order = np.argsort(places, kind="stable")
+    new = np.diff(places[order], prepend=-1) != 0
+    for values in (np.array(listing.elements)[rows[order]], listing.charges[rows[order]]):
+        new[1:] |= values[1:] != values[:-1]
+    kept = np.sort(order[new])
+    return rows[kept], images[kept]
+
+
+def _on_special_positions(listing: Listing) -> NDArray[np.float64]:
+    """An atom at 0.3333 is moved to the mean of its nearby images, which is exactly 1/3."""
     listed = listing.fractional
-    if len(listing.operations) == 1:
-        return np.arange(len(listed)), _wrapped(listed)
-    # An atom at 0.3333 is put exactly on its special position: the mean of its nearby images.
     shifts = _images(listed, listing.operations) - listed[:, None]
     shifts -= np.rint(shifts)
     near = np.linalg.norm(shifts @ listing.cell.matrix, axis=2, keepdims=True) < _SAME
-    exact = listed + (shifts * near).sum(axis=1) / near.sum(axis=1)
-    images = _wrapped(_images(exact, listing.operations).reshape(-1, 3))
-    rows = np.arange(len(listed)).repeat(len(listing.operations))
-    places = np.rint(images * 1e6).astype(np.int64) @ np.array([10**12, 10**6, 1])
-    order = np.lexsort((places, rows))
-    new = np.r_[True, (np.diff(places[order]) != 0) | (np.diff(rows[order]) != 0)]
-    return rows[order[new]], images[order[new]]
+    return np.asarray(listed + (shifts * near).sum(axis=1) / near.sum(axis=1))
 
 
 def _images(points: NDArray[np.float64], operations: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.einsum("oij,pj->poi", operations[:, :, :3], points) + operations[:, :, 3]
+    rotated = points @ operations[:, :, :3].reshape(-1, 3).T
+    return np.asarray(rotated.reshape(len(points), -1, 3) + operations[:, :, 3])
 
 
 def _wrapped(fractional: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -10,6 +10,8 @@ from isopilot.chemistry.settings import ForceFieldSettings
 from isopilot.chemistry.system import CriticalPoint, Vector
 from isopilot.errors import InputError
 
+PairValues = tuple[float | None, float | None]  # ε and σ; None is left to the mixing rule
+
 
 def site_key(name: str) -> str:
     """What all spellings of a site's name share. RASPA2 calls methane's site CH4_sp3."""
@@ -38,7 +40,7 @@ class Definitions:
 
     sites: dict[str, dict[str, Any]] = field(default_factory=dict)  # some of a Site's fields
     prefixes: list[str] = field(default_factory=list)  # sites such as Ow_, for labels Ow…
-    pairs: dict[frozenset[str], tuple[float, float] | InputError] = field(default_factory=dict)
+    pairs: dict[frozenset[str], PairValues | InputError] = field(default_factory=dict)
     molecules: dict[str, Molecule | InputError] = field(default_factory=dict)
     unusable: dict[str, InputError] = field(default_factory=dict)  # sites
     options: dict[str, Any] = field(default_factory=dict)  # some of a ForceField's fields

@@ -42,7 +42,6 @@ def _water() -> Gas:
 
 _POTOFF = "TraPPE: Potoff and Siepmann, AIChE J. 47, 1676 (2001)"
 _HIRSCHFELDER = "Hirschfelder, Curtiss and Bird, Molecular Theory of Gases and Liquids (1954)"
-_TALU = "Talu and Myers, Colloids Surf. A 187-188, 83 (2001)"
 
 # Critical points are those of the reference equations of state, as CoolProp lists them.
 # Every number here is part of stored points' ids: a revised model needs a new name.
@@ -81,19 +80,19 @@ GASES = (
         "He",
         Site("He", 10.9, 2.64, 4.002602, element="He"),
         CriticalPoint(5.1953, 228_320.0, -0.3836),
-        _TALU,
+        _HIRSCHFELDER,
     ),
     _sphere(
         "Ar",
         Site("Ar", 119.8, 3.405, 39.948, element="Ar"),
         CriticalPoint(150.687, 4_863_000.0, -0.00219),
-        _TALU,
+        _HIRSCHFELDER,
     ),
     _sphere(
         "Kr",
         Site("Kr", 166.4, 3.636, 83.798, element="Kr"),
         CriticalPoint(209.48, 5_525_000.0, -0.00089),
-        _TALU,
+        "Talu and Myers, Colloids Surf. A 187-188, 83 (2001)",
     ),
     _sphere(
         "Xe",

@@ -100,26 +100,27 @@ class Library:
                 " (sites, or none to accept this)"
                 for name in charged
             ]
-        return found
+        shared = {site.name for gas in mixture.gases for site in gas.sites} & host.sites.keys()
+        return found + [
+            f"{name} is a site of both {host.name} and {mixture.label}, so its values apply to"
+            f" both; to keep them apart, call the gas's site {name}_gas"
+            for name in sorted(shared)
+        ]
 
     def state_warnings(
         self, mixture: Mixture, temperatures: Iterable[float], pressures: Iterable[float]
     ) -> list[str]:
         """One warning if, at some of these states, the gas outside would condense."""
         highest = max(pressures, default=0.0)
+        verb = "is liquid" if len(mixture.gases) == 1 else "may condense"
         for temperature in sorted(temperatures):
             dew = dew_pressure(mixture.composition, temperature)
-            if dew is None or highest > dew:
-                verb = "is liquid" if len(mixture.gases) == 1 else "may condense"
-                return (
-                    []
-                    if dew is None
-                    else [
-                        f"bulk {mixture.label} {verb} above about {dew:.3g} Pa at {temperature:g} K"
-                        f" (Peng–Robinson), and the pressures reach {highest:.3g} Pa;"
-                        " lower them if a gas is meant"
-                    ]
-                )
+            if dew is not None and highest > dew:
+                return [
+                    f"bulk {mixture.label} {verb} above"
+                    f" about {dew / 1e5:.3g} bar at {temperature:g} K (Peng–Robinson), and the"
+                    f" pressures reach {highest / 1e5:.3g} bar; lower them if a gas is meant"
+                ]
         return []
 
     def check_names(self) -> None:

@@ -134,8 +134,10 @@ class SiteSettings(_Settings):
 
 
 class PairSettings(_Settings):
-    epsilon: Energy
-    sigma: Length
+    """Values between two sites. What is left out stays as it was."""
+
+    epsilon: Energy | None = None
+    sigma: Length | None = None
 
 
 class CriticalSettings(_Settings):

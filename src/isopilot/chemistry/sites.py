@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import combinations_with_replacement, product
-from typing import Any
+from itertools import product
+from typing import Any, TypeVar
 
 from isopilot.chemistry.definitions import Definitions, site_key
 from isopilot.chemistry.elements import element_site, element_symbol
@@ -15,6 +15,7 @@ from isopilot.chemistry.settings import ForceFieldSettings
 from isopilot.chemistry.system import Site
 from isopilot.errors import InputError, suggest
 
+_Fallback = TypeVar("_Fallback")
 _BUILT_IN = {site_key(site.name): site for gas in GASES for site in gas.sites}
 
 
@@ -24,6 +25,10 @@ class SiteTable:
     def __init__(self, settings: ForceFieldSettings, written: Definitions, files: Definitions):
         self._settings, self._written, self._files = settings, written, files
         self._pairs = files.pairs | written.pairs
+        for pair in files.pairs.keys() & written.pairs.keys():
+            old, new = files.pairs[pair], written.pairs[pair]
+            if isinstance(old, tuple) and isinstance(new, tuple):
+                self._pairs[pair] = (_either(new[0], old[0]), _either(new[1], old[1]))
         self._paired = {key for pair in self._pairs for key in pair}
         self._named = {*written.sites, *files.sites, *files.unusable, *self._paired}
         self._of_frameworks: dict[tuple[str, str], Site] = {}
@@ -72,25 +77,28 @@ class SiteTable:
     def pairs(
         self, framework: Iterable[Site], gases: Iterable[Site]
     ) -> dict[frozenset[str], tuple[float, float]]:
-        """The overrides among these sites. A label's site follows its element's, unless named."""
+        """The overrides that a gas feels. A label's site follows its element's, unless named."""
         if not self._pairs:
             return {}
-        keys = {site.name: self._answers_to(site, True) for site in framework}
-        rigid = set(keys)
-        keys |= {site.name: self._answers_to(site, False) for site in gases}
+        moving = {site: self._answers_to(site, in_framework=False) for site in gases}
+        keys = {site: self._answers_to(site, in_framework=True) for site in framework} | moving
         found = {}
-        for first, second in combinations_with_replacement(keys, 2):
+        for first, second in product(moving, keys):
             candidates = map(frozenset, product(keys[first], keys[second]))
             pair = next((self._pairs[each] for each in candidates if each in self._pairs), None)
-            if isinstance(pair, tuple):
-                found[frozenset((first, second))] = pair
-            elif pair and not {first, second} <= rigid:
+            if isinstance(pair, InputError):
                 raise pair
+            if pair:
+                epsilon, sigma = first.mixed_with(second)
+                values = _either(pair[0], epsilon), _either(pair[1], sigma)
+                found[frozenset((first.name, second.name))] = values
         return found
 
     def content(self, site: Site, *, in_framework: bool) -> list[object]:
         """What decides a site's dispersion. Its name counts only where a pair refers to it."""
-        paired = [key for key in self._answers_to(site, in_framework) if key in self._paired]
+        paired = [
+            key for key in self._answers_to(site, in_framework=in_framework) if key in self._paired
+        ]
         return [site.epsilon, site.sigma if site.epsilon else 0.0, paired]
 
     def pair_content(self) -> dict[str, object]:
@@ -145,9 +153,13 @@ class SiteTable:
         self._keys[name] = keys
         return replace(element_site(element, self._settings.name), name=name, **changes)
 
-    def _answers_to(self, site: Site, in_framework: bool) -> list[str]:
+    def _answers_to(self, site: Site, *, in_framework: bool) -> list[str]:
         """The keys of a site, its own first: in a framework it answers to its element's too."""
         return self._keys[site.name] if in_framework else [site_key(site.name)]
+
+
+def _either(value: float | None, fallback: _Fallback) -> float | _Fallback:
+    return fallback if value is None else value
 
 
 def _word(name: str) -> str:

@@ -29,6 +29,17 @@ def operations(block: gemmi.cif.Block, cell: Cell) -> NDArray[np.float64]:
     return matrices
 
 
+def unlisted_operations(block: gemmi.cif.Block, cell: Cell) -> NDArray[np.float64] | None:
+    """Those of the space group, where the CIF names one and yet lists only the identity."""
+    if len(_values(block, _LISTS)) != 1:
+        return None
+    try:
+        named = _matrices(tuple(_of_space_group(block, cell)))
+    except InputError:
+        return None
+    return named if len(named) > 1 else None
+
+
 def _values(block: gemmi.cif.Block, tags: tuple[str, ...]) -> list[str]:
     for tag in tags:
         words = [gemmi.cif.as_string(word).strip() for word in block.find_values(tag)]

@@ -23,6 +23,10 @@ class Site:
     charge: float = 0.0  # in a gas; each atom of a framework has its own
     element: str = ""
 
+    def mixed_with(self, other: Site) -> tuple[float, float]:
+        """ε and σ by the Lorentz–Berthelot rule."""
+        return math.sqrt(self.epsilon * other.epsilon), (self.sigma + other.sigma) / 2
+
 
 @dataclass(frozen=True)
 class ForceField:
@@ -38,8 +42,7 @@ class ForceField:
 
     def pair(self, first: str, second: str) -> tuple[float, float]:
         """ε and σ between two sites: the override if there is one, else Lorentz–Berthelot."""
-        a, b = self.sites[first], self.sites[second]
-        mixed = (math.sqrt(a.epsilon * b.epsilon), (a.sigma + b.sigma) / 2)
+        mixed = self.sites[first].mixed_with(self.sites[second])
         return self.pairs.get(frozenset((first, second)), mixed)
 
 

@@ -59,14 +59,12 @@ class _Rows:
 
 def read_pseudo_atoms(text: str, path: Path, into: Definitions) -> None:
     rows = _Rows(text, path)
-    for _ in range(rows.count("pseudo-atoms")):
+    count = rows.count("pseudo-atoms")
+    while (count := count - 1) >= 0 or rows:  # RASPA2's own files have some past their count
         name, _, _, element, *numbers = rows.take("a pseudo-atom", least=7)
         values.define_atom(into, name, element, numbers[1], numbers[2], rows.place)
         if len(numbers) > 7 and rows.place.number(numbers[7], f"the anisotropy of {name}"):
             into.unusable[site_key(name)] = rows.place.error(f"{name} is anisotropic; {OWN_INPUT}")
-    if rows:
-        name = rows.take("")[0]
-        raise rows.place.error(f"{name} is past the number of pseudo-atoms; raise that number")
 
 
 def read_mixing_rules(text: str, path: Path, into: Definitions) -> None:
