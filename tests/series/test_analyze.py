@@ -105,11 +105,17 @@ def test_block_averages(analyze, tmp_path):
 def test_chains_that_agree_are_pooled(analyze, command, tmp_path):
     files = [write(tmp_path / f"{seed}", "y", filling(seed, 6000)) for seed in (1, 2, 3)]
     found = analyze(*files, "--plot", tmp_path / "t.png")
+    assert (tmp_path / "t.png").read_bytes().startswith(b"\x89PNG")
     assert found["gelman_rubin"] < 1.01
     assert found["n"] == pytest.approx(sum(each["n"] for each in found["chains"]), rel=0.1)
     assert found["half_width"] < min(each["half_width"] for each in found["chains"])
     assert "Gelman" in command("analyze", *files).out
     assert "repeats" in command("analyze", files[0], files[0]).err
+
+
+def test_a_drifting_chain_is_not_quietly_left_out(analyze, tmp_path):
+    found = analyze(write(tmp_path / "a", "y", SERIES), write(tmp_path / "b", "y", range(3000)))
+    assert (found["status"], found["mean"]) == ("drifting", None)
 
 
 def test_chains_that_disagree_are_not(analyze, tmp_path):

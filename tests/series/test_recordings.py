@@ -27,9 +27,12 @@ OUTPUTS = {
 def test_the_loading_is_that_of_the_engine(data, run, column, production, average):
     series = read_series(data / run, column)
     assert series.unit == "mol/kg"
-    # RASPA3 averages over each move, and prints only the end of each cycle.
-    closeness = 1e-6 if run.startswith("raspa2") else 0.02
-    assert series.values[-production:].mean() == pytest.approx(average, rel=closeness)
+    assert series.values[-production:].mean() == pytest.approx(average, rel=1e-6)
+
+
+def test_the_molecules_are_those_of_dl_monte(data):
+    series = read_series(data / "dlmonte/recorded/ideal_gas_activity")
+    assert series.values.mean() == pytest.approx(19.1462, abs=0.1)  # it prints only some steps
 
 
 @pytest.mark.parametrize("engine", OUTPUTS)
@@ -41,5 +44,4 @@ def test_output_that_is_cut_off_gives_the_first_samples(data, tmp_path, engine):
         (file := tmp_path / "renamed").write_bytes(part)
         cut = read_series(file)
         assert 10 < len(cut.values) < len(whole.values)
-        scale = cut.quantum / whole.quantum  # a file that is moved may lose the mass beside it
-        assert cut.values == pytest.approx(scale * whole.values[: len(cut.values)])
+        assert cut.values == pytest.approx(whole.values[: len(cut.values)])

@@ -14,6 +14,7 @@ from isopilot.errors import InputError
 from isopilot.files.columns import Floats
 from isopilot.series.reading import Exchange, Series
 from isopilot.stats.blocks import block_averages, block_curve
+from isopilot.stats.pooling import APART, gap, pool
 from isopilot.thermo.enthalpy import enthalpy
 
 Findings = dict[str, Any]
@@ -22,6 +23,8 @@ _FIELDS = (
     *("status", "reason", "t0", "cut", "n", "mean", "half_width", "upper_bound"),
     *("SD", "SE", "uSD", "uSE", "tau", "effective_samples"),
 )
+# Statuses that one chain gives to all of them, the gravest first.
+_SPOILING = ("failed", "drifting", "non_finite", "constant")
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,9 @@ class Request:
 
 def findings(chains: Sequence[Series], request: Request) -> Findings:
     """JSON data: that of a lone series, or the pooled estimate with each of its ``chains``."""
-    each = [_of_series(series, request) for series in chains]
-    found: Findings = _without_nan(each[0] if len(each) == 1 else _pooled(chains, each, request))
+    analyses = [request.analyze(series.values, series.quantum) for series in chains]
+    each = [_of_series(*pair, request) for pair in zip(chains, analyses, strict=True)]
+    found: Findings = _without_nan(each[0] if len(each) == 1 else _pooled(chains, analyses, each))
     return found
 
 
@@ -56,7 +60,7 @@ def advice(series: Series, request: Request) -> list[str]:
     return [] if own or request.temperature else ["give --temperature to get the enthalpy too"]
 
 
-def production(series: Series, cut: int) -> Floats:
+def _from(series: Series, cut: int) -> Floats:
     """The finite samples from ``cut`` on."""
     kept = series.values[cut:]
     return kept[np.isfinite(kept)]
@@ -72,9 +76,8 @@ def _without_nan(value: Any) -> Any:
     return None if isinstance(value, float) and not isfinite(value) else value
 
 
-def _of_series(series: Series, request: Request) -> Findings:
-    analysis = request.analyze(series.values, series.quantum)
-    kept = production(series, analysis.cut)
+def _of_series(series: Series, analysis: stats.Analysis, request: Request) -> Findings:
+    kept = _from(series, analysis.cut)
     found: Findings = {"file": series.source, "column": series.name, "unit": series.unit}
     found |= {"samples": len(series.values), **_fields(analysis), "flags": series.flags}
     if series.failure:
@@ -84,7 +87,7 @@ def _of_series(series: Series, request: Request) -> Findings:
     if request.adf:
         from isopilot.stats.adf import adf  # statsmodels is slow to import
 
-        test = adf(production(series, analysis.t0))
+        test = adf(_from(series, analysis.t0))
         found["adf"] = test and asdict(test)
     with np.errstate(all="ignore"):
         if request.block_size:
@@ -117,24 +120,30 @@ def _enthalpies(exchange: Exchange, request: Request) -> Findings:
     }
 
 
-def _pooled(chains: Sequence[Series], each: list[Findings], request: Request) -> Findings:
-    first = chains[0]
+def _pooled(
+    chains: Sequence[Series], analyses: Sequence[stats.Analysis], each: list[Findings]
+) -> Findings:
     _check_alike(chains)
-    total = sum(len(series.values) for series in chains)
-    quanta = [series.quantum or 0 for series in chains]
-    watch = stats.Watch(first.name, quantum=max(quanta) if all(quanta) else None)
-    rule = stats.StopRule((watch,), max_cycles=total, method=request.method, batch=request.batch)
-    verdict = stats.judge([{first.name: series.values} for series in chains], rule)
-    found: Findings = {"column": first.name, "unit": first.unit, "samples": total}
-    found |= _fields(verdict.analyses[first.name])
-    unusable = next((one for one in each if one["status"] in ("failed", "drifting")), None)
-    if unusable or verdict.split:
-        found |= dict.fromkeys(_FIELDS[_FIELDS.index("mean") :])
-        found |= {"status": "split", "reason": "the chains disagree, so they are not averaged"}
-    if unusable:
-        found |= {"status": unusable["status"], "reason": "{file}: {reason}".format(**unusable)}
-    kept = [production(series, one["cut"]) for series, one in zip(chains, each, strict=True)]
+    found: Findings = {"column": chains[0].name, "unit": chains[0].unit}
+    found |= {"samples": sum(len(series.values) for series in chains)}
+    found |= _fields(pool(analyses)) | _common_status(analyses, each)
+    if found["status"] in ("split", *_SPOILING):
+        found |= dict.fromkeys(_FIELDS[_FIELDS.index("mean") :]) | {"n": 0}
+    kept = [_from(series, one.cut) for series, one in zip(chains, analyses, strict=True)]
     return found | {"gelman_rubin": stats.gelman_rubin(kept), "chains": each}
+
+
+def _common_status(analyses: Sequence[stats.Analysis], each: list[Findings]) -> Findings:
+    def first_with(*statuses: str) -> Findings | None:
+        found = (one for status in statuses for one in each if one["status"] == status)
+        if one := next(found, None):
+            return {"status": one["status"], "reason": f"{one['file']}: {one['reason']}"}
+        return None
+
+    split = {"status": "split", "reason": "the chains disagree, so they are not averaged"}
+    agreed = {"reason": f"the {len(each)} chains agree"}
+    otherwise = split if gap(analyses) > APART else first_with("too_short") or agreed
+    return first_with(*_SPOILING) or otherwise
 
 
 def _check_alike(chains: Sequence[Series]) -> None:

@@ -20,7 +20,6 @@ from isopilot.series import headings
 from isopilot.series.observables import choose_observable
 from isopilot.series.reading import engine_columns, table_in
 from isopilot.series.recognition import peek, recognise, whole_lines
-from isopilot.series.samples import are_counts
 from isopilot.supervisor.tail import Output
 from isopilot.task import Parser, Recording, Sample
 
@@ -107,8 +106,8 @@ def _of_engine(recording: Recording, path: Path, wanted: str | None) -> Follower
 def _of_table(table: Table, wanted: str | None) -> tuple[Follower, list[int]]:
     """A follower of the chosen column, with the energy as its witness; and where those lie."""
     index, notes = headings.choose_column(table, wanted)
-    counts = are_counts(table.column(index))
-    columns = {index: Column(table.names[index], headings.unit_of(table, index), counts=counts)}
+    table.column(index)  # a column that is not of numbers is refused now
+    columns = {index: Column(table.names[index], headings.unit_of(table, index))}
     if (energy := headings.energy_column(table)) is not None and energy in table.numeric:
         columns.setdefault(energy, Column(table.names[energy], table.units[energy], "witness"))
     return Follower(Layout(tuple(columns.values())), notes), list(columns)

@@ -17,7 +17,6 @@ from isopilot.layout import ENERGY, Layout, count_column
 from isopilot.series import headings
 from isopilot.series.observables import choose_observable
 from isopilot.series.recognition import output_in, peek, recognise, whole_lines
-from isopilot.series.samples import are_counts
 from isopilot.task import Parser, Recording
 
 
@@ -32,7 +31,7 @@ class Exchange:
 
 @dataclass(frozen=True)
 class Series:
-    """One column of a file. ``quantum`` is the size of one count, if it counts something."""
+    """One column of a file. ``quantum`` is the size of one count, where that is known."""
 
     source: str
     name: str
@@ -81,7 +80,7 @@ def _from_table(table: Table, wanted: str | None, notes: list[str]) -> Series:
         table.names[index],
         headings.unit_of(table, index),
         values,
-        1.0 if are_counts(values) else None,
+        None,
         exchange,
         (*notes, *table.notes, *guess),
     )
@@ -93,7 +92,7 @@ def _table_exchange(table: Table) -> Exchange | None:
         return None
     kelvins = parse_quantity(f"1 {table.units[energy] or 'K'}", "energy")  # K, as RASPA has it
     counts = {table.names[index].rpartition(":")[2]: table.column(index) for index in molecules}
-    if not all(map(are_counts, counts.values())):
+    if any((np.modf(each)[0] > 0).any() for each in counts.values()):
         raise InputError("the molecules are not whole numbers; give those of the whole box")
     return Exchange(counts, table.column(energy) * kelvins)
 

@@ -83,8 +83,8 @@ def output_in(path: Path) -> Path:
 
 
 def _engine_outputs(files: list[Path]) -> tuple[list[Path], list[InputError]]:
-    """One file for each recording, since several may lead to the same; and adapters' refusals."""
-    outputs: dict[frozenset[Path], Path] = {}
+    """A file for each of the recordings that most files lead to; and the adapters' refusals."""
+    outputs: dict[frozenset[Path], list[Path]] = {}
     refusals = []
     for file in files:
         head = b""
@@ -92,7 +92,10 @@ def _engine_outputs(files: list[Path]) -> tuple[list[Path], list[InputError]]:
             head, _ = peek(whole_lines(file, []))
         try:
             if recording := recognise(file, head):
-                outputs.setdefault(frozenset(recording.parsers), file)
+                outputs.setdefault(frozenset(recording.parsers), []).append(file)
         except InputError as error:
             refusals.append(error)
-    return list(outputs.values()), refusals
+    most = max(map(len, outputs.values()), default=0)
+    # Runs in different folders are never passed over for one another.
+    one_run = len({leads[0].parent for leads in outputs.values()}) == 1
+    return [leads[0] for leads in outputs.values() if len(leads) == most or not one_run], refusals

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from isopilot import stats
 from isopilot.errors import InputError, suggest
 from isopilot.files.columns import Floats
+from isopilot.stats import analysis
 
 _METHODS = ("MSER", "MSER-m", "LLM", "LLM-m")
 _USUAL_BATCH = 5
@@ -23,10 +24,8 @@ def analyze(
 
     ``method`` and ``batch`` are those of a campaign's ``stop:`` section.
     """
-    series = as_series(samples)
     method, batch = cut_options(method, batch)
-    quantum = 1.0 if are_counts(series) else None
-    return stats.analyze(series, method=method, batch=batch, quantum=quantum)
+    return stats.analyze(as_series(samples), method=method, batch=batch)
 
 
 def cut_options(method: str, batch: int | None) -> tuple[str, int]:
@@ -45,17 +44,11 @@ def as_series(samples: Any) -> Floats:
     """One number for each cycle. None, and a masked value, become nan."""
     if isinstance(samples, Iterator):
         samples = list(samples)
-    try:
-        if np.iscomplexobj(samples):
-            raise TypeError("they are complex")
-        series = np.asarray(samples, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"the samples must be a series of real numbers ({error})") from None
+    if getattr(getattr(samples, "dtype", None), "kind", "") == "c":
+        raise InputError("the samples are complex; give real numbers")
     if np.ma.is_masked(samples):
-        series = np.where(samples.mask, np.nan, series)
-    if not series.ndim or series.size not in series.shape:
-        raise InputError(f"the samples have shape {series.shape}; give one column of numbers")
-    return series.ravel()
+        samples = samples.astype(np.float64).filled(np.nan)
+    return analysis.as_series(samples)
 
 
 def as_columns(samples: Any) -> dict[str, Floats]:
@@ -67,9 +60,3 @@ def as_columns(samples: Any) -> dict[str, Floats]:
         lengths = ", ".join(f"{name} has {len(values)}" for name, values in columns.items())
         raise InputError(f"give columns with equally many samples; {lengths or 'there are none'}")
     return columns
-
-
-def are_counts(series: Floats) -> bool:
-    """Whether the numbers could be molecules, for which a run of zeros gives an upper bound."""
-    finite = series[np.isfinite(series)]
-    return bool((finite >= 0).all() and (finite == np.rint(finite)).all())

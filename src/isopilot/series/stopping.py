@@ -11,7 +11,7 @@ import numpy as np
 from isopilot.errors import InputError, suggest
 from isopilot.files.columns import Floats
 from isopilot.layout import ENERGY, Column, Layout
-from isopilot.series.samples import are_counts, as_columns
+from isopilot.series.samples import as_columns
 from isopilot.stats import Analysis, judge
 
 if TYPE_CHECKING:  # these load pydantic, which `analyze` does not need
@@ -91,11 +91,5 @@ def replay(samples: Any, *, layout: Layout | None = None, **stop: object) -> Rep
 
 
 def _layout_of(columns: Mapping[str, Floats]) -> Layout:
-    return Layout(
-        tuple(
-            Column(name, role="witness")
-            if name == ENERGY and len(columns) > 1
-            else Column(name, counts=are_counts(values))
-            for name, values in columns.items()
-        )
-    )
+    witness = ENERGY if len(columns) > 1 else None
+    return Layout(tuple(Column(x, role="witness" if x == witness else "target") for x in columns))

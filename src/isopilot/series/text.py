@@ -14,7 +14,8 @@ _OF_A_CHAIN = ("file", "status", "samples", "t0", "cut", "mean", "half_width")
 
 
 def headline(found: Data) -> str:
-    name = "mean" if found["column"] == found["unit"] else found["column"]
+    nameless = found["column"] == found["unit"] or found["column"].isdecimal()
+    name = "mean" if nameless else found["column"]
     return f"{name} = {_estimate(found)}"
 
 
