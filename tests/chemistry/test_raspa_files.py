@@ -124,6 +124,8 @@ def test_the_files_are_named_as_promised(library, irmof, tmp_path):
         ("methane.def", "CH4", "CH5", 'unknown site "CH5"'),
         ("force_field.json", '"MixingRule"', "MixingRule", r"json:\d+: this is not valid JSON"),
         ("force_field.json", "Lorentz-Berthelot", "Jorgensen", "not Lorentz-Berthelot"),
+        ("force_field.json", '"shifted"', '"shift"', "write shifted or truncated"),
+        ("force_field.json", '"CH4"', '"CH5"', '"CH4" in SelfInteractions is not in PseudoAtoms'),
         ("force_field.json", "148.0", "null", 'found "None" for ε of CH4'),
         ("force_field.json", '"name"', '"label"', 'has no "name"'),
         ("methane.json", '"CH4",', "", "is no atom"),

@@ -15,6 +15,7 @@ from isopilot.chemistry.settings import ForceFieldSettings
 from isopilot.chemistry.system import Site
 from isopilot.errors import InputError, suggest
 
+_DISPERSION = frozenset({"epsilon", "sigma"})
 _Fallback = TypeVar("_Fallback")
 _BUILT_IN = {site_key(site.name): site for gas in GASES for site in gas.sites}
 
@@ -38,9 +39,9 @@ class SiteTable:
         key = site_key(name)
         values = self._values(key)
         if key in _BUILT_IN:
-            return replace(_BUILT_IN[key], **values | {"name": _BUILT_IN[key].name})
+            return _changed(_BUILT_IN[key], values)
         if symbol := element_symbol(name):
-            return replace(element_site(symbol, self._settings.name), **values | {"name": symbol})
+            return _changed(element_site(symbol, self._settings.name), values)
         if not values:
             known = [each["name"] for each in (self._written.sites | self._files.sites).values()]
             cure = suggest(name, [*known, *(site.name for site in _BUILT_IN.values())])
@@ -50,7 +51,7 @@ class SiteTable:
         acts = values.get("charge") or key in self._paired
         if "epsilon" not in values and (values.get("sigma") or not acts):
             raise InputError(f'site "{name}" has no epsilon; give it one, or 0 for none')
-        return replace(Site("", 0.0, 0.0), **values | {"name": _word(values["name"])})
+        return _changed(Site(_word(values["name"]), 0.0, 0.0), values)
 
     def of_framework(self, label: str, element: str) -> Site:
         """The label's own site where the force field names it, and otherwise the element's."""
@@ -127,7 +128,7 @@ class SiteTable:
 
     def _values(self, key: str) -> dict[str, Any]:
         written = self._written.sites.get(key, {})
-        if key in self._files.unusable and not {"epsilon", "sigma"} <= written.keys():
+        if key in self._files.unusable and not written.keys() >= _DISPERSION:
             raise self._files.unusable[key]
         return self._files.sites.get(key, {}) | written
 
@@ -141,8 +142,8 @@ class SiteTable:
     def _framework_site(self, key: str, element: str) -> Site:
         keys = list(dict.fromkeys((key, element.lower())))
         own = self._values(key)
-        values = own if "epsilon" in own and "sigma" in own else self._values(keys[-1]) | own
-        changes = {field: values[field] for field in ("epsilon", "sigma") if field in values}
+        values = own if own.keys() >= _DISPERSION else self._values(keys[-1]) | own
+        changes = {field: value for field, value in values.items() if field in _DISPERSION}
         for each in reversed(keys):  # the files' masses are passed over: some give carbon 12.0
             if "mass" in (written := self._written.sites.get(each, {})):
                 changes["mass"] = written["mass"]
@@ -156,6 +157,10 @@ class SiteTable:
     def _answers_to(self, site: Site, *, in_framework: bool) -> list[str]:
         """The keys of a site, its own first: in a framework it answers to its element's too."""
         return self._keys[site.name] if in_framework else [site_key(site.name)]
+
+
+def _changed(site: Site, values: dict[str, Any]) -> Site:
+    return replace(site, **{field: value for field, value in values.items() if field != "name"})
 
 
 def _either(value: float | None, fallback: _Fallback) -> float | _Fallback:

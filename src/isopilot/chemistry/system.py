@@ -90,7 +90,7 @@ class Cell:
         sin_g = math.sqrt(1 - cos_g**2)
         tilt = (cos_a - cos_b * cos_g) / sin_g
         unit = [[1, 0, 0], [cos_g, sin_g, 0], [cos_b, tilt, math.sqrt(1 - cos_b**2 - tilt**2)]]
-        return np.array(unit) * np.array([[self.a], [self.b], [self.c]])
+        return np.asarray(np.array(unit) * [[self.a], [self.b], [self.c]], dtype=np.float64)
 
     @property
     def volume(self) -> float:

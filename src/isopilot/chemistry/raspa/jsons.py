@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from isopilot.chemistry.definitions import Definitions, Molecule, pair_key
+from isopilot.chemistry.definitions import Definitions, Molecule, pair_key, site_key
 from isopilot.chemistry.raspa import values
 from isopilot.chemistry.raspa.values import OWN_INPUT, Place
 from isopilot.errors import InputError
@@ -24,9 +24,7 @@ _PAIR_RULES = (
 
 def parse(text: str, path: Path) -> Document:
     try:
-        document = json.loads(
-            text, object_pairs_hook=lambda pairs: {key.lower(): value for key, value in pairs}
-        )
+        document = json.loads(text, object_pairs_hook=_tidied)
     except json.JSONDecodeError as error:
         message = f"this is not valid JSON ({error.msg}); mend it"
         raise InputError(message, file=path, line=error.lineno) from None
@@ -35,6 +33,13 @@ def parse(text: str, path: Path) -> Document:
     if not isinstance(document, dict):
         raise InputError("this is neither a force field nor a molecule of RASPA3", file=path)
     return document
+
+
+def _tidied(pairs: list[tuple[str, object]]) -> Document:
+    return {
+        key.strip().lower(): value.strip() if isinstance(value, str) else value
+        for key, value in pairs
+    }
 
 
 def is_forcefield(document: Document) -> bool:
@@ -52,8 +57,12 @@ def read_forcefield(document: Document, path: Path, into: Definitions) -> None:
         if str(document.get("chargemethod")).lower() == "none":
             charge = 0
         values.define_atom(into, str(atom["name"]), str(atom.get("element")), mass, charge, place)
+        if not atom.get("framework"):  # a molecule's atom without an interaction is a dummy
+            values.define_potential(into, str(atom["name"]), (0.0, 0.0))
     for entry in _entries(document, "SelfInteractions", "name", place):
         name = str(entry["name"])
+        if site_key(name) not in into.sites and document.get("pseudoatoms"):
+            raise place.error(f'"{name}" in SelfInteractions is not in PseudoAtoms; add it there')
         values.define_potential(into, name, _potential(name, entry, place))
     for entry in _entries(document, "BinaryInteractions", "names", place):
         names = list(map(str, _items(entry, "names", place)))
@@ -86,8 +95,8 @@ def _options(document: Document, place: Place) -> dict[str, object]:
         if document.get(key.lower()):
             raise place.error(f"{key} gives some pairs a cutoff rule of their own; {OWN_INPUT}")
     options: dict[str, object] = {
-        "shifted": str(document.get("truncationmethod")).lower() == "shifted",
-        "tail_correction": str(document.get("tailcorrections")).lower() == "true",
+        "shifted": _is(document, "TruncationMethod", "shifted", "truncated", place),
+        "tail_correction": _is(document, "TailCorrections", "true", "false", place),
     }
     written = [document[key] for key in _CUTOFFS if str(document.get(key, "auto")) != "auto"]
     cutoffs = {place.number(each, "the cutoff", least=1) for each in written}
@@ -98,6 +107,13 @@ def _options(document: Document, place: Place) -> dict[str, object]:
     if isinstance(precision := document.get("ewaldprecision"), float):
         options["ewald_precision"] = place.number(precision, "EwaldPrecision", least=1e-12)
     return options
+
+
+def _is(document: Document, key: str, this: str, default: str, place: Place) -> bool:
+    word = str(document.get(key.lower(), default))
+    if word.lower() not in (this, default):
+        raise place.error(f'found "{word}" for {key}; write {this} or {default}')
+    return word.lower() == this
 
 
 def _items(document: Document, key: str, place: Place) -> list[Any]:
