@@ -20,10 +20,9 @@ def at_means(runs, means):
     return reweight(runs, np.log(means)[:, None])
 
 
-def assert_holds(found, exact, column=0, most=0.02):
-    error, width = np.abs(found.mean[:, column] - exact), found.half_width[:, column]
-    assert (error < 2 * width).all()
-    assert (width < most * np.abs(exact)).all()
+def assert_holds(found, exact, column=0):
+    assert found.mean[:, column] == pytest.approx(exact, rel=0.005)
+    assert (found.half_width[:, column] < 0.01 * np.abs(exact)).all()
 
 
 @pytest.mark.parametrize("simulated", [[30], [20, 27, 40]])
@@ -86,7 +85,7 @@ def test_nist_fluid_at_an_activity_left_out(data):
         Run(ln_z, drawn(rng, softmax(ln_pi + (ln_z + 1.568214) * n), 50_000, tau=3))
         for ln_z in (-2.45, -2.25, -2.05, -1.8, -1.6)
     ]
-    assert_holds(reweight(runs, [[-7 / 3], [-1.568214]]), [153.442, 310.418], most=0.01)
+    assert_holds(reweight(runs, [[-7 / 3], [-1.568214]]), [153.442, 310.418])
 
 
 def test_intervals_hold_the_truth_although_the_samples_are_correlated():

@@ -12,7 +12,7 @@ from isopilot.thermo.critical import Binodal, fit_binodal
 from isopilot.thermo.gibbs import PHASES
 
 if TYPE_CHECKING:
-    from isopilot.api import Campaign
+    from isopilot.campaign.reading import Campaign
 
 UNIT = "g/mL"
 
@@ -28,7 +28,7 @@ def coexistence_curves(campaign: Campaign) -> list[dict[str, Any]]:
 
 def _curve(shared: dict[str, Any], results: list[Result]) -> dict[str, Any]:
     points = [
-        {"temperature": each["parameters"]["temperature"], "status": each["status"]}
+        {"temperature": each["parameters"]["temperature"], "status": _status(each)}
         | {phase: each["observables"][f"density:{phase}"] for phase in PHASES}
         for each in results
     ]
@@ -48,6 +48,10 @@ def _curve(shared: dict[str, Any], results: list[Result]) -> dict[str, Any]:
         "critical": _critical(fit) if fit else None,
         "curve": _line(fit) if fit else None,
     }
+
+
+def _status(result: Result) -> str:
+    return "merged" if "merged" in result["flags"] else str(result["status"])
 
 
 def _is_sound(point: dict[str, Any]) -> bool:

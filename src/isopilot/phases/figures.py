@@ -104,7 +104,7 @@ def curves_figure(curves: Sequence[Plain]) -> Figure:
     for index, curve in enumerate(curves):
         colour, name = _COLOURS[index % len(_COLOURS)], _literal(label(curve["parameters"]))
         axes.plot([], [], "o", color=colour, markersize=5, label=name)
-        for point in curve["points"]:
+        for point in (each for each in curve["points"] if each["status"] != "merged"):
             means, widths = _estimates([point[phase] for phase in _PHASE_COLOURS])
             face = colour if point["fitted"] else "white"
             axes.errorbar(means, [point["temperature"]] * 2, xerr=widths, **_dots(colour, face))

@@ -17,7 +17,7 @@ from isopilot.thermo.free_energies import Array
 from isopilot.thermo.reweighting import Reweighted
 
 if TYPE_CHECKING:
-    from isopilot.api import Campaign
+    from isopilot.campaign.reading import Campaign
 
 _STEPS = 60  # between the lowest and the highest pressure
 _UNEVEN_CYCLES = (
@@ -30,7 +30,6 @@ _UNEVEN_CYCLES = (
 class _Wanted:
     temperatures: Sequence[float]
     pressures: Sequence[float]
-    unit: str | None
 
 
 def continuous_isotherms(
@@ -50,10 +49,13 @@ def continuous_isotherms(
     """
     if not all(0 < each < math.inf for each in (*temperatures, *pressures)):
         raise InputError("temperatures and pressures must be above zero")
-    wanted, named = _Wanted(temperatures, pressures, unit), {"framework": framework, "gas": gas}
+    wanted, named = (
+        _Wanted(tuple(temperatures), tuple(pressures)),
+        {"framework": framework, "gas": gas},
+    )
     return [
         isotherm
-        for shared, results in along(campaign.results(), "temperature", "pressure")
+        for shared, results in along(campaign.results(unit), "temperature", "pressure")
         if all(_matches(shared.get(key), name) for key, name in named.items())
         for isotherm in _isotherms(campaign, shared, results, wanted)
     ]
@@ -72,8 +74,8 @@ def _isotherms(
         return
     if (pore := Pore.load(campaign, sound)) is None:
         return
-    pressures = np.unique(wanted.pressures) if len(wanted.pressures) else _grid(simulated)
-    unit = pore.unit(wanted.unit)
+    pressures = np.unique(wanted.pressures) if wanted.pressures else _grid(simulated)
+    unit = sound[0]["observables"][pore.names[0]]["unit"]
     for temperature in sorted(set(wanted.temperatures or pore.temperatures)):
         here = [each for each in results if _is_at(each, temperature)]
         isotherm = {
@@ -84,19 +86,23 @@ def _isotherms(
             "simulated": any(each in sound for each in here),
             "unit": unit,
             "pressures": pressures.tolist(),
-            "points": [pore.point(each, unit) for each in here if each in sound],
+            "points": [_point(each, pore.names) for each in here if each in sound],
         }
-        if refusal := _UNEVEN_CYCLES if _has_uneven_cycles(campaign) else pore.refusal(temperature):
+        refusal = _UNEVEN_CYCLES if _has_uneven_cycles(campaign) else pore.refusal(temperature)
+        if refusal:
             nothing = np.full((len(pressures), len(pore.names)), np.nan)
             yield isotherm | _bands(pore, nothing, nothing) | {"add": [], "notes": [refusal]}
             continue
         found = pore.reweighted(temperature, pressures)
         scales = pore.scales(unit)
-        yield (
-            isotherm
-            | _bands(pore, found.mean * scales, found.half_width * scales)
-            | _advice(found, pressures, here, continuous=not len(wanted.pressures))
-        )
+        isotherm |= _bands(pore, found.mean * scales, found.half_width * scales)
+        add, notes = _advice(found, pressures, here, continuous=not wanted.pressures)
+        yield isotherm | {"add": add, "notes": [*notes, *_outliers(isotherm)]}
+
+
+def _point(result: Result, names: Sequence[str]) -> dict[str, object]:
+    loadings = {name: result["observables"][name] for name in names}
+    return {"pressure": result["parameters"]["pressure"], "observables": loadings}
 
 
 def _is_at(result: Result, temperature: float) -> bool:
@@ -105,8 +111,7 @@ def _is_at(result: Result, temperature: float) -> bool:
 
 def _has_uneven_cycles(campaign: Campaign) -> bool:
     """Such samples follow P(N)/max(20, N) only roughly, so no weight undoes it exactly."""
-    engine = campaign.manifest.settings.get("engine")
-    return isinstance(engine, dict) and engine.get("cycle") == "raspa"
+    return bool(campaign.manifest.settings["engine"].get("cycle") == "raspa")
 
 
 def _grid(simulated: Sequence[float]) -> Array:
@@ -134,8 +139,8 @@ def _bands(pore: Pore, means: Array, half_widths: Array) -> dict[str, object]:
 
 def _advice(
     found: Reweighted, pressures: Array, here: Sequence[Result], *, continuous: bool
-) -> dict[str, object]:
-    """What is missing, and the cure: the middle of each gap, or each pressure that was asked for."""
+) -> tuple[list[float], list[str]]:
+    """What is missing, and the cure: the middle of each gap, or each pressure asked for."""
     states = {each["parameters"]["pressure"]: each["status"] for each in here}
     notes = [
         f"{_bar(pressure)} is {status}, so it is not used"
@@ -155,7 +160,21 @@ def _advice(
             cure = f"add {', '.join(map(_bar, new))}" if new else "run it for longer"
             notes.append(f"no number {span}: the overlap is too poor; {cure}")
             add += new
-    return {"add": add, "notes": notes}
+    return add, notes
+
+
+def _outliers(isotherm: dict[str, Any]) -> Iterator[str]:
+    """The band takes every run to be in equilibrium, and a point far from it says otherwise."""
+    for point in isotherm["points"]:
+        if point["pressure"] in isotherm["pressures"]:
+            index = isotherm["pressures"].index(point["pressure"])
+            for name, own in point["observables"].items():
+                mean, width = (values[index] for values in isotherm["observables"][name].values())
+                if width and abs(own["mean"] - mean) > 2 * max(width, own["half_width"] or 0):
+                    yield (
+                        f"the {name} at {_bar(point['pressure'])} disagrees with its neighbours; "
+                        "one of these runs is not in equilibrium, so doubt the band there"
+                    )
 
 
 def _rounded_middle(gap: Sequence[float]) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 
 from isopilot.chemistry.eos import bulk
 from isopilot.chemistry.system import CriticalPoint
-from isopilot.chemistry.units import loading_unit, per_molecule
+from isopilot.chemistry.units import per_molecule
 from isopilot.errors import InputError
 from isopilot.layout import ENERGY, Adsorbate, Adsorption, count_column
 from isopilot.phases.series import Result
@@ -20,7 +20,7 @@ from isopilot.thermo.free_energies import LEAST_SAMPLES, Array, Run
 from isopilot.thermo.reweighting import Reweighted, reweight
 
 if TYPE_CHECKING:
-    from isopilot.api import Campaign
+    from isopilot.campaign.reading import Campaign
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +62,6 @@ class Pore:
         gases = self.adsorption.adsorbates
         return ["loading"] if len(gases) == 1 else [f"loading:{gas.name}" for gas in gases]
 
-    def unit(self, wanted: str | None) -> str:
-        return loading_unit(wanted or ("mol/kg" if self.adsorption.mass else "molecules/uc"))
-
     def scales(self, unit: str) -> Array:
         """The loading of one molecule of each gas."""
         box = self.adsorption
@@ -76,15 +73,6 @@ class Pore:
         return np.array(
             [per_molecule(unit, molar_mass=g.molar_mass, **size) for g in box.adsorbates]
         )
-
-    def point(self, result: Result, unit: str) -> dict[str, object]:
-        """A simulated point's own loadings, in this unit."""
-        loadings = {}
-        for index, name in enumerate(self.names):
-            own = result["observables"][name]
-            factor = float(self.scales(unit)[index] / self.scales(own["unit"])[index])
-            loadings[name] = {key: own[key] and own[key] * factor for key in ("mean", "half_width")}
-        return {"pressure": result["parameters"]["pressure"], "observables": loadings}
 
     def refusal(self, temperature: float) -> str | None:
         inner = self.adsorption.ideal_energies

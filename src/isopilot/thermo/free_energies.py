@@ -55,13 +55,15 @@ class Run:
 
     @cached_property
     def fringe(self) -> Array:
-        """The extreme samples of each column; for a count, one molecule further out."""
+        """Each column's extremes among independent samples; for a count, one molecule further."""
+        rank = int(self.inefficiency / 2)
         moments = np.atleast_2d(np.cov(self.samples.T))
         found = []
         for index, column in enumerate(self.samples.T):
             variance = moments[index, index]
             step = moments[index] / variance if variance else np.eye(len(moments))[index]
-            low, high = self.samples[column.argmin()], self.samples[column.argmax()]
+            ends = [rank, -1 - rank]
+            low, high = self.samples[np.argpartition(column, ends)[ends]]
             counted = low[index] >= 0 and np.array_equal(column, column.round())
             found += [high + counted * step, low - (counted and low[index] > 0) * step]
         return np.array(found)
@@ -130,12 +132,15 @@ def _rises(runs: Sequence[Run], centre: Array | float = 0.0) -> Array:
 def _shared(runs: Sequence[Run]) -> Array:
     """For each pair, about how many independent samples of one could be the other's."""
     states = np.array([run.state for run in runs])
+    ranges = [(run.samples.min(axis=0), run.samples.max(axis=0)) for run in runs]
     crossings = []
     for run, rises in zip(runs, _rises(runs), strict=True):
         independent = len(run.samples) / run.inefficiency
         few = run.samples[:: math.ceil(len(run.samples) / (4 * _FIRST_PASS))]
         odds = few @ (states - run.state).T - rises
-        crossings.append(independent * expit(odds).mean(axis=0))
+        # Stuck on two branches of a hysteresis loop, runs are near in state but not in X.
+        inside = [((few >= low) & (few <= high)).all(axis=1).mean() for low, high in ranges]
+        crossings.append(independent * np.minimum(expit(odds).mean(axis=0), inside))
     # An error in the rise makes one direction too high and the other too low.
     return np.asarray(np.sqrt(np.array(crossings) * np.transpose(crossings)))
 

@@ -43,10 +43,10 @@ class Macrostates:
         Third differences hold little of a smooth curve, and 6 times the variance of a step.
         Errors that neighbouring steps share do not show, so the true error is larger.
         """
-        jags = np.diff((self.ln_pi + gammaln(self.counts + 1))[start : stop + 1], 3)
-        if not len(jags):
-            return math.inf
-        return float(_MEDIAN_TO_SD * np.median(np.abs(jags)) * math.sqrt((stop - start) / 6))
+        jags = np.abs(np.diff(self.ln_pi + gammaln(self.counts + 1), 3))
+        near = (jags[start : max(0, stop - 2)], jags[max(0, start - 20) : stop + 20])
+        jag = max((float(np.median(each)) for each in near if len(each)), default=math.inf)
+        return _MEDIAN_TO_SD * jag * math.sqrt((stop - start) / 6)
 
 
 def ln_pi_from_collection(matrix: ArrayLike) -> Array:

@@ -21,6 +21,8 @@ from isopilot.thermo.free_energies import Array, Mixture, Run, overlapping_group
 LEAST_EFFECTIVE = 40
 #: Each run is cut into this many batches, few enough that their sums are independent.
 BATCHES = 10
+#: A sample at the fringe may weigh this many ordinary ones before it counts against a target.
+_FRINGE_SHARE = 2
 _CHUNK = 4096  # samples at a time, so that the weights of every target stay in the cache
 
 
@@ -104,7 +106,7 @@ def _estimate(mixture: Mixture, targets: Array) -> tuple[Array, Array]:
     # With n effective samples an ordinary one holds 1/n of the weight. One at the fringe may
     # hold much more, which says that the target has weight where no run has been.
     fringe = _ln_fringe_weight(mixture, targets) - scales.max(axis=0) - np.log(total)
-    effective *= np.exp(-2 * np.maximum(fringe + np.log(effective), 0))
+    effective *= np.exp(-2 * np.maximum(fringe + np.log(effective / _FRINGE_SHARE), 0))
     return np.stack([mean + origin, half_width, error], axis=1), effective
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder, Unit
 from isopilot.errors import InputError
 
 Isotherm = dict[str, Any]
@@ -16,7 +17,7 @@ def register(app: typer.Typer) -> None:
 
 
 def reweight(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a campaign.")],
+    folder: CampaignFolder,
     pressure: Annotated[
         list[str] | None,
         typer.Option(
@@ -33,7 +34,7 @@ def reweight(
     ] = None,
     framework: Annotated[str | None, typer.Option(help="Only this framework.")] = None,
     gas: Annotated[str | None, typer.Option(help="Only this gas, as `results` names it.")] = None,
-    unit: Annotated[str | None, typer.Option(help="Of the loading; by default mol/kg.")] = None,
+    unit: Unit = None,
     format: Literal["table", "json", "csv"] = "table",
     plot: Annotated[
         Path | None, typer.Option(help="Draw the isotherms in a PNG, SVG or PDF file.")
@@ -71,7 +72,7 @@ def reweight(
         for note in each["notes"]:
             print(f"{_title(each)}: {note}", file=sys.stderr)
     if not any(any(band["mean"]) for each in found for band in each["observables"].values()):
-        raise typer.Exit(1)
+        raise typer.Exit(SOME_POINT_IS_BAD)
 
 
 def _title(isotherm: Isotherm) -> str:
