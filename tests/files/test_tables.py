@@ -28,6 +28,7 @@ def saved(array):
     [
         CLEAN,
         CLEAN.rstrip(),
+        CLEAN.replace(",", " ") + "\u3000",
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", "   "),
         CLEAN.replace(",", " | "),

@@ -1,5 +1,6 @@
 import gzip
 import json
+from codecs import BOM_UTF8
 
 import numpy as np
 import pytest
@@ -125,7 +126,9 @@ def test_chains_that_disagree_are_not(analyze, tmp_path):
     assert found["gelman_rubin"] > 2
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize(
+    "pack", [bytes, gzip.compress, lambda x: x.decode().encode("utf-16"), BOM_UTF8.__add__]
+)
 def test_an_engine_is_found_in_its_folder_and_cut_mid_line(analyze, toy, tmp_path, pack):
     (folder := tmp_path / "Output/System_0").mkdir(parents=True)
     (folder / "out").write_bytes(pack((toy.output(MOLECULES) + "N=100 U=-9").encode()))

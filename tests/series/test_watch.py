@@ -4,9 +4,11 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from types import SimpleNamespace
 
 import numpy as np
+import psutil
 import pytest
 
 import isopilot
@@ -62,6 +64,19 @@ def test_an_engine_in_a_folder_is_signalled(command, meanwhile, toy, engine, tmp
     loading = done.json["observables"]["loading"]
     assert abs(loading["mean"] - 20) < loading["half_width"] <= 0.2
     assert (done.code, engine.wait(60)) == (0, -signal.SIGUSR1)
+
+
+def test_an_engine_behind_a_wrapper_is_ended_too(command, tmp_path):
+    script = ["sh", "-c", "sleep 600 & echo $!; wait"]
+    with subprocess.Popen(script, stdout=subprocess.PIPE) as wrapper:
+        child = psutil.Process(int(wrapper.stdout.readline()))
+        try:
+            (file := tmp_path / "t.csv").write_text(TABLE)
+            assert command("watch", file, *TARGET, "--pid", wrapper.pid).code == 0
+            wrapper.communicate(timeout=60)  # the pipe closes when the child has ended
+        finally:
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
 
 
 def test_the_output_of_an_earlier_run_ends_no_process(command, meanwhile, engine, tmp_path):

@@ -171,7 +171,7 @@ class _TextTable:
 
 
 def _has_content(line: str) -> bool:
-    bare = line.strip(_BLANK)
+    bare = line.strip().strip(_BLANK).strip()
     if bare[-1:].isdigit() and bare[0] in "-+.0123456789":
         return True
     return bool(bare) and not is_comment(line.lstrip()) and not _RULE.fullmatch(bare)

@@ -7,7 +7,7 @@ import gzip
 import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from io import BufferedReader
 from os import PathLike
@@ -62,18 +62,11 @@ def read_bytes(path: Source, *, limit: int = LIMIT) -> bytes:
 
 def read_chunks(path: Source, *, limit: int | None = None) -> Iterator[bytes]:
     """The decompressed content of a file, piece by piece."""
-    name, total = name_of(path), 0
+    name = name_of(path)
     try:
         with _open(path) as raw:
             stream = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(_GZIP) else raw
-            while chunk := stream.read1(MEBIBYTE):
-                total += len(chunk)
-                if limit is not None and total > limit:
-                    raise InputError(
-                        f"it holds more than {limit / MEBIBYTE:g} MiB, the limit for such a file",
-                        file=name,
-                    )
-                yield chunk
+            yield from bounded(iter(lambda: stream.read1(MEBIBYTE), b""), name, limit)
     except EOFError:
         raise CutOffError("the gzip data is cut off; copy the file again", file=name) from None
     except (gzip.BadGzipFile, zlib.error) as error:
@@ -86,11 +79,22 @@ def read_chunks(path: Source, *, limit: int | None = None) -> Iterator[bytes]:
         raise InputError(f"it cannot be read: {error.strerror or error}", file=name) from None
 
 
-def is_plain(path: Path) -> bool:
-    """Whether a file can be read line by line as it is: not gzip, wide text or an array."""
-    with path.open("rb") as file:
-        head = file.read(4096)
-    return not head.startswith((_GZIP, NPY)) and not _wide_encoding(head)
+def is_plain(head: bytes) -> bool:
+    """Whether content that begins so has lines as programs write them: in bytes, ended by LF."""
+    old_mac = b"\n" not in head and b"\r" in head[:-1]
+    return not (head.startswith((_GZIP, NPY)) or old_mac or _wide_encoding(head))
+
+
+def bounded(pieces: Iterable[bytes], source: str, limit: int | None) -> Iterator[bytes]:
+    """The pieces, for as long as together they are within the limit."""
+    total = 0
+    for piece in pieces:
+        if limit is not None and (total := total + len(piece)) > limit:
+            raise InputError(
+                f"it holds more than {limit / MEBIBYTE:g} MiB, the limit for such a file",
+                file=source,
+            )
+        yield piece
 
 
 def name_of(path: Source) -> str:
@@ -115,11 +119,17 @@ def decode(data: bytes, source: Source) -> str:
     text = _characters(data, source).rstrip("\x00\x1a")
     if "\0" in text or len(_CONTROLS.findall(text, 0, 4096)) > 2:
         raise InputError("this is binary data, not text", file=source)
+    text = plain_characters(text)
+    if "\r" in text:  # Python's csv module, misused on Windows, doubles the carriage return
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def plain_characters(text: str) -> str:
+    """The text with ASCII in place of typographers' spaces, signs and digits."""
     if not text.isascii():
         for fancy, plain in _PLAIN.items():
             text = text.replace(fancy, plain)
-    if "\r" in text:  # Python's csv module, misused on Windows, doubles the carriage return
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text
 
 

@@ -14,12 +14,12 @@ from isopilot.files.columns import Floats
 from isopilot.files.dialect import is_comment, split
 from isopilot.files.numbers import decimal_marks, is_text, to_float
 from isopilot.files.tables import Table, parse_table
-from isopilot.files.text import MEBIBYTE, is_plain, name_of
+from isopilot.files.text import MEBIBYTE, is_plain, name_of, plain_characters
 from isopilot.layout import Column, Layout
 from isopilot.series import headings
 from isopilot.series.observables import choose_observable
 from isopilot.series.reading import engine_columns, table_in
-from isopilot.series.recognition import peek, recognise, whole_lines
+from isopilot.series.recognition import opened, recognise
 from isopilot.supervisor.tail import Output
 from isopilot.task import Parser, Recording, Sample
 
@@ -55,8 +55,10 @@ class Follower:
 
 def follow(path: Path, column: str | None, *, last_chance: bool) -> Follower | None:
     """A follower, or None while the file is too short to tell what it is."""
-    head, content = peek(whole_lines(path, []))
-    if not is_plain(path):
+    head, content = opened(path, [])
+    with path.open("rb") as file:
+        can_be_tailed = is_plain(file.read(4096))
+    if not can_be_tailed:
         return _of_finished(path, column, head, content)
     last_chance |= len(head) == MEBIBYTE
     opening = b"\n".join(head.split(b"\n", _OPENING)[:-1]) + b"\n"
@@ -125,7 +127,7 @@ class _Rows(Parser):
         self._mark = marks.pop() if len(marks) == 1 else "," if table.separator == ";" else "."
 
     def feed(self, lines: bytes) -> list[Sample]:
-        rows = lines.decode(errors="replace").replace("\ufeff", "").split("\n")[:-1]
+        rows = plain_characters(lines.decode(errors="replace")).split("\n")[:-1]
         rows, self._above = rows[self._above :], max(0, self._above - len(rows))
         filled = (row for row in rows if row.strip(" \t\r,;") and not is_comment(row.lstrip()))
         return [sample for row in filled if (sample := self._sample(row))]

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import re
 
-import numpy as np
-
 from isopilot.chemistry.units import loading_unit
 from isopilot.errors import InputError
 from isopilot.files.tables import Table
@@ -75,5 +73,6 @@ def _is_counter(table: Table, index: int) -> bool:
         return True
     if index != table.numeric[0] or len(table.numeric) == 1:
         return False
-    steps = np.diff(np.nan_to_num(table.column(index), posinf=0, neginf=0))
-    return bool(len(steps) and np.mean(steps > 0) > 0.95)  # it starts again after a restart
+    values = table.column(index)
+    rises = values[1:] > values[:-1]
+    return bool(len(rises) and rises.mean() > 0.95)  # it starts again after a restart

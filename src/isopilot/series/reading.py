@@ -12,11 +12,11 @@ from isopilot.chemistry.units import parse_quantity
 from isopilot.errors import InputError
 from isopilot.files.columns import Floats
 from isopilot.files.tables import Table, parse_table
-from isopilot.files.text import LIMIT, MEBIBYTE, name_of
+from isopilot.files.text import LIMIT, bounded, name_of
 from isopilot.layout import ENERGY, Layout, count_column
 from isopilot.series import headings
 from isopilot.series.observables import choose_observable
-from isopilot.series.recognition import output_in, peek, recognise, whole_lines
+from isopilot.series.recognition import opened, output_in, recognise
 from isopilot.task import Parser, Recording
 
 
@@ -48,23 +48,14 @@ def read_series(path: Path, column: str | None = None) -> Series:
     """The named column of a file, a folder's output, or ``-``; by default the loading."""
     path = output_in(path)
     notes: list[str] = []
-    head, content = peek(whole_lines(path, notes))
+    head, content = opened(path, notes)
     if recording := recognise(path, head):
         return _from_engine(recording, path, content, column, notes)
     return _from_table(table_in(content, name_of(path)), column, notes)
 
 
 def table_in(content: Iterator[bytes], source: str) -> Table:
-    data = bytearray()
-    for piece in content:
-        data += piece
-        if len(data) > LIMIT:
-            raise InputError(
-                f"it holds more than {LIMIT // MEBIBYTE} MiB, the limit for a table;"
-                " keep only the columns that you need",
-                file=source,
-            )
-    return parse_table(bytes(data), source)
+    return parse_table(b"".join(bounded(content, source, LIMIT)), source)
 
 
 def _from_table(table: Table, wanted: str | None, notes: list[str]) -> Series:
@@ -121,7 +112,7 @@ def engine_columns(
 ) -> dict[str, Floats]:
     """All the samples of a recording; ``content`` is that of ``path``, which is already open."""
     parts = [
-        _parse(parser, content if file == path else whole_lines(file, notes))
+        _parse(parser, content if file == path else opened(file, notes)[1])
         for file, parser in recording.parsers.items()
     ]
     if not (length := min(map(len, parts))):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from codecs import BOM_UTF8
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
@@ -9,7 +10,17 @@ from pathlib import Path
 
 from isopilot.adapters import adapter_class, adapter_names
 from isopilot.errors import InputError
-from isopilot.files.text import MEBIBYTE, CutOffError, read_chunks
+from isopilot.files.text import (
+    LIMIT,
+    MEBIBYTE,
+    NPY,
+    CutOffError,
+    bounded,
+    decode,
+    is_plain,
+    name_of,
+    read_chunks,
+)
 from isopilot.task import Recording
 
 _DEPTHS = ("*", "*/*", "*/*/*")  # RASPA2 writes to Output/System_0
@@ -21,7 +32,19 @@ class NoOutputError(InputError):
     """A folder holds no output, or none yet."""
 
 
-def whole_lines(path: Path, notes: list[str]) -> Iterator[bytes]:
+def opened(path: Path, notes: list[str]) -> tuple[bytes, Iterator[bytes]]:
+    """The head of a file, and all of it in pieces, as a parser expects it. A pipe is read once."""
+    pieces, start = _whole_lines(path, notes), bytearray()
+    while len(start) < MEBIBYTE and (piece := next(pieces, None)) is not None:
+        start += piece
+    head = bytes(start).removeprefix(BOM_UTF8)
+    if not is_plain(head) and not head.startswith(NPY):
+        whole = b"".join(bounded(chain([head], pieces), name_of(path), LIMIT))
+        head = decode(whole, name_of(path)).encode()
+    return head[:MEBIBYTE], chain([head], pieces)
+
+
+def _whole_lines(path: Path, notes: list[str]) -> Iterator[bytes]:
     """A file's content in pieces. Gzip data that is cut off ends at its last whole line."""
     unfinished = b""
     try:
@@ -34,14 +57,6 @@ def whole_lines(path: Path, notes: list[str]) -> Iterator[bytes]:
         notes.append("the gzip data is cut off; the lines before the cut were read")
     else:
         yield unfinished
-
-
-def peek(pieces: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """The head of some content, and all of it again: a pipe can be read only once."""
-    head = bytearray()
-    while len(head) < MEBIBYTE and (piece := next(pieces, None)) is not None:
-        head += piece
-    return bytes(head[:MEBIBYTE]), chain([bytes(head)], pieces)
 
 
 def recognise(path: Path, head: bytes) -> Recording | None:
@@ -89,7 +104,7 @@ def _engine_outputs(files: list[Path]) -> tuple[list[Path], list[InputError]]:
     for file in files:
         head = b""
         with suppress(InputError):
-            head, _ = peek(whole_lines(file, []))
+            head, _ = opened(file, [])
         try:
             if recording := recognise(file, head):
                 outputs.setdefault(frozenset(recording.parsers), []).append(file)

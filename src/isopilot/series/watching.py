@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import os
-import signal
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-import psutil
 
 from isopilot.campaign.observables import observables
 from isopilot.campaign.stop import Stop
@@ -21,6 +17,7 @@ from isopilot.series.following import Follower, follow
 from isopilot.series.recognition import NoOutputError, output_in
 from isopilot.series.stopping import Replay, outcome, referee_for
 from isopilot.series.text import describe_progress
+from isopilot.series.writer import Writer
 from isopilot.stats import Verdict
 from isopilot.supervisor.referee import Referee
 
@@ -29,38 +26,6 @@ Progress = dict[str, Any]
 _POLL = 0.2  # s; a look at an unchanged file costs one system call or two, and works on NFS
 _POLL_FOR_OUTPUT = 0.5  # s
 _CLOCK_SLACK = 2.0  # s; a process's start is known only to the second
-
-
-class Writer:
-    """The process that writes the output. A later one with its id is never taken for it."""
-
-    def __init__(self, pid: int) -> None:
-        if pid <= 1 or pid == os.getpid():
-            raise InputError(f"--pid {pid} is no simulation; give the process id of the engine")
-        try:
-            self._process = psutil.Process(pid)
-            self._process.send_signal(0)
-        except (psutil.NoSuchProcess, OverflowError):
-            raise InputError(f"there is no process {pid} on this machine") from None
-        except psutil.AccessDenied:
-            raise InputError(f"process {pid} is another user's, and cannot be signalled") from None
-        self.pid = pid
-        self.started = self._process.create_time()
-
-    @property
-    def alive(self) -> bool:
-        try:
-            return self._process.is_running() and self._process.status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
-    def send(self, number: signal.Signals) -> bool:
-        """Signal the process, and say whether it was still there."""
-        try:
-            self._process.send_signal(number)
-        except psutil.NoSuchProcess:
-            return False
-        return True
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,8 @@ def watch(
     from isopilot.campaign.stop import Stop
     from isopilot.files.rows import as_json
     from isopilot.series.text import describe_outcome
-    from isopilot.series.watching import Watcher, Writer
+    from isopilot.series.watching import Watcher
+    from isopilot.series.writer import Writer
 
     stop = Stop.parse(
         precision=precision or None,
