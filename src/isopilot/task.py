@@ -45,6 +45,7 @@ class Engine:
     physics: object = None
     citation: str = ""
     warnings: tuple[str, ...] = ()
+    goal: object = None  # JSON data: the tolerance of a criterion of the engine's own
 
 
 @dataclass(frozen=True)
@@ -138,6 +139,7 @@ class Recording:
 
     layout: Layout
     parsers: Mapping[Path, Parser]
+    spare: bool = False  # a poorer copy of another file's samples, passed over in a folder
 
 
 Options = TypeVar("Options", bound=EngineOptions)

@@ -77,7 +77,7 @@ class Plan:
             host.digest: host.void_fraction for host in self.hosts.values() if host.void_fraction
         }
         stop = self.settings.stop.model_dump(mode="json", exclude_defaults=True)
-        return digest([stop, self.settings.chains, voids])
+        return digest([stop, self.settings.chains, self.engine.goal, voids])
 
     def point(self, point_id: str, parameters: Parameters) -> Point:
         given: dict[str, Any] = dict(parameters)
@@ -142,6 +142,9 @@ class Plan:
                 mixture = self._library.mixture(entry)
             if mixtures.setdefault(mixture.digest, mixture) is not mixture:
                 self._warn(f"{mixture.label} is listed twice, and runs once", "gases", index)
+            states = (self.settings.temperatures, self.settings.pressures)
+            for warning in self._library.state_warnings(mixture, *states):
+                self._warn(warning, "gases", index)
         return {mixture.label: mixture for mixture in mixtures.values()}
 
     def _hosts(self, files: list[tuple[int, FrameworkSettings]]) -> dict[str, Host]:
