@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from isopilot import Failure, Parser, Sample
-from isopilot_adapters.raspa.cycles import Thinning
+from isopilot_adapters.raspa.cycles import LEAST_MOVES, Thinning
 from isopilot_adapters.raspa.header import Header
 
 CYCLE = b"Current cycle: "
@@ -16,6 +16,7 @@ _ENERGY = b"otal potential energy"
 _HEADING = re.compile(rb"(\[[\w -]+\] |[\w-]+: |)Current cycle: (\d{1,18}) out of \d+\n")
 _PRODUCTION = (b"", b"[Production] ")
 _LONGEST_BLOCK = 1 << 20  # bytes
+_OVERLAP = "the run began with an energy that is not finite, as from a torn restart file"
 
 #: The value and the unit of each quantity of a block, by its name.
 Printed = dict[str, tuple[float, str]]
@@ -76,6 +77,7 @@ class Report(Parser):
         self._dialect = dialect
         self._reading = reading
         self._guests = reading.header.guests
+        self._open = reading.header.open
         self._unfinished = b""
         self._seen: dict[bytes, set[int]] = {}
         self.flags = reading.header.flags
@@ -148,6 +150,10 @@ class Report(Parser):
         return values
 
     def _wanted(self, stage: bytes, cycle: int, counts: list[float], *, finite: bool) -> bool:
+        if not finite and cycle == 0 and len(self._seen) == 1:  # RASPA only ever adds to it
+            self.failure = Failure("input", _OVERLAP)
+        elif self._open and finite and sum(counts) > LEAST_MOVES:
+            self._flag("cycle_bias")
         return finite
 
 
@@ -185,9 +191,7 @@ class SegmentReport(Report):
     ) -> None:
         expected = [restart.get(each.gas.name, 0) for each in self._reading.header.species]
         if not finite:
-            self._spoil(
-                Failure("checkpoint", "the restart file gives an energy that is not finite")
-            )
+            self._spoil(Failure("checkpoint", _OVERLAP))
         elif counts != expected:
             reason = (
                 f"the restart file holds {sum(expected)} molecules, but {sum(counts):g} were read"

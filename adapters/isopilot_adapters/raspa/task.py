@@ -156,6 +156,13 @@ class RaspaTask(TaskInterface[RaspaOptions]):
     def recognise(cls, path: Path, head: bytes) -> Recording | None:
         return columns.recording(cls.dialect, path, head)
 
+    def _inherits(self, segment: Segment) -> bool:
+        """Another point's restart would override a swept keyword, or a box's size or molecules."""
+        if segment.start != "warm":
+            return segment.previous is not None
+        header = self._header(segment.point)
+        return header.open and header.mass > 0 and not swept(segment.point)
+
     def _report(self, segment: Segment, box: int = 0) -> Path | None:
         return min(segment.folder.glob(self._reports(segment)[box]), default=None)
 

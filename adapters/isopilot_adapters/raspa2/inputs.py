@@ -35,8 +35,8 @@ _LIBRARY = {
 def read_template(folder: Path) -> tuple[Template, Directives]:
     path = Template.open(folder, needs=[INPUT], outputs=_OUTPUTS, inputs=()).folder / INPUT
     directives = Directives.read(path, without=MANAGED)
-    if directives.value("SimulationType", "MonteCarlo").lower() not in {"montecarlo", "mc"}:
-        raise InputError("isopilot supervises only SimulationType MonteCarlo", file=path)
+    if directives.value("SimulationType").lower() not in {"montecarlo", "mc"}:
+        raise InputError('isopilot supervises only "SimulationType MonteCarlo"', file=path)
     if len(directives.systems) not in {1, 2} or not directives.molecules:
         raise InputError(
             f"there are {len(directives.systems)} systems and {len(directives.molecules)}"

@@ -57,13 +57,6 @@ def states_in(folder: Path, directives: Directives) -> list[Restart] | None:
     return states
 
 
-def inherited(segment: Segment, directives: Directives) -> list[Restart] | None:
-    """The states that a segment takes over. A swept keyword may be one that a restart overrides."""
-    if segment.previous is None or (segment.start == "warm" and swept(segment.point)):
-        return None
-    return states_in(segment.previous, directives)
-
-
 def of_segment(
     directives: Directives, segment: Segment, states: Sequence[Restart] | None, *, fixed: bool
 ) -> Directives:

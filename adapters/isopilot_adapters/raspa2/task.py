@@ -125,7 +125,7 @@ class Raspa2(RaspaTask):
         elif segment.point.system:
             for name, text in raspa2_files(segment.point.system).items():
                 (folder / name).write_text(text, encoding="utf-8")
-        if states := segments.inherited(segment, directives):
+        if states := self._inherited(segment, directives):
             directives = directives.without("CreateNumberOfMolecules")
         elif segment.start != "continue":
             states = self._own_states(directives)
@@ -137,6 +137,15 @@ class Raspa2(RaspaTask):
             directives = directives.without("NumberOfEquilibrationCycles", "UseTabularGrid")
             directives = directives.first(NumberOfCycles=1, MinimumInnerCycles=1)
         (folder / INPUT).write_text(str(directives), encoding="utf-8")
+
+    def _inherited(self, segment: Segment, directives: Directives) -> list[Restart] | None:
+        if not segment.previous or not self._inherits(segment):
+            return None
+        states = segments.states_in(segment.previous, directives)
+        if states and segment.start == "warm":  # a restart brings its own cell
+            volume = self._header(segment.point).volume
+            return states if math.isclose(states[0].volume, volume, rel_tol=1e-6) else None
+        return states
 
     def _own_states(self, directives: Directives) -> list[Restart] | None:
         """The restart that a template itself begins from."""

@@ -20,7 +20,7 @@ from isopilot_adapters.external import (
 )
 from isopilot_adapters.raspa.cycles import Thinning
 from isopilot_adapters.raspa.report import SegmentReport
-from isopilot_adapters.raspa.task import FIRST_SEGMENT, RaspaTask, files_named, run_briefly, swept
+from isopilot_adapters.raspa.task import FIRST_SEGMENT, RaspaTask, files_named, run_briefly
 from isopilot_adapters.raspa3.standalone import simulation
 from isopilot_adapters.raspa3.standalone.dialect import DIALECT
 from isopilot_adapters.raspa3.standalone.simulation import INPUT, Json, drop, get, put
@@ -129,8 +129,7 @@ class Standalone(RaspaTask):
         (folder / INPUT).write_text(json.dumps(written, indent=2), encoding="utf-8")
 
     def _restart(self, segment: Segment, written: Json) -> None:
-        """Begin from the previous state. A swept key may be one that a restart overrides."""
-        if segment.previous is None or (segment.start == "warm" and swept(segment.point)):
+        if not segment.previous or not self._inherits(segment):
             self._check_own_restarts(written)
             return
         states = self._states(segment.point, segment.previous)
