@@ -70,7 +70,7 @@ def wave(size, period):
 
 
 def visits(mean, stay):
-    """An ideal gas in an open box that starts empty: Poisson counts, each molecule staying a while."""
+    """An ideal gas in a box that starts empty: Poisson counts, each molecule staying a while."""
 
     def draw(rng, n):
         arrive = rng.integers(0, n, rng.poisson(n * mean / stay))
@@ -202,6 +202,33 @@ DRIFTS = {
         a(2, 3) + Noise("walk/10", lambda rng, n: rng.standard_normal(n).cumsum() / 10, 0), 1e9
     ),
 }
+
+
+def held_out(rng):
+    """A family of a random kind with random parameters, none of which the rule was tuned on."""
+
+    def between(low, high):
+        return float(f"{math.exp(rng.uniform(math.log(low), math.log(high))):.2g}")
+
+    tau = between(1, 300)
+    kinds = {
+        "one scale": lambda: a(between(1, 10), tau),
+        "two scales": lambda: a(4, between(1, 10)) + a(between(1, 3), max(tau, between(50, 600))),
+        "ringing": lambda: ringing(4, between(3, 200), between(10, 200)),
+        "skewed integers": lambda: skewed(between(0.5, 20), between(0.3, 1), between(2, 80)),
+        "counts": lambda: visits(between(0.005, 2), between(1, 50)),
+        "heavy tails": lambda: heavy(4, between(1, 80)),
+        "two states": lambda: a(1, 3) + two_states(between(2, 10), between(20, 500)),
+    }
+    kind = str(rng.choice(list(kinds)))
+    noise, cycles = kinds[kind](), between(4000, 30000)
+    if kind in ("skewed integers", "counts"):
+        width = min(1.96 * math.sqrt(noise.variance / cycles), 0.35 * noise.mean)
+        return kind, Family(noise, width, level=0)
+    # No rule can be trusted on fewer than some 25 independent samples.
+    width = min(1.96 * math.sqrt(noise.variance / cycles), 0.35 * noise.draw(rng, 20000).std())
+    return kind, Family(noise, width, ((between(20, 200), between(20, 600)),))
+
 
 if __name__ == "__main__":
     for name, family in FAMILIES.items():

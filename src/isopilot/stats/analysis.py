@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from math import sqrt
+from math import hypot, sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from isopilot.errors import InputError
 from isopilot.stats.mser import transient
-from isopilot.stats.rest import late_values, resting_value, unseen, visits
+from isopilot.stats.rest import count_visits, late_values, resting_value, unseen
 from isopilot.stats.spectrum import FEWEST_SAMPLES, Series, mean_error
 
+DOUBTFUL_DRIFT = 0.2  # of drift_chance
 _FEWEST_EFFECTIVE = 25
+_ONE_EXCURSION = 0.8  # the skewness of a mean nears 1 as a single event comes to decide it
 _FEWEST_VISITS = 30
 _LATEST_END = 0.7  # of the series; a transient that reaches so far has not been seen to end
 _ROUNDING = 1e-15
@@ -106,7 +108,8 @@ def describe(x: Series, t0: int, quantum: float | None) -> Analysis:
     """The analysis of a series whose transient ends at ``t0``. Non-finite samples are left out."""
     cut = cut_after(t0, len(x))
     found = replace(_production(_finite(x[cut:]), quantum), t0=t0, cut=cut)
-    if t0 >= _LATEST_END * len(x) and len(x) >= FEWEST_SAMPLES:
+    latest = _LATEST_END if found.drift_chance <= DOUBTFUL_DRIFT else 1 / 3
+    if t0 >= latest * len(x) and len(x) >= FEWEST_SAMPLES:
         return replace(found, status="drifting", reason="the series has not been seen to level off")
     return found
 
@@ -149,6 +152,8 @@ def _fluctuating(x: Series, low: float, span: float) -> Analysis:
         status, reason = "drifting", "the series drifts, or wanders very slowly"
     elif error.drift_chance > 0.5 or (spread / error.expected) ** 2 < _FEWEST_EFFECTIVE:
         status, reason = "too_short", "the series holds too few independent samples"
+    elif abs(error.skewness) > _ONE_EXCURSION:
+        status, reason = "sparse", "the series owes most of its error to one wild excursion"
     else:
         status, reason = "converged", f"the series is steady: {effective:,.0f} independent samples"
     return Analysis(
@@ -169,15 +174,19 @@ def _fluctuating(x: Series, low: float, span: float) -> Analysis:
 
 
 def _allow_for_rare_visits(found: Analysis, x: Series, quantum: float | None) -> Analysis:
-    rest = resting_value(late_values(x))
-    if rest is None or (count := visits(x, rest)) >= _FEWEST_VISITS:
+    if (rest := resting_value(late_values(x))) is None:
         return found
-    step = quantum or float(np.abs(x[x != rest] - rest).min())
-    half_width = max(found.half_width or 0, unseen(step, len(x)))
-    found = replace(found, half_width=half_width, upper_bound=(found.mean or 0) + half_width)
-    if found.status != "converged":
-        return found
-    times = "once" if count == 1 else f"{count} times"
+    away = x != rest
+    visits, steps = count_visits(away), np.abs(x[away] - rest)
+    missed = unseen(quantum or float(steps.min()), len(x), visits, len(steps))
+    half_width = hypot(found.half_width or 0, missed)
+    if visits >= _FEWEST_VISITS or found.status in ("drifting", "too_short"):
+        return replace(found, half_width=half_width)
+    times = "once" if visits == 1 else f"{visits} times"
     return replace(
-        found, status="sparse", reason=f"the series left the value {rest:g} only {times}"
+        found,
+        status="sparse",
+        reason=f"the series left the value {rest:g} only {times}",
+        half_width=half_width,
+        upper_bound=(found.mean or 0) + half_width,
     )

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from math import sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from isopilot.stats.analysis import (
+    DOUBTFUL_DRIFT,
     Analysis,
     as_series,
     cut_after,
@@ -23,7 +25,7 @@ SHORTEST_RUN = 2000
 # A shorter run can hide a slow mode under fast noise, so it must show that it is plainly fast.
 _EARLY = 7000
 _EARLY_TRANSIENTS, _EARLY_SLOW_CHANCE = 15, 0.1
-_TRANSIENTS, _DRIFT_CHANCE = 3, 0.2
+_TRANSIENTS = 3
 _STUCK_AFTER = 20_000  # cycles without a change
 _MOST_NON_FINITE = 0.01
 # A chain is slow if it took this many cycles to reach its mean, or has this τ.
@@ -59,14 +61,15 @@ class Chain:
     def jumped(self, name: str) -> bool:
         """Whether the column stayed at another level and then left it, rather than relaxing."""
         found, quarter = self.analyses[name], self.t0 // 4
-        if found.mean is None or quarter < max(10, 2 * (found.tau or 0)):
+        if found.mean is None or quarter < max(8, found.tau or 0):
             return False
         x = self.columns[name]
         early, late = (
             float(np.median(x[start : start + quarter])) - found.mean
             for start in (quarter, 5 * quarter // 2)
         )
-        return abs(late) > max(2 * (found.SD or 0), 0.75 * abs(early))
+        noise = (found.SD or 0) * sqrt(2 * (found.tau or 0) / quarter)
+        return abs(late) > max(1.5 * (found.SD or 0), 4 * noise, 0.75 * abs(early))
 
 
 def examine(samples: Mapping[str, ArrayLike], rule: StopRule) -> Chain:
@@ -100,7 +103,7 @@ def _doubt(analyses: Mapping[str, Analysis], rule: StopRule, length: int, t0: in
         )
         if found.status in ("drifting", "non_finite") or (unsure and watch.target):
             return found.about(watch.name)
-        if found.drift_chance > _DRIFT_CHANCE:
+        if found.drift_chance > DOUBTFUL_DRIFT:
             return f"{watch.name} may still be drifting"
     if length < _TRANSIENTS * t0:
         return f"the transient took {t0:,} of {length:,} cycles, which is over a third"

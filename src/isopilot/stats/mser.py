@@ -81,7 +81,7 @@ def _tamed(x: Series, late: Series) -> Series:
     ``late`` holds sorted samples from its second half.
     """
     skip = len(late) // 100 + (len(late) >= 16)
-    low, high = late[skip], late[-1 - skip]
+    low, high = float(late[skip]), float(late[-1 - skip])
     span = high - low
     low, high = low - span, high + span
     tamed = np.clip(x, low, high)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from isopilot.stats.spectrum import Series
 
-# With no visit in n cycles, 3 were still possible (at 95%); each is taken to last 20 cycles.
-_UNSEEN_CYCLES = 3 * 20
+_UNSEEN_VISITS = 3  # a Poisson count of 0 allows a mean of 3, at 95%
+_ASSUMED_STAY = 20  # cycles, until visits have been seen
 
 
 def late_values(x: Series) -> Series:
@@ -28,12 +29,15 @@ def first_rest(x: Series, value: float) -> int:
     return int(starts[np.argmax(stays >= stays.max() / 100)])
 
 
-def visits(x: Series, value: float) -> int:
-    """How often the series leaves ``value``."""
-    away = x != value
-    return int(away[0] + np.count_nonzero(away[1:] > away[:-1]))
+def count_visits(away: NDArray[np.bool_]) -> int:
+    """How many separate stretches are marked."""
+    return int(away[0]) + int(np.count_nonzero(away[1:] > away[:-1]))
 
 
-def unseen(quantum: float, samples: int) -> float:
-    """The most that visits too rare to have been seen could add to the mean."""
-    return _UNSEEN_CYCLES * quantum / samples
+def unseen(quantum: float, samples: int, visits: int = 0, cycles_away: int = 0) -> float:
+    """What visits that happened not to come could add to the mean.
+
+    They are given twice the usual stay, as the long ones are those that matter and are missed.
+    """
+    stay = (_ASSUMED_STAY + 2 * cycles_away) / (1 + visits)
+    return _UNSEEN_VISITS * stay * quantum / samples
