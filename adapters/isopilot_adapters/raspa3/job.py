@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import astuple
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 
 from isopilot import Segment
 from isopilot.chemistry import Component, System
-from isopilot_adapters.raspa3.child.protocol import Box, Guest, Host, Job
+from isopilot_adapters.raspa3.child.protocol import Box, Guest, Host, Job, Vector
 from isopilot_adapters.raspa3.options import Raspa3Options
 from isopilot_adapters.raspa3.phases import first_boxes
 
@@ -39,6 +40,15 @@ def job_of(segment: Segment, system: System, options: Raspa3Options) -> Job:
     }
 
 
+def framework_atoms(system: System) -> Iterator[tuple[str, Vector, float]]:
+    """The site, position and charge of each atom of the framework, in the whole box."""
+    if (framework := system.framework) is None:
+        return
+    for shift in product(*map(range, system.unit_cells)):
+        positions = (framework.fractional + shift) @ framework.cell.matrix
+        yield from zip(framework.sites, positions.tolist(), framework.charges.tolist(), strict=True)
+
+
 def _guest(component: Component, index: dict[str, int]) -> Guest:
     gas = component.gas
     atoms = zip(gas.sites, gas.positions, strict=True)
@@ -53,13 +63,10 @@ def _guest(component: Component, index: dict[str, int]) -> Guest:
 def _host(system: System, index: dict[str, int]) -> Host | None:
     if (framework := system.framework) is None:
         return None
-    atoms = zip(
-        framework.sites, framework.fractional.tolist(), framework.charges.tolist(), strict=True
-    )
     return {
         "cell": list(astuple(framework.cell)),
         "unit_cells": system.unit_cells,
-        "atoms": [(index[site], position, charge) for site, position, charge in atoms],
+        "atoms": [(index[site], place, charge) for site, place, charge in framework_atoms(system)],
     }
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import count, product
+from collections.abc import Iterator, Sequence
+from itertools import count
 
 import numpy as np
 
 from isopilot.chemistry import Cell, Site, System
 from isopilot_adapters.raspa3.child.protocol import Box, State
+from isopilot_adapters.raspa3.job import framework_atoms
 
 CONFIGURATION = "configuration.xyz"
 _PROPERTIES = "species:S:1:pos:R:3:site:S:1:molecule:I:1"
@@ -16,7 +17,8 @@ _PROPERTIES = "species:S:1:pos:R:3:site:S:1:molecule:I:1"
 
 def as_xyz(system: System, state: State) -> str:
     """A frame for each box of each configuration, the newest last. The framework is molecule 0."""
-    host = list(_framework_lines(system))
+    sites = system.forcefield.sites
+    host = [_line(sites[name], position, 0) for name, position, _ in framework_atoms(system)]
     lines = []
     for frame in (*state["earlier"], state):
         for number, box in enumerate(frame["boxes"]):
@@ -33,15 +35,6 @@ def _cell(system: System, box: Box) -> Cell:
     return system.framework.cell.repeated(system.unit_cells)
 
 
-def _framework_lines(system: System) -> Iterator[str]:
-    if (framework := system.framework) is None:
-        return
-    for shift in product(*map(range, system.unit_cells)):
-        positions = (framework.fractional + shift) @ framework.cell.matrix
-        for name, position in zip(framework.sites, positions.tolist(), strict=True):
-            yield _line(system.forcefield.sites[name], position, 0)
-
-
 def _gas_lines(system: System, box: Box) -> Iterator[str]:
     """Each molecule whole, with its first atom inside the box."""
     matrix, numbers = _cell(system, box).matrix, count(1)
@@ -53,6 +46,6 @@ def _gas_lines(system: System, box: Box) -> Iterator[str]:
             yield from (_line(*atom, number) for atom in zip(sites, molecule, strict=True))
 
 
-def _line(site: Site, position: list[float], molecule: int) -> str:
+def _line(site: Site, position: Sequence[float], molecule: int) -> str:
     x, y, z = position
     return f"{site.element or 'X'} {x:.5f} {y:.5f} {z:.5f} {site.name} {molecule}"

@@ -9,6 +9,7 @@ Half of the attempts fall on that box, at next to no cost.
 from __future__ import annotations
 
 import random
+from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,6 +19,7 @@ from isopilot_adapters.raspa3.child.library import KELVIN, raspalib
 from isopilot_adapters.raspa3.child.protocol import Box, Job, Mix, State
 
 _FEWEST_ATTEMPTS = 20  # raspalib's own floor
+_REMEMBERED = 1000  # cycles, for the loading that sets the length of a cycle
 _FULL_ACTIVITY = 0.25  # f/kT in Å⁻³, about 1 GPa: enough to pack any small molecule
 _BOLTZMANN = 1.380649e7  # Pa Å³/K
 _SMALLEST_MOLECULE = 20.0  # Å³; it ends the filling of a gas that takes up no room
@@ -33,13 +35,14 @@ class GrandCanonical:
         sizes = (len(gas["atoms"]) for gas in job["gases"])
         counts = [len(each) // size for each, size in zip(box["positions"], sizes, strict=True)]
         kept = previous["mix"] if previous and job["start"] == "continue" else None
-        self._begin(box, moves.first_mix(job, counts, kept))
+        self._begin(box, moves.resumed_mix(job, counts, kept))
 
     def cycle(self, done: int) -> str:
         """Run the cycle that follows the chain's first ``done``, and give its line."""
-        if moves.is_due(done) and self._ballast is not None:
-            self._reconsider()
+        if self._ballast is not None and moves.is_due(done):
+            self._reconsider(done)
         self._advance()
+        self._seen.append(self._counts)
         return self._line % (*self._counts, self.energy())
 
     def energy(self) -> float:
@@ -65,22 +68,27 @@ class GrandCanonical:
             for _ in range(10 + before // 10):
                 self._advance()
                 yield
-        self._begin(self.boxes()[0], moves.first_mix(job, self._counts, None))
+        self._begin(self.boxes()[0], moves.first_mix(job, self._counts))
 
     def _begin(self, box: Box, mix: Mix, boost: float = 1.0) -> None:
         self.mix = mix
-        turns = max(sum(each.values()) for each in mix["moves"])
+        turns = max(sum(each.values()) for each in mix)
         fixed = self._job["cycle"] == "fixed"
         if fixed:
             self._attempts = max(round(2 * turns), _FEWEST_ATTEMPTS)
             turns = self._attempts / 2
-        padded = [{**each, "idle": max(turns - sum(each.values()), 0)} for each in mix["moves"]]
+        padded = [{**each, "idle": max(turns - sum(each.values()), 0)} for each in mix]
         systems = [self._builder.system(box, padded, boost=boost)]
         systems += [self._builder.ballast()] if fixed else []
         self._simulation = monte_carlo(systems, self._seeds.getrandbits(31))
         self._system = self._simulation.systems[0]
         self._ballast = memory.molecule_count(self._simulation.systems[1]) if fixed else None
         self._counts: list[int] = self._system.number_of_molecules_per_component
+        self._begin_tally()
+
+    def _begin_tally(self) -> None:
+        self._seen = deque([self._counts], maxlen=_REMEMBERED)
+        self._swaps_before = [_swaps(gas) for gas in self._system.components]
 
     def _advance(self) -> None:
         if self._ballast is not None:
@@ -88,14 +96,20 @@ class GrandCanonical:
         self._simulation.cycle()
         self._counts = self._system.number_of_molecules_per_component
 
-    def _reconsider(self) -> None:
-        tallies = [_tallies(gas) for gas in self._system.components]
-        mix = moves.next_mix(self._job, self.mix, self._counts, tallies)
-        if mix is not self.mix:
+    def _reconsider(self, done: int) -> None:
+        loading = [sum(each) / len(each) for each in zip(*self._seen, strict=True)]
+        tallies = [
+            {name: tally.since(before[name]) for name, tally in _swaps(gas).items()}
+            for gas, before in zip(self._system.components, self._swaps_before, strict=True)
+        ]
+        mix = moves.next_mix(self._job, self.mix, done, loading, tallies)
+        if mix is self.mix:
+            self._begin_tally()
+        else:
             self._begin(self.boxes()[0], mix)
 
 
-def _tallies(component: Any) -> dict[str, moves.Tally]:
+def _swaps(component: Any) -> dict[str, moves.Tally]:
     kinds = {"plain_swap": raspalib.Move.Types.SWAP, "swap": raspalib.Move.Types.SWAP_CBMC}
     found = {name: component.mc_moves_statistics[kind] for name, kind in kinds.items()}
     return {

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import islice, product
 from typing import Any
 
 from isopilot_adapters.raspa3.child import memory
 from isopilot_adapters.raspa3.child.library import raspalib
-from isopilot_adapters.raspa3.child.protocol import Atom, Box, Guest, Job, Refusal, Weights
+from isopilot_adapters.raspa3.child.protocol import Atom, Box, Guest, Host, Job, Weights
 
 _PROBABILITIES = {
     "translation": "translation_probability",
@@ -35,15 +36,12 @@ class Builder:
         for first, second, epsilon, sigma in job["pairs"]:
             model = self._lennard_jones([(epsilon, sigma)] * 2)
             memory.set_pair(self._forcefield, first, second, model, epsilon)
-        self._framework = None
-        self._framework_atoms = 0
+        self._framework: Any = None
+        self._framework_atoms: list[Any] = []
         if host := job["host"]:
-            edges, angles = host["cell"][:3], map(math.radians, host["cell"][3:])
-            cell, atoms = raspalib.SimulationBox(*edges, *angles), _atoms(host["atoms"])
-            self._framework = raspalib.Framework(
-                self._forcefield, "host", cell, _P1, atoms, host["unit_cells"]
-            )
-            self._framework_atoms = len(atoms) * math.prod(host["unit_cells"])
+            self._framework_atoms = _atoms(host["atoms"])
+            needs_cell = any(gas["pockets"] for gas in job["gases"])
+            self._framework = _stand_in(host, self._forcefield, needs_cell=needs_cell)
 
     def system(self, box: Box, moves: Sequence[Weights], *, boost: float = 1.0) -> Any:
         """One box with the ``moves`` of each gas, at ``boost`` times the job's fugacities."""
@@ -58,11 +56,7 @@ class Builder:
             initial_positions=box["positions"],
             initial_number_of_molecules=[0] * len(gases),
         )
-        if len(system.atom_data) != self._framework_atoms + sum(map(len, box["positions"])):
-            raise Refusal(
-                "the framework has atoms within 0.32 Å of each other, which RASPA3 would merge; "
-                "remove the disorder from the CIF"
-            )
+        system.atom_data = self._framework_atoms + system.atom_data[len(self._framework_atoms) :]
         return system
 
     def ballast(self) -> Any:
@@ -84,7 +78,7 @@ class Builder:
 
     def read(self, system: Any) -> Box:
         """Where the molecules of ``system`` are now."""
-        atoms, positions = system.atom_data[self._framework_atoms :], []
+        atoms, positions = system.atom_data[len(self._framework_atoms) :], []
         counts = system.number_of_molecules_per_component
         for gas, count in zip(self._job["gases"], counts, strict=True):
             size = count * len(gas["atoms"])
@@ -128,6 +122,24 @@ def monte_carlo(systems: Sequence[Any], seed: int) -> Any:
     simulation.setup()
     simulation.initialize()
     return simulation
+
+
+def _stand_in(host: Host, forcefield: Any, *, needs_cell: bool) -> Any:
+    """A framework with the right box and number of atoms, which are then put in by hand.
+
+    Every move copies the framework, with three lists of the unit cell's atoms: over a third of the
+    time of a plain swap. So the unit cell is a slice with one atom, unless pockets refer to it.
+    """
+    edges, cells, atoms = host["cell"][:3], host["unit_cells"], len(host["atoms"])
+    if atoms and not needs_cell:
+        a, b, c = (edge * count for edge, count in zip(edges, cells, strict=True))
+        edges, cells = [a / atoms, b, c], (atoms, 1, 1)
+    cell = raspalib.SimulationBox(*edges, *map(math.radians, host["cell"][3:]))
+    in_cell = atoms // math.prod(cells)
+    rows = math.ceil(in_cell ** (1 / 3))  # a lattice, since raspalib merges atoms that are close
+    lattice = ((i / rows, j / rows, k / rows) for i, j, k in product(range(rows), repeat=3))
+    blanks = _atoms([(0, place, 0.0) for place in islice(lattice, in_cell)])
+    return raspalib.Framework(forcefield, "host", cell, _P1, blanks, cells)
 
 
 def _atoms(atoms: Sequence[Atom]) -> list[Any]:

@@ -17,6 +17,8 @@ Vector = tuple[float, float, float]
 Atom = tuple[int, Vector, float]
 #: The relative frequency of each move, by its name in the ``moves`` option.
 Weights = dict[str, float]
+#: What a cycle is made of: for each gas, the mean number of each move.
+Mix = list[Weights]
 
 
 class Refusal(Exception):
@@ -34,7 +36,7 @@ class BadState(Refusal):
 class Host(TypedDict):
     cell: list[float]  # of the unit cell: three edges, then three angles in degrees
     unit_cells: tuple[int, int, int]
-    atoms: list[Atom]  # fractional
+    atoms: list[Atom]  # of the whole box
 
 
 class Guest(TypedDict):
@@ -66,13 +68,6 @@ class Job(TypedDict):
     cycle: Literal["fixed", "raspa"]
     moves: Weights | None
     configurations: int
-
-
-class Mix(TypedDict):
-    """What a cycle is made of: for each gas, the mean number of each move."""
-
-    moves: list[Weights]
-    molecules: list[float]  # the loading that it was chosen for
 
 
 class Frame(TypedDict):
