@@ -4,7 +4,7 @@ import shlex
 from itertools import product
 
 import numpy as np
-from scipy.special import erfc
+from scipy.special import erf, erfc
 
 COULOMB = 167100.95  # e²/(4πε₀k) in K Å
 
@@ -49,22 +49,20 @@ def energy(system, frame):
     return total + (_ewald(system, frame, r, once) if system.charged else 0)
 
 
-def _ewald(system, frame, r, once, alpha=0.3):
+def _ewald(system, frame, r, once, alpha=0.25):
     title, sites, positions, molecules = frame
     matrix, gas = lattice(title), molecules > 0
     q = np.array([system.forcefield.sites[name].charge for name in sites])
     if system.framework is not None:
         q[~gas] = np.tile(system.framework.charges, np.prod(system.unit_cells))
     real = np.sum(once * np.outer(q[gas], q) * erfc(alpha * r) / r)
-    inside = distances(positions[gas], positions[gas], matrix) + 1e-12
+    inside = distances(positions[gas], positions[gas], matrix) + 1e-7
     same = molecules[gas, None] == molecules[gas]
-    own = np.sum(
-        same * np.outer(q[gas], q[gas]) * (1 - erfc(alpha * (inside + 1e-7))) / (inside + 1e-7)
-    )
-    reach = np.ceil(np.linalg.norm(matrix, axis=1) * alpha * 3.6 / np.pi).astype(int)
+    own = np.sum(same * np.outer(q[gas], q[gas]) * erf(alpha * inside) / inside)
+    reach = np.ceil(np.linalg.norm(matrix, axis=1) * alpha * 3.2 / np.pi).astype(int)
     k = np.array(list(product(*(range(-n, n + 1) for n in reach)))) @ np.linalg.inv(matrix).T
     k2 = np.sum((2 * np.pi * k) ** 2, axis=1)
-    keep = (k2 > 0) & (k2 < (7.2 * alpha) ** 2)
+    keep = (k2 > 0) & (k2 < (6.4 * alpha) ** 2)
     waves, k2 = np.exp(2j * np.pi * k[keep] @ positions.T), k2[keep]
     power = abs(waves @ q) ** 2 - abs(waves[:, ~gas] @ q[~gas]) ** 2
     fourier = 2 * np.pi / np.linalg.det(matrix) * np.sum(np.exp(-k2 / 4 / alpha**2) / k2 * power)

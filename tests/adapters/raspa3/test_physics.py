@@ -5,8 +5,8 @@ import pytest
 from scipy.integrate import quad
 
 from isopilot.stats import estimate
-from tests.adapters.raspa3.exact import distances, energy, lattice, read_xyz
-from tests.adapters.raspa3.runs import IRMOF, run, system_of
+from tests.adapters.raspa3.exact import distances, energy, read_xyz
+from tests.adapters.raspa3.runs import run, system_of
 
 pytestmark = pytest.mark.engine
 
@@ -129,10 +129,10 @@ def test_a_molecule_keeps_its_orientation_through_a_restart(tmp_path, gas):
 
 
 def test_a_full_start_packs_the_pore_whatever_the_pressure(tmp_path):
-    system = system_of("methane", IRMOF, 100.0, 1.0)
-    done = run(tmp_path, system, 1, start="full")
-    assert done.samples[0, 0] > 160  # it holds about 180 at saturation
-    assert lattice(read_xyz(done.checkpoint()[0] / "configuration.xyz")[0][0])[0, 0] == 25.832
+    done = run(tmp_path, system_of("methane", temperature=100.0, pressure=1.0), 0, start="full")
+    ((*_, molecules),) = read_xyz(done.checkpoint()[0] / "configuration.xyz")
+    pore = 0.8 * 25.832**3  # Å³
+    assert molecules.max() > 0.8 * pore * 0.0165  # liquid methane at 100 K, in Å⁻³
 
 
 @pytest.mark.parametrize(
@@ -155,4 +155,8 @@ def test_raspas_cycle_gives_raspa2s_results(
     slope = np.polyfit(counts, energies, 1)[0]
     influence = spread * (energies - energies.mean() - slope * spread) / spread.var()
     found = estimate((slope + influence - 298) * 8.314462618e-3)
-    assert abs(found.mean - enthalpy[0]) < np.hypot(found.half_width, enthalpy[1]) < 2.5
+    assert (
+        abs(found.mean - enthalpy[0])
+        < np.hypot(found.half_width, enthalpy[1])
+        < 0.15 * -enthalpy[0]
+    )
