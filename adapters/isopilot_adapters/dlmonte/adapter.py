@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import re
+import shutil
 import subprocess
 from contextlib import suppress
 from functools import cached_property
@@ -58,14 +59,14 @@ class DLMonte(TaskInterface[DLMonteOptions]):
     def find(self) -> Engine:
         physics: dict[str, object] = {"moves_per_cycle": self.options.moves_per_cycle}
         warnings: list[str] = []
+        goal = None
         if self._template:
             template, inputs = self._template
             physics |= {"template": _digest(inputs), "files": template.digest(without=FILES)}
             warnings = _warnings(inputs)
-            if tmmc.Window.of(inputs.control):
-                physics["tolerance"] = self.options.tolerance
+            goal = tmmc.Window.of(inputs.control) and self.options.tolerance
         command_line(self.options, self.config_dir)
-        return Engine(_version(self._executable), physics, _CITATION, tuple(warnings))
+        return Engine(_version(self._executable), physics, _CITATION, tuple(warnings), goal)
 
     def describe(self, point: Point) -> Layout:
         return self._selection(point, self._inputs(point)).layout
@@ -113,7 +114,8 @@ class DLMonte(TaskInterface[DLMonteOptions]):
                 return None
             # The counts are the work here, and any configuration in the window can add to them.
             revcon = revcon or (Inputs.read(segment.folder).boxes, 0)
-            (into / "CONTROL").write_text(inputs.control.text(), encoding="utf-8")
+            for name in ("CONTROL", "FIELD"):  # from these, coexist takes the state
+                shutil.copyfile(segment.folder / name, into / name)
         if not revcon:
             return None
         boxes, move = revcon

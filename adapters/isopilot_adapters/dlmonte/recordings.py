@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from isopilot import Column, InputError, Parser, Recording
+from isopilot.files.text import read_chunks
 from isopilot_adapters.dlmonte import frames, output
 from isopilot_adapters.dlmonte.inputs import Inputs
 from isopilot_adapters.dlmonte.quantities import (
@@ -27,8 +28,7 @@ _ACTIVITY = re.compile(rb"(fixedn|activity):")
 
 def recognise(path: Path, head: bytes) -> Recording | None:
     if b"DL_MONTE" in head[:8000] and path.name.startswith("OUTPUT"):
-        failure = output.error_in(path.parent)
-        raise InputError(failure.reason if failure else "name the YAMLDATA or PTFILE of this run")
+        return _beside(path.parent)
     parser: Parser
     if header := _YAML.match(head[:8000]):
         _refuse_stale(path.parent)
@@ -49,6 +49,16 @@ def recognise(path: Path, head: bytes) -> Recording | None:
     if output.error_in(path.parent):
         parser.flags |= {"engine_error"}
     return Recording(selection.layout, {path: output.WithEnergyChecks(parser, path.parent)})
+
+
+def _beside(folder: Path) -> Recording | None:
+    """OUTPUT holds no series, so it stands for the file of its run that does."""
+    for path in (*sorted(folder.glob("YAMLDATA.*")), *sorted(folder.glob("PTFILE.*"))):
+        if recording := recognise(path, next(read_chunks(path), b"")):
+            return recording
+    if failure := output.error_in(folder):
+        raise InputError(failure.reason)
+    raise InputError("it holds no series; name a YAMLDATA or PTFILE, which the run must write")
 
 
 def _refuse_stale(folder: Path) -> None:

@@ -9,7 +9,6 @@ from pathlib import Path
 from pydantic import Field
 
 from isopilot import (
-    Adsorption,
     Checkpoint,
     Engine,
     Failure,
@@ -23,7 +22,8 @@ from isopilot import (
     TaskInterface,
 )
 from isopilot_adapters.external import ExternalOptions, command_line, template_folder
-from isopilot_adapters.lammps import log, printed, restart, sweep
+from isopilot_adapters.lammps import log, restart, sweep
+from isopilot_adapters.lammps.printed import Selection
 from isopilot_adapters.lammps.program import HOW_TO_GET, Program, version_in
 from isopilot_adapters.lammps.script import Gcmc, Script
 from isopilot_adapters.lammps.segment import segment_script
@@ -70,8 +70,7 @@ class Lammps(TaskInterface[LammpsOptions]):
         return Engine(version, physics, f"LAMMPS ({version}), www.lammps.org", tuple(warnings))
 
     def describe(self, point: Point) -> Layout:
-        columns = tuple(each.column for each in self._printed(point))
-        return Layout(columns, Adsorption.of(point.system) if point.system else None)
+        return self._selection(point).layout
 
     def prepare(self, segment: Segment) -> Launch:
         point, folder = segment.point, segment.folder
@@ -87,7 +86,7 @@ class Lammps(TaskInterface[LammpsOptions]):
             (folder / restart.START).write_bytes((previous / restart.START).read_bytes())
         text = segment_script(
             script,
-            self._printed(point),
+            self._selection(point).printed,
             segment.seed,
             segment.cycles,
             self._steps(point),
@@ -99,7 +98,7 @@ class Lammps(TaskInterface[LammpsOptions]):
         return Launch(command, self._program.environment)
 
     def parsers(self, segment: Segment) -> dict[str, Parser]:
-        return {log.NAME: log.Rows(len(self._printed(segment.point)))}
+        return {log.NAME: log.Rows(len(self._selection(segment.point).printed))}
 
     def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
         if not (newest := restart.newest(segment.folder, self._steps(segment.point))):
@@ -144,13 +143,13 @@ class Lammps(TaskInterface[LammpsOptions]):
             )
         return Writer(point.system)
 
-    def _printed(self, point: Point) -> list[printed.Printed]:
+    def _selection(self, point: Point) -> Selection:
         script = self._script(point)
         if self._folder:
-            usual = printed.defaults(script, self._folder.read)
+            usual = Selection.of_template(script, self._folder.read)
         else:
-            usual = self._writer(point).printed()
-        return printed.observing(usual, point.observables, script, loading=not self._folder)
+            usual = self._writer(point).selection()
+        return usual.observing(point.observables, script)
 
     def _steps(self, point: Point) -> int:
         """By default a cycle is one turn of ``fix gcmc``."""

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from isopilot import Column, InputError, suggest
+from isopilot import Adsorption, Column, InputError, Layout, suggest
 from isopilot.layout import count_column
-from isopilot_adapters.lammps.script import Gcmc, Reader, Script
+from isopilot_adapters.lammps.host import KELVIN, adsorption_of, molecule_types
+from isopilot_adapters.lammps.script import Reader, Script
 
 #: The headings in a log that are not their keyword in another letter case.
-KEYWORDS = {
+_HEADINGS = {
     **{"PotEng": "pe", "KinEng": "ke", "TotEng": "etotal", "Volume": "vol"},
     **{"E_vdwl": "evdwl", "E_coul": "ecoul", "E_pair": "epair", "E_long": "elong"},
     **{"E_bond": "ebond", "E_angle": "eangle", "E_dihed": "edihed", "E_impro": "eimp"},
     **{"E_mol": "emol", "E_tail": "etail"},
 }
+_KEYWORD = re.compile(r"([cfv])_(\w+)(?:\[\d+\]){0,2}|[A-Za-z_]+", re.ASCII)
 _DEFINED_BY = {"c": "compute", "f": "fix", "v": "variable"}
 
 
@@ -29,55 +31,74 @@ class Printed:
     formula: str = ""
 
 
-def defaults(script: Script, read: Reader) -> list[Printed]:
-    """The molecules that each ``fix gcmc`` exchanges, and the potential energy."""
-    counts = {script.resolve(fix.command.words[2]): fix for fix in script.gcmc}
-    molecules = [
-        Printed(
-            Column(count_column(group), counts=True),
-            formula=f"count({group})/{_atoms_a_molecule(fix, script, read)}",
-        )
-        for group, fix in counts.items()
-    ]
-    return [*molecules, Printed(Column("pe", role="witness" if counts else "target"), "pe")]
+@dataclass(frozen=True)
+class Selection:
+    printed: tuple[Printed, ...]
+    adsorption: Adsorption | None = None
+
+    @classmethod
+    def of_adsorption(
+        cls, adsorption: Adsorption, sizes: Mapping[str, int], kelvin: float
+    ) -> Selection:
+        """``sizes`` has the atoms of a molecule in each gas's group; ``kelvin`` converts energy."""
+        *counts, energy = Layout.of_adsorption(adsorption).columns
+        molecules = map(_molecules, counts, sizes, sizes.values())
+        return cls((*molecules, Printed(energy, formula=f"c_thermo_pe*{kelvin!r}")), adsorption)
+
+    @classmethod
+    def of_template(cls, script: Script, read: Reader) -> Selection:
+        """The molecules that each ``fix gcmc`` exchanges, and the potential energy."""
+        sizes = {
+            script.resolve(fix.command.words[2]): len(molecule_types(fix, script, read))
+            for fix in script.gcmc
+        }
+        if adsorption := adsorption_of(script, read):
+            return cls.of_adsorption(adsorption, sizes, KELVIN[script.setting("units")])
+        counts = (Column(count_column(group), counts=True) for group in sizes)
+        energy = Printed(Column("pe", role="witness" if sizes else "target"), "pe")
+        return cls((*map(_molecules, counts, sizes, sizes.values()), energy))
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(tuple(each.column for each in self.printed), self.adsorption)
+
+    def observing(self, names: Sequence[str], script: Script) -> Selection:
+        """The named quantities become the targets, and the others witnesses."""
+        if not names:
+            return self
+        wanted = [each for name in names for each in self._named(name, script)]
+        kept = [
+            replace(
+                each, column=replace(each.column, role="target" if each in wanted else "witness")
+            )
+            for each in self.printed
+        ]
+        added = [each for each in dict.fromkeys(wanted) if each not in self.printed]
+        return replace(self, printed=(*kept, *added))
+
+    def _named(self, name: str, script: Script) -> list[Printed]:
+        if same := [each for each in self.printed if each.column.name == name]:
+            return same
+        kind, _, gas = name.partition(":")
+        if kind == "molecules" or (self.adsorption and kind in ("loading", "enthalpy")):
+            counts = [each for each in self.printed if each.column.counts]
+            if mine := [each for each in counts if gas in ("", each.column.name.partition(":")[2])]:
+                return mine
+        found = _KEYWORD.fullmatch(name)
+        if not found or kind in ("loading", "molecules"):
+            raise InputError(
+                f'"{name}" is no thermo keyword, such as pe or c_ID; '
+                + suggest(name, self.layout.names),
+                key=("observables",),
+            )
+        if found[1]:
+            _require_defined(name, _DEFINED_BY[found[1]], found[2], script)
+        keyword = name if found[1] else _HEADINGS.get(name, name.lower())
+        return [Printed(Column(name, counts=keyword == "atoms"), keyword)]
 
 
-def observing(
-    usual: list[Printed], names: Sequence[str], script: Script, *, loading: bool
-) -> list[Printed]:
-    """The named quantities become the targets, and the others witnesses.
-
-    ``loading`` says that the results will turn the numbers of molecules into loadings.
-    """
-    if not names:
-        return usual
-    wanted = [each for name in names for each in _named(name, usual, script, loading)]
-    kept = [
-        replace(each, column=replace(each.column, role="target" if each in wanted else "witness"))
-        for each in usual
-    ]
-    return [*kept, *(each for each in dict.fromkeys(wanted) if each not in usual)]
-
-
-def _named(name: str, usual: list[Printed], script: Script, loading: bool) -> list[Printed]:
-    if same := [each for each in usual if each.column.name == name]:
-        return same
-    kind, _, gas = name.partition(":")
-    if kind == "molecules" or (loading and kind in ("loading", "enthalpy")):
-        counts = [each for each in usual if each.column.counts]
-        if mine := [each for each in counts if not gas or each.column.name == count_column(gas)]:
-            return mine
-    found = re.fullmatch(r"(?:([cfv])_(\w+)(?:\[\d+\]){0,2})|[A-Za-z_]+", name, re.ASCII)
-    if not found or kind in ("loading", "molecules"):
-        known = [each.column.name for each in usual]
-        raise InputError(
-            f'"{name}" is no thermo keyword, such as pe or c_ID; {suggest(name, known)}',
-            key=("observables",),
-        )
-    if found[1]:
-        _require_defined(name, _DEFINED_BY[found[1]], found[2], script)
-    keyword = name if found[1] else KEYWORDS.get(name, name.lower())
-    return [Printed(Column(name, counts=keyword == "atoms"), keyword)]
+def _molecules(column: Column, group: str, atoms: int) -> Printed:
+    return Printed(column, formula=f"count({group})/{atoms}")
 
 
 def _require_defined(name: str, kind: str, identity: str, script: Script) -> None:
@@ -86,17 +107,3 @@ def _require_defined(name: str, kind: str, identity: str, script: Script) -> Non
     if identity not in known and not hidden:
         cure = suggest(identity, known) if known else "add it"
         raise InputError(f'"{name}" needs a {kind} {identity}; {cure}', key=("observables",))
-
-
-def _atoms_a_molecule(fix: Gcmc, script: Script, read: Reader) -> int:
-    if not (identity := fix.value_of("mol")):
-        return 1
-    for command in script.named("molecule"):
-        if len(command.words) > 2 and script.resolve(command.words[1]) == script.resolve(identity):
-            text = read(script.resolve(command.words[2])) or ""
-            if found := re.search(r"\n\s*(\d+)\s+atoms\b", text):
-                return int(found[1])
-    raise fix.command.error(
-        f"the size of molecule {identity} is unknown; put its file, in the native format, "
-        "in the template, and its molecule command outside any if"
-    )

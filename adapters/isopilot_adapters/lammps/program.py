@@ -29,7 +29,7 @@ class Program:
         return cls(find_executable(options, config_dir, _NAMES, HOW_TO_GET))
 
     def usage(self, *, launched: bool) -> str:
-        """What ``-h`` prints. A build for MPI may start only under its launcher, and then nothing."""
+        """What ``-h`` prints; nothing, for a build that starts only under its launcher."""
         said = "it did not answer"
         with suppress(OSError, subprocess.TimeoutExpired):
             done = subprocess.run(

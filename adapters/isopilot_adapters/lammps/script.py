@@ -52,7 +52,7 @@ class Gcmc:
     """``fix ID group gcmc N X M type seed T mu displace``, then keywords."""
 
     command: Command
-    EVERY, SEED, TEMPERATURE, KEYWORDS = 4, 8, 9, 12
+    EVERY, TYPE, SEED, TEMPERATURE, KEYWORDS = 4, 7, 8, 9, 12
 
     def place_of(self, keyword: str) -> int | None:
         """Where the value after a keyword is."""
@@ -98,6 +98,11 @@ class Script:
 
     def replacing(self, old: Command, *new: Command) -> Script:
         return Script(tuple(c for each in self.commands for c in (new if each is old else [each])))
+
+    def setting(self, name: str) -> str:
+        """The value of a command such as ``units``, if it is there."""
+        given = [each.words[1] for each in self.named(name) if len(each.words) > 1]
+        return self.resolve(given[-1]) if given else ""
 
     def resolve(self, word: str) -> str:
         return _resolve(word, self.commands)

@@ -15,7 +15,7 @@ STATE = ("temperature", "pressure")
 _RESERVED = ("run", "thermo", "thermo_style", "restart", "log")
 _THERMOSTATS = ("nvt", "npt", "langevin", "temp/", "rigid/nvt", "rigid/npt")
 #: Pa in the unit of pressure of each style; reduced units are taken as they are written.
-_PASCALS = {"real": ATMOSPHERE, "metal": 1e5, "cgs": 0.1, "micro": 1e3, "nano": 1e6}
+PASCALS = {"real": ATMOSPHERE, "metal": 1e5, "cgs": 0.1, "micro": 1e3, "nano": 1e6}
 
 
 def swept(script: Script, parameters: Mapping[str, Value]) -> Script:
@@ -78,8 +78,7 @@ def _at_temperature(script: Script, kelvin: float) -> Script:
 
 def _at_pressure(script: Script, pascals: float) -> Script:
     """Several fixes keep the ratio of their pressures."""
-    units = script.named("units")
-    total = pascals / _PASCALS.get(script.resolve(units[-1].words[-1]) if units else "lj", 1.0)
+    total = pascals / PASCALS.get(script.setting("units"), 1.0)
     first, *others = script.gcmc
     if not others:
         if place := first.place_of("pressure"):

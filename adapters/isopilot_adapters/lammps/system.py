@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from isopilot import Adsorption, InputError, Layout
+from isopilot import Adsorption, InputError
 from isopilot.chemistry.units import ATMOSPHERE, BOLTZMANN, KELVIN_PER_KCAL_MOL
-from isopilot_adapters.lammps.printed import Printed
+from isopilot_adapters.lammps.printed import Selection
 from isopilot_adapters.orientations import Positions, for_axis_and_angle
 
 if TYPE_CHECKING:
-    from isopilot.chemistry.system import Cell, Framework, Gas, System
+    from isopilot.chemistry.system import Cell, Framework, System
 
 SCRIPT = "in.campaign"
 _DISPLACEMENT = 1.0  # Å
@@ -37,13 +37,9 @@ class Writer:
         # With charges LAMMPS sums the energy of the whole box for every move.
         self.exchanges, self.moves = (14, 6) if system.charged else (70, 30)
 
-    def printed(self) -> list[Printed]:
-        *counts, energy = Layout.of_adsorption(Adsorption.of(self.system)).columns
-        molecules = [
-            Printed(column, formula=f"count({group})/{len(each.gas.sites)}")
-            for column, (group, each) in zip(counts, self.gases.items(), strict=True)
-        ]
-        return [*molecules, Printed(energy, formula=f"c_thermo_pe*{KELVIN_PER_KCAL_MOL!r}")]
+    def selection(self) -> Selection:
+        sizes = {group: len(each.gas.sites) for group, each in self.gases.items()}
+        return Selection.of_adsorption(Adsorption.of(self.system), sizes, KELVIN_PER_KCAL_MOL)
 
     def files(self, seed: int, *, full: bool) -> dict[str, str]:
         molecules = {
@@ -152,7 +148,7 @@ class Writer:
         return _numbered(rows)
 
     def _molecule(self, group: str, positions: Positions) -> str:
-        gas: Gas = self.gases[group].gas
+        gas = self.gases[group].gas
         count = len(gas.sites)
         lines = [
             *(f"{gas.name}\n", f"{count} atoms", f"{count - 1} bonds"),

@@ -43,7 +43,7 @@ class Folder:
     def read(self, name: str) -> str | None:
         if Path(name).as_posix() not in self.template.files:
             return None
-        return read_text(self.template.folder / name, limit=_LARGEST_SCRIPT)
+        return read_text(self.template.folder / name)
 
     @cached_property
     def script(self) -> Script:

@@ -1,0 +1,5 @@
+# A transition-matrix run on DL_MONTE, until ln Π is stable. Give its folder to `isopilot coexist`.
+engine:
+  name: dlmonte
+  template: templates/dlmonte-tmmc
+  tolerance: 0.5   # the most by which ln Π may change in the second half of the run
