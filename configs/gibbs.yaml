@@ -1,13 +1,14 @@
-# The coexistence curve of the Lennard-Jones fluid, in the Gibbs ensemble.
-# The site is chosen so that T* is T / 100 K, and the reduced density is the density in g/mL.
+# The coexistence curve of the Lennard-Jones fluid, by the Gibbs ensemble on the embedded RASPA3.
+# With ε/k = 100 K, σ = 3 Å and this mass, T* is T / 100 K and ρ* is the density in g/mL.
+# Afterwards: isopilot gemc gibbs.campaign --plot curve.png
 engine: {name: raspa3, gibbs: true}
-gases: [LJ]
-temperatures: [105 K, 111 K, 117 K]
 forcefield:
-  cutoff: 9 A       # 3 σ, with a tail correction, as in NIST's tables
+  cutoff: 9 A
   shifted: false
   tail_correction: true
-  sites: {X: {epsilon: 100 K, sigma: 3 A, mass: 16.2598}}
-  gases: {LJ: {atoms: [X]}}
+  sites: {LJ: {epsilon: 100 K, sigma: 3 A, mass: 16.2598}}
+  gases: {LJ: {atoms: [LJ]}}
+gases: [LJ]
+temperatures: [95 K, 105 K, 115 K]
 stop:
-  precision: [2%, 0.005 g/mL]     # either is enough, for each of the two densities
+  precision: [2%, 0.005 g/mL]   # of each density, whichever comes first

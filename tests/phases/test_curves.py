@@ -1,10 +1,14 @@
+import csv
 import json
 from types import SimpleNamespace
 
 import pytest
+import yaml
 
+import isopilot
 from isopilot.phases import coexistence_curves
 from isopilot.phases.figures import curves_figure
+from tests.conftest import ROOT
 
 
 def point(temperature, status="converged", flags=(), shift=0.0):
@@ -44,3 +48,17 @@ def test_two_temperatures_give_points_alone():
 
 def test_other_campaigns_have_no_curve():
     assert curves(point(150) | {"observables": {"loading": {}}}) == []
+
+
+@pytest.mark.engine
+def test_a_live_lennard_jones_fluid_agrees_with_nist(tmp_path, cli):
+    settings = yaml.safe_load((ROOT / "configs/gibbs.yaml").read_text())
+    settings |= {"temperatures": ["105 K"], "stop": {"precision": "0.015 g/mL"}}
+    (tmp_path / "c.yaml").write_text(json.dumps(settings))
+    folder = isopilot.run(tmp_path / "c.yaml").folder
+    done = cli("gemc", folder, "--format", "csv", "--plot", tmp_path / "curve.png")
+    (row,) = csv.DictReader(done.stdout.splitlines())
+    assert row["status"] == "converged"
+    for phase, nist in (("liquid", 0.67223), ("vapour", 0.040647)):
+        assert abs(float(row[f"{phase}_density"]) - nist) < 2 * float(row[f"{phase}_half_width"])
+    assert "needs three converged temperatures" in done.stderr

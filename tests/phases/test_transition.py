@@ -1,6 +1,7 @@
 import csv
 import json
 import shutil
+import sys
 import tarfile
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.special import gammaln
 from isopilot import InputError
 from isopilot.phases import read_transition, read_window
 from isopilot.phases.figures import transition_figure
+from isopilot.phases.sources import read_windows
 
 METHANE = "dlmonte/dlmontepython/ch4_tmmc_175K"
 G_PER_ML = 16.04 / 0.602214076  # of one molecule per Å³
@@ -154,3 +156,34 @@ def test_bad_tables(tmp_path, rows, state, words):
     np.savetxt(tmp_path / "t", np.transpose(rows(np.arange(10.0))))
     with pytest.raises(InputError, match=words):
         read_transition([tmp_path / "t"], *state)
+
+
+def test_renamed_windows_in_one_folder_are_all_used(data, tmp_path):
+    for name, run in (("low", "lj_tmmc_full"), ("high", "lj_tmmc_window15_30")):
+        for kind, end in (("TMATRX", "000"), ("FEDDAT", "000_003")):
+            shutil.copy(data / f"dlmonte/recorded/{run}/{kind}.{end}", tmp_path / f"{kind}.{name}")
+    assert [window.first for window in read_windows([tmp_path])] == [16, 0]
+
+
+def test_a_campaigns_checkpoints_are_its_windows(data, fake):
+    """The stand-in leaves a recorded matrix in its folder, and samples that never settle."""
+    leave = (
+        "import os, shutil, sys; shutil.copytree(sys.argv[1], '.', dirs_exist_ok=True, "
+        "copy_function=shutil.copyfile); os.chmod('.', 0o755); "
+        "print('y', *range(int(sys.argv[2])), sep=chr(10), file=open('samples.csv', 'w'))"
+    )
+    run = [sys.executable, "-c", leave, f"{data}/dlmonte/recorded/lj_tmmc_{{x}}", "{cycles}"]
+    engine = {"run": [*run, "{previous}"]}
+    fake.write(x=["full", "window15_30"], engine=engine, stop={"max_cycles": 500}).run()
+    found = read_transition([fake.out])
+    direct = read_transition(
+        [data / f"dlmonte/recorded/lj_tmmc_{x}" for x in ("full", "window15_30")]
+    )
+    assert found.states.ln_pi == pytest.approx(direct.states.ln_pi)
+    assert "is not final" in found.notes[0]
+
+
+def test_a_campaign_of_another_kind_is_refused(fake):
+    fake.write().run()
+    with pytest.raises(InputError, match="no ln Π"):
+        read_transition([fake.out])

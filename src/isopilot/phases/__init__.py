@@ -3,7 +3,8 @@
 from isopilot.phases.curves import coexistence_curves
 from isopilot.phases.isotherms import continuous_isotherms
 from isopilot.phases.saturation import read_saturation
-from isopilot.phases.transition import read_transition, read_window
+from isopilot.phases.sources import read_window
+from isopilot.phases.transition import read_transition
 
 __all__ = [
     "coexistence_curves",

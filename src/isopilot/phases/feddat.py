@@ -15,7 +15,6 @@ from isopilot.errors import InputError
 from isopilot.files.numbers import is_number, to_float
 from isopilot.files.tables import Table, read_table
 from isopilot.files.text import MEBIBYTE, read_text
-from isopilot.phases.order import by_number
 from isopilot.phases.window import Window, first_count
 from isopilot.thermo.ensembles import BOLTZMANN
 from isopilot.thermo.macrostates import Array, ln_pi_from_collection
@@ -30,10 +29,6 @@ def is_feddat(table: Table) -> bool:
 
 def is_tmatrx(table: Table) -> bool:
     return any("FED TM matrix" in line for line in table.preamble)
-
-
-def newest_feddat(folder: Path) -> Path | None:
-    return max(folder.glob("FEDDAT*"), key=by_number, default=None)
 
 
 def feddat_window(table: Table, folder: Path) -> Window:
@@ -77,12 +72,16 @@ def _window(table: Table, folder: Path, first: int, ln_pi: Array) -> Window:
 
 
 def _first_state(table: Table, folder: Path) -> int:
-    if (
-        edge := _number(_directives(folder / "CONTROL"), r"^fed +order +nmols +\S+ +(\S+)")
-    ) is not None:
+    """A FEDDAT of the same name comes first, since a folder may hold several windows."""
+    name = Path(table.source).name.removesuffix(".gz").replace("TMATRX", "FEDDAT")
+    for bias in (folder / name, folder / f"{name}_001"):
+        if name.startswith("FEDDAT") and bias.is_file():
+            return first_count(read_table(bias), 0)
+    order = r"^fed +order +nmols +\S+ +(\S+)"
+    if (edge := _number(_directives(folder / "CONTROL"), order)) is not None:
         return math.ceil(edge)
-    if feddat := newest_feddat(folder):
-        return first_count(read_table(feddat), 0)
+    if other := next(folder.glob("FEDDAT*"), None):
+        return first_count(read_table(other), 0)
     raise InputError(
         "the matrix does not say at which N it starts; put its CONTROL or a FEDDAT beside it",
         file=table.source,

@@ -117,7 +117,7 @@ def curves_figure(curves: Sequence[Plain]) -> Figure:
                 [curve["critical"][k] for k in ("density", "temperature")]
             )
             words = rf"$T_\mathrm{{c}}$ = {plus_minus(y, dy)} K"
-            axes.errorbar(x, y, dy, dx, label=words, **_dots(colour) | {"fmt": "*", "ms": 10})
+            axes.errorbar(x, y, dy, dx, label=words, color=colour, fmt="*", ms=10, lw=1)
     axes.set(xlabel="Density (g/mL)", ylabel="Temperature (K)", xlim=(0, None))
     axes.legend(frameon=False, fontsize=8, loc="upper right")
     return figure

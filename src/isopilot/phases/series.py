@@ -3,9 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
+from isopilot.campaign.store import Store
+
 Result = Mapping[str, Any]
+
+
+def is_campaign(path: Path) -> bool:
+    """Whether this is a campaign's folder, or its file."""
+    return Store(path).exists() or path.suffix.lower() in (".yaml", ".yml")
 
 
 def along(results: Iterable[Result], *axes: str) -> list[tuple[dict[str, Any], list[Result]]]:

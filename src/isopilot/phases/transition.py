@@ -5,18 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 from scipy.special import stdtrit
 
 from isopilot.errors import InputError
-from isopilot.files.tables import read_table
 from isopilot.files.text import Source
-from isopilot.phases import feddat
-from isopilot.phases.order import by_number
-from isopilot.phases.statistics_file import is_statistics, statistics_window
-from isopilot.phases.window import Window, table_window
+from isopilot.phases.sources import read_windows
+from isopilot.phases.window import Window
 from isopilot.thermo.coexistence import Coexistence, State, find_coexistence, isotherm, state_at
 from isopilot.thermo.macrostates import Macrostates, stitch
 
@@ -84,14 +80,16 @@ def read_transition(
     ln_z: float | None = None,
     volume: float | None = None,
     *,
+    temperature: float | None = None,
     add_tail: bool = False,
 ) -> Transition:
-    """Stitch the windows in these files or folders, and look for two phases.
+    """Stitch the windows in these files, folders or campaigns, and look for two phases.
 
     ``ln_z`` and ``volume`` are those of the simulation, for files that do not give them.
+    ``temperature`` picks the windows of one among several.
     ``add_tail`` adds the Lennard-Jones tail correction that a DL_MONTE run left out.
     """
-    windows = [read_window(path) for path in _files(paths)]
+    windows = _at_temperature(read_windows(paths), temperature)
     _require_one_state(windows)
     size = _given(windows[0], "volume", volume)
     parts = [Macrostates(each.first, each.ln_pi, _given(each, "ln_z", ln_z)) for each in windows]
@@ -107,44 +105,6 @@ def read_transition(
         notes.append("the run had no tail correction; --add-tail adds it")
     notes += _pressure_notes(states, found)
     return Transition(states, size, found, _repeats(parts) if found else (), tuple(notes))
-
-
-def read_window(path: Source) -> Window:
-    """The ln Π in one file, or in the newest of a DL_MONTE folder, less its doubtful edges."""
-    file, *more = _files([path])
-    if more:
-        raise InputError(f"it holds {len(more) + 1} windows; name one", file=path)
-    table = read_table(file)
-    if feddat.is_feddat(table):
-        return feddat.feddat_window(table, file.parent)
-    if feddat.is_tmatrx(table):
-        return feddat.tmatrx_window(table, file.parent)
-    return statistics_window(table, file) if is_statistics(table) else table_window(table)
-
-
-def _files(paths: Sequence[Source]) -> list[Path]:
-    """One file per DL_MONTE folder, since later files there hold the counts of earlier ones."""
-    if not paths:
-        raise InputError("there is no ln Π to read; name a file")
-    files = [file for path in map(Path, paths) for file in _in_folder(path)]
-    chosen: dict[Path, Path] = {}
-    for file in sorted(files, key=by_number):
-        cumulative = file.name.startswith(("FEDDAT", "TMATRX"))
-        chosen[(file.parent if cumulative else file).resolve()] = file
-    return list(chosen.values())
-
-
-def _in_folder(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    if newest := max(path.glob("TMATRX*"), key=by_number, default=feddat.newest_feddat(path)):
-        return [newest]
-    if found := [*path.glob("tmmc_statistics*"), *path.glob("tmmc/tmmc_statistics*")]:
-        return found
-    raise InputError(
-        "this folder holds no TMATRX, FEDDAT or tmmc_statistics file; name the table of ln Π",
-        file=path,
-    )
 
 
 def _with_tail(states: Macrostates, window: Window, volume: float) -> Macrostates:
@@ -180,6 +140,16 @@ def _pressure_notes(states: Macrostates, found: Coexistence | None) -> list[str]
     return [rough] if error > 0.01 else []
 
 
+def _at_temperature(windows: list[Window], wanted: float | None) -> list[Window]:
+    if wanted is None:
+        return windows
+    kept = [w for w in windows if math.isclose(w.temperature or wanted, wanted, rel_tol=1e-5)]
+    if not kept:
+        known = ", ".join(sorted({f"{each.temperature:g}" for each in windows}))
+        raise InputError(f"no window is at {wanted:g} K; choose from {known}")
+    return kept
+
+
 def _require_one_state(windows: Sequence[Window]) -> None:
     for name in ("temperature", "volume"):
         known = [(value, each.source) for each in windows if (value := getattr(each, name))]
@@ -187,7 +157,8 @@ def _require_one_state(windows: Sequence[Window]) -> None:
             if not math.isclose(value, known[0][0], rel_tol=1e-5):
                 raise InputError(
                     f"its {name} is {value:g}, but that of {known[0][1]} is {known[0][0]:g}; "
-                    f"give windows of one {name}",
+                    f"give windows of one {name}"
+                    + (", or add -T" if name == "temperature" else ""),
                     file=source,
                 )
 

@@ -110,7 +110,7 @@ def overlapping_groups(runs: Sequence[Run]) -> list[list[Run]]:
     if not runs:
         raise InputError("there is nothing to reweight; give at least one run")
     count, labels = connected_components(_shared(runs) >= LEAST_SHARED, directed=False)
-    return [[runs[i] for i in np.flatnonzero(labels == label)] for label in range(count)]
+    return [[runs[i] for i in np.flatnonzero(labels == label).tolist()] for label in range(count)]
 
 
 def solve(runs: Sequence[Run]) -> Mixture:

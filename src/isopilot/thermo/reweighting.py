@@ -90,9 +90,7 @@ def _estimate(mixture: Mixture, targets: Array) -> tuple[Array, Array]:
     total = np.einsum("bt,bt->t", factors, [batch.weighted[:, 0] for batch in batches])
     factors /= total
     weighted = factors[..., None] * [batch.weighted for batch in batches]
-    crossed = sum(
-        f[:, None, None] * batch.crossed for f, batch in zip(factors, batches, strict=True)
-    )
+    crossed = np.einsum("bt,btok->tok", factors, [batch.crossed for batch in batches])
     mean = weighted[..., 1:].sum(axis=0)
 
     direct = weighted[..., 1:] - mean * weighted[..., :1]

@@ -21,8 +21,8 @@ def coexist(
         list[Path],
         typer.Argument(
             metavar="FILE...",
-            help="A table of N and ln Π, a FEDDAT, TMATRX or tmmc_statistics file, or its folder. "
-            "Several are windows, or repeats, of one isotherm.",
+            help="A table of N and ln Π, a FEDDAT, TMATRX or tmmc_statistics file, or its folder, "
+            "or the folder of a campaign. Several are windows, or repeats, of one isotherm.",
         ),
     ],
     ln_z: Annotated[
@@ -31,6 +31,10 @@ def coexist(
     ] = None,
     volume: Annotated[
         float | None, typer.Option(help="The box's volume, unless the input is beside it.")
+    ] = None,
+    temperature: Annotated[
+        float | None,
+        typer.Option("--temperature", "-T", help="In K: the one to use, where there are several."),
     ] = None,
     add_tail: Annotated[
         bool,
@@ -55,7 +59,7 @@ def coexist(
 
     if not all(abs(each) < 700 for each in at or ()):
         raise InputError("--at takes ln z; give a number between -700 and 700")
-    found = read_transition(files, ln_z, volume, add_tail=add_tail)
+    found = read_transition(files, ln_z, volume, temperature=temperature, add_tail=add_tail)
     if plot:
         save_figure(transition_figure(found), plot)
     rows = found.isotherm(at) if at else []

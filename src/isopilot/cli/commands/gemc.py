@@ -42,17 +42,15 @@ def gemc(
     ] = None,
 ) -> None:
     """Measure the liquid and the vapour of Gibbs-ensemble runs."""
-    from isopilot.campaign.store import MANIFEST
     from isopilot.chemistry.units import parse_quantity
     from isopilot.files.figures import save_figure
     from isopilot.files.numbers import is_number
     from isopilot.files.rows import as_csv, as_json
     from isopilot.phases.figures import saturation_figure
     from isopilot.phases.saturation import read_saturation
+    from isopilot.phases.series import is_campaign
 
-    if len(files) == 1 and (
-        (files[0] / MANIFEST).is_file() or files[0].suffix in (".yaml", ".yml")
-    ):
+    if len(files) == 1 and is_campaign(files[0]):
         if temperature or bins or independent:
             raise InputError("--temperature, --bins and --independent are not for a campaign")
         _campaign(files[0], format, plot)
@@ -79,7 +77,7 @@ def _described(found: "Saturation") -> str:
             "phase": row["phase"],
             "property": row["property"].replace("_", " "),
             "histogram": plus_minus(row["mean"], row["half_width"]),
-            "spread": row["spread"] and f"{row['spread']:.3g}",
+            "spread": row["spread"] and float(f"{row['spread']:.3g}"),
             "block average": plus_minus(row["block_mean"], row["block_half_width"]),
             "unit": row["unit"],
         }

@@ -1,0 +1,88 @@
+"""Finds the windows of ln Π in files, in engines' folders and in campaigns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from isopilot.campaign.reading import Campaign
+from isopilot.errors import InputError
+from isopilot.files.tables import read_table
+from isopilot.files.text import Source
+from isopilot.phases import feddat
+from isopilot.phases.order import by_number
+from isopilot.phases.series import is_campaign
+from isopilot.phases.statistics_file import is_statistics, statistics_window
+from isopilot.phases.window import Window, table_window
+
+_CUMULATIVE = re.compile(r"(?:FEDDAT|TMATRX)(?:\.(\d{3})(?:_\d+)?)?(?:\.gz)?")
+
+
+def read_window(path: Source) -> Window:
+    """The ln Π in one file, or in the newest of a DL_MONTE folder, less its doubtful edges."""
+    window, *more = read_windows([path])
+    if more:
+        raise InputError(f"it holds {len(more) + 1} windows; name one", file=path)
+    return window
+
+
+def read_windows(sources: Sequence[Source]) -> list[Window]:
+    if not sources:
+        raise InputError("there is no ln Π to read; name a file")
+    paths = list(dict.fromkeys(map(Path, sources)))
+    campaigns = list(filter(is_campaign, paths))
+    files = [file for path in paths if path not in campaigns for file in _in_folder(path)]
+    stored = (window for path in campaigns for window in _in_campaign(Campaign(path)))
+    return [*map(_in_file, _newest(files)), *stored]
+
+
+def _in_file(file: Path) -> Window:
+    table = read_table(file)
+    if feddat.is_feddat(table):
+        return feddat.feddat_window(table, file.parent)
+    if feddat.is_tmatrx(table):
+        return feddat.tmatrx_window(table, file.parent)
+    return statistics_window(table, file) if is_statistics(table) else table_window(table)
+
+
+def _newest(files: Sequence[Path]) -> list[Path]:
+    """One file per DL_MONTE run, since its later files hold the counts of its earlier ones."""
+    newest = {}
+    for file in sorted(files, key=by_number):
+        named = _CUMULATIVE.fullmatch(file.name)
+        newest[(file.parent.resolve(), named[1] or "000") if named else (file.resolve(), "")] = file
+    return list(newest.values())
+
+
+def _in_folder(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    for pattern in ("TMATRX*", "FEDDAT*", "tmmc_statistics*", "tmmc/tmmc_statistics*"):
+        if found := list(path.glob(pattern)):
+            return found
+    raise InputError(
+        "this folder holds no TMATRX, FEDDAT or tmmc_statistics file; name the table of ln Π",
+        file=path,
+    )
+
+
+def _in_campaign(campaign: Campaign) -> Iterator[Window]:
+    """Each point is a window, whose counts are in its checkpoint."""
+    for result in campaign.results():
+        key, status = result["id"], result["status"]
+        source = f"{campaign.folder}, point {key}"
+        with TemporaryDirectory() as scratch:
+            folder = Path(scratch, key)
+            if not (result["cycles"] and campaign.copy_checkpoint(key, folder)):
+                raise InputError(f"it is {status}, and has no ln Π yet; run it", file=source)
+            if not any(_CUMULATIVE.fullmatch(file.name) for file in folder.iterdir()):
+                raise InputError("it has no ln Π; give a transition-matrix campaign", file=source)
+            try:
+                window = read_window(folder)
+            except InputError as error:
+                raise InputError(error.message, file=source) from None
+        notes = () if status == "converged" else (f"it is {status}, so its ln Π is not final",)
+        yield replace(window, source=source, notes=(*window.notes, *notes))
