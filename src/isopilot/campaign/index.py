@@ -24,14 +24,30 @@ from isopilot.errors import StoreError
 T = TypeVar("T")
 
 _NAME = "index.sqlite"
-_SCHEMA = """
+# Triggers keep the tallies, so that `status` takes no longer for a million points than for ten.
+_COUNT = """
+INSERT INTO tallies VALUES ({row}.planned, {row}.status, {row}.goal, {row}.shape,
+                            {sign}1, {sign}{row}.cycles, {sign}{row}.cpu)
+ON CONFLICT (planned, status, goal, shape) DO UPDATE SET points = points + excluded.points,
+    cycles = cycles + excluded.cycles, cpu = cpu + excluded.cpu;
+"""
+_ADD, _TAKE = _COUNT.format(row="new", sign=""), _COUNT.format(row="old", sign="-")
+_SCHEMA = f"""
 CREATE TABLE points (id TEXT UNIQUE, planned INT, status TEXT, goal TEXT, cycles INT, cpu REAL,
                      shape INT, summary TEXT);
-CREATE INDEX tally ON points (planned, status, goal, cycles, cpu, shape);
+CREATE INDEX kinds ON points (planned, status, shape);
+CREATE TABLE tallies (planned INT, status TEXT, goal TEXT, shape INT, points INT, cycles INT,
+                      cpu REAL, UNIQUE (planned, status, goal, shape));
+CREATE TRIGGER added AFTER INSERT ON points BEGIN {_ADD} END;
+CREATE TRIGGER changed AFTER UPDATE ON points BEGIN {_TAKE} {_ADD} END;
 CREATE TABLE plan (digest TEXT);
 INSERT INTO plan VALUES ('');
 """
-_PUT = "INSERT OR REPLACE INTO points VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
+_PUT = """
+INSERT INTO points VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE
+SET planned = excluded.planned, status = excluded.status, goal = excluded.goal,
+    cycles = excluded.cycles, cpu = excluded.cpu, shape = excluded.shape, summary = excluded.summary
+"""
 _NOT_DAMAGE = (
     sqlite3.SQLITE_BUSY,
     sqlite3.SQLITE_LOCKED,
@@ -83,8 +99,8 @@ class Index:
 
     def tally(self) -> list[Tally]:
         query = (
-            "SELECT status, goal, count(*), sum(cycles), sum(cpu) FROM points"
-            " WHERE planned = 1 GROUP BY status, goal"
+            "SELECT status, goal, sum(points), sum(cycles), sum(cpu) FROM tallies"
+            " WHERE planned = 1 AND points GROUP BY status, goal"
         )
         return self._use(lambda database: [Tally(*row) for row in database.execute(query)])
 
@@ -106,8 +122,9 @@ class Index:
     def examples(self, *, unplanned: bool = False) -> dict[str, Summary]:
         """One point for each set of values that points have, to name a table's columns from."""
         query = (
-            "SELECT id, summary FROM points WHERE rowid IN"
-            " (SELECT min(rowid) FROM points WHERE planned >= ? GROUP BY shape) ORDER BY shape"
+            "SELECT id, summary FROM points WHERE rowid IN (SELECT (SELECT min(rowid) FROM points"
+            " WHERE planned = t.planned AND status = t.status AND shape = t.shape)"
+            " FROM tallies t WHERE planned >= ? AND points) ORDER BY shape"
         )
         return self._use(lambda database: _decoded(database.execute(query, (not unplanned,))))
 
@@ -120,12 +137,14 @@ class Index:
             last = max(batch)
 
     def count(self) -> int:
-        return int(self._use(lambda db: db.execute("SELECT count(*) FROM points").fetchone()[0]))
+        return int(
+            self._use(lambda db: db.execute("SELECT total(points) FROM tallies").fetchone()[0])
+        )
 
-    def put(self, summaries: Mapping[str, Summary]) -> None:
+    def put(self, summaries: Mapping[str, Summary], *, planned: bool = True) -> None:
         def write(database: sqlite3.Connection) -> None:
             with database:
-                database.executemany(_PUT, (_row(*each, True) for each in summaries.items()))
+                database.executemany(_PUT, (_row(*each, planned) for each in summaries.items()))
 
         self._use(write)
 

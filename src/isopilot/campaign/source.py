@@ -17,6 +17,7 @@ from isopilot.files.text import read_text
 MAX_BYTES = 4_000_000
 MAX_VALUES = 200_000  # with every alias expanded
 MAX_DEPTH = 20
+_TOO_DEEP = f"nested over the limit of {MAX_DEPTH} levels; flatten it"
 
 # YAML 1.2's plain scalars. Under 1.1, which PyYAML follows, the gas NO is false, 1e5 is text,
 # and 12:00:00 is the number 43200.
@@ -129,6 +130,8 @@ class _Reader:
         if "\t" in text:
             cure = "indent with spaces, not tabs"
         problem = getattr(error, "problem", None) or getattr(error, "reason", "")
+        if "nesting" in str(problem):  # the parser looks ahead, and meets its own limit first
+            return InputError(_TOO_DEEP, file=self.path, line=line + 1)
         return InputError(f"this is not YAML ({problem}); {cure}", file=self.path, line=line + 1)
 
     def _refuse(self, message: str, event: Any) -> InputError:
@@ -136,7 +139,7 @@ class _Reader:
 
     def _value(self, event: Any, key: Key) -> object:
         if len(key) > MAX_DEPTH:
-            raise self._refuse(f"nested over the limit of {MAX_DEPTH} levels; flatten it", event)
+            raise self._refuse(_TOO_DEEP, event)
         before = self._count
         value, size = self._alias(event) if isinstance(event, yaml.AliasEvent) else (None, 1)
         self._count += size

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import csv
 import io
 import json
 import math
 from collections.abc import Mapping, Sequence
+
+from isopilot.files.spreadsheet import write_csv
 
 Rows = Sequence[Mapping[str, object]]
 
@@ -17,9 +18,7 @@ def as_json(value: object) -> str:
 
 def as_csv(rows: Rows) -> str:
     out = io.StringIO()
-    writer = csv.DictWriter(out, _names(rows), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows({name: _inert(value) for name, value in row.items()} for row in rows)
+    write_csv(out, _names(rows), rows)
     return out.getvalue().rstrip("\n")
 
 
@@ -44,9 +43,3 @@ def _names(rows: Rows) -> list[str]:
 
 def _cell(value: object) -> str:
     return "–" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
-
-
-def _inert(value: object) -> object:
-    """A spreadsheet would run a name that begins like a formula."""
-    formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if formula else value
