@@ -14,6 +14,8 @@ from isopilot.stats.rest import count_visits, late_values, resting_value, unseen
 from isopilot.stats.spectrum import FEWEST_SAMPLES, Series, mean_error
 
 DOUBTFUL_DRIFT = 0.2  # of drift_chance
+PLAINLY_FAST = 0.1  # of slow_chance
+TRANSIENTS = 3  # a run should be this many times as long as its transient
 _FEWEST_EFFECTIVE = 25
 _ONE_EXCURSION = 0.8  # the skewness of a mean nears 1 as a single event comes to decide it
 _FEWEST_VISITS = 30
@@ -108,9 +110,13 @@ def describe(x: Series, t0: int, quantum: float | None) -> Analysis:
     """The analysis of a series whose transient ends at ``t0``. Non-finite samples are left out."""
     cut = cut_after(t0, len(x))
     found = replace(_production(_finite(x[cut:]), quantum), t0=t0, cut=cut)
-    latest = _LATEST_END if found.drift_chance <= DOUBTFUL_DRIFT else 1 / 3
-    if t0 >= latest * len(x) and len(x) >= FEWEST_SAMPLES:
+    if TRANSIENTS * t0 <= len(x) or len(x) < FEWEST_SAMPLES:
+        return found
+    # A noisy ramp, too, is cut late, and the short stretch that is left can look level.
+    if t0 >= _LATEST_END * len(x) or found.drift_chance > DOUBTFUL_DRIFT:
         return replace(found, status="drifting", reason="the series has not been seen to level off")
+    if found.status == "converged" and found.slow_chance > PLAINLY_FAST:
+        return replace(found, status="too_short", reason="the series is over a third transient")
     return found
 
 

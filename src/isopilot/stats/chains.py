@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from isopilot.stats.analysis import (
     DOUBTFUL_DRIFT,
+    PLAINLY_FAST,
+    TRANSIENTS,
     Analysis,
     as_series,
     cut_after,
@@ -24,8 +26,7 @@ from isopilot.stats.spectrum import Series
 SHORTEST_RUN = 2000
 # A shorter run can hide a slow mode under fast noise, so it must show that it is plainly fast.
 _EARLY = 7000
-_EARLY_TRANSIENTS, _EARLY_SLOW_CHANCE = 15, 0.1
-_TRANSIENTS = 3
+_EARLY_TRANSIENTS = 15
 _STUCK_AFTER = 20_000  # cycles without a change
 _MOST_NON_FINITE = 0.01
 # A chain is slow if it took this many cycles to reach its mean, or has this τ.
@@ -105,11 +106,11 @@ def _doubt(analyses: Mapping[str, Analysis], rule: StopRule, length: int, t0: in
             return found.about(watch.name)
         if found.drift_chance > DOUBTFUL_DRIFT:
             return f"{watch.name} may still be drifting"
-    if length < _TRANSIENTS * t0:
+    if length < TRANSIENTS * t0:
         return f"the transient took {t0:,} of {length:,} cycles, which is over a third"
     if length < SHORTEST_RUN:
         return f"an interval is trusted only after {SHORTEST_RUN:,} cycles"
     slow_chance = max(found.slow_chance for found in analyses.values())
-    if length < _EARLY and (length < _EARLY_TRANSIENTS * t0 or slow_chance > _EARLY_SLOW_CHANCE):
+    if length < _EARLY and (length < _EARLY_TRANSIENTS * t0 or slow_chance > PLAINLY_FAST):
         return f"slow fluctuations cannot be ruled out in fewer than {_EARLY:,} cycles"
     return ""

@@ -50,7 +50,7 @@ def transient(samples: ArrayLike, method: str = "MSER", batch: int = 1) -> int:
     if method == "LLM":
         return _first_dip(curve) * batch
     t0 = _lowest(curve) * batch
-    return t0 + _buried(x[t0:], batch)
+    return t0 + _buried(x[t0:], batch) if 2 * t0 < len(x) else t0
 
 
 def check_method(method: str, batch: int) -> None:
