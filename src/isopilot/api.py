@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import logging
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from isopilot.campaign.reading import Campaign
-from isopilot.campaign.store import default_folder
+from isopilot.campaign.store import Store, default_folder
 from isopilot.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,6 +20,9 @@ log = logging.getLogger("isopilot")
 
 def open(folder: str | Path) -> Campaign:
     """The results in a campaign's folder, which may still be running."""
+    from isopilot.cluster.overview import collect
+
+    collect(Store.existing(Path(folder)))
     return Campaign(folder)
 
 
@@ -37,17 +40,22 @@ def run(
     *,
     jobs: int | None = None,
     retry_failed: bool = False,
+    local: bool = False,
+    detach: bool = False,
 ) -> Campaign:
     """Run a campaign to its end, or resume it. ``out`` is NAME.campaign beside NAME.yaml.
 
     Ctrl-C, or a batch job's signal, checkpoints every job and raises ``KeyboardInterrupt``.
+    A campaign for a cluster runs on this machine with ``local``, and with ``detach`` the call
+    returns once its allocations are submitted.
     """
     from isopilot.campaign.plan import Plan
 
     plan = Plan.read(file)
     for warning in plan.warnings:
         log.warning("%s", warning)
-    return run_plan(plan, folder_for(file, out), jobs=jobs, retry_failed=retry_failed)
+    root = folder_for(file, out)
+    return run_plan(plan, root, jobs=jobs, retry_failed=retry_failed, local=local, detach=detach)
 
 
 def folder_for(file: str | Path, out: str | Path | None) -> Path:
@@ -60,8 +68,14 @@ def run_plan(
     *,
     jobs: int | None = None,
     retry_failed: bool = False,
+    local: bool = False,
+    detach: bool = False,
     watcher: Watcher = lambda *_: None,
 ) -> Campaign:
+    from isopilot.cluster.controller import Controller
+    from isopilot.cluster.overview import await_collection
+    from isopilot.cluster.scheduler import Commands
+    from isopilot.cluster.withdrawal import withdraw
     from isopilot.supervisor.hook import run_on_finish
     from isopilot.supervisor.keeper import Keeper
     from isopilot.supervisor.local import run_locally
@@ -70,9 +84,25 @@ def run_plan(
 
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs is {jobs}; run at least 1")
+    executor = "local" if local else plan.settings.executor.name
+    if detach and executor == "local":
+        raise InputError('only a cluster goes on detached; add "executor: {name: slurm}"')
+    await_collection(root)
     with Alarm() as alarm, Keeper(plan, root, retry_failed=retry_failed) as keeper:
-        run_locally(keeper, jobs or usable_cores(), alarm, watcher)
+
+        def watch(*news: Any) -> None:
+            watcher(*news)
+            if keeper.store.cancelled:
+                alarm.interrupt()
+
+        over = True
+        if executor == "local":
+            withdraw(keeper.index)
+            run_locally(keeper, jobs or usable_cores(), alarm, watch)
+        else:
+            over = Controller(keeper, Commands(executor), jobs).run(alarm, watcher, detach=detach)
     if alarm.interrupted:
         raise KeyboardInterrupt
-    run_on_finish(plan, root.absolute())
+    if over:
+        run_on_finish(plan, root.absolute())
     return Campaign(root)

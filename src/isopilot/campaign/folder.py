@@ -24,12 +24,15 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import TypeAdapter
 
+from isopilot.campaign.archives import open_file
 from isopilot.campaign.record import Chain, Record, Saved
 from isopilot.campaign.store import RECORD, read_versioned
 from isopilot.errors import StoreError
 from isopilot.files.atomic import PARTIAL, replacing, write_json
 
 Rows = NDArray[np.float64]
+
+PACKED_FILES = (RECORD, "samples.npz", "restart.tar.gz")
 
 _RECORD = TypeAdapter(Record)
 _ROW = np.dtype("<f8")
@@ -77,7 +80,7 @@ class PointFolder:
             with suppress(FileNotFoundError, ValueError):
                 return np.fromfile(self._loose_samples, _ROW, shape[0] * shape[1]).reshape(shape)
         try:
-            with (self.path / "samples.npz").open("rb") as file, np.load(file) as stored:
+            with open_file(self.path, "samples.npz") as file, np.load(file) as stored:
                 return np.asarray(stored["columns"].T[: record.rows].reshape(shape))
         except _UNREADABLE:
             raise self._damaged("samples.npz" if record.packed else "work/samples.f64") from None
@@ -176,7 +179,8 @@ class PointFolder:
         # A damaged archive shows as checkpoints that are not sound.
         with (
             suppress(tarfile.TarError, *_UNREADABLE, gzip.BadGzipFile),
-            tarfile.open(self.path / "restart.tar.gz") as archive,
+            open_file(self.path, "restart.tar.gz") as file,
+            tarfile.open(fileobj=file) as archive,
         ):
             archive.extractall(to, filter=choose)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+ALLOCATIONS = "allocations"  # the folder in which a cluster's workers run
+HEARTBEAT = "running.json"  # each of them keeps one fresh
+_SILENCE = 120.0  # seconds; NFS caches times for 60
 _TROUBLES_SHOWN = 10
 
 
@@ -57,6 +61,13 @@ def batches(items: Iterable[T]) -> Iterator[list[T]]:
     rest = iter(items)
     while batch := list(islice(rest, BATCH)):
         yield batch
+
+
+def is_fresh(heartbeat: Path) -> bool:
+    try:
+        return time.time() - heartbeat.stat().st_mtime < _SILENCE
+    except OSError:
+        return False
 
 
 class Campaign:
@@ -104,18 +115,24 @@ class Campaign:
 
         Loadings are in ``unit``. With ``earlier``, the points that only earlier plans held follow.
         """
+        return (point for point, _ in self.results_with_boxes(unit, earlier=earlier))
+
+    def results_with_boxes(
+        self, unit: str | None = None, *, earlier: bool = False
+    ) -> Iterator[tuple[Result, Mapping[str, Any] | None]]:
+        """Each result, and the fields of its layout's ``Adsorption`` once it has loadings."""
         view = _View(self._store, loading_unit(unit) if unit else None)
         pending = Summary()
         with view.index as index:
             for batch in batches(view.manifest.grid):
                 known = index.summaries([spot.id for spot in batch])
                 for key, parameters in batch:
-                    yield view.result(key, parameters, view.fresh(key, known.get(key, pending)))
+                    summary = view.fresh(key, known.get(key, pending))
+                    yield view.result(key, parameters, summary), summary.adsorption
             for key, summary in index.unplanned() if earlier else ():
                 status: Status = summary.status if summary.finished else "cancelled"
-                yield result(key, summary.parameters, summary, status, view.unit) | {
-                    "earlier": True
-                }
+                found = result(key, summary.parameters, summary, status, view.unit)
+                yield found | {"earlier": True}, summary.adsorption
 
     def records(self, unit: str | None = None) -> list[dict[str, Any]]:
         """The results as flat records, ready for ``pandas.DataFrame``."""
@@ -187,17 +204,19 @@ class _View:
         self.manifest = store.manifest()
         self.index = Index(store, self.manifest)
         self.holder = living_holder(store.root)
+        heartbeats = store.root.glob(f"{ALLOCATIONS}/*/*/{HEARTBEAT}")
+        self._attended = bool(self.holder) or any(map(is_fresh, heartbeats))
         self._waiting: Status = "cancelled" if store.cancelled else "pending"
 
     def fresh(self, point_id: str, summary: Summary) -> Summary:
         """A supervisor that was killed may have finished a point and not told the index."""
-        if summary.status == "running" and not self.holder:
+        if summary.status == "running" and not self._attended:
             return read_summary(self._store, point_id) or summary
         return summary
 
     def status(self, summary: Summary) -> Status:
         status = summary.status_under(self.manifest.goal)
-        idle = status == "pending" or (status == "running" and not self.holder)
+        idle = status == "pending" or (status == "running" and not self._attended)
         return self._waiting if idle else status
 
     def result(self, point_id: str, parameters: Mapping[str, Any], summary: Summary) -> Result:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from isopilot.campaign import archives
 from isopilot.campaign.grid import Grid
 from isopilot.errors import StoreError
 from isopilot.files.atomic import write_json
@@ -41,7 +42,8 @@ def default_folder(campaign_file: Path) -> Path:
 
 def read_versioned(path: Path) -> dict[str, Any]:
     """A stored JSON file. It raises ``ValueError`` if damaged, and ``StoreError`` if too new."""
-    data = json.loads(path.read_bytes())
+    with archives.open_file(path.parent, path.name) as file:
+        data = json.load(file)
     if not isinstance(data, dict) or not isinstance(data.get("format"), int):
         raise ValueError("it has no format version")
     if data["format"] > FORMAT:
@@ -102,9 +104,9 @@ class Store:
         return self.root / "points" / point_id[:2] / point_id
 
     def has_point(self, point_id: str) -> bool:
-        return os.access(f"{self.root}/points/{point_id[:2]}/{point_id}", os.F_OK)
+        return archives.has_point(f"{self.root}/points/{point_id[:2]}", point_id)
 
     def point_ids(self) -> Iterator[str]:
         """Every point that was ever started here, from a scan of the folders."""
         for shelf in sorted(self.root.glob("points/??")):
-            yield from sorted(os.listdir(shelf))  # noqa: PTH208 (a million paths are slow)
+            yield from sorted({*os.listdir(shelf), *archives.archived_ids(shelf)})  # noqa: PTH208

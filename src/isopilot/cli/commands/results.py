@@ -24,11 +24,11 @@ def results(
     ] = False,
 ) -> None:
     """Print the results so far."""
+    from isopilot import api
     from isopilot.campaign.formats import write_results_csv, write_results_json
-    from isopilot.campaign.reading import Campaign
     from isopilot.cli.table import table_lines
 
-    campaign = Campaign(folder)
+    campaign = api.open(folder)
     outline = campaign.outline(unit, earlier=earlier)  # a unit that does not suit is refused here
     points = campaign.results(unit, earlier=earlier)
     if format is Format.json:

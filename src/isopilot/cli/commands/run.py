@@ -7,6 +7,10 @@ import typer
 from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFile, Jobs, Out
 
 _LONGEST_TABLE = 200  # points
+_GOING_ON = (
+    "The allocations go on: `isopilot status` shows them, `isopilot run` submits what they leave, "
+    "and `isopilot cancel` ends them."
+)
 
 
 def run(
@@ -16,16 +20,32 @@ def run(
     retry_failed: Annotated[
         bool, typer.Option("--retry-failed", help="Run the points that failed again.")
     ] = False,
+    local: Annotated[
+        bool, typer.Option("--local", help="Run on this machine, whatever the executor.")
+    ] = False,
+    detach: Annotated[
+        bool, typer.Option("--detach", help="Submit to the cluster, and exit.")
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print the batch script, and submit nothing.")
+    ] = False,
 ) -> None:
     """Run a campaign, or resume it."""
     from isopilot import api
     from isopilot.campaign.changes import changes
     from isopilot.campaign.plan import Plan
+    from isopilot.campaign.store import Store
     from isopilot.cli import wording
     from isopilot.cli.live import say, showing_progress
     from isopilot.cli.table import table_lines
+    from isopilot.cluster.overview import allocations, collect
+    from isopilot.cluster.script import example_script
 
     plan, root = Plan.read(file), api.folder_for(file, out)
+    if dry_run:
+        print(example_script(plan, root), end="")
+        return
+    collect(store := Store(root.absolute()))
     todo = changes(plan, root)
     for warning in todo.warnings:
         say(warning)
@@ -34,12 +54,24 @@ def run(
     try:
         with showing_progress(left) as watcher:
             campaign = api.run_plan(
-                plan, root, jobs=jobs, retry_failed=retry_failed, watcher=watcher
+                plan,
+                root,
+                jobs=jobs,
+                retry_failed=retry_failed,
+                local=local,
+                detach=detach,
+                watcher=watcher,
             )
     except KeyboardInterrupt:
-        say("Stopped, with nothing lost. The same command goes on from here.")
+        how = "Cancelled" if store.cancelled else "Stopped"
+        say(f"{how}, with nothing lost. The same command goes on from here.")
+        if allocations(root):
+            say(_GOING_ON)
         raise
     status = campaign.status()
+    if allocations(root):
+        say(f"{wording.tally(status)}.\n{_GOING_ON}")
+        return
     if status.total <= _LONGEST_TABLE:
         print(*table_lines(campaign.outline(), campaign.results()), sep="\n", flush=True)
     say(wording.tally(status) + ". Intervals are 95%.")

@@ -21,19 +21,31 @@ def status(
     format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.text,
 ) -> None:
     """Show a campaign's progress."""
-    from isopilot.campaign.reading import Campaign
+    from isopilot import api
     from isopilot.cli import wording
+    from isopilot.cluster.overview import allocations
+    from isopilot.service.roster import whereabouts
 
-    campaign = Campaign(folder)
-    found = campaign.status()
+    campaign = api.open(folder)
+    found, allocated = campaign.status(), allocations(campaign.folder)
+    held = whereabouts(campaign.folder)
+    if held and (held.entry.over or not (found.counts["pending"] or held.entry.active)):
+        held = None
     if format is Format.json:
-        print(json.dumps({"total": found.total, **vars(found)}))
+        where = {"allocations": [*map(vars, allocated)], "service": held and held.to_json()}
+        print(json.dumps({"total": found.total, **vars(found), **where}))
     else:
         print(f"{wording.printable(campaign.manifest.name)}: {wording.tally(found)}")
-        if found.supervisor:
+        if held and not (found.supervisor and not held.entry.active):
+            print(wording.printable(held))
+        elif found.supervisor:
             print(f"It is being run by {found.supervisor}.")
+        elif allocated:
+            print("No controller is running; `isopilot run` submits what the allocations leave.")
         elif found.counts["pending"]:
             print("No supervisor is running it; `isopilot run` goes on from here.")
+        for allocation in allocated:
+            print(f"  {wording.printable(allocation)}")
         for point in found.running[:_LISTED]:
             print(f"  running {wording.progress(point)}")
         for point in found.troubles:

@@ -1,0 +1,30 @@
+"""``isopilot cancel``."""
+
+import typer
+
+from isopilot.cli.options import CampaignFolder
+
+
+def cancel(folder: CampaignFolder) -> None:
+    """Stop a campaign, whatever runs it. Nothing is lost: `run` or `submit` resumes it."""
+    from isopilot import api
+    from isopilot.campaign.store import Store
+    from isopilot.cli import wording
+    from isopilot.cli.live import say, showing_progress
+    from isopilot.cluster.withdrawal import cancel as cancel_campaign
+    from isopilot.service import control
+
+    root = control.root_of(folder)
+    if control.withdraw(root) and not Store(root).exists():
+        say("Its folder is gone, and the service has let go of it.")
+        return
+    with showing_progress(0):
+        stopped = cancel_campaign(Store.existing(folder))
+    status = api.open(folder).status()
+    say(f"{wording.tally(status)}.")
+    if not stopped:
+        say(f"Its supervisor, {status.supervisor}, has been told, and has not stopped yet.")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(cancel)

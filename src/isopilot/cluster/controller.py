@@ -1,0 +1,223 @@
+"""Keeps a campaign's allocations submitted, and takes in what they finish.
+
+All that it knows is in the bundles' folders, so it may be killed at any moment.
+"""
+
+from __future__ import annotations
+
+import logging
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from isopilot.campaign.index import IndexUnavailable
+from isopilot.campaign.result import Result, result
+from isopilot.campaign.summary import Summary
+from isopilot.cluster.adoption import AT_ONCE, Adoption
+from isopilot.cluster.bundle import Bundle, Listing, bundles_in
+from isopilot.cluster.dealer import Dealer
+from isopilot.cluster.luggage import discard_unused, read_orders
+from isopilot.cluster.packing import Packer
+from isopilot.cluster.scheduler import Absent, Outage, Refusal, Scheduler
+from isopilot.cluster.submission import Submitter
+from isopilot.cluster.withdrawal import withdraw
+from isopilot.errors import InputError, IsopilotError
+from isopilot.supervisor.keeper import Keeper
+from isopilot.supervisor.local import Watcher
+from isopilot.supervisor.order import Order
+from isopilot.supervisor.signals import Alarm
+
+log = logging.getLogger("isopilot")
+
+_ARCHIVES_AT_ONCE = 40
+_FRUITLESS = 3  # rounds of allocations in a row that may end with no work done
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Seconds. Both looks are frequent just after some news, and grow rare."""
+
+    files: tuple[float, float] = (0.5, 10.0)
+    scheduler: tuple[float, float] = (2.0, 60.0)
+    late_job: float = 30.0  # how long after an unanswered submission its job may yet appear
+
+
+class Controller:
+    def __init__(
+        self, keeper: Keeper, scheduler: Scheduler, jobs: int | None, pace: Pace | None = None
+    ) -> None:
+        self._keeper, self._scheduler, self._pace = keeper, scheduler, pace or Pace()
+        self._name = keeper.plan.settings.executor.name
+        self._adoption, self._dealer = Adoption(keeper.index), Dealer(keeper)
+        self._submitter = Submitter(keeper, scheduler, self._dealer, self._adoption.grid, jobs)
+        self._packer = Packer(keeper.index)
+        self._bundles: dict[Bundle, list[Order]] = {}
+        self._finished: list[Result] = []
+        self._running: Mapping[str, Summary] = {}
+        self._news, self._asked = time.monotonic(), -math.inf
+        self._endings: set[object] = set()
+        self._fruitless = 0
+        self._outage = self._refused = False
+
+    def run(self, alarm: Alarm, watcher: Watcher, *, detach: bool = False) -> bool:
+        """True if the campaign is over. However it ends, allocations go on unless cancelled."""
+        self._inherit()
+        try:
+            while not alarm.interrupted:
+                if self._keeper.store.cancelled:
+                    withdraw(self._keeper.index)
+                    alarm.interrupt()
+                    break
+                more = self._step()
+                finished, self._finished = self._finished, []
+                watcher(finished, self._shown)
+                if not (more or self._bundles or self._dealer.has_more()):
+                    return True
+                if detach and not more and self._is_settled():
+                    break
+                alarm.sleep(0 if more else self._pause(self._pace.files))
+        finally:
+            discard_unused(self._keeper.store.root)
+        return False
+
+    def _inherit(self) -> None:
+        """Allocations of an earlier controller go on, if the plan still wants all that they do."""
+        outdated = []
+        for bundle in bundles_in(self._keeper.store.root):
+            if not bundle.is_open:
+                bundle.close()
+                continue
+            orders, planned, terms = (
+                read_orders(bundle),
+                self._adoption.planned(bundle),
+                bundle.terms,
+            )
+            same = (terms.scheduler, terms.goal) == (self._name, self._keeper.plan.goal)
+            if bundle.is_ours and same and all(planned(order.id) for order in orders):
+                self._bundles[bundle] = orders
+                self._dealer.inherit(orders, bundle.adopted())
+            else:
+                outdated.append(bundle)
+        withdraw(self._keeper.index, outdated)
+
+    def _step(self) -> bool:
+        """True if finished points are still waiting to be taken in, or packed."""
+        try:
+            room = AT_ONCE
+            for bundle in self._bundles:
+                room -= len(taken := self._adoption.take_finished(bundle, room))
+                self._settle(taken)
+            if room and self._is_time_to_ask():
+                self._ask()
+            self._running = self._adoption.note_running(self._bundles)
+            unpacked = self._packer.pack(_ARCHIVES_AT_ONCE)
+        except IndexUnavailable:  # nothing has moved, so the next step does the same
+            return False
+        self._keeper.flush()
+        return unpacked or not room
+
+    def _settle(self, summaries: Mapping[str, Summary]) -> None:
+        self._packer.arrived(summaries)
+        for key, order in self._dealer.finished(summaries).items():
+            summary = summaries[key]
+            self._finished.append(result(key, order.parameters, summary, summary.status, None))
+
+    def _is_time_to_ask(self) -> bool:
+        endings = {each for bundle in self._bundles for each in bundle.attempts() if each.ending()}
+        if endings - self._endings:
+            self._news = time.monotonic()
+        self._endings = set(endings)
+        return time.monotonic() - self._asked >= self._pause(self._pace.scheduler)
+
+    def _pause(self, limits: tuple[float, float]) -> float:
+        """Among many allocations there is always news, and none of it is urgent."""
+        soonest, latest = limits
+        calm = (time.monotonic() - self._news) / 3
+        return min(max(calm, soonest * max(len(self._bundles) / 4, 1)), latest)
+
+    def _ask(self) -> None:
+        try:
+            self._retire(self._listed())
+            self._submit()
+        except Outage as error:
+            if not self._outage:
+                log.warning("%s does not answer, and is waited for: %s", self._name, error)
+            self._outage = True
+        except Absent as error:
+            raise self._error(
+                f"{error}; run this on the cluster, or add --local to use this machine"
+            ) from None
+        else:
+            if self._outage:
+                log.warning("%s answers again.", self._name)
+            self._outage = False
+        self._asked = time.monotonic()
+
+    def _listed(self) -> dict[str, Listing]:
+        """With no bundle there is nothing to ask, unless to learn that an outage is over."""
+        names = [bundle.name for bundle in self._bundles]
+        return self._scheduler.jobs(names) if names or self._outage else {}
+
+    def _retire(self, listed: Mapping[str, Listing]) -> None:
+        idle = []
+        for bundle in list(self._bundles):
+            started = bool(bundle.listing() or bundle.attempts())
+            if bundle.name in listed:
+                bundle.note_listing(listed[bundle.name])
+            elif started or time.time() - bundle.terms.created > self._pace.late_job:
+                if self._close(bundle):
+                    self._fruitless = 0
+                elif started:
+                    idle.append(bundle)
+        if idle:
+            self._complain(idle)
+
+    def _close(self, bundle: Bundle) -> bool:
+        """True if its allocation did any work."""
+        gained = self._adoption.gained
+        taken, finished = self._adoption.take_all(bundle), bundle.finished()
+        self._settle({key: summary for key, summary in taken.items() if key in finished})
+        bundle.close()
+        for order in self._bundles.pop(bundle):
+            self._dealer.returned(order)
+        self._refused, self._news = False, time.monotonic()
+        return bool(finished) or self._adoption.gained > gained
+
+    def _complain(self, bundles: Sequence[Bundle]) -> None:
+        self._fruitless += 1
+        bundle = bundles[-1]
+        words = "".join(f"\n    | {line}" for line in bundle.last_words())
+        words = f"{bundle.log} says:{words}" if words else "It left no output."
+        if self._fruitless >= _FRUITLESS:
+            raise IsopilotError(
+                f"{_FRUITLESS} allocations in a row ended with no work done, so no more are "
+                f"submitted; mend the cause and run the campaign again. {words}"
+            )
+        log.warning("An allocation ended with no work done. %s", words)
+
+    def _submit(self) -> None:
+        if self._refused:
+            return
+        try:
+            self._submitter.fill(self._bundles)
+        except Refusal as error:
+            if not self._bundles:
+                raise self._error(f"{self._name} refused the allocation: {error}") from None
+            # Most likely the user has as many jobs as the site allows.
+            log.warning("%s refused another allocation, until one ends: %s", self._name, error)
+            self._refused = True
+
+    def _is_settled(self) -> bool:
+        """Whether all that can be submitted is known to have been."""
+        if self._outage or self._asked == -math.inf:
+            return False
+        return all(bundle.listing() or bundle.attempts() for bundle in self._bundles)
+
+    def _shown(self) -> list[Result]:
+        running = self._running.items()
+        return [result(key, each.parameters, each, "running", None) for key, each in running]
+
+    def _error(self, message: str) -> InputError:
+        source = self._keeper.plan.source
+        return InputError(message, file=source.path, line=source.line_of(("executor",)))

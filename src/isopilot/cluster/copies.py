@@ -1,0 +1,119 @@
+"""Copying a point that may still be growing, and choosing among its copies."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from isopilot.campaign.archives import open_file
+from isopilot.campaign.folder import PACKED_FILES, PointFolder
+from isopilot.campaign.record import Record
+from isopilot.campaign.store import RECORD
+from isopilot.errors import StoreError
+from isopilot.files.atomic import PARTIAL, replacing
+
+_TRIES = 3
+
+
+def read_record(folder: Path) -> Record | None:
+    try:
+        return PointFolder(folder).read()
+    except StoreError:
+        return None
+
+
+def progress(record: Record | None) -> tuple[int, int]:
+    """It never falls as a point runs."""
+    return (record.rows, len(record.segments)) if record else (-1, -1)
+
+
+def supersedes(new: Record, stored: Record | None) -> bool:
+    """The first answer to a question stands. Short of that, the copy with more samples wins."""
+    if stored and stored.summary.status in ("converged", "unconverged"):
+        question, asked = stored.summary, new.summary
+        if (question.goal, question.doubt) == (asked.goal, asked.doubt):
+            return False
+    return progress(new) >= progress(stored)
+
+
+def copy_point(source: Path, to: Path) -> bool:
+    """Make ``to`` what a power cut would leave of ``source``; false if there is no such state.
+
+    That is a state from which a job goes on. The copy shares no file with its source, so whoever
+    still writes there does not reach it.
+    """
+    aside = to.with_name(f".{to.name}{PARTIAL}")
+    try:
+        for _ in range(_TRIES):
+            shutil.rmtree(aside, ignore_errors=True)
+            aside.mkdir(parents=True)
+            if _copy_committed(source, aside):
+                move_point(aside, to)
+                return True
+        return False
+    finally:
+        shutil.rmtree(aside, ignore_errors=True)
+
+
+def copy_stored(source: Path, to: Path) -> None:
+    """Copy a point of the campaign, some or all of whose files may be in an archive."""
+    copy_point(source, to)
+    to.mkdir(exist_ok=True)
+    for name in reversed(PACKED_FILES):  # the record comes last
+        if not (to / name).exists():
+            with (
+                suppress(FileNotFoundError),
+                open_file(source, name) as original,
+                replacing(to / name) as copy,
+            ):
+                shutil.copyfileobj(original, copy)
+
+
+def move_point(source: Path, to: Path) -> None:
+    """Within one file system. After a crash the point is whole, at one place or the other."""
+    replaced = source.with_name(f".{source.name}.replaced")
+    to.parent.mkdir(parents=True, exist_ok=True)
+    if not to.exists():
+        source.rename(to)
+        return
+    shutil.rmtree(replaced, ignore_errors=True)
+    to.rename(replaced)
+    try:
+        source.rename(to)
+    except OSError:
+        replaced.rename(to)
+        raise
+    shutil.rmtree(replaced, ignore_errors=True)
+
+
+def _copy_committed(source: Path, to: Path) -> bool:
+    """A record is written after all that it names, and what it names stays until the next one."""
+    try:
+        committed = (source / RECORD).read_bytes()
+        _copy_tree(source, to)
+        return committed == (source / RECORD).read_bytes() == (to / RECORD).read_bytes()
+    except FileNotFoundError:
+        return False
+
+
+def _copy_tree(source: Path, to: Path) -> None:
+    for path in list(source.iterdir()):
+        target = to / path.name
+        with suppress(FileNotFoundError):  # an engine's files come and go
+            if path.is_symlink():
+                target.symlink_to(path.readlink())
+            elif path.is_dir():
+                target.mkdir()
+                _copy_tree(path, target)
+            elif path.is_file() and not path.name.endswith(PARTIAL):
+                _copy_file(path, target)
+
+
+def _copy_file(source: Path, to: Path) -> None:
+    with source.open("rb") as original, to.open("wb") as copy:
+        shutil.copyfileobj(original, copy)
+        copy.flush()
+        os.fsync(copy.fileno())
+    shutil.copymode(source, to)

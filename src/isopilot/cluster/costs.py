@@ -1,0 +1,59 @@
+"""What a point is expected to cost, in seconds. A wrong guess wastes time, and nothing else."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from isopilot.campaign.grid import Parameters, Value
+
+_FIRST_GUESS = 20.0  # seconds, for a dilute gas in a box of _ATOMS
+_ATOMS = 3000
+_LEAST = 0.1  # seconds; to launch anything costs this
+_BAR = 1e5
+
+
+@dataclass
+class _Mean:
+    total: float = 0.0
+    count: int = 0
+
+    def add(self, value: float) -> None:
+        self.total += value
+        self.count += 1
+
+    @property
+    def value(self) -> float:
+        """It counts one zero too, so that a single odd point has half its say."""
+        return self.total / (self.count + 1)
+
+
+class Costs:
+    """A guess from box size and pressure, times a learnt factor for each value of each axis."""
+
+    def __init__(self, atoms: Mapping[str, int]) -> None:
+        self._atoms = atoms  # in each framework's box
+        self._overall = _Mean()
+        self._effects: defaultdict[tuple[str, Value], _Mean] = defaultdict(_Mean)
+
+    def expected(self, parameters: Parameters) -> float:
+        effects = (self._effects.get(each) for each in parameters.items())
+        learnt = self._overall.value + sum(each.value for each in effects if each)
+        return max(self._guess(parameters) * math.exp(learnt), _LEAST)
+
+    def learn(self, parameters: Parameters, seconds: float) -> None:
+        rest = math.log(max(seconds, _LEAST) / self._guess(parameters))
+        self._overall.add(rest)
+        effects = [self._effects[each] for each in parameters.items()]
+        rest -= self._overall.value + sum(each.value for each in effects)
+        for effect in effects:  # each is fitted to what the others leave unexplained
+            before = effect.value
+            effect.add(rest + before)
+            rest -= effect.value - before
+
+    def _guess(self, parameters: Parameters) -> float:
+        atoms = self._atoms.get(str(parameters.get("framework"))) or _ATOMS
+        pressure = parameters.get("pressure", 0) if self._atoms else 0
+        return _FIRST_GUESS * atoms / _ATOMS * (1 + math.log10(1 + float(pressure) / _BAR))

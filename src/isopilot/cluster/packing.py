@@ -1,0 +1,53 @@
+"""Puts a large campaign's finished points into archives as they arrive."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from isopilot.campaign.archives import archive
+from isopilot.campaign.folder import PACKED_FILES
+from isopilot.campaign.index import Index
+from isopilot.cluster.bundle import names_in
+
+ARCHIVE = 128  # points; the 256 shelves then hold about 33,000 loose ones at most
+
+
+class Packer:
+    """Points that keep files of the engine's stay as folders, where their users look for them."""
+
+    def __init__(self, index: Index) -> None:
+        self._index = index
+        self._shelves = set(index.store.root.glob("points/??"))
+        self._loose: set[str] = set()
+
+    def arrived(self, ids: Iterable[str]) -> None:
+        for key in ids:
+            self._loose.discard(key)
+            self._shelves.add(self._index.store.point_folder(key).parent)
+
+    def pack(self, most: int) -> bool:
+        """Make up to ``most`` archives; true if more may be due."""
+        while self._shelves and most:
+            shelf = self._shelves.pop()
+            if ids := self._ready(shelf):
+                archive(shelf, ids)
+                self._shelves.add(shelf)
+                most -= 1
+        return bool(self._shelves)
+
+    def _ready(self, shelf: Path) -> list[str]:
+        waiting = [key for key in names_in(shelf) if key not in self._loose]
+        while len(waiting) >= ARCHIVE:
+            first, rest = waiting[:ARCHIVE], waiting[ARCHIVE:]
+            finished = {key for key, each in self._index.briefs(first).items() if each.finished}
+            fit = [key for key in first if key in finished and _is_plain(shelf / key)]
+            if fit == first:
+                return fit
+            self._loose.update(set(first).difference(fit))
+            waiting = fit + rest
+        return []
+
+
+def _is_plain(folder: Path) -> bool:
+    return all(path.name in PACKED_FILES for path in folder.iterdir())

@@ -1,0 +1,86 @@
+"""Makes bundles for the free allocations, and submits them."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections import deque
+from functools import cached_property
+
+from isopilot.cluster.bundle import Bundle, Listing, Terms
+from isopilot.cluster.dealer import Dealer
+from isopilot.cluster.luggage import freeze, write_orders
+from isopilot.cluster.scheduler import Absent, Refusal, Scheduler
+from isopilot.cluster.script import script
+from isopilot.cluster.sizing import Room, Share
+from isopilot.supervisor.keeper import Keeper
+from isopilot.supervisor.order import Order
+
+log = logging.getLogger("isopilot")
+
+
+class Submitter:
+    """``jobs`` is the engines at once in a whole allocation; one for each core if not given."""
+
+    def __init__(
+        self, keeper: Keeper, scheduler: Scheduler, dealer: Dealer, grid: str, jobs: int | None
+    ) -> None:
+        self._plan, self._store = keeper.plan, keeper.store
+        self._scheduler, self._dealer, self._grid = scheduler, dealer, grid
+        self._executor = keeper.plan.settings.executor
+        self._jobs = jobs or self._executor.cpus
+
+    @cached_property
+    def _frozen_plan(self) -> str:
+        return freeze(self._plan, self._store.root)
+
+    def fill(self, bundles: dict[Bundle, list[Order]]) -> None:
+        """Add to ``bundles`` each one that has been submitted, or may have been."""
+        most = self._executor.allocations
+        room = Room(max(most - len(bundles), 0), most, self._jobs, self._executor.time)
+        shares = deque(self._dealer.deal(room))
+        try:
+            while shares and not self._store.cancelled:
+                bundle = self._record(shares[0])
+                bundles[bundle] = shares[0].items
+                share = shares.popleft()
+                try:
+                    self._submit(bundle)
+                except (Refusal, Absent):
+                    bundle.close()
+                    del bundles[bundle]
+                    shares.appendleft(share)
+                    raise
+        finally:
+            for order in (order for share in shares for order in share.items):
+                self._dealer.returned(order)
+
+    def _record(self, share: Share[Order]) -> Bundle:
+        root, executor = self._store.root, self._executor
+        cpus = -(-executor.cpus * share.jobs // self._jobs)
+        bundle = Bundle.new(root)
+        bundle.path.mkdir(parents=True)
+        write_orders(bundle, share.items)
+        text = script(executor, cpus, bundle.path, self._plan.source.folder)
+        bundle.script.write_text(text, "utf-8", "surrogateescape")
+        bundle.open(
+            Terms(
+                scheduler=executor.name,
+                root=str(root),
+                plan=self._frozen_plan,
+                grid=self._grid,
+                goal=self._plan.goal,
+                points=len(share.items),
+                cpus=cpus,
+                jobs=share.jobs,
+                created=time.time(),
+            )
+        )
+        return bundle
+
+    def _submit(self, bundle: Bundle) -> None:
+        if job_id := self._scheduler.submit(bundle.script, bundle.path.parent):
+            bundle.note_listing(Listing(job_id))
+        terms = bundle.terms
+        size = f"{terms.points:,} of the points, on {terms.cpus} cpu{'s' * (terms.cpus > 1)}"
+        log.info("Submitted job %s: %s.", job_id or bundle.name, size)
