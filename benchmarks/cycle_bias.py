@@ -83,10 +83,9 @@ def recorded():
     for engine in ("raspa2", "raspa3", "lammps"):
         path = SERIES / f"{engine}_ch4_298K_10bar.csv.gz"
         counts = np.loadtxt(path, delimiter=",", skiprows=1, usecols=1)[200:]
+        plain = interval(counts, np.ones_like(counts))
         weighted = interval(counts, np.maximum(LEAST_MOVES, counts)) if "raspa" in engine else ""
-        print(
-            f"  {engine:8}{len(counts):7,} cycles  {interval(counts, np.ones_like(counts))}  {weighted}"
-        )
+        print(f"  {engine:8}{len(counts):7,} cycles  {plain}  {weighted}")
 
 
 def live():

@@ -33,7 +33,8 @@ def isotherm(folder):
         ln_z, found = point["parameters"]["ln_z"], point["observables"]["loading"]
         mean, half_width, nist = found["mean"], found["half_width"], nist_mean(ln_z)
         print(
-            f"{ln_z:<10}{mean:8.2f} ± {half_width:<5.2f}{nist:8.2f}{(mean - nist) / half_width:+12.2f}"
+            f"{ln_z:<10}{mean:8.2f} ± {half_width:<5.2f}{nist:8.2f}"
+            f"{(mean - nist) / half_width:+12.2f}"
             f"{point['cycles']:16,}{point['cpu_seconds']:5.0f} s  {point['status']}"
         )
 

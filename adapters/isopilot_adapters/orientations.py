@@ -8,6 +8,7 @@ mix of the copies below cancels that through spherical harmonics of order 5, or 
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,6 +32,7 @@ def for_euler_angles(gas: Gas) -> list[Positions]:
     return [_turn(axis, (1, 0, 0)).apply(positions) for axis in _fivefold_axes()]
 
 
+@lru_cache(maxsize=32)
 def _aligned(gas: Gas) -> Positions:
     """The molecule with its long axis where the icosahedron's harmonic of order 6 is zero."""
     from scipy.optimize import brentq
@@ -54,6 +56,7 @@ def _fivefold_axes() -> Positions:
     return np.asarray(axes[axes @ (1, 0.1, 0.01) > 0])  # one end of each
 
 
+@lru_cache(maxsize=1)
 def _icosahedral() -> Any:
     from scipy.spatial.transform import Rotation
 

@@ -41,6 +41,7 @@ from isopilot_adapters.external import (
     find_executable,
     template_folder,
 )
+from isopilot_adapters.points import system_of, template_parameters
 
 _NAMES = ("DLMONTE-SRL.X", "DLMONTE-PRL.X", "dlmonte")
 _OUTPUTS = ("*.[0-9][0-9][0-9]", "*.[0-9][0-9][0-9]_*", "*.X", "TMATRX", "LICENSE", "stderr")
@@ -69,7 +70,7 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         return Engine(_version(self._executable), physics, _CITATION, tuple(warnings), goal)
 
     def describe(self, point: Point) -> Layout:
-        return self._selection(point, self._inputs(point)).layout
+        return self._selection(point).layout
 
     def prepare(self, segment: Segment) -> Launch:
         folder, inputs = segment.folder, self._inputs(segment.point)
@@ -81,7 +82,7 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         if segment.previous and (segment.start == "continue" or not window):
             config = (segment.previous / "CONFIG").read_text()
             control = tmmc.resume(control, segment.previous, folder)
-        files = self._selection(segment.point, inputs).by_file()
+        files = self._selection(segment.point).by_file()
         ptfile = any(name.startswith("PTFILE") for name in files)
         moves = self.options.moves_per_cycle
         control = control.for_segment(segment.seed, segment.cycles, moves, ptfile=ptfile)
@@ -101,7 +102,7 @@ class DLMonte(TaskInterface[DLMonteOptions]):
             else output.WithEnergyChecks(
                 YamlFrames(quantities, progress.stable if progress else None), segment.folder
             )
-            for name, quantities in self._selection(segment.point, inputs).by_file().items()
+            for name, quantities in self._selection(segment.point).by_file().items()
         }
 
     def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
@@ -129,6 +130,16 @@ class DLMonte(TaskInterface[DLMonteOptions]):
     def recognise(cls, path: Path, head: bytes) -> Recording | None:
         return recordings.recognise(path, head)
 
+    @classmethod
+    def starter(cls, folder: Path) -> dict[str, object] | None:
+        if not any((folder / name).is_file() for name in FILES):
+            return None
+        control = Inputs.read(folder).control
+        if len(control.exchanged) != 1 or tmmc.Window.of(control):
+            return {"sweep": {"temperature": [control.temperature]}}
+        ln_z = float(f"{control.ln_z(control.exchanged[0]):.12g}")
+        return {"sweep": {"temperature": [control.temperature], "ln_z": [ln_z]}}
+
     @cached_property
     def _executable(self) -> Path:
         named = self.options.executable or os.environ.get("DLMONTE") or None
@@ -145,37 +156,24 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         return Template.open(folder, needs=needs, outputs=_OUTPUTS), inputs
 
     def _inputs(self, point: Point) -> Inputs:
-        if self._template and point.system:
-            raise InputError(
-                "a template holds its own chemistry; take out either it, or frameworks and gases",
-                key=("engine", "template"),
-            )
-        if self._template:
-            inputs = self._template[1].swept(point.parameters)
-        elif point.system:
-            if swept := set(point.parameters) - {"framework", "gas", "temperature", "pressure"}:
-                raise InputError(
-                    "only a template's directives can be swept; give one, or take out the sweep",
-                    key=("sweep", min(swept)),
-                )
-            inputs = system.inputs_of(point.system)
-        else:
-            raise InputError("give frameworks and gases, or a template", key=("engine",))
+        if not self._template:
+            return system.inputs_of(system_of(point))
+        inputs = self._template[1].swept(template_parameters(point))
         inputs.check()
         return inputs
 
-    def _selection(self, point: Point, inputs: Inputs) -> Selection:
-        if tmmc.Window.of(inputs.control) and point.observables:
-            raise InputError(
-                "a transition-matrix run gives ln Π, and no means; take out the observables",
-                key=("observables",),
-            )
-        chosen = select_for_system(point.system) if point.system else select(inputs)
-        return chosen.observing(point.observables, inputs.field)
+    def _selection(self, point: Point) -> Selection:
+        if self._template:
+            inputs = self._inputs(point)
+            return select(inputs).observing(point.observables, inputs.field)
+        chosen = select_for_system(system_of(point))  # with no need to lay out every atom
+        if point.observables:
+            return chosen.observing(point.observables, self._inputs(point).field)
+        return chosen
 
     def _progress(self, segment: Segment, inputs: Inputs) -> tmmc.Progress | None:
         window = tmmc.Window.of(inputs.control)
-        return window and tmmc.Progress(segment.folder, window, self.options.tolerance)
+        return tmmc.Progress(segment.folder, window, self.options.tolerance) if window else None
 
 
 def _restart_files(inputs: Inputs) -> list[str]:

@@ -64,8 +64,9 @@ def whole_revcon(text: str, like: tuple[Box, ...]) -> tuple[tuple[Box, ...], int
 
 def _box(lines: list[Line]) -> Box:
     cell = np.array([[row.number(axis) for axis in range(3)] for row in lines[1:4]])
-    rows = [line for line in lines[4:] if line.starts("nummol")]  # REVCON wraps after ten numbers
-    numbers = (word for row in rows for word in row.words[1:])
+    # REVCON wraps this line after ten species, and DL_MONTE cannot read that back.
+    rows = [line for line in lines[4:] if line.starts("nummol")]
+    numbers = [word for row in rows for word in row.words[1:]]
     counts = Line(("NUMMOL", *numbers), rows[0].file, rows[0].place)
     molecules, body = [], []
     rest = lines[4 + len(rows) :]

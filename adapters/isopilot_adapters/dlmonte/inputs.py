@@ -14,6 +14,7 @@ from isopilot.task import Value
 from isopilot_adapters.dlmonte.config import Box, parse_config
 from isopilot_adapters.dlmonte.control import KATM, RESERVED, Control, unit_fugacity
 from isopilot_adapters.dlmonte.field import Field
+from isopilot_adapters.dlmonte.tmmc import Window
 from isopilot_adapters.dlmonte.words import Line, text_of
 
 FILES = ("CONTROL", "FIELD", "CONFIG")
@@ -39,8 +40,9 @@ class Inputs:
         return cls.parse(control, read_text(folder / "FIELD"), read_text(folder / "CONFIG"), folder)
 
     def check(self) -> None:
-        """Refuse what DL_MONTE would run with no more than a warning."""
+        """Refuse what DL_MONTE would run wrongly, or with no more than a warning."""
         _ = self.control.temperature
+        Window.of(self.control)
         width = min(box.width for box in self.boxes)
         if 2 * self.field.cutoff > width * (1 + 1e-9):
             raise InputError(

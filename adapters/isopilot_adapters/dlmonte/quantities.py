@@ -12,7 +12,7 @@ from isopilot import Adsorbate, Adsorption, Column, InputError, Layout, suggest
 from isopilot_adapters.dlmonte.control import unit_fugacity
 from isopilot_adapters.dlmonte.field import Field, atom_index
 from isopilot_adapters.dlmonte.inputs import Inputs
-from isopilot_adapters.dlmonte.system import species_of
+from isopilot_adapters.dlmonte.system import check, species_of
 from isopilot_adapters.dlmonte.words import Line
 
 if TYPE_CHECKING:
@@ -68,6 +68,11 @@ class Selection:
         """The named quantities become the targets, and the others witnesses."""
         if not names:
             return self
+        if self.quantities[0].column.role == "extra":
+            raise InputError(
+                "a transition-matrix run gives ln Π, and no means; take out the observables",
+                key=("observables",),
+            )
         wanted = [quantity for name in names for quantity in self._named(name, field)]
         others = [each.with_role(each in wanted) for each in self.quantities]
         added = [each for each in dict.fromkeys(wanted) if each not in self.quantities]
@@ -90,9 +95,9 @@ class Selection:
 
 
 def select_for_system(system: System) -> Selection:
+    first = int(bool(check(system).sites))  # the framework is the first species
     adsorption = Adsorption.of(system)
     *counts, energy = Layout.of_adsorption(adsorption).columns
-    first = int(bool(system.framework and system.framework.sites))
     owners = [each.component for each in species_of(system)]
     quantities = [
         Quantity(column, "nmol", tuple(i for i, owner in enumerate(owners, first) if owner == gas))

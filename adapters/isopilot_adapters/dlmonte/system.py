@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 #: An atom type: its site, its charge, and whether it belongs to the framework.
 _Type = tuple[str, float, bool]
 
-_DENSEST = 15.0  # Å³ a molecule; liquid water has 30
+_DENSEST = 20.0  # Å³ a molecule; liquid water has 30
 _NO_CAP = 1e12  # DL_MONTE's own cap on repulsion is low enough for opposite charges to collapse
-_MOST_SPECIES = 30  # for NUMMOL to fit in a line that DL_MONTE reads
+_LONGEST_LINE = 100  # characters that DL_MONTE reads
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,7 @@ class Species:
     component: int
     positions: Positions
     activity: float  # Å⁻³
+    share: float  # of its gas
 
 
 def species_of(system: System) -> list[Species]:
@@ -41,7 +42,7 @@ def species_of(system: System) -> list[Species]:
         copies = for_euler_angles(gas) if len(gas.sites) > 1 else [np.zeros((1, 3))]
         activity = component.fugacity / unit_fugacity(system.temperature) / len(copies)
         found += [
-            Species(f"gas{index + 1}{letter}", index, positions, activity)
+            Species(f"gas{index + 1}{letter}", index, positions, activity, 1 / len(copies))
             for letter, positions in zip("abcdef", copies, strict=False)
         ]
     return found
@@ -57,10 +58,9 @@ def check(system: System) -> Framework:
             "DL_MONTE has no tail correction for a shifted potential; add shifted: false",
             key=("forcefield", "tail_correction"),
         )
-    if len(species_of(system)) > _MOST_SPECIES:
+    if len(_nummol(system, system.framework, species_of(system), 99_999)) > _LONGEST_LINE:
         raise InputError(
-            f"DL_MONTE has room for {_MOST_SPECIES} species, and a gas of several sites takes 6; "
-            "use engine raspa3",
+            "DL_MONTE's input has no room for so many gases in a box of this size; use raspa3",
             key=("gases",),
         )
     return system.framework
@@ -120,8 +120,8 @@ def _field(
     for each in species:
         sites = gases[each.component]
         lines += [each.name, f"ATOMS {len(sites)} {len(sites)}"]
-        for site, position in zip(sites, each.positions, strict=True):
-            lines.append(f"{names[site]} core {_row(position)}")
+        for kind, position in zip(sites, each.positions, strict=True):
+            lines.append(f"{names[kind]} core {_row(position)}")
         lines += ["RIGID", "EXCLUDE", "FINISH"] if len(sites) > 1 else ["FINISH"]
     pairs = _pairs(system, names)
     lines.append(f"VDW {len(pairs)} {'shift' if forces.shifted else ''} ecap {_NO_CAP:g}")
@@ -140,9 +140,8 @@ def _pairs(system: System, names: dict[_Type, str]) -> list[str]:
 
 def _config(system: System, framework: Framework, species: list[Species], host: list[str]) -> str:
     cell = framework.cell.repeated(system.unit_cells)
-    most = [round(cell.volume * (1 / _DENSEST + 2 * each.activity)) + 100 for each in species]
     lines = ["isopilot", "0 1", *map(_row, cell.matrix)]
-    lines.append(" ".join(map(str, ["NUMMOL", *((1, 1) if host else (0,)), *most])))
+    lines.append(_nummol(system, framework, species, present=int(bool(host))))
     if atoms := _host_atoms(system):
         lines.append(f"MOLECULE host {atoms} {atoms}")
     for shift in np.ndindex(*system.unit_cells):
@@ -150,6 +149,14 @@ def _config(system: System, framework: Framework, species: list[Species], host: 
         for name, position in zip(host, fractional @ cell.matrix, strict=True):
             lines += [f"{name} core", f"{_row(position)} 0"]
     return "\n".join(lines)
+
+
+def _nummol(system: System, framework: Framework, species: list[Species], present: int) -> str:
+    """With the most molecules of each species: those of a liquid, or of an ideal gas if more."""
+    volume = framework.cell.repeated(system.unit_cells).volume
+    means = (volume * max(each.share / _DENSEST, each.activity) for each in species)
+    most = (round(mean + 8 * mean**0.5) + 30 for mean in means)
+    return " ".join(map(str, ["NUMMOL", present, *[1] * bool(framework.sites), *most]))
 
 
 def _host_atoms(system: System) -> int:

@@ -57,9 +57,9 @@ class Progress:
     def __init__(self, folder: Path, window: Window, tolerance: float) -> None:
         self._folder, self._window, self._tolerance = folder, window, tolerance
         path = folder / _HISTORY
-        stored = json.loads(path.read_text()) if path.exists() else {"moves": 0, "checks": []}
-        self._earlier: int = stored["moves"]
-        self._checks: list[tuple[int, list[float]]] = stored["checks"]
+        stored = json.loads(path.read_text() if path.exists() else "{}")
+        self._earlier: int = stored.get("moves", 0)
+        self._checks: list[tuple[int, list[float]]] = stored.get("checks", [])
         self._blocks = 0
         self._reason: str | None = None
 

@@ -29,6 +29,7 @@ from isopilot_adapters.lammps.script import Gcmc, Script
 from isopilot_adapters.lammps.segment import segment_script
 from isopilot_adapters.lammps.system import SCRIPT, Writer
 from isopilot_adapters.lammps.template import Folder
+from isopilot_adapters.points import system_of, template_parameters
 
 _INPUT = "in.isopilot"
 _CHECKED = 2025  # the year of the release that the adapter was checked against
@@ -78,7 +79,7 @@ class Lammps(TaskInterface[LammpsOptions]):
             self._folder.template.copy(folder)
             script = self._script(point)
         else:
-            script = _write(self._writer(point), segment)
+            script = _write(Writer(system_of(point)), segment)
         # Any other swept value may have gone into the box that another point's restart holds.
         fits = point.system or segment.start == "continue" or {*point.parameters} <= {*sweep.STATE}
         previous = segment.previous if fits else None
@@ -121,34 +122,19 @@ class Lammps(TaskInterface[LammpsOptions]):
     @cached_property
     def _folder(self) -> Folder | None:
         folder = template_folder(self.options, self.config_dir)
-        return folder and Folder.open(folder, self.options.script)
+        return Folder.open(folder, self.options.script) if folder else None
 
     def _script(self, point: Point) -> Script:
         if not self._folder:
             return Script(())
-        if point.system:
-            raise InputError(
-                "a template holds its own chemistry; take out either it, or frameworks and gases",
-                key=("engine", "template"),
-            )
-        return sweep.swept(self._folder.script, point.parameters)
-
-    def _writer(self, point: Point) -> Writer:
-        if not point.system:
-            raise InputError("give frameworks and gases, or a template", key=("engine",))
-        if swept := set(point.parameters) - {"framework", "gas", *sweep.STATE}:
-            raise InputError(
-                "only a template's variables can be swept; give one, or take out the sweep",
-                key=("sweep", min(swept)),
-            )
-        return Writer(point.system)
+        return sweep.swept(self._folder.script, template_parameters(point))
 
     def _selection(self, point: Point) -> Selection:
         script = self._script(point)
         if self._folder:
             usual = Selection.of_template(script, self._folder.read)
         else:
-            usual = self._writer(point).selection()
+            usual = Writer(system_of(point)).selection()
         return usual.observing(point.observables, script)
 
     def _steps(self, point: Point) -> int:

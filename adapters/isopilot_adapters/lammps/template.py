@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -24,6 +24,7 @@ _COSMETIC = ("thermo", "thermo_style", "restart", "log", "echo", "print")
 class Folder:
     template: Template
     name: str  # of the script
+    _texts: dict[str, str] = field(default_factory=dict, init=False)
 
     @classmethod
     def open(cls, folder: Path, name: str | None) -> Folder:
@@ -43,7 +44,9 @@ class Folder:
     def read(self, name: str) -> str | None:
         if Path(name).as_posix() not in self.template.files:
             return None
-        return read_text(self.template.folder / name)
+        if name not in self._texts:
+            self._texts[name] = read_text(self.template.folder / name)
+        return self._texts[name]
 
     @cached_property
     def script(self) -> Script:

@@ -110,6 +110,15 @@ def dlmonte_atoms(adapter, ran):
 
 
 @live
+def test_three_molecular_gases_go_on_from_a_checkpoint(kind, tmp_path):
+    gases = dict.fromkeys((models.ROD, models.GHOST_ROD, models.POLAR), 1e-3)
+    adapter, point = adapter_of(kind), models.point(POLAR_HOST, (1, 1, 1), gases)
+    first = run(adapter, tmp_path / "first", point, 3)
+    second = run(adapter, tmp_path / "second", point, 2, seed=2, previous=first.saved)
+    assert (second.failure, second.rows.shape) == (None, (2, 4))
+
+
+@live
 def test_another_printed_quantity_joins_the_loading(kind, tmp_path):
     name = "vol" if kind is Lammps else "beta"
     point = models.point(POLAR_HOST, (1, 1, 1), {models.BALL: 1e-3}, observables=("loading", name))
