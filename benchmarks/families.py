@@ -175,7 +175,6 @@ VARIED = {
     "two scales, nearer": Family(a(3, 10) + a(2, 200), 0.8, ((100, 100),)),
     "two scales, faint": Family(a(5, 2) + a(1, 300), 0.6, ((100, 150),)),
     "two scales, slower": Family(a(4, 5) + a(1.5, 800), 0.9, ((100, 300),)),
-    "two scales, ten times": Family(a(4, 30) + a(1.5, 4000), 1, ((100, 2000),)),
     "three scales": Family(a(3, 2) + a(2, 40) + a(1, 600), 0.6, ((100, 200),)),
     "slow ringing": Family(ringing(4, 300, 300), 0.55, ((100, 200),)),
     "wave": Family(a(3, 10) + wave(3, 250), 0.35, ((100, 100),)),
@@ -185,10 +184,11 @@ VARIED = {
     "very sparse": Family(visits(0.002, 5), 0.002, level=0),
     "two states": Family(a(2, 5) + two_states(6, 300), 0.8, ((100, 100),)),
 }
-# What one chain cannot be expected to see.
+# Slow modes that one chain can hardly see.
 LIMITS = {
     "two scales, no transient": Family(a(4, 3) + a(1.5, 400), 1),
     "two scales, hidden": Family(a(4, 3) + a(1, 3000), 1, ((100, 200),)),
+    "two scales, ten times": Family(a(4, 30) + a(1.5, 4000), 1, ((100, 2000),)),
     "creep": Family(a(2, 50), 1, ((90, 100), (10, 4000))),
 }
 FAMILIES = MAIN | VARIED | LIMITS

@@ -24,9 +24,10 @@ from isopilot.stats.rule import StopRule
 from isopilot.stats.spectrum import Series
 
 SHORTEST_RUN = 2000
-# A shorter run can hide a slow mode under fast noise, so it must show that it is plainly fast.
-_EARLY = 7000
-_EARLY_TRANSIENTS = 15
+# Fast noise can hide a slow mode, and a long transient hints at one. A run that is shorter than
+# this, in cycles or in transients, must show that it is plainly fast.
+_EARLY_CYCLES, _EARLY_TRANSIENTS = 7000, 8
+_BRIEF_TRANSIENT = 1 / 15  # of a run that is early in cycles
 _STUCK_AFTER = 20_000  # cycles without a change
 _MOST_NON_FINITE = 0.01
 # A chain is slow if it took this many cycles to reach its mean, or has this τ.
@@ -110,7 +111,9 @@ def _doubt(analyses: Mapping[str, Analysis], rule: StopRule, length: int, t0: in
         return f"the transient took {t0:,} of {length:,} cycles, which is over a third"
     if length < SHORTEST_RUN:
         return f"an interval is trusted only after {SHORTEST_RUN:,} cycles"
-    slow_chance = max(found.slow_chance for found in analyses.values())
-    if length < _EARLY and (length < _EARLY_TRANSIENTS * t0 or slow_chance > PLAINLY_FAST):
-        return f"slow fluctuations cannot be ruled out in fewer than {_EARLY:,} cycles"
-    return ""
+    fast = all(found.slow_chance <= PLAINLY_FAST for found in analyses.values())
+    if length < _EARLY_CYCLES:
+        sure = fast and t0 <= _BRIEF_TRANSIENT * length
+    else:
+        sure = fast or length >= _EARLY_TRANSIENTS * t0
+    return "" if sure else "the run is too short to rule out slow fluctuations"
