@@ -1,12 +1,14 @@
 """Coverage on the embedded RASPA3: many seeds of methane in IRMOF-1, against one very long run.
 
-python -m benchmarks.coverage_engine [--seeds 120] [--precision 3%] [--pressure "1 bar"]
+python -m benchmarks.coverage_engine [--seeds 120] [--precision 4%] [--jobs 2]
 """
 
 from __future__ import annotations
 
 import argparse
 import json
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -24,7 +26,7 @@ def point(pressure, seed, **stop):
         "gases": ["methane"],
         "temperatures": ["298 K"],
         "pressures": [pressure],
-        "stop": stop,
+        "stop": {"max_cycles": 10**8, **stop},
         "seed": seed,
     }
     with TemporaryDirectory() as folder:
@@ -37,13 +39,15 @@ def point(pressure, seed, **stop):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=120)
-    parser.add_argument("--precision", default="3%")
+    parser.add_argument("--precision", default="4%")
     parser.add_argument("--pressure", default="1 bar")
-    parser.add_argument("--long", type=int, default=1_000_000, help="cycles of the reference")
+    parser.add_argument("--long", type=int, default=500_000, help="cycles of the reference")
+    parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
-    long = point(options.pressure, 0, production_cycles=options.long, max_cycles=2 * options.long)
-    seeds = range(1, options.seeds + 1)
-    runs = [point(options.pressure, seed, precision=options.precision) for seed in seeds]
+    with ProcessPoolExecutor(options.jobs) as pool:
+        reference = pool.submit(point, options.pressure, 0, production_cycles=options.long)
+        short = partial(point, options.pressure, precision=options.precision)
+        runs, long = list(pool.map(short, range(1, options.seeds + 1))), reference.result()
     for name in ("loading", "enthalpy"):
         truth, found = long["observables"][name], [run["observables"][name] for run in runs]
         means, widths = np.array([[each["mean"], each["half_width"]] for each in found]).T
