@@ -129,6 +129,8 @@ class _Reader:
         cure = "check the indentation, brackets and colons, and quote text with * or { in it"
         if "\t" in text:
             cure = "indent with spaces, not tabs"
+        if text.startswith("```"):
+            cure = "remove the lines of ``` around it"
         problem = getattr(error, "problem", None) or getattr(error, "reason", "")
         if "nesting" in str(problem):  # the parser looks ahead, and meets its own limit first
             return InputError(_TOO_DEEP, file=self.path, line=line + 1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import io
 import os
 import pkgutil
@@ -17,6 +18,7 @@ from isopilot.errors import IsopilotError
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+_SPELLINGS = {"±": "+-", "×": "x", "–": "-", "−": "-", "…": "...", "Å": "A", "°": "deg", "³": "3"}
 
 
 def _print_version(wanted: bool) -> None:
@@ -51,9 +53,10 @@ def build_app() -> typer.Typer:
 def main() -> None:
     # The arrays are small and the cores belong to the engines.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    codecs.register_error("isopilot", _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # ± must not end a run in an ASCII locale
+            stream.reconfigure(errors="isopilot")
     try:
         build_app()()
     except IsopilotError as error:
@@ -62,6 +65,13 @@ def main() -> None:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    """What stands for a character that the terminal's encoding lacks."""
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end]
+    return "".join(_SPELLINGS.get(each) or ascii(each)[1:-1] for each in lacking), error.end
 
 
 def _fail(message: str) -> None:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import isopilot
 from isopilot_adapters.command.repeats import WithoutRepeats
 from isopilot_adapters.command.table import TableParser
+from tests.conftest import ROOT
 
 
 @pytest.mark.parametrize(
@@ -74,3 +75,10 @@ def test_a_swept_value_reaches_the_program_as_one_word(tmp_path):
     run = [sys.executable, "-c", "import sys; sys.exit(sys.argv[1])", "{x}"]
     file = campaign(tmp_path, run, sweep={"x": [word]}, failures={"retries": 0})
     assert next(isopilot.run(file).results())["log"] == word
+
+
+def test_the_example_gives_the_langmuir_isotherm(tmp_path):
+    for point in isopilot.run(ROOT / "configs" / "command.yaml", tmp_path).results():
+        activity = point["parameters"]["activity"]
+        exact = activity / (1 + activity)
+        assert point["observables"]["coverage"]["mean"] == pytest.approx(exact, abs=0.004)
