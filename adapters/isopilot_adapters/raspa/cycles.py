@@ -11,6 +11,13 @@ import math
 #: The least number of moves, for each component, in a cycle of either RASPA.
 LEAST_MOVES = 20
 _GROWTH = 1.25
+#: What a paper's methods should say of each value of the option ``cycle``.
+SAMPLING = {
+    "fixed": "Samples were taken at equal numbers of trial moves, each interval counting as one"
+    " cycle, since RASPA's own cycle of max(20, N) moves would bias a fluctuating N.",
+    "raspa": "A sample was taken after each of RASPA's cycles of max(20, N) trial moves for each"
+    " component, which puts the mean of a fluctuating N low by up to about var(N)/N molecules.",
+}
 
 
 def ample_moves(molecules: int) -> int:

@@ -6,7 +6,7 @@ import os
 import signal
 import subprocess
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -26,6 +26,7 @@ from isopilot import (
     Segment,
     TaskInterface,
 )
+from isopilot.chemistry.system import System
 from isopilot.task import Value
 from isopilot_adapters.external import ExternalOptions, Template, command_line
 from isopilot_adapters.raspa import columns
@@ -53,6 +54,15 @@ def check_state(point: Point) -> None:
         value = point.parameters.get(name, 1)
         if isinstance(value, str | bool) or value <= 0:
             raise InputError(f"the {name} is {value}; list it under {name}s, with its unit")
+
+
+def state_keys(temperatures: Iterable[object], pressures: Iterable[object]) -> dict[str, list[str]]:
+    """The keys of a campaign file for an input's values, which are in K and Pa."""
+    keys = {
+        "temperatures": [f"{each} K" for each in temperatures if each],
+        "pressures": [f"{each} Pa" for each in pressures if each],
+    }
+    return {key: list(dict.fromkeys(values)) for key, values in keys.items() if values}
 
 
 def files_named(folder: Path, words: Iterable[str]) -> list[str]:
@@ -156,6 +166,14 @@ class RaspaTask(TaskInterface[RaspaOptions]):
     def recognise(cls, path: Path, head: bytes) -> Recording | None:
         return columns.recording(cls.dialect, path, head)
 
+    def _write_model(self, segment: Segment, files: Callable[[System], Mapping[str, str]]) -> None:
+        """The force field, the molecules and the framework."""
+        if self._template:
+            self._template.copy(segment.folder)
+        elif segment.point.system:
+            for name, text in files(segment.point.system).items():
+                (segment.folder / name).write_text(text, encoding="utf-8")
+
     def _inherits(self, segment: Segment) -> bool:
         """Another point's restart would override a swept keyword, or a box's size or molecules."""
         if segment.start != "warm":
@@ -218,13 +236,15 @@ class RaspaTask(TaskInterface[RaspaOptions]):
             fault = f"RASPA ended before its first cycle ({end}): {words}"
         elif not (fault := self._fault_in(log) or header.fault or self._unfit(header) or ""):
             return header
+        if values := ", ".join(f"{name} {value}" for name, value in swept(trial.point).items()):
+            fault = f"with {values}: {fault}"
         raise InputError(fault, key=("engine", "template") if self._template else ("sweep",))
 
     def _unfit(self, header: Header) -> str | None:
         if (self._boxes == 2) != header.gibbs or (header.gibbs and (header.mass or header.open)):
             return (
-                "a template holds one system, or the two boxes of a Gibbs run with its swap moves;"
-                " sweep what differs between other systems"
+                "a template holds one system, or the two boxes of a fluid with Gibbs swaps and no"
+                " framework; sweep what differs between other systems"
             )
         if header.open and not any(header.species[each].gas.fugacity for each in header.guests):
             return "molecules are swapped at no pressure; give pressures, or ExternalPressure"

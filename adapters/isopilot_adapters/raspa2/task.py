@@ -8,18 +8,20 @@ import shutil
 import time
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 
 from isopilot import Checkpoint, Engine, Failure, InputError, Parser, Point, Segment
 from isopilot.chemistry import raspa2_files
 from isopilot_adapters.external import Template, command_line, template_folder
 from isopilot_adapters.raspa.columns import top_of
-from isopilot_adapters.raspa.cycles import Thinning
+from isopilot_adapters.raspa.cycles import SAMPLING, Thinning
 from isopilot_adapters.raspa.report import SegmentReport
-from isopilot_adapters.raspa.task import RaspaTask
+from isopilot_adapters.raspa.task import RaspaTask, state_keys
 from isopilot_adapters.raspa2 import inputs, segments
 from isopilot_adapters.raspa2.dialect import DIALECT
 from isopilot_adapters.raspa2.directives import INPUT, Directives
+from isopilot_adapters.raspa2.keywords import is_number
 from isopilot_adapters.raspa2.program import HOW_TO_GET, Program
 from isopilot_adapters.raspa2.restart import Restart, file_name
 
@@ -47,7 +49,19 @@ class Raspa2(RaspaTask):
                 "library": inputs.library_digest(directives, template, self._program.data),
             }
         command_line(self.options, self.config_dir)
-        return Engine(self._program.version, physics, _CITATION)
+        sampling = SAMPLING[self.options.cycle]
+        return Engine(self._program.version, physics, _CITATION, title="RASPA2", sampling=sampling)
+
+    @classmethod
+    def starter(cls, folder: Path) -> Mapping[str, object] | None:
+        if not (folder / INPUT).is_file():
+            return None
+        system = inputs.read_template(folder)[1].systems[0]
+        temperatures, pressures = (
+            [word for line in system.values(key)[-1:] for word in takewhile(is_number, line)]
+            for key in ("ExternalTemperature", "ExternalPressure")
+        )
+        return state_keys(temperatures[:1], [each for each in pressures if float(each)])
 
     def parsers(self, segment: Segment) -> Mapping[str, Parser]:
         reading = self._columns(segment.point)[1]
@@ -120,11 +134,7 @@ class Raspa2(RaspaTask):
 
     def _write(self, segment: Segment, *, trial: bool = False) -> None:
         folder, directives = segment.folder, self._of_point(segment.point)
-        if self._template:
-            self._template.copy(folder)
-        elif segment.point.system:
-            for name, text in raspa2_files(segment.point.system).items():
-                (folder / name).write_text(text, encoding="utf-8")
+        self._write_model(segment, raspa2_files)
         if states := self._inherited(segment, directives):
             directives = directives.without("CreateNumberOfMolecules")
         elif segment.start != "continue":

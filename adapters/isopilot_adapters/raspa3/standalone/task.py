@@ -18,9 +18,15 @@ from isopilot_adapters.external import (
     find_executable,
     template_folder,
 )
-from isopilot_adapters.raspa.cycles import Thinning
+from isopilot_adapters.raspa.cycles import SAMPLING, Thinning
 from isopilot_adapters.raspa.report import SegmentReport
-from isopilot_adapters.raspa.task import FIRST_SEGMENT, RaspaTask, files_named, run_briefly
+from isopilot_adapters.raspa.task import (
+    FIRST_SEGMENT,
+    RaspaTask,
+    files_named,
+    run_briefly,
+    state_keys,
+)
 from isopilot_adapters.raspa3.standalone import simulation
 from isopilot_adapters.raspa3.standalone.dialect import DIALECT
 from isopilot_adapters.raspa3.standalone.simulation import INPUT, Json, drop, get, put
@@ -44,7 +50,15 @@ class Standalone(RaspaTask):
         command_line(self.options, self.config_dir)
         # It has no option that prints its version.
         version = f"3, build {file_digest(self._executable)[:12]}"
-        return Engine(version, physics, "RASPA3, github.com/iRASPA/RASPA3")
+        citation, sampling = "RASPA3, github.com/iRASPA/RASPA3", SAMPLING[self.options.cycle]
+        return Engine(version, physics, citation, title="RASPA3", sampling=sampling)
+
+    @classmethod
+    def starter(cls, folder: Path) -> Mapping[str, object] | None:
+        if not (folder / INPUT).is_file():
+            return None
+        system = get(simulation.read(folder / INPUT), "Systems")[0]
+        return state_keys([get(system, "ExternalTemperature")], [get(system, "ExternalPressure")])
 
     def parsers(self, segment: Segment) -> Mapping[str, Parser]:
         reading = self._columns(segment.point)[1]
@@ -110,11 +124,7 @@ class Standalone(RaspaTask):
 
     def _write(self, segment: Segment, *, trial: bool = False) -> None:
         folder, written = segment.folder, self._of_point(segment.point)
-        if self._template:
-            self._template.copy(folder)
-        elif segment.point.system:
-            for name, text in raspa3_files(segment.point.system).items():
-                (folder / name).write_text(text, encoding="utf-8")
+        self._write_model(segment, raspa3_files)
         self._restart(segment, written)
         if trial or not _fractional(written):  # a restart does not hold the Wang-Landau bias
             drop(written, "NumberOfEquilibrationCycles")
