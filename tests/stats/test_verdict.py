@@ -102,6 +102,12 @@ def test_zero_meets_an_absolute_target_only():
     assert "absolute" in verdict.reason
 
 
+def test_a_trace_gas_that_comes_late_is_no_slow_relaxation():
+    chain = {"N": fast(), "trace": (TIME % 600 == 599) * 1.0}
+    verdict = follow(chain, rule(within(1), within(0.01, name="trace")))
+    assert (verdict.status, verdict.flags, verdict.slow) == ("converged", ("sparse",), False)
+
+
 def test_a_stuck_chain_ends_unconverged_without_using_all_its_cycles():
     verdict = follow({"N": np.minimum(TIME, 32)}, rule(within(1)))
     assert (verdict.status, verdict.flags) == ("unconverged", ("constant",))

@@ -71,7 +71,7 @@ def analyze(
     """
     x = as_series(samples)
     found = describe(x, find_t0(x, method, batch), quantum)
-    if bad := len(x) - np.count_nonzero(np.isfinite(x)):
+    if bad := len(x) - len(_finite(x)):
         return replace(found, status="non_finite", reason=non_finite_reason(bad, len(x)))
     return found
 

@@ -56,8 +56,8 @@ class Chain:
         x, found = self.columns[name], self.analyses[name]
         if found.mean is None or found.SD is None:
             return self.t0 >= _SLOW_ARRIVAL
-        start = x[:_SLOW_ARRIVAL]
-        arrived = (start >= found.mean).any() and (start <= found.mean).any()
+        start, near = x[:_SLOW_ARRIVAL] - found.mean, found.SD / 2
+        arrived = (start >= -near).any() and (start <= near).any()
         return (self.t0 > 0 and not arrived) or (found.tau or 0) >= _SLOW_TAU
 
     def jumped(self, name: str) -> bool:

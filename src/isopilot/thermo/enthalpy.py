@@ -29,7 +29,7 @@ def enthalpy(counts: ArrayLike, energy: ArrayLike, temperature: float) -> list[E
     n = np.asarray(counts, dtype=float)
     table = np.column_stack([n, np.asarray(energy, dtype=float)])
     *gases, u = table[np.isfinite(table).all(axis=1)].T
-    changes = [np.count_nonzero(np.diff(count)) for count in gases]
+    changes = [int(np.count_nonzero(np.diff(count))) for count in gases]
     present = [gas for gas, changed in enumerate(changes) if changed]
     found: list[Estimate | None] = [None] * len(gases)
     if not present:
