@@ -11,4 +11,4 @@ forcefield:
 gases: [LJ]
 temperatures: [95 K, 105 K, 115 K]
 stop:
-  precision: [2%, 0.005 g/mL]   # of each density, whichever comes first
+  precision: 0.01 g/mL   # of both densities

@@ -59,6 +59,12 @@ class Raspa3(TaskInterface[Raspa3Options]):
 
         return Standalone.recognise(path, head)
 
+    @classmethod
+    def starter(cls, folder: Path) -> Mapping[str, object] | None:
+        from isopilot_adapters.raspa3.standalone import Standalone
+
+        return Standalone.starter(folder)
+
     def _external(self) -> TaskInterface[Any]:
         from isopilot_adapters.raspa3.standalone import Standalone, StandaloneOptions
 

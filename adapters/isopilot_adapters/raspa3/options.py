@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from isopilot import EngineOptions, InputError
 from isopilot_adapters.external import ExternalOptions
+from isopilot_adapters.raspa.cycles import Cycle
 
-Weight = Annotated[float, Field(ge=0, le=1e9)]
+Weight = Annotated[float, Field(ge=0, le=1e9, description="The move's relative frequency.")]
 
 
 class Moves(EngineOptions):
@@ -36,16 +37,20 @@ class Moves(EngineOptions):
 class GibbsOptions(EngineOptions):
     """``molecules`` counts both boxes; by default there are just enough for the cutoff."""
 
-    molecules: Annotated[int, Field(ge=20, le=20_000)] | None = None
+    molecules: Annotated[int, Field(ge=20, le=20_000)] | None = Field(
+        None, description="In both boxes; just enough for the cutoff if not given."
+    )
 
 
 class Raspa3Options(ExternalOptions):
-    cycle: Literal["fixed", "raspa"] = "fixed"
-    moves: Moves | None = None
-    gibbs: GibbsOptions | None = None
-    configurations: Annotated[int, Field(ge=0, le=1000)] = 0
+    cycle: Cycle = "fixed"
+    moves: Moves | None = Field(None, description="The mix of moves; automatic if not given.")
+    gibbs: GibbsOptions | None = Field(None, description="Run the Gibbs ensemble of a fluid.")
+    configurations: int = Field(
+        0, ge=0, le=1000, description="Recent ones that a checkpoint keeps."
+    )
 
-    @field_validator("gibbs", mode="before")
+    @field_validator("gibbs", mode="before", json_schema_input_type=bool | GibbsOptions | None)
     @classmethod
     def _on_or_off(cls, value: object) -> object:
         return None if value is False else {} if value is True or value is None else value

@@ -105,7 +105,7 @@ def test_the_cheaper_swap_gets_most_of_the_time():
     methane = job("methane")
     pilot = moves.first_mix(methane, [50])
     dilute = moves.next_mix(methane, pilot, moves.PILOT, [50], [tallies(0.3, 0.55)])
-    dense = moves.next_mix(methane, pilot, moves.PILOT, [50], [tallies(0.001, 0.02)])
+    dense = moves.next_mix(methane, pilot, moves.PILOT, [50], [tallies(0.001, 0.015)])
     assert time_shares(methane, pilot, [50]) == pytest.approx(1)
     assert time_shares(methane, dilute, [50]) > 4
     assert time_shares(methane, dense, [50]) < 1 / 4

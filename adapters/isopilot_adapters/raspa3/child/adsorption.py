@@ -8,6 +8,7 @@ Half of the attempts fall on that box, at next to no cost.
 
 from __future__ import annotations
 
+import math
 import random
 from collections import deque
 from collections.abc import Iterator
@@ -20,7 +21,7 @@ from isopilot_adapters.raspa3.child.protocol import Box, Job, Mix, State
 
 _FEWEST_ATTEMPTS = 20  # raspalib's own floor
 _REMEMBERED = 1000  # cycles, for the loading that sets the length of a cycle
-_FULL_ACTIVITY = 0.25  # f/kT in Å⁻³, about 1 GPa: enough to pack any small molecule
+_SQUEEZE = 2500.0  # K; a pore is filled with molecules that cost up to about this much to insert
 _BOLTZMANN = 1.380649e7  # Pa Å³/K
 _SMALLEST_MOLECULE = 20.0  # Å³; it ends the filling of a gas that takes up no room
 
@@ -57,15 +58,16 @@ class GrandCanonical:
 
     def fill(self) -> Iterator[None]:
         """Pack the pore at a huge fugacity until it stops gaining, pausing after every cycle."""
-        job = self._job
+        job, temperature = self._job, self._job["temperature"]
         fugacity = sum(gas["fugacity"] for gas in job["gases"])
-        boost = max(_FULL_ACTIVITY * _BOLTZMANN * job["temperature"] / (fugacity or 1.0), 1.0)
+        crowded = _BOLTZMANN * temperature / _SMALLEST_MOLECULE  # Pa
+        boost = max(crowded * math.exp(min(_SQUEEZE / temperature, 200)) / (fugacity or 1), 1)
         self._begin(self.boxes()[0], moves.filling_mix(job), boost)
         most = self._system.simulation_box.volume / _SMALLEST_MOLECULE
         before = -1
-        while 1.02 * before < sum(self._counts) < most:
+        while 1.01 * before < sum(self._counts) < most:
             before = sum(self._counts)
-            for _ in range(10 + before // 10):
+            for _ in range(30 + 2 * before):  # of 20 moves each
                 self._advance()
                 yield
         self._begin(self.boxes()[0], moves.first_mix(job, self._counts))

@@ -74,7 +74,7 @@ def next_mix(
 
 
 def filling_mix(job: Job) -> Mix:
-    weights = {"translation": 2.0, "rotation": 1.0, "swap": 3.0}
+    weights = {"translation": 8.0, "rotation": 3.0, "swap": 1.0}
     return [scaled(weights, gas, _FEWEST) for gas in job["gases"]]
 
 
@@ -110,7 +110,7 @@ def _cheapest(job: Job, loading: Sequence[float], tallies: Sequence[Tallies]) ->
     best = [min(each) for each in prices]
     needs = [min(each, _MOST_UNEVEN * min(best)) for each in best]
     time = sum(map(_cycle_time, loading, models)) / sum(needs)
-    shares = map(_shares, gases, prices, tallies)
+    shares = (_shares(*each, sum(loading)) for each in zip(gases, prices, tallies, strict=True))
     return list(map(_spend, (time * need for need in needs), shares, models, gases))
 
 
@@ -131,11 +131,12 @@ def _prices(gas: Guest, cost: Weights, tallies: Tallies) -> tuple[float, float]:
     return plain, biased / (2.5 if len(gas["atoms"]) > 1 else 1.3)
 
 
-def _shares(gas: Guest, prices: tuple[float, float], tallies: Tallies) -> Weights:
-    """How a gas's time is divided among the kinds of move."""
+def _shares(gas: Guest, prices: tuple[float, float], tallies: Tallies, molecules: float) -> Weights:
+    """How a gas's time is divided among the kinds of move. A packed pore gains a molecule only
+    after the others have made room."""
     plain = min(max(1 / (1 + (prices[0] / prices[1]) ** 2), _LEAST_SHARE), 1 - _LEAST_SHARE)
-    packed = tallies["swap"].accepted < 0.02 * tallies["swap"].tried
-    local = 0.2 if packed or len(gas["atoms"]) > 1 else 0.08
+    packed = molecules > _FEWEST and tallies["swap"].accepted < 0.02 * tallies["swap"].tried
+    local = 0.5 if packed else 0.2 if len(gas["atoms"]) > 1 else 0.08
     return {"plain_swap": (1 - local) * plain, "swap": (1 - local) * (1 - plain), "local": local}
 
 
