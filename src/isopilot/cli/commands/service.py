@@ -1,0 +1,128 @@
+"""``isopilot service``."""
+
+import json
+import sys
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from isopilot.cli.options import Jobs
+
+_NOT_RUNNING = 1  # the exit code
+
+
+class Format(StrEnum):
+    text = "text"
+    json = "json"
+
+
+def start(
+    jobs: Jobs = None,
+    foreground: Annotated[
+        bool, typer.Option("--foreground", help="Stay attached, as systemd wants.")
+    ] = False,
+) -> None:
+    """Start the service, which takes up every campaign that was unfinished."""
+    import logging
+
+    from isopilot.cli.live import say
+    from isopilot.service import client, daemon
+    from isopilot.service.home import Home
+    from isopilot.supervisor.pool import usable_cores
+
+    if foreground:
+        logging.basicConfig(format="%(message)s")
+        daemon.serve(Home.here(), jobs or usable_cores())
+        return
+    started = client.start(jobs or usable_cores())
+    reply = client.ask("status")
+    how = "has started" if started else "is running already"
+    say(f"The service {how}, with {_slots(reply['slots'])} (pid {reply['pid']}).")
+    if jobs not in (None, reply["slots"]):
+        say(f"For {_slots(jobs)}, stop it and start it again; no work is lost.")
+
+
+def stop() -> None:
+    """Checkpoint every job and stop. The campaigns go on at the next start."""
+    from isopilot.cli.live import say
+    from isopilot.service import client
+
+    say("Stopped, with nothing lost." if client.stop() else "The service is not running.")
+
+
+def status(format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.text) -> None:
+    """List the service's campaigns. The exit code is 1 if it is not running."""
+    from isopilot.cli.wording import printable
+    from isopilot.service import campaigns, client
+    from isopilot.service.home import Home
+
+    here = Home.here()
+    reply = client.ask("status") if here.holder() else {"pid": None, "slots": None, "jobs": {}}
+    jobs = reply.pop("jobs")
+    shown = ("folder", "state", "priority", "executor", "note")
+    rows = [
+        {name: getattr(entry, name) for name in shown} | {"jobs": jobs.get(entry.folder, 0)}
+        for entry in campaigns()
+    ]
+    if format is Format.json:
+        running = bool(reply["pid"])
+        print(json.dumps({"running": running, "host": here.host, **reply, "campaigns": rows}))
+    else:
+        how = "not running"
+        if reply["pid"]:
+            busy = f"{sum(jobs.values())} of {_slots(reply['slots'])} busy"
+            how = f"running (pid {reply['pid']}): {busy}"
+        print(f"The service on {here.host} is {how}.")
+        if rows:
+            print("state      priority   jobs  campaign")
+        for row in rows:
+            where = row["jobs"] if row["executor"] == "local" else row["executor"]
+            what = printable(row["folder"] + (f" ({row['note']})" if row["note"] else ""))
+            print(f"{row['state']:<9}  {row['priority']:>8}  {where:>5}  {what}")
+        for home in Home.everywhere():
+            if home != here and home.holder():
+                print(f"You have a service on {home.host} too.")
+    if not reply["pid"]:
+        raise typer.Exit(_NOT_RUNNING)
+
+
+def logs(
+    lines: Annotated[
+        int, typer.Option("--lines", "-n", min=0, max=10**6, metavar="N", help="The last N.")
+    ] = 50,
+    follow: Annotated[
+        bool, typer.Option("--follow", "-f", help="Go on printing new lines.")
+    ] = False,
+) -> None:
+    """Print the service's log."""
+    from isopilot.cli.wording import printable
+    from isopilot.service.home import Home
+    from isopilot.service.logs import read_log
+
+    if not (log := Home.here().log).exists():
+        print("There is no log, as the service has not run on this host.", file=sys.stderr)
+        return
+    for line in read_log(log, lines, follow=follow):
+        print(printable(line), flush=follow)
+
+
+def unit(jobs: Jobs = None) -> None:
+    """Print a systemd user unit that runs the service."""
+    from isopilot.service.home import Home
+    from isopilot.service.unit import user_unit
+
+    print(user_unit(Home.here(), jobs), end="")
+
+
+def _slots(count: int | None) -> str:
+    return f"{count} slot{'' if count == 1 else 's'}"
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(
+        help="Run campaigns in the background.", no_args_is_help=True, rich_markup_mode=None
+    )
+    for command in (start, stop, status, logs, unit):
+        group.command()(command)
+    app.add_typer(group, name="service")

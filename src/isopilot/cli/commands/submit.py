@@ -1,0 +1,81 @@
+"""``isopilot submit``, and ``pause``, ``resume`` and ``wait`` for what was submitted."""
+
+from typing import Annotated
+
+import typer
+
+from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFile, CampaignFolder, Out
+
+
+def submit(
+    file: CampaignFile,
+    out: Out = None,
+    priority: Annotated[
+        int | None,
+        typer.Option(min=-1000, max=1000, metavar="N", help="Higher gets slots first; 0 at first."),
+    ] = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Run the points that failed again.")
+    ] = False,
+) -> None:
+    """Hand a campaign, or an edit of one, to the service. Its folder is printed."""
+    from isopilot import api
+    from isopilot.campaign.changes import changes
+    from isopilot.campaign.plan import Plan
+    from isopilot.cli import wording
+    from isopilot.cli.live import say
+    from isopilot.service import control
+
+    plan, root = Plan.read(file), api.folder_for(file, out)
+    todo = changes(plan, root)
+    for warning in todo.warnings:
+        say(warning)
+    entry = control.submit(plan, root, priority=priority, retry_failed=retry_failed)
+    left = todo.new + todo.resumed + todo.extended + (todo.failed if retry_failed else 0)
+    size = wording.points(len(plan.grid))
+    say(f"Submitted at priority {entry.priority}: {size}, {left:,} to run.")
+    print(entry.folder)
+
+
+def pause(folder: CampaignFolder) -> None:
+    """Checkpoint a submitted campaign's jobs, and give its slots to the others."""
+    from isopilot.cli.live import say
+    from isopilot.service import control
+
+    entry = control.pause(control.root_of(folder))
+    say("Paused, with nothing lost. `isopilot resume` goes on from here.")
+    if entry.executor != "local":
+        say("Its allocations run to their end, and no more are submitted.")
+
+
+def resume(folder: CampaignFolder) -> None:
+    """Go on with a campaign that is paused, or that the service could not run."""
+    from isopilot.cli.live import say
+    from isopilot.service import control
+
+    control.resume(control.root_of(folder))
+    say("Resumed.")
+
+
+def wait(folder: CampaignFolder) -> None:
+    """Wait for a campaign to end, and exit as `run` would have."""
+    from isopilot import api
+    from isopilot.cli import wording
+    from isopilot.cli.live import say
+    from isopilot.service import control, waiting
+
+    root = control.root_of(folder)
+    waiting.wait(root, lambda news: say(wording.printable(news)))
+    status = api.open(root).status()
+    say(wording.tally(status))
+    if status.counts["pending"] or status.counts["running"]:
+        say("It is unfinished, and nothing is running it.")
+    if any(status.counts[name] for name in ("pending", "running", "cancelled")):
+        raise KeyboardInterrupt
+    if not status.all_is_well:
+        raise typer.Exit(SOME_POINT_IS_BAD)
+
+
+def register(app: typer.Typer) -> None:
+    for command in (submit, pause, resume, wait):
+        app.command()(command)

@@ -1,0 +1,10 @@
+"""The background service, which shares this machine's slots among campaigns.
+
+The service itself holds only the *roster* and deals out *slots*. Each campaign is supervised by a
+*runner*, a process with the submitter's environment, so whatever befalls one campaign (a slow plan,
+a hung file system, a crash) befalls no other.
+"""
+
+from isopilot.service.roster import Entry, campaigns
+
+__all__ = ["Entry", "campaigns"]

@@ -1,0 +1,115 @@
+"""Starts and stops this host's service, and asks things of it."""
+
+from __future__ import annotations
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from isopilot.service import wire
+from isopilot.service.deputy import CHECKPOINTING
+from isopilot.service.home import Home, ServiceError
+
+_ANSWER = 30.0  # seconds
+_RELEASE = CHECKPOINTING + 15.0
+
+
+def ask(verb: str, **details: object) -> wire.Message:
+    """Every reply gives the service's pid, its slots, and the jobs of each open campaign."""
+    home = Home.here()
+    if not (holder := home.holder()):
+        raise ServiceError(
+            f"the service is not running on {home.host}; `isopilot service start` starts it"
+        )
+    try:
+        with socket.socket(socket.AF_UNIX) as channel:
+            with wire.address(home.socket) as address:
+                channel.connect(address)
+            if not wire.is_own(channel):
+                raise ServiceError(f"{home.socket}: another user is listening here; remove it")
+            channel.settimeout(_ANSWER)
+            wire.send(channel, {"protocol": wire.PROTOCOL, "verb": verb, **details})
+            reply = next(wire.messages(channel), {"error": "the service has just stopped"})
+    except (OSError, ValueError) as error:
+        raise ServiceError(
+            f"the service ({holder}) does not answer ({error}); stop it and start it again"
+        ) from None
+    if "error" in reply:
+        raise ServiceError(reply["error"])
+    return reply
+
+
+def release(verb: str, root: Path) -> None:
+    """Pause or cancel a campaign, and wait until its jobs have checkpointed."""
+    ask(verb, folder=str(root))
+    if not _wait_for(lambda: str(root) not in ask("status")["jobs"], _RELEASE):
+        raise ServiceError(f"{root}: its jobs have not stopped yet; is its file system hung?")
+
+
+def start(slots: int) -> bool:
+    """Start the service apart from this terminal, and see it answer. False if it was running."""
+    home = Home.here()
+    if not home.holder():
+        complaint = _detach(home, slots)
+        if complaint is None:
+            return True
+        if not home.holder():  # else another command has started it meanwhile
+            raise ServiceError(f"the service did not start: {complaint}")
+    _wait_for(lambda: home.socket.exists() or not home.holder(), _ANSWER)
+    return False
+
+
+def _detach(home: Home, slots: int) -> str | None:
+    from isopilot.service.daemon import READY
+    from isopilot.service.origin import lasting
+
+    home.create()
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-m", "isopilot.service.daemon", str(slots)],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        cwd="/",
+        env=lasting(os.environ) | home.variables(),
+        start_new_session=True,
+        text=True,
+        errors="replace",
+    )
+    assert process.stdout
+    with process.stdout:
+        said = process.stdout.read().splitlines()
+    if READY not in said:
+        code = process.wait()
+        return said[-1] if said else f"it ended with exit code {code}"
+    process.returncode = 0  # it is meant to outlive this process
+    return None
+
+
+def stop() -> bool:
+    """Stop the service, once its jobs have checkpointed. False if it was not running.
+
+    A signal also reaches a service of another release, or one whose socket is broken.
+    """
+    home = Home.here()
+    if not (holder := home.holder()):
+        return False
+    for number in (signal.SIGTERM, signal.SIGKILL):
+        with suppress(ProcessLookupError):
+            os.kill(holder.pid, number)
+            os.kill(holder.pid, signal.SIGCONT)
+        if _wait_for(lambda: home.holder() != holder, _RELEASE):
+            return True
+    raise ServiceError(f"the service ({holder}) does not stop; is its file system hung?")
+
+
+def _wait_for(condition: Callable[[], bool], seconds: float) -> bool:
+    deadline = time.monotonic() + seconds
+    while not (met := condition()) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    return met

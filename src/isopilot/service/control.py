@@ -1,0 +1,113 @@
+"""Submit, pause, resume and cancel. Whatever touches a campaign's folder is done here, by the
+user's own command, so that its errors reach the terminal."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from isopilot.campaign.store import Store, default_folder
+from isopilot.service.client import ask, release
+from isopilot.service.home import Home, ServiceError
+from isopilot.service.origin import Origin
+from isopilot.service.roster import Entry, Roster, whereabouts
+
+if TYPE_CHECKING:
+    from isopilot.campaign.plan import Plan
+
+
+def root_of(path: Path) -> Path:
+    """The campaign that a folder or file names. The folder may be gone."""
+    is_file = path.is_file() or (path.suffix in (".yaml", ".yml") and not path.is_dir())
+    return (default_folder(path) if is_file else path).resolve()
+
+
+def submit(plan: Plan, root: Path, *, priority: int | None, retry_failed: bool = False) -> Entry:
+    """Store the plan in its folder, and hand that to the service. No priority keeps the last."""
+    from isopilot.cluster.overview import await_collection
+    from isopilot.supervisor.keeper import Keeper
+
+    root = root.resolve()
+    ask("status")
+    if (found := whereabouts(root)) and found.home != Home.here() and found.entry.active:
+        raise ServiceError(
+            f"{root}: the service on {found.home.host} has this campaign; submit it there, or "
+            "cancel it first"
+        )
+    before = Roster(Home.here()).get(str(root)) or Entry(str(root), state="finished")
+    entry = Entry(
+        str(root),
+        priority=before.priority if priority is None else priority,
+        executor=plan.settings.executor.name,
+        retry_failed=retry_failed,
+        origin=Origin.like_this_process(),
+    )
+    same = before.origin == entry.origin and not retry_failed and _is_stored(plan, Store(root))
+    if not (before.active and same):
+        if not before.over:
+            release("pause", root)
+        try:
+            await_collection(root)
+            with Keeper(plan, root):
+                pass
+        except BaseException:
+            if before.active:
+                ask("resume", folder=str(root))
+            raise
+    ask("submit", entry=asdict(entry))
+    return entry
+
+
+def _is_stored(plan: Plan, store: Store) -> bool:
+    """Whether the campaign is this plan already, so that its jobs need not be disturbed."""
+    if not store.exists() or store.cancelled:
+        return False
+    stored, planned = store.manifest(), plan.manifest()
+    grid = planned.grid.with_additions_of(stored.grid)
+    return json.dumps(vars(stored) | {"grid": stored.grid.to_json()}) == json.dumps(
+        vars(planned) | {"grid": grid.to_json()}
+    )
+
+
+def pause(root: Path) -> Entry:
+    entry = _unfinished(root)
+    release("pause", root)
+    return entry
+
+
+def resume(root: Path) -> None:
+    _unfinished(root)
+    ask("resume", folder=str(root))
+
+
+def withdraw(root: Path) -> bool:
+    """Take a campaign from this host's service; false if it does not have it to run.
+
+    Any other service finds the mark that cancelling leaves in the campaign's folder.
+    """
+    home = Home.here()
+    if home not in Home.everywhere() or not home.holder():
+        return False
+    if not (entry := Roster(home).get(str(root))) or entry.over:
+        return False
+    release("cancel", root)
+    return True
+
+
+def _unfinished(root: Path) -> Entry:
+    if not (found := whereabouts(root)):
+        raise ServiceError(
+            f"{root}: the service does not have this campaign; `isopilot service status` lists "
+            "those that it has, and `isopilot submit` adds one"
+        )
+    if found.entry.over:
+        raise ServiceError(
+            f"{root}: this campaign is {found.entry.state}; `isopilot submit` takes it up again"
+        )
+    if found.home != Home.here():
+        raise ServiceError(
+            f"{root}: the service on {found.home.host} has this campaign; give the command there"
+        )
+    return found.entry

@@ -1,0 +1,129 @@
+"""The service's process: one thread that decides, and sleeps until something happens."""
+
+from __future__ import annotations
+
+import logging
+import os
+import sys
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import ExitStack
+from queue import SimpleQueue
+
+from isopilot import __version__
+from isopilot.campaign.lock import CampaignLock
+from isopilot.errors import IsopilotError, StoreError
+from isopilot.service import wire
+from isopilot.service.dispatcher import Dispatcher
+from isopilot.service.home import Home, ServiceError
+from isopilot.service.listener import listening
+from isopilot.service.logs import logging_to
+from isopilot.service.roster import Entry, Roster, State
+from isopilot.supervisor.signals import Alarm
+
+log = logging.getLogger("isopilot")
+
+READY = "ready"
+_BUSY, _IDLE = 1.0, 30.0  # seconds between steps when nothing is heard
+_CHANGES: dict[str, State] = {"pause": "paused", "resume": "queued", "cancel": "cancelled"}
+
+
+def serve(home: Home, slots: int, on_ready: Callable[[], None] = lambda: None) -> None:
+    """Until a signal says stop. Every job has then checkpointed."""
+    home.create()
+    os.umask(0o077)
+    with Alarm() as alarm, ExitStack() as stack:
+        try:
+            stack.enter_context(CampaignLock(home.path))
+        except StoreError:
+            raise AlreadyRunning(home) from None
+        stack.enter_context(logging_to(home.log))
+        log.info("isopilot %s serves %d slots, as pid %d.", __version__, slots, os.getpid())
+        service = _Service(home, slots, alarm)
+        stack.enter_context(listening(home, service.answer))
+        on_ready()
+        service.run()
+        log.info("Stopped, with nothing lost.")
+
+
+class AlreadyRunning(ServiceError):
+    def __init__(self, home: Home) -> None:
+        super().__init__(f"the service is running already ({home.holder() or 'just starting'})")
+
+
+class _Service:
+    def __init__(self, home: Home, slots: int, alarm: Alarm) -> None:
+        self._home, self._alarm = home, alarm
+        self._posted: SimpleQueue[Callable[[], object]] = SimpleQueue()
+        self._dispatcher = Dispatcher(Roster(home), slots, self._post)
+
+    def run(self) -> None:
+        while True:
+            for _ in range(self._posted.qsize()):
+                self._posted.get()()
+            if not (self._alarm.interrupted or self._is_reachable()):
+                log.warning("%s is gone, so the service stops.", self._home.socket)
+                self._alarm.interrupt()
+            closing = self._alarm.interrupted
+            self._dispatcher.step(closing=closing)
+            if closing and not self._dispatcher.deputies:
+                return
+            self._alarm.sleep(_BUSY if self._dispatcher.deputies else _IDLE)
+
+    def answer(self, request: wire.Message) -> wire.Message:
+        """For the listener's threads."""
+        reply: Future[wire.Message] = Future()
+
+        def work() -> None:
+            try:
+                reply.set_result(self._obey(request))
+            except Exception as error:  # it is the client's to hear, and must not end the service
+                reply.set_exception(error)
+
+        self._post(work)
+        return reply.result()
+
+    def _is_reachable(self) -> bool:
+        """With its folder removed, a second service could start and nothing could stop this one."""
+        try:
+            self._home.socket.stat()
+        except OSError as error:
+            return not isinstance(error, FileNotFoundError)
+        return True
+
+    def _post(self, work: Callable[[], object]) -> None:
+        self._posted.put(work)
+        self._alarm.wake()
+
+    def _obey(self, request: wire.Message) -> wire.Message:
+        dispatcher = self._dispatcher
+        if request.get("protocol") != wire.PROTOCOL:
+            raise ServiceError(
+                f"the service is of another release, {__version__}; stop it and start it again"
+            )
+        match request:
+            case {"verb": "status"}:
+                pass
+            case {"verb": "submit", "entry": data} if not (entry := Entry.from_json(data)).over:
+                dispatcher.submit(entry)
+            case {"verb": str(verb), "folder": str(folder)} if verb in _CHANGES:
+                dispatcher.change(folder, _CHANGES[verb])
+            case _:
+                raise ValueError("it asks for nothing that the service does")
+        jobs = {folder: deputy.busy for folder, deputy in dispatcher.deputies.items()}
+        return {"pid": os.getpid(), "slots": dispatcher.slots, "jobs": jobs}
+
+
+def _let_go() -> None:
+    """The command that started the service reads its output to the end."""
+    print(READY, flush=True)
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    for stream in (sys.stdout, sys.stderr):
+        os.dup2(nowhere, stream.fileno())
+
+
+if __name__ == "__main__":
+    try:
+        serve(Home.here(), int(sys.argv[1]), _let_go)
+    except (IsopilotError, OSError) as failure:
+        sys.exit(str(failure))

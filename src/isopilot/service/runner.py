@@ -1,0 +1,183 @@
+"""The process that supervises one of the service's campaigns, in the slots that it is offered."""
+
+from __future__ import annotations
+
+import logging
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from isopilot.campaign.lock import living_holder
+from isopilot.campaign.result import Result
+from isopilot.campaign.store import Store
+from isopilot.errors import IsopilotError, StoreError
+from isopilot.service import wire
+from isopilot.service.roster import State
+from isopilot.supervisor.disk import is_full
+from isopilot.supervisor.signals import Alarm
+
+if TYPE_CHECKING:
+    from isopilot.campaign.plan import Plan
+    from isopilot.supervisor.keeper import Keeper
+
+log = logging.getLogger("isopilot")
+
+_TICK = 0.5  # seconds, as are the rest
+_LOOK_AGAIN = 2.0
+_FULL_DISK_AGAIN = 30.0
+_ORPHANED = 1.5  # with the 3 that an engine's lifeline allows, all is gone in under 5
+_DISK_FULL = "its disk is full; it goes on when there is room"
+
+
+class Tether:
+    """The runner's end of its channel. It does not outlive the service."""
+
+    def __init__(self, channel: socket.socket) -> None:
+        self.offers = 0
+        self.wake: Callable[[], None] = lambda: None
+        self._channel = channel
+        self._said: wire.Message = {}
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def say(self, **news: object) -> None:
+        if not news.items() <= self._said.items():
+            self._said |= news
+            with suppress(OSError):
+                wire.send(self._channel, news)
+
+    def _listen(self) -> None:
+        with suppress(OSError, ValueError):
+            for _ in wire.messages(self._channel):
+                self.offers += 1
+                self.wake()
+        os.kill(os.getpid(), signal.SIGTERM)
+        time.sleep(_ORPHANED)
+        os.killpg(0, signal.SIGKILL)
+
+
+def _run_when_free(store: Store, tether: Tether, retry_failed: bool) -> State:
+    """Another supervisor and a full disk both pass, so they are waited for."""
+    while not _is_cancelled(store):
+        if holder := living_holder(store.root):
+            tether.say(wants=False, waiting=f"another supervisor is running it ({holder})")
+            time.sleep(_LOOK_AGAIN)
+            continue
+        tether.say(waiting="")
+        try:
+            return _run(store, tether, retry_failed)
+        except KeyboardInterrupt:
+            if not store.cancelled:
+                raise
+        except StoreError:
+            if not living_holder(store.root):
+                raise
+        except OSError as error:
+            if not is_full(error):
+                raise
+            tether.say(busy=0, wants=False, waiting=_DISK_FULL)
+            time.sleep(_FULL_DISK_AGAIN)
+    return "cancelled"
+
+
+def _is_cancelled(store: Store) -> bool:
+    if not store.exists():
+        raise StoreError(f"{store.root}: the campaign's folder is gone")
+    return store.cancelled
+
+
+def _run(store: Store, tether: Tether, retry_failed: bool) -> State:
+    from isopilot import api
+    from isopilot.campaign.plan import Plan
+    from isopilot.campaign.source import Source
+
+    manifest = store.manifest()  # what was submitted, whatever has become of the file since
+    plan = Plan(Source(Path(manifest.file), manifest.written))
+    if _is_cancelled(store):  # a large plan takes a while
+        return "cancelled"
+    if plan.settings.executor.name == "local":
+        _run_here(plan, store, tether, retry_failed)
+    else:
+        tether.say(wants=False)
+        api.run_plan(plan, store.root, retry_failed=retry_failed, watcher=_announce)
+    return "finished"
+
+
+def _run_here(plan: Plan, store: Store, tether: Tether, retry_failed: bool) -> None:
+    from isopilot.cluster.withdrawal import withdraw
+    from isopilot.supervisor.hook import run_on_finish
+    from isopilot.supervisor.keeper import Keeper
+
+    with Alarm() as alarm, Keeper(plan, store.root, retry_failed=retry_failed) as keeper:
+        withdraw(keeper.index)
+        tether.wake = alarm.wake
+        _supervise(keeper, alarm, tether)
+    if alarm.interrupted:
+        raise KeyboardInterrupt
+    tether.say(closing=True)
+    run_on_finish(plan, store.root)
+
+
+def _supervise(keeper: Keeper, alarm: Alarm, tether: Tether) -> None:
+    from isopilot.supervisor.supervisor import Supervisor
+
+    supervisor, answered = Supervisor(keeper, alarm.wake), 0
+    try:
+        while not alarm.interrupted:
+            if _is_cancelled(keeper.store):
+                return alarm.interrupt()
+            _announce(supervisor.tick())
+            if (offers := tether.offers) > answered:
+                answered = offers
+                supervisor.start_next()
+            more, full = _has_more(keeper), supervisor.out_of_room
+            tether.say(
+                busy=supervisor.busy,
+                wants=more and not full,
+                answered=answered,
+                waiting=_DISK_FULL if full else "",
+            )
+            if not (more or supervisor.busy):
+                return None
+            alarm.sleep(_TICK if supervisor.busy else _LOOK_AGAIN)
+    finally:
+        supervisor.interrupt()
+        _announce(supervisor.tick(wait=True))
+    return None
+
+
+def _has_more(keeper: Keeper) -> bool:
+    """A campaign must not need a slot to find out that it has finished."""
+    if order := keeper.agenda.next():
+        keeper.agenda.put_back(order)
+    return order is not None
+
+
+def _announce(finished: Sequence[Result], *_: object) -> None:
+    for point in finished:
+        state = ", ".join(f"{name}={value}" for name, value in point["parameters"].items())
+        cycles = f"{point['cycles']:,}"
+        log.info("%s: %s after %s cycles: %s", state, point["status"], cycles, point["reason"])
+
+
+def main(folder: str, *flags: str) -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    logging.basicConfig(format="%(message)s")
+    log.setLevel(logging.INFO)
+    tether = Tether(socket.socket(fileno=os.dup(0)))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # no child may hold the channel open
+    try:
+        tether.say(end=_run_when_free(Store(Path(folder)), tether, "retry-failed" in flags))
+    except (IsopilotError, OSError) as error:
+        tether.say(end="failed", reason=str(error))
+
+
+if __name__ == "__main__":
+    with suppress(KeyboardInterrupt):
+        main(*sys.argv[1:])

@@ -1,0 +1,44 @@
+"""Who gets the next slot, and whose runner starts next."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from isopilot.service.roster import Entry
+
+_FEWEST_RUNNERS = 8
+
+
+class Claim(NamedTuple):
+    """A campaign's wish for another slot."""
+
+    priority: int
+    held: int  # slots
+    used: float  # slot-seconds, which decide when there are too few slots to go round
+
+
+def deal(free: int, claims: Mapping[str, Claim]) -> list[str]:
+    """The campaign that each free slot is due to: the highest priority, then the least served."""
+    standing, dealt = dict(claims), []
+    for _ in range(free if claims else 0):
+        name, claim = min(standing.items(), key=lambda each: (-each[1].priority, *each[1][1:]))
+        standing[name] = claim._replace(held=claim.held + 1)
+        dealt.append(name)
+    return dealt
+
+
+def admit(queued: Iterable[Entry], sharing: Sequence[Entry], slots: int) -> list[Entry]:
+    """The campaigns to open beside those that are ``sharing`` the slots.
+
+    A runner takes memory, so a thousand campaigns are not all opened at once.
+    """
+    rivals = [entry.priority for entry in sharing if entry.executor == "local"]
+    admitted = []
+    for entry in sorted(queued, key=lambda each: (-each.priority, each.submitted)):
+        if entry.executor != "local":
+            admitted.append(entry)
+        elif sum(rival >= entry.priority for rival in rivals) < max(slots, _FEWEST_RUNNERS):
+            admitted.append(entry)
+            rivals.append(entry.priority)
+    return admitted

@@ -1,0 +1,38 @@
+"""Waits for a campaign to end, whatever runs it."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from isopilot.campaign.lock import living_holder
+from isopilot.cluster.overview import allocations
+from isopilot.service.home import ServiceError
+from isopilot.service.roster import whereabouts
+
+_SOONEST, _LATEST = 0.1, 2.0  # seconds between looks
+_RESTART = 15.0  # seconds that a service which has gone is given to come back
+
+
+def wait(root: Path, say: Callable[[str], None]) -> None:
+    """Return when nothing is running the campaign, and nothing is going to."""
+    began, expected_until, said = time.monotonic(), 0.0, ""
+    while True:
+        now, found = time.monotonic(), whereabouts(root)
+        busy = bool(living_holder(root)) or _has_allocations(root)
+        if found and not found.entry.over:
+            if found.entry.state == "failed" and not busy:
+                raise ServiceError(str(found))
+            if str(found) != said:
+                say(said := str(found))
+            if found.served:
+                expected_until = now + _RESTART
+            busy |= now < expected_until
+        if not busy:
+            return
+        time.sleep(min(max((now - began) / 20, _SOONEST), _LATEST))
+
+
+def _has_allocations(root: Path) -> bool:
+    return any(each.state in ("pending", "running") for each in allocations(root))
