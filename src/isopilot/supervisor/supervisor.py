@@ -35,6 +35,10 @@ class Supervisor:
     def finished(self) -> bool:
         return self._exhausted and not self.busy and self._paused_until is None
 
+    @property
+    def out_of_room(self) -> bool:
+        return self._paused_until is not None
+
     def running(self) -> list[Result]:
         return [_result(job) for job in self._pool.jobs.values()]
 
