@@ -46,6 +46,8 @@ class Engine:
     citation: str = ""
     warnings: tuple[str, ...] = ()
     goal: object = None  # JSON data: the tolerance of a criterion of the engine's own
+    title: str = ""  # its name as a paper spells it
+    sampling: str = ""  # a sentence for a paper's methods: what one cycle is
 
 
 @dataclass(frozen=True)
@@ -204,6 +206,14 @@ class TaskInterface(ABC, Generic[Options]):
         """The recording at ``path``, if this engine wrote it, for ``analyze`` and ``watch``.
 
         ``head`` holds the file's first megabyte, decompressed.
+        """
+        return None
+
+    @classmethod
+    def starter(cls, folder: Path) -> Mapping[str, object] | None:
+        """For ``init``, if the folder holds this engine's own input, to serve as its ``template``.
+
+        It gives the keys of a campaign file, such as ``pressures``, that restate the input's state.
         """
         return None
 

@@ -15,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from isopilot.chemistry.settings import written_quantity
 from isopilot.chemistry.units import parse_quantity
 from isopilot.errors import InputError, Key, suggest
 
@@ -55,7 +56,7 @@ def _whole(value: object) -> object:
 
 
 def quantity(kind: Any) -> BeforeValidator:
-    return BeforeValidator(partial(parse_quantity, kind=kind), json_schema_input_type=str)
+    return BeforeValidator(partial(parse_quantity, kind=kind), written_quantity(kind))
 
 
 Whole = Annotated[int, BeforeValidator(_whole)]

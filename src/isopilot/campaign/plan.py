@@ -103,7 +103,7 @@ class Plan:
             ),
             engine={
                 "name": self.settings.engine_name,
-                **{k: engine[k] for k in ("version", "citation")},
+                **{k: engine[k] for k in ("version", "citation", "title", "sampling")},
             },
             goal=self.goal,
             grid=self.grid,

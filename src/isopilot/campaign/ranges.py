@@ -16,10 +16,10 @@ MAX_RANGE = 2_000_000
 
 
 class Range(Section):
-    start: str | float = Field(alias="from")
-    to: str | float
-    points: Whole = Field(ge=1, le=MAX_RANGE)
-    spacing: Literal["linear", "log"] = "linear"
+    start: str | float = Field(alias="from", description="The first value of a range.")
+    to: str | float = Field(description="The last.")
+    points: Whole = Field(ge=1, le=MAX_RANGE, description="How many, with both ends.")
+    spacing: Literal["linear", "log"] = Field("linear", description="How they are spread.")
 
     def values(self, parse: Callable[[object], float]) -> list[float]:
         start, end = parse(self.start), parse(self.to)

@@ -20,8 +20,13 @@ from pydantic import (
     model_validator,
 )
 
-from isopilot.chemistry.units import Kind, parse_number, parse_quantity
+from isopilot.chemistry.units import BASE_UNITS, Kind, parse_number, parse_quantity
 from isopilot.errors import InputError, suggest
+
+
+def written_quantity(kind: Kind) -> Any:
+    """The type of a number with its unit, for a schema; it names the unit of a parsed default."""
+    return Annotated[str, Field(json_schema_extra={"x-base-unit": BASE_UNITS[kind]})]
 
 
 def _quantity(kind: Kind) -> BeforeValidator:
@@ -29,7 +34,7 @@ def _quantity(kind: Kind) -> BeforeValidator:
         bare_zero = kind in ("length", "energy") and type(value) in (int, float) and value == 0
         return 0.0 if bare_zero else parse_quantity(value, kind)
 
-    return BeforeValidator(parse)
+    return BeforeValidator(parse, written_quantity(kind) | Literal[0])
 
 
 def _written_in(unit: str) -> PlainSerializer:
@@ -70,12 +75,17 @@ def _path(value: object) -> object:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-Number = Annotated[float, BeforeValidator(_number)]
+_NUMBER = BeforeValidator(_number, float | str)
+Number = Annotated[float, _NUMBER]
 Length = Annotated[float, _quantity("length"), _written_in("A")]
 Energy = Annotated[float, Field(ge=0), _quantity("energy"), _written_in("K")]
+Epsilon = Annotated[Energy | None, Field(description="The depth of the well, such as 148 K.")]
+Sigma = Annotated[Length | None, Field(description="The diameter, such as 3.73 A.")]
 Count = Annotated[int, Field(ge=1, le=100), BeforeValidator(_number)]
 File = Annotated[str, Field(min_length=1), BeforeValidator(_path)]
 SiteName = Annotated[str, AfterValidator(_site_name)]
+
+_OR_A_WORD = ConfigDict(json_schema_extra={"type": ["object", "string"]})
 
 
 class _Settings(BaseModel):
@@ -90,26 +100,36 @@ class _Settings(BaseModel):
 class FrameworkSettings(_Settings):
     """One entry of ``frameworks``: a CIF, or an empty box."""
 
-    file: File | None = None
-    box: tuple[Length, Length, Length] | None = None
-    name: Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)] | None = None
-    unit_cells: tuple[Count, Count, Count] | None = None
-    void_fraction: Annotated[float, Field(gt=0, le=1), BeforeValidator(_number)] | None = None
-    block: dict[str, File] = Field(default_factory=dict)
+    model_config = _OR_A_WORD
+
+    file: File | None = Field(None, description="A CIF, or a glob of them.")
+    box: tuple[Length, Length, Length] | None = Field(
+        None, description="In place of a file, the edge or three edges of an empty box."
+    )
+    name: Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)] | None = Field(
+        None, description="Its name in results; the file's if not given."
+    )
+    unit_cells: tuple[Count, Count, Count] | None = Field(
+        None, description="Cells along each edge; the fewest that suit the cutoff if not given."
+    )
+    void_fraction: Annotated[float, Field(gt=0, le=1), _NUMBER] | None = Field(
+        None, description="With it, results give the excess loading too."
+    )
+    block: dict[str, File] = Field({}, description="For each gas, a file of blocked pockets.")
 
     @model_validator(mode="before")
     @classmethod
     def _bare_path(cls, value: object) -> object:
         return {"file": value} if isinstance(value, str | os.PathLike) else value
 
-    @field_validator("box", mode="before")
+    @field_validator("box", mode="before", json_schema_input_type=str | list[str])
     @classmethod
     def _cube(cls, value: object) -> object:
         if isinstance(value, str | int | float):
             return (f"{parse_quantity(value, 'length')!r} A",) * 3
         return value
 
-    @field_validator("unit_cells", mode="before")
+    @field_validator("unit_cells", mode="before", json_schema_input_type=str | list[int])
     @classmethod
     def _three_counts(cls, value: object) -> object:
         counts = re.split(r"[\sx×,]+", value.strip()) if isinstance(value, str) else value
@@ -127,23 +147,29 @@ class FrameworkSettings(_Settings):
 class SiteSettings(_Settings):
     """New values for a site. What is left out stays as it was."""
 
-    epsilon: Energy | None = None
-    sigma: Length | None = None
-    charge: Number | None = None
-    mass: Annotated[float, Field(ge=0), BeforeValidator(_number)] | None = None
+    epsilon: Epsilon = None
+    sigma: Sigma = None
+    charge: Number | None = Field(None, description="In e.")
+    mass: Annotated[float, Field(ge=0), _NUMBER] | None = Field(None, description="In g/mol.")
 
 
 class PairSettings(_Settings):
     """Values between two sites. What is left out stays as it was."""
 
-    epsilon: Energy | None = None
-    sigma: Length | None = None
+    epsilon: Epsilon = None
+    sigma: Sigma = None
 
 
 class CriticalSettings(_Settings):
-    temperature: Annotated[float, _quantity("temperature"), _written_in("K")]
-    pressure: Annotated[float, _quantity("pressure"), _written_in("Pa")]
-    acentric_factor: Annotated[float, Field(gt=-1, lt=2), BeforeValidator(_number)]
+    temperature: Annotated[float, _quantity("temperature"), _written_in("K")] = Field(
+        description="With its unit."
+    )
+    pressure: Annotated[float, _quantity("pressure"), _written_in("Pa")] = Field(
+        description="With its unit."
+    )
+    acentric_factor: Annotated[float, Field(gt=-1, lt=2), _NUMBER] = Field(
+        description="Pitzer's ω."
+    )
 
 
 def _atom(value: object) -> object:
@@ -153,32 +179,45 @@ def _atom(value: object) -> object:
     return (*words, 0, 0, 0)[:4]
 
 
+Atom = Annotated[
+    tuple[SiteName, Number, Number, Number], BeforeValidator(_atom, str | list[str | float])
+]
+
+
 class GasSettings(_Settings):
     """A rigid molecule: each atom is its site and its position in Å."""
 
-    atoms: tuple[
-        Annotated[tuple[SiteName, Number, Number, Number], BeforeValidator(_atom)], ...
-    ] = Field(min_length=1, max_length=100)
-    critical: CriticalSettings | None = None
+    atoms: tuple[Atom, ...] = Field(
+        min_length=1, max_length=100, description="Each a site, or a list of site, x, y and z in Å."
+    )
+    critical: CriticalSettings | None = Field(
+        None, description="The critical point, for the fugacity; without it the gas is ideal."
+    )
 
 
 class ForceFieldSettings(_Settings):
     """The ``forcefield`` section. Written values win over ``files``, and those over ``name``."""
 
-    name: Literal["UFF", "DREIDING"] = "UFF"
-    cutoff: Length = 12.8
-    shifted: bool = True
-    tail_correction: bool = False
-    charges: Literal["cif", "sites", "none"] = "cif"
-    ewald_precision: Annotated[float, Field(ge=1e-12, le=1e-2), BeforeValidator(_number)] = 1e-6
-    sites: dict[SiteName, SiteSettings] = Field(default_factory=dict)
+    model_config = _OR_A_WORD
+
+    name: Literal["UFF", "DREIDING"] = Field("UFF", description="The framework's parameters.")
+    cutoff: Length = Field(12.8, description="Of the pair interactions.")
+    shifted: bool = Field(True, description="Shift the potential to zero at the cutoff.")
+    tail_correction: bool = Field(False, description="Add the energy beyond the cutoff.")
+    charges: Literal["cif", "sites", "none"] = Field(
+        "cif", description="Where the framework's charges come from."
+    )
+    ewald_precision: Annotated[float, Field(ge=1e-12, le=1e-2), _NUMBER] = Field(
+        1e-6, description="The relative precision of the Ewald sum."
+    )
+    sites: dict[SiteName, SiteSettings] = Field({}, description="New sites, and new values.")
     pairs: dict[Annotated[str, AfterValidator(_pair_name)], PairSettings] = Field(
-        default_factory=dict
+        {}, description="Values for a pair such as Zn-CH4, in place of the mixing rule."
     )
     gases: dict[Annotated[str, AfterValidator(_gas_name)], GasSettings] = Field(
-        default_factory=dict
+        {}, description="Rigid molecules of your own."
     )
-    files: tuple[File, ...] = ()
+    files: tuple[File, ...] = Field((), description="Force-field and molecule files, or folders.")
 
     @model_validator(mode="before")
     @classmethod
@@ -206,7 +245,7 @@ class ForceFieldSettings(_Settings):
         word = str(value).strip().lower()
         return {"true": "cif", "false": "none"}.get(word, word)
 
-    @field_validator("files", mode="before")
+    @field_validator("files", mode="before", json_schema_input_type=str | list[str])
     @classmethod
     def _one_file(cls, value: object) -> object:
         return (value,) if isinstance(value, str | os.PathLike) else value

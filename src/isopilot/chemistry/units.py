@@ -86,6 +86,11 @@ _SCALES: dict[str, _Scale] = {
     ),
     "density": _Scale(("g/mL", "kg/m3"), {"kg/m3 g/L": 1, "g/mL g/cm3 g/cc kg/L": 1000}),
 }
+#: The unit in which ``parse_quantity`` gives each kind.
+BASE_UNITS = {
+    kind: next(unit for unit, factor in scale.units.items() if factor == 1)
+    for kind, scale in _SCALES.items()
+}
 _CELSIUS = {"°C", "C", "degC", "celsius", "oC"}
 _QUANTITY = re.compile(r"([-+]?[.,]?\d(?:[\d.,_']| (?=\d{3}))*(?:[eE][-+]?\d+)?)\s*(.*)", re.S)
 _CLOCK = re.compile(r"(?:(\d+)-)?(\d+):([0-5]\d):([0-5]\d)|(\d+)-(\d+)(?::([0-5]\d))?")

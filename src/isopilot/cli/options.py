@@ -25,3 +25,11 @@ Unit = Annotated[
     str | None,
     typer.Option(help="Of loading: mol/kg, mg/g, molecules/uc, cm3(STP)/g or cm3(STP)/cm3."),
 ]
+MeasuredFiles = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--measured",
+        metavar="FILE",
+        help="An isotherm to lay over the plot: AIF, CSV or ISODB JSON. It may be repeated.",
+    ),
+]

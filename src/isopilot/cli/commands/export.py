@@ -1,0 +1,79 @@
+"""``isopilot export``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder, MeasuredFiles, Unit
+from isopilot.errors import InputError
+
+
+class Format(StrEnum):
+    csv = "csv"
+    json = "json"
+    aif = "aif"
+    png = "png"
+    svg = "svg"
+    pdf = "pdf"
+
+
+def export(
+    folder: CampaignFolder,
+    format: Annotated[
+        Format, typer.Option(case_sensitive=False, help="A table, isotherm files, or figures.")
+    ] = Format.csv,
+    to: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Where to write; export in DIR.")
+    ] = None,
+    unit: Unit = None,
+    framework: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one.")] = None,
+    gas: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one.")] = None,
+    measured: MeasuredFiles = None,
+    log: Annotated[
+        bool | None,
+        typer.Option("--log/--linear", help="A figure's x axis; log if it spans over two decades."),
+    ] = None,
+) -> None:
+    """Write the results as tidy CSV, JSON, AIF or figures, and print each file's name."""
+    from isopilot import api
+    from isopilot.report.selection import Selection
+
+    is_figure = format in (Format.png, Format.svg, Format.pdf)
+    if (measured or log is not None) and not is_figure:
+        raise InputError("--measured, --log and --linear are for figures; add --format png")
+    campaign = api.open(folder)
+    selection = Selection.of(campaign, unit, framework=framework, gas=gas)
+    to = to or campaign.folder / "export"
+    paths: Iterable[Path]
+    if is_figure:
+        from isopilot.report.overlays import read_all
+        from isopilot.report.sheets import write_figures
+
+        paths = write_figures(selection, to, format, read_all(measured or ()), log)
+    elif format is Format.aif:
+        from isopilot.report.aif import write_aifs
+
+        paths = write_aifs(selection, to)
+    else:
+        from isopilot.report.tidy import write_json, write_tidy_csv
+
+        paths = [(write_tidy_csv if format is Format.csv else write_json)(selection, to)]
+    written = 0
+    for path in paths:
+        print(path, flush=True)
+        written += 1
+    if not written:
+        typer.echo(
+            f"No point has a result that {format} can hold; see `isopilot status`.", err=True
+        )
+    if not (written and campaign.status().all_is_well):
+        raise typer.Exit(SOME_POINT_IS_BAD)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(export)

@@ -1,0 +1,72 @@
+"""``isopilot init`` and ``isopilot schema``."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from isopilot.errors import InputError
+
+
+def _repeated(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=f"{help} It may be repeated.")
+
+
+def init(
+    sources: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[SOURCE]...", help="CIF files, or a folder of an engine's input."),
+    ] = None,
+    gas: Annotated[
+        list[str] | None, _repeated("NAME", "A gas, or a mixture such as CO2=0.15,N2=0.85.")
+    ] = None,
+    temperature: Annotated[list[str] | None, _repeated("T", "Such as 77K; else 298 K.")] = None,
+    pressure: Annotated[list[str] | None, _repeated("P", "Such as 1bar; else a range.")] = None,
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Copy a bundled example, such as methane.")
+    ] = None,
+    to: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="The file, or its folder; else campaign.yaml here."),
+    ] = None,
+) -> None:
+    """Write a campaign file: from a CIF and a gas, an engine's input folder, or an example."""
+    from isopilot.starter import drafts, examples
+    from isopilot.starter.placing import campaign_path, place
+
+    state, warnings = (temperature or [], pressure or []), list[str]()
+    path = campaign_path(to, Path(example).stem if example else "campaign")
+    if example:
+        if sources or gas or any(state):
+            raise InputError("an example is copied as it is; give only --example and --to")
+        files = examples.example_files(example, path)
+    elif not sources:
+        raise InputError(
+            "give a CIF and a gas (init IRMOF-1.cif --gas methane), a folder of an engine's input,"
+            f" or --example with one of {', '.join(examples.example_names())}"
+        )
+    elif len(sources) == 1 and sources[0].is_dir():
+        files = {path: drafts.from_inputs(sources[0], *state, path).encode()}
+        if gas:
+            raise InputError("an input folder names its own molecules; leave --gas out")
+    else:
+        text, warnings = drafts.from_cifs(sources, gas or [], *state, path)
+        files = {path: text.encode()}
+    place(path, files)
+    print(*files, sep="\n", flush=True)
+    name = shlex.quote(str(path))
+    advice = f"Next: isopilot check {name}, then isopilot run {name}"
+    typer.echo("\n".join([*warnings, advice]), err=True)
+
+
+def schema() -> None:
+    """Print the JSON Schema of a campaign file, with each installed engine's options."""
+    from isopilot.starter.schema import schema_text
+
+    print(schema_text(), end="")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(init)
+    app.command()(schema)

@@ -1,0 +1,49 @@
+"""``isopilot serve``."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from isopilot.cli.options import MeasuredFiles
+from isopilot.errors import InputError
+
+
+def serve(
+    folder: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[DIR]", help="The campaign's folder; without it, all of the service's."
+        ),
+    ] = None,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="The port; 0 is any that is free.")
+    ] = 0,
+    measured: MeasuredFiles = None,
+) -> None:
+    """Show the report live, on this machine only, until Ctrl-C."""
+    import socket
+
+    from isopilot import api
+    from isopilot.report.live import HOST, LiveServer
+    from isopilot.report.overlays import read_all
+
+    if measured and not folder:
+        raise InputError("--measured is for one campaign; name its folder")
+    shown = api.open(folder).folder if folder else _folders_of_the_service
+    with LiveServer(shown, port, read_all(measured or ()), api.open) as server:
+        tunnel = f"ssh -N -L {server.port}:{HOST}:{server.port} {socket.gethostname()}"
+        print(server.url, flush=True)
+        print(f"From another machine, first run: {tunnel}\nCtrl-C ends it.", file=sys.stderr)
+        server.serve_forever()
+
+
+def _folders_of_the_service() -> list[Path]:
+    from isopilot.service import campaigns
+
+    return [Path(entry.folder) for entry in campaigns()]
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(serve)

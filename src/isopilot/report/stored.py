@@ -1,0 +1,50 @@
+"""What a campaign's manifest says of how it was run, as the values that made it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from isopilot.campaign.stop import Amount, Stop
+from isopilot.campaign.store import Manifest
+from isopilot.layout import Adsorbate, Adsorption
+
+#: The fields of an ``Adsorption``, as a point's summary holds them.
+Box = Mapping[str, Any]
+
+_STATE_UNITS = {"temperature": "K", "pressure": "Pa"}
+_OF_ADSORPTION = ("loading", "excess", "enthalpy", "selectivity")
+
+
+def stop_of(manifest: Manifest) -> Stop:
+    stored = manifest.settings["stop"]
+    amounts = {key: tuple(Amount(**each) for each in stored[key]) for key in ("precision", "uSE")}
+    return Stop.model_construct(**stored | amounts)
+
+
+def axis_units(manifest: Manifest) -> dict[str, str]:
+    """Each axis and its unit. A swept value has none, even if it is called temperature."""
+    written = {key.casefold() for key, value in manifest.written.items() if value}
+    return {
+        axis.name: _STATE_UNITS.get(axis.name, "") if f"{axis.name}s" in written else ""
+        for axis in manifest.grid.axes
+    }
+
+
+def engine_title(manifest: Manifest) -> str:
+    engine = manifest.engine
+    if not (title := engine.get("title")):
+        title = f"the {engine['name']} engine"
+    version = engine["version"]
+    return f"{title} (version {version})" if version and version != "unknown" else title
+
+
+def adsorption_of(box: Box) -> Adsorption:
+    gases = tuple(Adsorbate(**each) for each in box["adsorbates"])
+    return Adsorption(gases, box["temperature"], box["mass"], box["volume"], box["unit_cells"])
+
+
+def kind_of(observable: str, box: Box | None) -> str:
+    """Loading, excess, enthalpy or selectivity; nothing for whatever else an engine prints."""
+    kind = observable.partition(":")[0]
+    return kind if box and kind in _OF_ADSORPTION else ""

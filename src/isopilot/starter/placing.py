@@ -1,0 +1,33 @@
+"""Puts a new campaign file and its companions in place, and never over a user's own work."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from isopilot.errors import InputError
+from isopilot.files.atomic import replacing, write_text
+from isopilot.starter.schema import schema_text
+
+#: It is hidden so that it is never taken for one of an engine's input files.
+SCHEMA = ".isopilot.schema.json"
+_FOR_EDITORS = f"# yaml-language-server: $schema={SCHEMA}\n".encode()
+
+
+def campaign_path(to: Path | None, name: str) -> Path:
+    """``to`` names the file if it ends in .yaml or .yml, and otherwise its folder."""
+    to = to or Path()
+    return to if to.suffix.lower() in (".yaml", ".yml") else to / f"{name}.yaml"
+
+
+def place(campaign: Path, files: Mapping[Path, bytes]) -> None:
+    """``files`` holds the campaign file too. Nothing is written unless all of them can be."""
+    files = {**files, campaign: _FOR_EDITORS + files[campaign]}
+    for path, content in files.items():
+        if path.exists() and not (path.is_file() and path.read_bytes() == content):
+            raise InputError("it exists already; choose another place with --to", file=path)
+    for path, content in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as file:
+            file.write(content)
+    write_text(campaign.with_name(SCHEMA), schema_text())
