@@ -23,6 +23,7 @@ from isopilot import (
     Point,
     Segment,
     TaskInterface,
+    suggest,
 )
 from isopilot.chemistry import System
 from isopilot_adapters.raspa.cycles import SAMPLING
@@ -72,6 +73,7 @@ class Embedded(TaskInterface[Raspa3Options]):
 
     def describe(self, point: Point) -> Layout:
         system = _system(point)
+        _check_names(point)
         if system.charged and system.forcefield.ewald_precision < _EWALD_PRECISION:
             raise InputError(
                 f"raspalib sums to an Ewald precision of {_EWALD_PRECISION:g} and no finer; "
@@ -137,6 +139,23 @@ def _system(point: Point) -> System:
     if point.system is None:
         raise InputError("RASPA3 needs something to simulate; add gases and temperatures")
     return point.system
+
+
+def _check_names(point: Point) -> None:
+    for name in point.parameters:
+        if name not in ("framework", "gas", "temperature", "pressure"):
+            raise InputError(
+                f'the embedded engine has no value "{name}" to sweep; take it out, or give a '
+                "template for RASPA3's executable",
+                key=("sweep", name),
+            )
+    known = ("loading", "enthalpy", "selectivity", "density", "energy")
+    for name in point.observables:
+        if name.partition(":")[0] not in known:
+            raise InputError(
+                f'the embedded engine does not measure "{name}"; {suggest(name, known)}',
+                key=("observables",),
+            )
 
 
 def _check_pure_fluid(system: System) -> None:

@@ -46,6 +46,14 @@ def test_points_that_cannot_run_are_refused(options, system, words):
         adapter_of(**options).describe(Point("", {}, system and system_of(**system)))
 
 
+def test_a_sweep_or_an_observable_is_never_ignored():
+    system = system_of("methane")
+    with pytest.raises(InputError, match='no value "x" to sweep'):
+        adapter_of().describe(Point("", {"pressure": 1e6, "x": 1}, system))
+    with pytest.raises(InputError, match='did you mean "loading"'):
+        adapter_of().describe(Point("", {}, system, ("enthalpy", "laoding")))
+
+
 def test_only_what_changes_a_result_is_physics():
     def physics(**options):
         return adapter_of(**options).find().physics

@@ -26,3 +26,10 @@ def test_a_supercritical_fluid_is_flagged(tmp_path):
     liquid, vapour, _ = done.samples[60:].mean(axis=0)
     assert vapour > 0.6 * liquid
     assert "merged" in done.parser.flags
+
+
+def test_a_molecule_too_long_for_the_lattice_starts_without_overlaps(tmp_path):
+    critical = {"temperature": "480 K", "pressure": "35 bar", "acentric_factor": 0.25}
+    rod = {"atoms": [["CH4", 0, 0, 1.6 * step] for step in range(5)], "critical": critical}
+    system = system_of("rod", None, 400.0, gases={"rod": rod}, **SHORT)
+    assert run(tmp_path, system, 30, gibbs=True).samples[-1, 2] < 0

@@ -132,7 +132,7 @@ def test_a_full_start_packs_the_pore_whatever_the_pressure(tmp_path):
     done = run(tmp_path, system_of("methane", temperature=100.0, pressure=1.0), 0, start="full")
     ((*_, molecules),) = read_xyz(done.checkpoint()[0] / "configuration.xyz")
     pore = 0.8 * 25.832**3  # Å³
-    assert molecules.max() > 0.85 * pore * 0.0165  # liquid methane at 100 K, in Å⁻³
+    assert molecules.max() > 0.88 * pore * 0.0165  # liquid methane at 100 K, in Å⁻³
 
 
 @pytest.mark.parametrize(

@@ -105,8 +105,9 @@ def test_a_warm_start_takes_other_physics_but_a_continuation_does_not(tmp_path):
     other = system_of("methane", temperature=250.0, sites={"CH4": {"epsilon": "160 K"}})
     assert run(tmp_path, other, 1, start="warm", previous=previous).samples[0, 0] > 80
     assert run(tmp_path, other, 1, start="continue", previous=previous).failure.kind == "checkpoint"
-    larger = system_of("methane", cutoff="14 A")
-    assert run(tmp_path, larger, 1, start="warm", previous=previous).samples[0, 0] < 30
+    for misfit in ({"cutoff": "14 A"}, {"sites": {"CH4": {"sigma": "9 A"}}}):
+        done = run(tmp_path, system_of("methane", **misfit), 1, start="warm", previous=previous)
+        assert done.samples[0, 0] < 30
 
 
 def test_a_write_error_is_a_failure_with_its_cause(tmp_path, methane):

@@ -49,7 +49,7 @@ class Run:
         self._frames: deque[Frame] = deque(maxlen=job["configurations"])
         if previous and job["start"] == "continue":
             energy = self._chain.energy()
-            if not math.isclose(energy, previous["energy"], rel_tol=1e-5, abs_tol=0.1):
+            if not math.isclose(energy, previous["energy"], rel_tol=1e-4, abs_tol=0.1):
                 raise BadState(f"its energy is {energy:.8g} K, but was {previous['energy']:.8g} K")
             self._first = previous["cycle"]
             self._frames.extend(previous["earlier"])

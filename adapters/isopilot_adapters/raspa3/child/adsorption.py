@@ -37,6 +37,8 @@ class GrandCanonical:
         counts = [len(each) // size for each, size in zip(box["positions"], sizes, strict=True)]
         kept = previous["mix"] if previous and job["start"] == "continue" else None
         self._begin(box, moves.resumed_mix(job, counts, kept))
+        if job["start"] == "warm" and not self.energy() <= 0:  # RASPA3 cannot undo an overlap
+            self._begin(job["boxes"][0], moves.first_mix(job, [0] * len(counts)))
 
     def cycle(self, done: int) -> str:
         """Run the cycle that follows the chain's first ``done``, and give its line."""

@@ -9,7 +9,7 @@ from typing import Any
 
 from isopilot_adapters.raspa3.child import memory
 from isopilot_adapters.raspa3.child.library import raspalib
-from isopilot_adapters.raspa3.child.protocol import Atom, Box, Guest, Host, Job, Weights
+from isopilot_adapters.raspa3.child.protocol import Atom, Box, Guest, Host, Job, Mix, Weights
 
 _PROBABILITIES = {
     "translation": "translation_probability",
@@ -43,8 +43,11 @@ class Builder:
             needs_cell = any(gas["pockets"] for gas in job["gases"])
             self._framework = _stand_in(host, self._forcefield, needs_cell=needs_cell)
 
-    def system(self, box: Box, moves: Sequence[Weights], *, boost: float = 1.0) -> Any:
-        """One box with the ``moves`` of each gas, at ``boost`` times the job's fugacities."""
+    def system(self, box: Box, moves: Mix, *, boost: float = 1.0, scatter: int = 0) -> Any:
+        """One box with the ``moves`` of each gas, at ``boost`` times the job's fugacities.
+
+        It gets ``scatter`` more molecules of each gas, wherever raspalib finds room.
+        """
         gases = self._job["gases"]
         system = raspalib.System(
             self._forcefield,
@@ -54,7 +57,7 @@ class Builder:
             framework_components=self._framework,
             components=[self._component(*each, boost) for each in zip(gases, moves, strict=True)],
             initial_positions=box["positions"],
-            initial_number_of_molecules=[0] * len(gases),
+            initial_number_of_molecules=[scatter] * len(gases),
         )
         system.atom_data = self._framework_atoms + system.atom_data[len(self._framework_atoms) :]
         return system

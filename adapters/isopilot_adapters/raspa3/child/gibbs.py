@@ -6,11 +6,12 @@ The number of molecules is constant, so raspalib's own cycle is of a fixed lengt
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 from isopilot_adapters.raspa3.child.build import Builder, monte_carlo
 from isopilot_adapters.raspa3.child.library import KELVIN
 from isopilot_adapters.raspa3.child.moves import scaled
-from isopilot_adapters.raspa3.child.protocol import Box, Job, State, Weights
+from isopilot_adapters.raspa3.child.protocol import Box, Job, State
 
 _MOVES = {"translation": 2.0, "rotation": 2.0, "swap": 1.0}
 _VOLUME_MOVES = 2.0  # in a cycle
@@ -24,13 +25,17 @@ class Gibbs:
         # Two phases of another temperature are a worse start than the estimate for this one.
         boxes = previous["boxes"] if previous and job["start"] == "continue" else job["boxes"]
         (gas,) = job["gases"]
-        molecules = sum(len(box["positions"][0]) for box in boxes) // len(gas["atoms"])
-        moves: Weights = scaled(job["moves"] or _MOVES, gas, molecules)
+        counts = [len(box["positions"][0]) // len(gas["atoms"]) for box in boxes]
+        moves = scaled(job["moves"] or _MOVES, gas, sum(counts))
         moves["transfer"] = moves.pop("swap")
         moves.setdefault("volume", _VOLUME_MOVES)
-        systems = [self._builder.system(box, [moves]) for box in boxes]
-        self._simulation = monte_carlo(systems, job["seed"])
-        self._systems = self._simulation.systems
+        self._begin([self._builder.system(box, [moves]) for box in boxes], job["seed"])
+        if boxes is job["boxes"] and not self.energy() <= 0:  # too long a molecule for the lattice
+            systems = [
+                self._builder.system({**box, "positions": [[]]}, [moves], scatter=count)
+                for box, count in zip(boxes, counts, strict=True)
+            ]
+            self._begin(systems, job["seed"])
 
     def cycle(self, done: int) -> str:
         """Run a cycle, and give its line: each box's molecules and volume, then the energy."""
@@ -51,3 +56,7 @@ class Gibbs:
     def fill(self) -> Iterator[None]:
         """There is no pore to fill."""
         yield from ()
+
+    def _begin(self, systems: list[Any], seed: int) -> None:
+        self._simulation = monte_carlo(systems, seed)
+        self._systems = self._simulation.systems

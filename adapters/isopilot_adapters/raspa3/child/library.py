@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes.util
 
 _find_library = ctypes.util.find_library
-ctypes.util.find_library = str  # "found": Monte Carlo makes no use of OpenCL
+ctypes.util.find_library = lambda name: name  # "found": Monte Carlo makes no use of OpenCL
 try:
     import raspalib
 finally:
