@@ -7,10 +7,17 @@ cycles is low by about var(N)/N molecules. See docs/cycle-bias.md.
 from __future__ import annotations
 
 import math
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 #: The least number of moves, for each component, in a cycle of either RASPA.
 LEAST_MOVES = 20
 _GROWTH = 1.25
+Cycle = Annotated[
+    Literal["fixed", "raspa"],
+    Field(description="A fixed number of moves, which is unbiased, or RASPA's own max(20, N)."),
+]
 #: What a paper's methods should say of each value of the option ``cycle``.
 SAMPLING = {
     "fixed": "Samples were taken at equal numbers of trial moves, each interval counting as one"

@@ -11,7 +11,7 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 from isopilot import (
     LOG,
@@ -30,6 +30,7 @@ from isopilot.chemistry.system import System
 from isopilot.task import Value
 from isopilot_adapters.external import ExternalOptions, Template, command_line
 from isopilot_adapters.raspa import columns
+from isopilot_adapters.raspa.cycles import Cycle
 from isopilot_adapters.raspa.header import Header
 from isopilot_adapters.raspa.report import CYCLE, Dialect, Reading
 
@@ -40,7 +41,7 @@ _PATIENCE = 600  # seconds for RASPA to read its input and print one cycle
 
 
 class RaspaOptions(ExternalOptions):
-    cycle: Literal["fixed", "raspa"] = "fixed"
+    cycle: Cycle = "fixed"
 
 
 def swept(point: Point) -> dict[str, Value]:
