@@ -137,3 +137,11 @@ def test_a_supervisor_that_keeps_dying_fails_its_campaign(service, monkeypatch):
     monkeypatch.setattr(sys, "executable", "/removed/python")
     service.submit(fake)
     wait_until(lambda: "/removed/python" in service.entry(fake).note)
+
+
+def test_a_paused_campaign_that_was_finished_in_the_foreground_is_not_waited_for(service):
+    client.start(1)
+    fake = service.submit(service.endless("a"))
+    control.pause(fake.out)
+    fake.write().run()
+    waiting.wait(fake.out, pytest.fail)

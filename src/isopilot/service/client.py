@@ -9,12 +9,14 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from isopilot.service import wire
+from isopilot.service.daemon import READY
 from isopilot.service.deputy import CHECKPOINTING
 from isopilot.service.home import Home, ServiceError
+from isopilot.service.origin import lasting
 
 _ANSWER = 30.0  # seconds
 _RELEASE = CHECKPOINTING + 15.0
@@ -28,12 +30,9 @@ def ask(verb: str, **details: object) -> wire.Message:
             f"the service is not running on {home.host}; `isopilot service start` starts it"
         )
     try:
-        with socket.socket(socket.AF_UNIX) as channel:
-            with wire.address(home.socket) as address:
-                channel.connect(address)
+        with _connect(home) as channel:
             if not wire.is_own(channel):
                 raise ServiceError(f"{home.socket}: another user is listening here; remove it")
-            channel.settimeout(_ANSWER)
             wire.send(channel, {"protocol": wire.PROTOCOL, "verb": verb, **details})
             reply = next(wire.messages(channel), {"error": "the service has just stopped"})
     except (OSError, ValueError) as error:
@@ -45,6 +44,24 @@ def ask(verb: str, **details: object) -> wire.Message:
     return reply
 
 
+def _connect(home: Home) -> socket.socket:
+    """A service that is starting has its lock a moment before its socket."""
+    deadline = time.monotonic() + _ANSWER
+    while True:
+        with ExitStack() as stack, wire.address(home.socket) as address:
+            channel = stack.enter_context(socket.socket(socket.AF_UNIX))
+            channel.settimeout(_ANSWER)
+            try:
+                channel.connect(address)
+            except (FileNotFoundError, ConnectionRefusedError, BlockingIOError):
+                if time.monotonic() > deadline or not home.holder():
+                    raise
+            else:
+                stack.pop_all()
+                return channel
+        time.sleep(0.1)
+
+
 def release(verb: str, root: Path) -> None:
     """Pause or cancel a campaign, and wait until its jobs have checkpointed."""
     ask(verb, folder=str(root))
@@ -53,7 +70,7 @@ def release(verb: str, root: Path) -> None:
 
 
 def start(slots: int) -> bool:
-    """Start the service apart from this terminal, and see it answer. False if it was running."""
+    """Start the service apart from this terminal, and see it ready. False if it was running."""
     home = Home.here()
     if not home.holder():
         complaint = _detach(home, slots)
@@ -61,14 +78,10 @@ def start(slots: int) -> bool:
             return True
         if not home.holder():  # else another command has started it meanwhile
             raise ServiceError(f"the service did not start: {complaint}")
-    _wait_for(lambda: home.socket.exists() or not home.holder(), _ANSWER)
     return False
 
 
 def _detach(home: Home, slots: int) -> str | None:
-    from isopilot.service.daemon import READY
-    from isopilot.service.origin import lasting
-
     home.create()
     process = subprocess.Popen(
         [sys.executable, "-P", "-m", "isopilot.service.daemon", str(slots)],

@@ -38,7 +38,7 @@ def serve(home: Home, slots: int, on_ready: Callable[[], None] = lambda: None) -
         except StoreError:
             raise AlreadyRunning(home) from None
         stack.enter_context(logging_to(home.log))
-        log.info("isopilot %s serves %d slots, as pid %d.", __version__, slots, os.getpid())
+        log.info("isopilot %s has started: pid %d, slots %d.", __version__, os.getpid(), slots)
         service = _Service(home, slots, alarm)
         stack.enter_context(listening(home, service.answer))
         on_ready()

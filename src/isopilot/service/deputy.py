@@ -23,7 +23,7 @@ log = logging.getLogger("isopilot")
 #: Has the service's own thread call a function.
 Post = Callable[[Callable[[], object]], None]
 
-PATIENCE = 5.0  # seconds for which a slot is kept for a runner that has not answered
+_PATIENCE = 10.0  # seconds for which a slot is kept for a runner that has not answered
 CHECKPOINTING = 30.0  # seconds that a runner has to stop
 _LONGEST_LINE = 2000  # bytes
 
@@ -78,10 +78,10 @@ class Deputy:
 
     def held(self, now: float) -> int:
         offered = 0 <= self.report["answered"] < self._offers
-        return self.busy + (offered and now < self._asked + PATIENCE)
+        return self.busy + (offered and now < self._asked + _PATIENCE)
 
     def wants(self, now: float) -> bool:
-        heeded = self.ready or now < self._asked + PATIENCE
+        heeded = self.ready or now < self._asked + _PATIENCE
         return bool(self.report["wants"]) and heeded and not self.stopping
 
     def offer(self, now: float) -> None:

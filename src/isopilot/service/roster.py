@@ -37,7 +37,8 @@ class Entry:
         """It raises ``ValueError`` for anything that the service could not order or launch."""
         try:
             known = {name: data[name] for name in vars(cls(""))}
-            entry = cls(**known | {"origin": known["origin"] and Origin(**known["origin"])})
+            known["origin"] = Origin(**known["origin"]) if known["origin"] else None
+            entry = cls(**known)
         except (KeyError, TypeError) as error:
             raise ValueError(f"it is no campaign's entry ({error})") from None
         for name, example in vars(cls("")).items():

@@ -120,18 +120,19 @@ def _run_here(plan: Plan, store: Store, tether: Tether, retry_failed: bool) -> N
         _supervise(keeper, alarm, tether)
     if alarm.interrupted:
         raise KeyboardInterrupt
-    tether.say(closing=True)
+    tether.say(closing=bool(plan.settings.on_finish))
     run_on_finish(plan, store.root)
 
 
 def _supervise(keeper: Keeper, alarm: Alarm, tether: Tether) -> None:
     from isopilot.supervisor.supervisor import Supervisor
 
-    supervisor, answered = Supervisor(keeper, alarm.wake), 0
+    supervisor, answered = Supervisor(keeper, alarm.wake), tether.offers
     try:
         while not alarm.interrupted:
             if _is_cancelled(keeper.store):
-                return alarm.interrupt()
+                alarm.interrupt()
+                break
             _announce(supervisor.tick())
             if (offers := tether.offers) > answered:
                 answered = offers
@@ -144,12 +145,11 @@ def _supervise(keeper: Keeper, alarm: Alarm, tether: Tether) -> None:
                 waiting=_DISK_FULL if full else "",
             )
             if not (more or supervisor.busy):
-                return None
+                break
             alarm.sleep(_TICK if supervisor.busy else _LOOK_AGAIN)
     finally:
         supervisor.interrupt()
         _announce(supervisor.tick(wait=True))
-    return None
 
 
 def _has_more(keeper: Keeper) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from isopilot.campaign.lock import living_holder
+from isopilot.campaign.reading import Campaign
 from isopilot.cluster.overview import allocations
 from isopilot.service.home import ServiceError
 from isopilot.service.roster import whereabouts
@@ -17,13 +18,17 @@ _RESTART = 15.0  # seconds that a service which has gone is given to come back
 
 def wait(root: Path, say: Callable[[str], None]) -> None:
     """Return when nothing is running the campaign, and nothing is going to."""
-    began, expected_until, said = time.monotonic(), 0.0, ""
+    began, expected_until, said, was_busy = time.monotonic(), 0.0, "", False
     while True:
         now, found = time.monotonic(), whereabouts(root)
         busy = bool(living_holder(root)) or _has_allocations(root)
         if found and not found.entry.over:
             if found.entry.state == "failed" and not busy:
                 raise ServiceError(str(found))
+            just_idle = not busy and (was_busy or not said)
+            if found.entry.state == "paused" and just_idle and _is_complete(root):
+                return  # `isopilot run` has finished it meanwhile
+            was_busy = busy
             if str(found) != said:
                 say(said := str(found))
             if found.served:
@@ -32,6 +37,11 @@ def wait(root: Path, say: Callable[[str], None]) -> None:
         if not busy:
             return
         time.sleep(min(max((now - began) / 20, _SOONEST), _LATEST))
+
+
+def _is_complete(root: Path) -> bool:
+    counts = Campaign(root).status().counts
+    return not (counts["pending"] or counts["running"])
 
 
 def _has_allocations(root: Path) -> bool:

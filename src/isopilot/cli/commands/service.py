@@ -23,7 +23,7 @@ def start(
         bool, typer.Option("--foreground", help="Stay attached, as systemd wants.")
     ] = False,
 ) -> None:
-    """Start the service, which takes up every campaign that was unfinished."""
+    """Start the service. It takes up all that was unfinished."""
     import logging
 
     from isopilot.cli.live import say

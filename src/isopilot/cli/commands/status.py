@@ -36,7 +36,7 @@ def status(
         print(json.dumps({"total": found.total, **vars(found), **where}))
     else:
         print(f"{wording.printable(campaign.manifest.name)}: {wording.tally(found)}")
-        if held and not (found.supervisor and not held.entry.active):
+        if held and (held.entry.active or not found.supervisor):
             print(wording.printable(held))
         elif found.supervisor:
             print(f"It is being run by {found.supervisor}.")
