@@ -25,6 +25,9 @@ class Changes:
     physics_changed: bool = False
     warnings: tuple[str, ...] = ()
 
+    def to_run(self, retry_failed: bool = False) -> int:
+        return self.new + self.resumed + self.extended + (self.failed if retry_failed else 0)
+
 
 def changes(plan: Plan, root: Path) -> Changes:
     store = Store(root)

@@ -33,6 +33,7 @@ _TICK = 0.5  # seconds, as are the rest
 _LOOK_AGAIN = 2.0
 _FULL_DISK_AGAIN = 30.0
 _ORPHANED = 1.5  # with the 3 that an engine's lifeline allows, all is gone in under 5
+_GONE = "its folder is gone"
 _DISK_FULL = "its disk is full; it goes on when there is room"
 
 
@@ -88,7 +89,7 @@ def _run_when_free(store: Store, tether: Tether, retry_failed: bool) -> State:
 
 def _is_cancelled(store: Store) -> bool:
     if not store.exists():
-        raise StoreError(f"{store.root}: the campaign's folder is gone")
+        raise StoreError(_GONE)
     return store.cancelled
 
 
@@ -172,10 +173,11 @@ def main(folder: str, *flags: str) -> None:
     log.setLevel(logging.INFO)
     tether = Tether(socket.socket(fileno=os.dup(0)))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # no child may hold the channel open
+    store = Store(Path(folder))
     try:
-        tether.say(end=_run_when_free(Store(Path(folder)), tether, "retry-failed" in flags))
+        tether.say(end=_run_when_free(store, tether, "retry-failed" in flags))
     except (IsopilotError, OSError) as error:
-        tether.say(end="failed", reason=str(error))
+        tether.say(end="failed", reason=str(error) if store.exists() else _GONE)
 
 
 if __name__ == "__main__":

@@ -49,7 +49,7 @@ def run(
     todo = changes(plan, root)
     for warning in todo.warnings:
         say(warning)
-    left = todo.new + todo.resumed + todo.extended + (todo.failed if retry_failed else 0)
+    left = todo.to_run(retry_failed)
     say(f"{root}: {wording.points(len(plan.grid))}, {left:,} to run")
     try:
         with showing_progress(left) as watcher:

@@ -31,7 +31,7 @@ def submit(
     for warning in todo.warnings:
         say(warning)
     entry = control.submit(plan, root, priority=priority, retry_failed=retry_failed)
-    left = todo.new + todo.resumed + todo.extended + (todo.failed if retry_failed else 0)
+    left = todo.to_run(retry_failed)
     size = wording.points(len(plan.grid))
     say(f"Submitted at priority {entry.priority}: {size}, {left:,} to run.")
     print(entry.folder)
