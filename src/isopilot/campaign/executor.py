@@ -13,6 +13,7 @@ from isopilot.errors import InputError
 _MINUTE = 60.0
 _YEAR = 365 * 86_400.0
 _MEBIBYTE = 2**20
+_OUR_DIRECTIVES = re.compile(r"#SBATCH.*\s(--job-name|--array|-J|-a)|#(PBS|\$).*\s-N\b")
 
 
 def _folded(written: object) -> object:
@@ -33,7 +34,10 @@ def _lines(written: object) -> object:
     assert isinstance(entries, list | tuple)
     if not all(isinstance(entry, str) for entry in entries):
         raise InputError('a set-up line is text; quote one that holds ": " or begins with #')
-    return [line for entry in entries for line in entry.splitlines()]
+    lines = [line for entry in entries for line in entry.splitlines()]
+    if taken := next(filter(_OUR_DIRECTIVES.match, lines), None):
+        raise InputError(f'"{taken}" would hide the job, which is found by its name; take it out')
+    return lines
 
 
 Name = Annotated[str, BeforeValidator(_name)]

@@ -30,6 +30,7 @@ from isopilot.supervisor.signals import Alarm
 
 log = logging.getLogger("isopilot")
 
+_ORDINARY_REASONS = ("", "Priority", "Resources", "BeginTime")
 _ARCHIVES_AT_ONCE = 40
 _FRUITLESS = 3  # rounds of allocations in a row that may end with no work done
 
@@ -164,7 +165,7 @@ class Controller:
         for bundle in list(self._bundles):
             started = bool(bundle.listing() or bundle.attempts())
             if bundle.name in listed:
-                bundle.note_listing(listed[bundle.name])
+                _note(bundle, listed[bundle.name])
             elif started or time.time() - bundle.terms.created > self._pace.late_job:
                 if self._close(bundle):
                     self._fruitless = 0
@@ -221,3 +222,11 @@ class Controller:
     def _error(self, message: str) -> InputError:
         source = self._keeper.plan.source
         return InputError(message, file=source.path, line=source.line_of(("executor",)))
+
+
+def _note(bundle: Bundle, listing: Listing) -> None:
+    """A job that asks for more than its partition allows waits for ever, so the user is told."""
+    unusual = listing.state == "pending" and listing.reason not in _ORDINARY_REASONS
+    if unusual and listing != bundle.listing():
+        log.warning("Job %s is waiting: %s", listing.id, listing.reason)
+    bundle.note_listing(listing)

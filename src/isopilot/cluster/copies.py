@@ -91,11 +91,15 @@ def move_point(source: Path, to: Path) -> None:
 def _copy_committed(source: Path, to: Path) -> bool:
     """A record is written after all that it names, and what it names stays until the next one."""
     try:
-        committed = (source / RECORD).read_bytes()
+        before = _commit(source)
         _copy_tree(source, to)
-        return committed == (source / RECORD).read_bytes() == (to / RECORD).read_bytes()
+        return before == _commit(source)
     except FileNotFoundError:
         return False
+
+
+def _commit(folder: Path) -> tuple[int, bytes]:
+    return folder.stat().st_ino, (folder / RECORD).read_bytes()
 
 
 def _copy_tree(source: Path, to: Path) -> None:

@@ -24,8 +24,8 @@ _NO_ANSWER = re.compile(
     r"|cannot connect|communication (connection )?failure|unable to send",
     re.IGNORECASE,
 )
-# These would narrow a listing, so that a living job looked dead, or make scancel ask questions.
-_PREFERENCES = ("SQUEUE_", "SCANCEL_")
+# These would make a living job look dead, or a command wait.
+_PREFERENCES = ("SQUEUE_", "SCANCEL_", "SBATCH_JOB_NAME", "SBATCH_ARRAY_INX", "SBATCH_WAIT")
 _SITE = ("SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_CLUSTERS", "SLURM_JWT")
 
 

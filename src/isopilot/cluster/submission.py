@@ -28,7 +28,7 @@ class Submitter:
         self._plan, self._store = keeper.plan, keeper.store
         self._scheduler, self._dealer, self._grid = scheduler, dealer, grid
         self._executor = keeper.plan.settings.executor
-        self._jobs = jobs or self._executor.cpus
+        self._jobs = min(jobs or self._executor.cpus, self._executor.cpus)
 
     @cached_property
     def _frozen_plan(self) -> str:
