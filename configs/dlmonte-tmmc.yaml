@@ -2,4 +2,4 @@
 engine:
   name: dlmonte
   template: templates/dlmonte-tmmc
-  tolerance: 0.5   # the most by which ln Π may change in the second half of the run
+  tolerance: 1.0   # the most by which ln Π may change in the second half of the run

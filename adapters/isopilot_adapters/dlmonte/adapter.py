@@ -49,7 +49,9 @@ _CITATION = "A. V. Brukhno et al., Mol. Simul. (2019), doi:10.1080/08927022.2019
 
 
 class DLMonteOptions(ExternalOptions):
-    moves_per_cycle: int = Field(100, ge=1, le=10**7, strict=True)
+    moves_per_cycle: int = Field(
+        100, ge=1, le=10**7, strict=True, description="Moves between samples."
+    )
     tolerance: float = Field(0.1, gt=0, description="Of ln Π, in a transition-matrix run.")
 
 
@@ -67,7 +69,9 @@ class DLMonte(TaskInterface[DLMonteOptions]):
             warnings = _warnings(inputs)
             goal = tmmc.Window.of(inputs.control) and self.options.tolerance
         command_line(self.options, self.config_dir)
-        return Engine(_version(self._executable), physics, _CITATION, tuple(warnings), goal)
+        sampling = f"A sample was taken after each cycle of {self.options.moves_per_cycle:,} moves."
+        version = _version(self._executable)
+        return Engine(version, physics, _CITATION, tuple(warnings), goal, "DL_MONTE", sampling)
 
     def describe(self, point: Point) -> Layout:
         return self._selection(point).layout

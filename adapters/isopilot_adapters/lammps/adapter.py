@@ -37,7 +37,9 @@ _CHECKED = 2025  # the year of the release that the adapter was checked against
 
 class LammpsOptions(ExternalOptions):
     script: str | None = Field(None, description="The input script, if the template has several.")
-    steps_per_cycle: int | None = Field(None, ge=1, le=10**7, strict=True)
+    steps_per_cycle: int | None = Field(
+        None, ge=1, le=10**7, strict=True, description="Steps between samples, in a template."
+    )
 
 
 class Lammps(TaskInterface[LammpsOptions]):
@@ -68,7 +70,9 @@ class Lammps(TaskInterface[LammpsOptions]):
                 f"some releases before {_CHECKED} never delete the last molecule of a charged gas; "
                 "check low loadings"
             )
-        return Engine(version, physics, f"LAMMPS ({version}), www.lammps.org", tuple(warnings))
+        citation = f"LAMMPS ({version}), www.lammps.org"
+        sampling = "A sample was taken after each cycle of a fixed number of steps."
+        return Engine(version, physics, citation, tuple(warnings), None, "LAMMPS", sampling)
 
     def describe(self, point: Point) -> Layout:
         return self._selection(point).layout

@@ -47,8 +47,10 @@ class Writer:
             for group in self.molecular
             for number, positions in enumerate(for_axis_and_angle(self.gases[group].gas))
         }
+        # Atom IDs grow with every insertion, and so would the time to clear a plain map of them.
+        style = ["atom_style full", "atom_modify map hash"] if molecules else ["atom_style charge"]
         lines = [
-            *("echo none", "units real", "atom_style full", "read_data host.data"),
+            *("echo none", "units real", *style, "read_data host.data"),
             *self._forces(),
             *self._groups(),
             *(f"molecule {name[10:-4]} {name}" for name in molecules),
@@ -135,8 +137,9 @@ class Writer:
     def _atoms(self) -> list[str]:
         framework, counts = self.framework, self.system.unit_cells
         charges = framework.charges * self.system.charged
+        molecule = "1 " if self.molecular else ""
         rows = [
-            f"1 {self.types['host', site]} {charge:.12g} {_row(position)}"
+            f"{molecule}{self.types['host', site]} {charge:.12g} {_row(position)}"
             for shift in np.ndindex(*counts)
             for site, charge, position in zip(
                 framework.sites,
