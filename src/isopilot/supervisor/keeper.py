@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
-from isopilot.campaign.index import Index, IndexUnavailable
+from isopilot.campaign.index import Index, IndexUnavailable, read_summary
 from isopilot.campaign.lock import CampaignLock
 from isopilot.campaign.plan import Plan
 from isopilot.campaign.store import Store
@@ -40,7 +40,7 @@ class Keeper:
             store.write_manifest(manifest)
             store.set_cancelled(False)
             self.index = stack.enter_context(Index(store, manifest, writer=True))
-            self.index.count()  # it is built, or mended, before anyone looks
+            self._settle_leftovers()
             self.agenda = Agenda(self.plan, self.index, retry_failed=self._retry_failed)
             self._stack = stack.pop_all()
         return self
@@ -48,6 +48,13 @@ class Keeper:
     def __exit__(self, *_: object) -> None:
         with self._stack:
             self.flush()
+
+    def _settle_leftovers(self) -> None:
+        """The points that a killed supervisor was running have finished, or are pending."""
+        for key, listed in self.index.with_status("running").items():
+            summary = read_summary(self.store, key) or listed
+            self.note(key, summary if summary.finished else replace(summary, status="pending"))
+        self.flush()
 
     def note(self, point_id: str, summary: Summary) -> None:
         self._unindexed[point_id] = summary

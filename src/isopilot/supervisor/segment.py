@@ -73,7 +73,8 @@ class SegmentRun:
         doorbell = Doorbell(folder, limits.wake.set)
         try:
             self._follow(process, limits, doorbell)
-            exit_code = process.exit_code
+            if (exit_code := process.exit_code) is None:
+                self._checkpoint(running=True)  # ending an engine can tear its restart file
         finally:
             process.stop()
             doorbell.disarm()
