@@ -55,6 +55,7 @@ def transition_figure(found: Transition) -> Figure:
         metastable = line["ln_z"][np.isfinite(line["vapour_density"] + line["liquid_density"])]
         reach = 2 * np.abs(metastable - ln_z).max(initial=0.1)
         right.set_xlim(ln_z - reach, ln_z + reach)
+        right.locator_params(axis="x", nbins=5)
         right.legend(frameon=False, fontsize=8)
     return figure
 
