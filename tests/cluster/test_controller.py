@@ -153,6 +153,7 @@ def test_a_limit_on_jobs_is_waited_for(fake, queue):
 def test_allocations_that_do_nothing_are_not_submitted_without_end(fake, queue):
     def die(job):
         job.bundle.log.write_text("module: command not found\n")
+        job.bundle.new_attempt().note_finished(read_orders(job.bundle)[0].id)  # an empty claim
         job.listed = False
 
     queue.on_submit = die

@@ -158,7 +158,7 @@ def test_a_raspalib_campaign_survives_all_that_a_cluster_does_to_it(tmp_path):
     assert [each["start"] for each in segments] == ["empty", "continue", "continue", "continue"]
     assert {each["chain"] for each in segments} == {0}
     assert point["status"] == "converged"
-    assert point["observables"]["loading"]["mean"] == pytest.approx(0.38, rel=0.25)
+    assert point["observables"]["loading"]["mean"] == pytest.approx(0.40, rel=0.1)
 
 
 def test_status_shows_allocations_and_cancel_ends_them(fake, cli, tmp_path):

@@ -81,5 +81,5 @@ def _ids(archive: str) -> str:
     """One string takes a tenth of the memory of a set. A damaged archive's points are run anew."""
     try:
         return " ".join({name.partition("/")[0] for name in _opened(archive).namelist()})
-    except BadZipFile:
+    except (BadZipFile, FileNotFoundError):
         return ""

@@ -51,7 +51,7 @@ class Adoption:
 
     def take_all(self, bundle: Bundle) -> dict[str, Summary]:
         """Unfinished points are copied, not moved: a job that was thought dead may write on."""
-        taken = {}
+        taken: dict[str, Summary] = {}
         for attempt in bundle.attempts():
             copies = bundle.path / "copies"
             keys = [k for k in names_in(attempt.work) if copy_point(attempt.work / k, copies / k)]

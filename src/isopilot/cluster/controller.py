@@ -180,10 +180,9 @@ class Controller:
         taken, finished = self._adoption.take_all(bundle), bundle.finished()
         self._settle({key: summary for key, summary in taken.items() if key in finished})
         bundle.close()
-        for order in self._bundles.pop(bundle):
-            self._dealer.returned(order)
+        returned = [self._dealer.returned(order) for order in self._bundles.pop(bundle)]
         self._refused, self._news = False, time.monotonic()
-        return bool(finished) or self._adoption.gained > gained
+        return not all(returned) or self._adoption.gained > gained
 
     def _complain(self, bundles: Sequence[Bundle]) -> None:
         self._fruitless += 1

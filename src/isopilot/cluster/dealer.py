@@ -60,11 +60,13 @@ class Dealer:
                     self._keeper.agenda.put_back(self._next.pop(key))
         return settled
 
-    def returned(self, order: Order) -> None:
-        """Nothing happens if it is settled; its point may be out again, under another order."""
-        if self._out.get(order.id) is order:
-            del self._out[order.id]
-            self._keeper.agenda.put_back(self._next.pop(order.id, order))
+    def returned(self, order: Order) -> bool:
+        """False if it is settled already; its point may be out again, under another order."""
+        if self._out.get(order.id) is not order:
+            return False
+        del self._out[order.id]
+        self._keeper.agenda.put_back(self._next.pop(order.id, order))
+        return True
 
     def _new_orders(self) -> Iterator[Order]:
         """The agenda knows nothing of earlier controllers, so it may name a point that is out."""

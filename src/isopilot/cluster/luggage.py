@@ -9,7 +9,7 @@ from __future__ import annotations
 import copy
 import pickle
 import secrets
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from isopilot.cluster.bundle import Bundle, open_bundles
 from isopilot.errors import StoreError
 from isopilot.files.atomic import replacing
 from isopilot.supervisor.order import Order
+from isopilot.task import Adapter
 
 _ORDERS = TypeAdapter(list[Order])
 
@@ -54,8 +55,8 @@ def thaw(bundle: Bundle) -> Plan:
     with (bundle.path.parent / bundle.terms.plan).open("rb") as file:
         if (release := file.readline().decode().strip()) != __version__:
             raise StoreError(f"isopilot {release} submitted this, not {__version__}; {cure}")
-        plan: Plan
-        plan, new_adapter = pickle.load(file)
+        frozen: tuple[Plan, Callable[[], Adapter]] = pickle.load(file)
+    plan, new_adapter = frozen
     with plan.source.blame("engine"):
         plan.adapter = new_adapter()
         engine = plan.adapter.find()
