@@ -159,6 +159,7 @@ def _unit(written: str, kind: str, text: str) -> str:
         raise InputError(f'{kind} "{text}" is ambiguous; write MPa for mega or mPa for milli')
     if not matches:
         known = [spellings.split()[0] for spellings in _SCALES[kind].factors]
+        known = [unit for unit in known if unit != "mPa"]  # it would take the place of MPa
         raise InputError(f'{kind} "{text}" has an unknown unit "{written}"; {suggest(word, known)}')
     return next(iter(matches.values()))
 

@@ -222,7 +222,9 @@ def _header(above: Sequence[str], dialect: Dialect) -> tuple[list[str] | None, l
     plain = [line for line in above if not is_comment(line)]
     for lines in (plain[-2:], above[-2:]):
         *_, upper, lower = None, None, *(dialect.names(line) for line in lines)
-        if upper and lower and _are_names_over_units(upper, lower, dialect):
+        joint = "\t" if dialect.separator == SPACES else dialect.separator
+        titled = [joint in line for line in lines] == [False, True]
+        if upper and lower and not titled and _are_names_over_units(upper, lower, dialect):
             return upper, lower
         if lower and (dialect.width < 3 or any(lower[1:])):
             return lower, None

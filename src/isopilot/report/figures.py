@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from itertools import cycle
+from itertools import cycle, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -22,16 +22,22 @@ _SIZE = (3.35, 2.65)  # inches; a column is 85 mm
 _DPI = 600
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6B4C9A")
 _MOST_IN_LEGEND = 12
-_LONGEST_LABEL = 48  # characters
+_LONGEST_LABEL = 44  # characters
 _STYLE = {
     "font.size": 8,
     "legend.fontsize": 7,
+    "legend.fancybox": False,
+    "patch.linewidth": 0.4,
+    "legend.handletextpad": 0.1,
+    "legend.borderaxespad": 0.6,
     "axes.titlesize": 8,
     "axes.linewidth": 0.6,
     "axes.formatter.use_mathtext": True,
     "axes.formatter.useoffset": False,
     "lines.markersize": 3.5,
     "lines.markeredgewidth": 0.7,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
     "xtick.direction": "in",
     "ytick.direction": "in",
     "xtick.top": True,
@@ -57,7 +63,7 @@ def figure(plot: Plot, title: str, log: bool | None = None) -> Figure:
     for series, colour, marker in zip(plot.series, _colours(plot), cycle("os^D")):
         _draw_curve(axes, series, colour)
         _draw_dots(axes, series.dots, colour, marker)
-        label = series.label or ("simulated" if plot.measured else "")
+        label = f"simulated: {series.label}".strip(": ") if plot.measured else series.label
         keys.append((Line2D([], [], color=colour, marker=marker, ls=""), label))
     for series, marker, colour in zip(plot.measured, cycle("x+"), cycle(("k", "k", "0.5", "0.5"))):
         _draw_dots(axes, series.dots, colour, marker)
@@ -87,11 +93,14 @@ def _is_log(plot: Plot, log: bool | None) -> bool:
 
 
 def _draw_curve(axes: Axes, series: Series, colour: Any) -> None:
-    """The reweighted band; or else lines to guide the eye, dashed along desorption."""
-    if series.band:
+    """The reweighted band; or else, and for hysteresis, lines that are dashed along desorption."""
+    if series.band and not any(dot.state == "desorption" for dot in series.dots):
         x, mean, width = np.array(series.band)
         axes.fill_between(x, mean - width, mean + width, color=colour, alpha=0.25, linewidth=0)
         axes.plot(x, mean, color=colour, linewidth=0.8)
+        for a, b in pairwise(dot for dot in series.dots if dot.state == "converged"):
+            if np.isnan(mean[(a.x <= x) & (x <= b.x)]).any():
+                axes.plot([a.x, b.x], [a.y, b.y], ":", color=colour, linewidth=0.6)
     elif series.joined:
         out, back = (
             [dot for dot in series.dots if dot.state in ("converged", branch)]
@@ -119,13 +128,14 @@ def _draw_dots(axes: Axes, dots: Sequence[Dot], colour: Any, marker: str) -> Non
             markerfacecolor=colour if state == "converged" else "white",
             elinewidth=0.7,
             capsize=1.8,
+            clip_on=state != "bound",  # it lies all but on the axis
         )
 
 
 def _draw_legend(axes: Axes, keys: list[tuple[Line2D, str]]) -> None:
     """Many series shade from one colour to another, so some of them stand for the rest."""
     if shown := keys[:: math.ceil(len(keys) / _MOST_IN_LEGEND) or 1]:
-        legend = axes.legend(*zip(*((line, "-") for line, _ in shown), strict=True), frameon=False)
+        legend = axes.legend(*zip(*((line, "-") for line, _ in shown), strict=True))
         for text, (_, label) in zip(legend.get_texts(), shown, strict=True):
             text.set_text(_literal(label))  # given to `legend`, one that began with _ would vanish
 

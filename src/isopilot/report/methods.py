@@ -11,7 +11,7 @@ from isopilot.campaign.reading import Campaign
 from isopilot.campaign.stop import Stop
 from isopilot.campaign.store import Manifest
 from isopilot.errors import IsopilotError
-from isopilot.layout import Layout
+from isopilot.layout import Layout, count_column
 from isopilot.report.model import Cite, Model, listed, some
 from isopilot.report.points import Points
 from isopilot.report.stored import engine_title, stop_of
@@ -95,6 +95,8 @@ def _simulation(manifest: Manifest, points: Points, cite: Cite) -> Iterator[str]
         yield from model.sentences(cite)
         if points.boxes:
             yield model.fugacities(cite)
+    if any(each.get("block") for each in settings["frameworks"]):
+        yield "Where the settings give a block file, its pockets were closed to that gas."
     if sampling := manifest.engine.get("sampling"):
         yield sampling
     if settings.get("start_from"):
@@ -117,24 +119,32 @@ def _stopping(stop: Stop, layout: Layout, points: Points, cite: Cite) -> Iterato
         "Uncertainties are half-widths of 95% intervals, estimated from the low-frequency spectrum"
         " of the remaining samples, which allows for their autocorrelation."
     )
-    names = ["the loading of each gas" if n.startswith("molecules:") else n for n in watched]
-    subject = some([*dict.fromkeys(names)])
-    errors = [f"a half-width of {each}" for each in stop.precision_for(layout)]
-    errors += [f"a standard error of {each}" for each in stop.uSE]
-    ends = [f"{subject} had reached {listed(errors, 'or')}"] if errors else []
-    if stop.production_cycles:
-        ends.append(f"{stop.production_cycles:,} cycles had followed the transient")
-    limit = f"{stop.max_cycles:,} cycles" + (f" or {stop.max_time:g} s" if stop.max_time else "")
-    least = f", but not before {stop.min_cycles:,} cycles" if stop.min_cycles else ""
-    yield (
-        f"Runs were checked every {stop.check_every:,} cycles (less often as they grew long) and"
-        f" ended once they showed no drift and {listed(ends, 'or')}{least}; the limit was {limit}."
-    )
+    yield _ending(stop, layout, watched)
     if points.second_chains:
         yield (
             f"At {_count(points.second_chains)} a second, independent chain was run; chains that"
             " agreed were pooled, and any that stayed apart are reported as separate branches."
         )
+
+
+def _ending(stop: Stop, layout: Layout, watched: list[str]) -> str:
+    gases = layout.adsorption.adsorbates if layout.adsorption else ()
+    loading = "the loading of each gas" if len(gases) > 1 else "the loading"
+    loadings = {count_column(gas.name): loading for gas in gases}
+    names = [loadings.get(name, name) for name in watched]
+    subject = some([*dict.fromkeys(names)])
+    targets = {"a half-width": stop.precision_for(layout), "a standard error": stop.uSE}
+    errors = [f"{of} of {listed(map(str, each), 'or')}" for of, each in targets.items() if each]
+    trusted = "with enough independent samples to trust it"
+    ends = [f"{subject} had reached {listed(errors, 'or')}, {trusted}"] if errors else []
+    if stop.production_cycles:
+        ends.append(f"{stop.production_cycles:,} cycles had followed the transient")
+    limit = f"{stop.max_cycles:,} cycles" + (f" or {stop.max_time:g} s" if stop.max_time else "")
+    least = f", but not before {stop.min_cycles:,} cycles" if stop.min_cycles else ""
+    return (
+        f"Runs were checked every {stop.check_every:,} cycles (less often as they grew long) and"
+        f" ended once they showed no drift and {listed(ends, 'or')}{least}; the limit was {limit}."
+    )
 
 
 def _quantities(points: Points) -> Iterator[str]:

@@ -62,7 +62,10 @@ class Model:
 
     def sentences(self, cite: Cite) -> Iterator[str]:
         if self.has_crystal:
-            yield f"The framework was rigid, with {self.of_framework(cite)}."
+            yield (
+                f"The framework was rigid, with {self.of_framework(cite)}, in a periodic box at"
+                " least twice the cutoff wide."
+            )
         gases = (f"{name} ({self.of_gas(name, cite)})" for name in self.gases)
         yield f"Molecules were rigid: {listed(gases)}."
         yield from self.interactions()
@@ -128,7 +131,9 @@ class Model:
         if not any(gas and gas.charged for gas in map(self._built_in, self.gases)):
             words = "Any partial charges on the molecules interacted by Ewald summation"
         if self._is_known("ewald_precision"):
-            words += f" with a precision of {self.forcefield.ewald_precision:g}"
+            words += f" with a precision of {self.forcefield.ewald_precision:g}".replace(
+                "e-0", "e-"
+            )
         return f"{words}; {_CHARGES[self.forcefield.charges]}." if self.has_crystal else f"{words}."
 
     def _built_in(self, name: str) -> Gas | None:

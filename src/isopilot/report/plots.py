@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from isopilot.campaign.result import Result
@@ -61,6 +62,21 @@ class Sheet:
     kinds: Mapping[str, str]  # of the observables
     bands: Sequence[Mapping[str, Any]] = field(default_factory=list)
 
+    @property
+    def title(self) -> str:
+        """What all of its points share: "methane in IRMOF-1, 298 K"."""
+        rest = dict(self._fixed)
+        named = " in ".join(str(rest.pop(name)) for name in ("gas", "framework") if name in rest)
+        return ", ".join(filter(None, [named, *(self._named(*each) for each in rest.items())]))
+
+    @cached_property
+    def _fixed(self) -> dict[str, object]:
+        return {
+            name: value
+            for name, value in without(self.points[0], self.x).items()
+            if all(point["parameters"][name] == value for point in self.points)
+        }
+
     def plots(self) -> Iterator[Plot]:
         for kind in _TITLES:
             if names := [name for name, each in self.kinds.items() if each == kind]:
@@ -111,11 +127,7 @@ class Sheet:
         for point in self.points:
             lines.setdefault(tuple(without(point, self.x).items()), []).append(point)
         for shared, points in lines.items():
-            words = [
-                f"{value:g} K" if self.units[name] == "K" else _named(name, value, self.units[name])
-                for name, value in shared
-                if name not in ("framework", "gas")
-            ]
+            words = [self._named(*each) for each in shared if each[0] not in self._fixed]
             for name in names:
                 gas = name.partition(":")[2] if self.kinds[name] else ""
                 dots = [dot for point in points for dot in _dots(point, name, place)]
@@ -133,6 +145,11 @@ class Sheet:
                 gaps = ([math.nan if v is None else v for v in found[k]] for k in found)
                 return ([pressure / BAR for pressure in band["pressures"]], *gaps)
         return None
+
+    def _named(self, name: str, value: Any) -> str:
+        if unit := self.units[name]:
+            return f"{value / BAR:g} bar" if unit == "Pa" else f"{value:g} {unit}"
+        return f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
 
     def _unit_of(self, name: str) -> str:
         found = (point["observables"].get(name) for point in self.points)
@@ -163,12 +180,6 @@ def _dots(point: Result, name: str, place: Callable[..., tuple[Any, Any]]) -> It
             yield Dot(x, estimate["upper_bound"], state="bound")
         else:
             yield Dot(x, estimate["mean"], estimate["half_width"], dx, branch.split()[0])
-
-
-def _named(name: str, value: Any, unit: str) -> str:
-    if unit == "Pa":
-        return f"{value / BAR:g} bar"
-    return f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
 
 
 def _with_unit(name: str, unit: str) -> str:

@@ -52,10 +52,11 @@ def write_figures(
         own = {name: kinds[name] for point in points for name in point["observables"]}
         words = [str(each) for each in (framework, gas) if each is not None]
         here = [each for each in laid_over if each.gas == gas and framework in each.frameworks]
-        for plot in (each for each in Sheet(points, x, units, own, between).plots() if each.series):
+        sheet = Sheet(points, x, units, own, between)
+        for plot in (each for each in sheet.plots() if each.series):
             path = names.path([*(words or [campaign.manifest.name]), plot.name], suffix)
             whole = replace(plot, measured=[*_measured(plot, here, framework, points, own)])
-            save(partial(figure, whole, " in ".join(reversed(words)), logarithmic), path)
+            save(partial(figure, whole, sheet.title, logarithmic), path)
             yield path
 
 

@@ -132,6 +132,7 @@ def _precision(
         "measure": "uSE" if by_uSE else "95% half-width",
         "cycle": [verdict.cycles for verdict in verdicts],
         "error": [_short(error, scale) for error in errors],
+        "settled": [verdict.settled for verdict in verdicts],
         "target": _short(max(widths, default=None), scale),
     }
 

@@ -15,7 +15,7 @@ __all__ = ["Measured", "read_measured"]
 
 _LIMIT = 16 * MEBIBYTE
 _AIF = re.compile(r"^\s*(loop_\s+)?_(adsorp|desorp|exptl|units)_", re.M | re.I)
-_JSON = re.compile(r'\s*(\[\s*)?\{\s*["“\'/}]')
+_JSON = re.compile(r'\A\s*(\[\s*)?\{\s*["“\'/}]|"isotherm_data"')
 
 
 def read_measured(path: Source) -> list[Measured]:
@@ -23,7 +23,7 @@ def read_measured(path: Source) -> list[Measured]:
     source, data = name_of(path), read_bytes(path, limit=_LIMIT)
     text = decode(data, source)
     try:
-        if _JSON.match(text):
+        if _JSON.search(text):
             found = parse_isodb(text, source)
         else:
             found = parse_aif(text, source) if _AIF.search(text) else parse_csv(data, source)

@@ -51,4 +51,6 @@ def _number(value: object) -> float:
 
 
 def _words(value: object) -> str | None:
-    return str(value or "").strip() or None
+    return (
+        "".join(each for each in " ".join(str(value or "").split()) if each.isprintable()) or None
+    )

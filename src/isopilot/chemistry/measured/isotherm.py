@@ -27,7 +27,7 @@ Branch = Literal["adsorption", "desorption"]
 #: A pressure, a loading and its uncertainty, as the file gives them. A gap is NaN.
 Row = tuple[float, float, float]
 
-_SAME_TEMPERATURE = 0.005  # 298 K stands for 298.15 K, and 77 K for 77.35 K
+SAME_TEMPERATURE = 0.005  # 298 K stands for 298.15 K, and 77 K for 77.35 K
 _NAMES = {gas_key(gas.name): gas.name for gas in GASES}
 _MOLES = {"kmol": 1e3, "mol": 1, "mmol": 1e-3, "umol": 1e-6, "μmol": 1e-6}
 _MOLES |= {f"{name}stp": size / STP_VOLUME for name, size in (("cm3", 1), ("l", 1e3), ("m3", 1e6))}
@@ -81,7 +81,7 @@ class Measured:
 
     def is_at(self, temperature: float) -> bool:
         own = self.temperature or temperature
-        return math.isclose(own, temperature, rel_tol=_SAME_TEMPERATURE)
+        return math.isclose(own, temperature, rel_tol=SAME_TEMPERATURE)
 
     def _scaled(self, scale: float, unit: str) -> Measured:
         return replace(
@@ -94,7 +94,7 @@ class Measured:
 
 def pressure_scale(unit: str) -> float:
     """Pascals in one of this unit."""
-    if re.search(r"relative|p\s*/\s*p", unit, re.I):
+    if re.search(r"relative|p\s*/\s*p|^p[0o₀°]", unit, re.I):
         raise InputError("its pressures are relative; multiply them by p0, and give their unit")
     if not unit.strip():
         raise InputError("its pressures have no unit; give one, such as bar or Pa")

@@ -6,7 +6,7 @@ import math
 import re
 from collections import defaultdict
 
-from isopilot.chemistry.measured.isotherm import Measured, Row, kind_in
+from isopilot.chemistry.measured.isotherm import SAME_TEMPERATURE, Measured, Row, kind_in
 from isopilot.chemistry.units import parse_quantity
 from isopilot.errors import InputError
 from isopilot.files.tables import Table, parse_table
@@ -20,6 +20,7 @@ _AMOUNT = (
 _PRESSURE = r"(?:absolute |relative |equilibrium )?pressure|p"
 _LOADING = rf"(?:{_KINDS} )?{_AMOUNT}(?: {_KINDS})?|excess|absolute"
 _ERROR = rf"(?:(?:{_LOADING}) )?(?:uncertainty|error|half width|sigma)"
+_SUMMARY = re.compile(r"(total|sum|mean|average):?", re.I)
 _LABELS = ("material|framework|adsorbent", "gas|adsorbate|adsorptive", "branch")
 
 
@@ -40,7 +41,8 @@ def parse_csv(data: bytes, source: str) -> list[Measured]:
     labels = zip(*(_texts(table, each) for each in _LABELS), _temperatures(table), strict=True)
     groups: dict[tuple[str, str, str, float | None], list[Row]] = defaultdict(list)
     for label, row in zip(labels, rows, strict=True):
-        groups[label].append(row)
+        if not _SUMMARY.fullmatch(label[0] or label[1]):
+            groups[label].append(row)
     return [
         Measured(
             source,
@@ -69,7 +71,10 @@ def _columns(table: Table, pattern: str) -> list[tuple[int, str]]:
 def _needed(table: Table, pattern: str, what: str) -> tuple[int, str]:
     found = _columns(table, pattern)
     if not found:
-        raise InputError(f"no column is named {what}; give it a header such as {_EXAMPLE}")
+        read = f'"{", ".join(table.names)[:80]}" is read as the header, but ' * table.has_header
+        raise InputError(
+            f"{read}no column is named {what}; put a header such as {_EXAMPLE} right above rows of numbers"
+        )
     kinds = {kind_in(table.names[index]) for index, _ in found}
     if len(found) > len(kinds):
         names = " and ".join(f'"{table.names[index]}"' for index, _ in found[:2])
@@ -100,11 +105,27 @@ def _temperatures(table: Table) -> list[float | None]:
         if table.names[index][:2].strip(" [(_/") == "t" and unit not in ("K", "°C"):
             continue  # a time
         cells = _filled_down(["" if math.isnan(t) else str(t) for t in table.column(index)])
-        return [parse_quantity(f"{t} {unit}", "temperature") if t else None for t in cells]
+        return _set_points(
+            [parse_quantity(f"{t} {unit}", "temperature") if t else None for t in cells]
+        )
     return [None] * len(table)
+
+
+def _set_points(logged: list[float | None]) -> list[float | None]:
+    """An instrument logs a slightly different temperature with each row of one isotherm."""
+    known: list[float] = []
+
+    def first_like(value: float) -> float:
+        alike = (each for each in known if math.isclose(each, value, rel_tol=SAME_TEMPERATURE))
+        if (found := next(alike, None)) is None:
+            known.append(found := value)
+        return found
+
+    return [value and first_like(value) for value in logged]
 
 
 def _filled_down(cells: list[str]) -> list[str]:
     """A merged cell of a spreadsheet is saved as its value, then gaps."""
-    last = ""
+    values = set(cells) - {""}
+    last = values.pop() if len(values) == 1 else ""
     return [last := cell or last for cell in cells]

@@ -10,7 +10,7 @@ const SHAPES = {
   square: "M-3-3h6v6h-6z",
   triangle: "M0-4l4 7h-8z",
   diamond: "M0-4.2l4.2 4.2-4.2 4.2-4.2-4.2z",
-  bound: "M-5 0h10M0 0v11M-3 7l3 4 3-4",
+  bound: "M-4-3h8l-4 7z",
   cross: "M-3-3l6 6M3-3l-6 6",
   plus: "M-4 0h8M0-4v8",
   star: "M0-6.5l1.6 4.3 4.6.2-3.6 2.8 1.2 4.5-3.8-2.6-3.8 2.6 1.2-4.5-3.6-2.8 4.6-.2z",
@@ -41,6 +41,8 @@ function linearTicks(low, high, count) {
   return values.map((value) => ({ value, text: text(value) }));
 }
 
+const plainly = (value) => (value >= 1e4 && value < 1e7 ? grouped(Math.round(value)) : short(value));
+
 function logTicks(low, high, count) {
   const decades = Math.log10(high / low);
   if (decades < 0.6) return linearTicks(low, high, count);
@@ -51,7 +53,7 @@ function logTicks(low, high, count) {
     for (let digit = 1; digit <= (decades > 8 ? 1 : 9); digit++) {
       const value = digit * 10 ** exponent;
       const shown = named.includes(digit) && exponent % stride === 0;
-      if (value >= low && value <= high) ticks.push({ value, text: shown ? short(value) : "" });
+      if (value >= low && value <= high) ticks.push({ value, text: shown ? plainly(value) : "" });
     }
   }
   return ticks;
@@ -92,7 +94,7 @@ function stretches(...coordinates) {
 }
 
 function marker(shape, colour, hollow, transform) {
-  const fill = shape === "bound" ? "none" : hollow ? "#fff" : colour;
+  const fill = shape === "bound" || hollow ? "#fff" : colour;
   return svg("path", { d: SHAPES[shape ?? "circle"], transform, fill, stroke: colour, "stroke-width": 1.2 });
 }
 

@@ -39,7 +39,7 @@ const axisTitle = (axis) => (axis.unit || isNamed(axis) ? capital(axis.name) : a
 const isNamed = (axis) => !axis.numeric && (axis.name === "framework" || axis.name === "gas");
 
 function titleOf(observable) {
-  if (!observable.kind) return observable.name;
+  if (!observable.kind) return observable.name === "energy" ? "Energy" : observable.name;
   return capital(`${observable.kind} ${gasOf(observable)}`.trim());
 }
 

@@ -3,6 +3,7 @@
 const MOST_LINES = 12;
 const MOST_DOTS = 400; // on a line
 const MOST_FIGURES = 12;
+const DESORPTION = "4 3"; // its dashes
 const ALL = Symbol("all");
 
 const xAxis = () => axisNamed(view.x);
@@ -60,18 +61,28 @@ function guides(dots, colour) {
   const isBack = (dot) => dot?.branch?.startsWith("desorption");
   const back = sound.filter((dot) => !dot.branch || isBack(dot));
   const loop = back.map((dot, at) => (back.slice(Math.max(at - 1, 0), at + 2).some(isBack) ? dot : {}));
-  return [joining(sound.filter((dot) => !isBack(dot)), colour), joining(loop, colour, "4 3")];
+  return [joining(sound.filter((dot) => !isBack(dot)), colour), joining(loop, colour, DESORPTION)];
 }
 
 function bandOf(observable, row, colour) {
   const isOfRow = ({ parameters, temperature }) =>
     Object.entries({ ...parameters, temperature }).every(([name, value]) => valueAt(axisNamed(name), row) === value);
   const band = xAxis().unit === "Pa" && data.bands.find(isOfRow);
-  const found = band && band.observables[observable.name];
+  const found = band ? band.observables[observable.name] : null;
   if (!found?.mean.some(Number.isFinite)) return [];
   const [x, scale] = [band.pressures.map((each) => inUnit(xAxis(), each)), scaleAt(observable, row)];
   const edge = (sign) => found.mean.map((mean, at) => mean && (mean + sign * found.half_width[at]) * scale);
-  return [{ x, low: edge(-1), high: edge(1), colour, notes: band.notes }, { x, y: edge(0), colour }];
+  return [{ x, low: edge(-1), high: edge(1), colour, notes: band.notes.map((note) => `${labelAt(row, otherAxes()) || "The band"}: ${note}.`) }, { x, y: edge(0), colour }];
+}
+
+// The band, with straight lines across its gaps. One band would hide hysteresis, so that has none.
+function curves(dots, observable, row, colour) {
+  const band = dots.some((dot) => dot.branch) ? [] : bandOf(observable, row, colour);
+  if (!band.length) return guides(dots, colour);
+  const gaps = band[0].x.filter((_, at) => band[0].low[at] == null);
+  const sound = dots.filter((dot) => !dot.hollow && !dot.bound);
+  const bridges = sound.slice(1).map((dot, at) => [sound[at], dot]).filter(([a, b]) => gaps.some((x) => a.x <= x && x <= b.x));
+  return [...band, ...bridges.map((ends) => joining(ends, colour, "1.5 2.5"))];
 }
 
 // The dots, and the band or guide, of each observable on each line.
@@ -90,9 +101,9 @@ function series(lines, observables, { place = (row) => ({ x: xOf(row) }), joined
     const part = observable.kind ? gasOf(observable) : "";
     const colour = COLOURS[(part ? order : index) % COLOURS.length];
     const label = [labelAt(row, differing), part].filter(Boolean).join(": ");
-    const band = joined ? bandOf(observable, row, colour) : [];
+    const between = joined ? curves(points, observable, row, colour) : [];
     const shape = MARKERS[(index + Math.floor(index / COLOURS.length)) % MARKERS.length];
-    return [...(band.length || !joined ? band : guides(points, colour)), { points, colour, shape, label }];
+    return [...between, { points, colour, shape, label }];
   });
 }
 
@@ -116,15 +127,14 @@ function measuredLayers(lines) {
 function key(layers) {
   const dots = layers.flatMap((layer) => layer.points ?? []);
   const measured = layers.flatMap((layer) => layer.measured ?? []);
-  const notes = [...new Set(layers.flatMap((layer) => layer.notes ?? []))].slice(0, 3);
   const words = [
     "Bars are 95% intervals; some may be smaller than the symbols.",
     layers.some((layer) => layer.low) && "The curve and its 95% band are reweighted from the same samples.",
-    notes.length && `${capital(notes.join("; "))}.`,
-    layers.some((layer) => layer.weight && layer.x.length > 1) && "Straight lines guide the eye.",
+    layers.some((layer) => layer.weight && layer.x.filter(Number.isFinite).length > 1) && "Straight lines guide the eye.",
     dots.some((dot) => dot.hollow) && "Open symbols have not converged.",
-    dots.some((dot) => dot.branch) && "Where chains stayed apart both are shown, and dashes mark desorption.",
-    dots.some((dot) => dot.bound) && "Arrows are upper bounds.",
+    dots.some((dot) => dot.branch) && "Where two chains stayed apart, both are shown.",
+    layers.some((layer) => layer.dash === DESORPTION && layer.x.some(Number.isFinite)) && "Dashes follow desorption.",
+    dots.some((dot) => dot.bound) && "Triangles that point down are upper bounds.",
     measured.length && `Measurements: ${[...new Set(measured.map((each) => each.source))].join(", ")}.`,
     measured.some((each) => !each.kind) && "The file does not say whether they are absolute or excess.",
     measured.some((each) => each.kind && each.kind !== (view.kind === "excess" ? "excess" : "absolute")) &&
@@ -136,7 +146,7 @@ function key(layers) {
 function alongX(lines, observables, name, { more = [], ...y } = {}) {
   const axis = xAxis();
   const layers = [...series(lines, observables), ...more];
-  if (more.length && !layers.find((layer) => layer.points).label) layers.find((layer) => layer.points).label = "simulated";
+  if (more.length) layers.find((layer) => layer.points).label ||= "simulated";
   const names = !axis.numeric && axis.values.map(String);
   return {
     layers,
@@ -204,7 +214,7 @@ function resultFigures(lines) {
     ofKind(view.kind).length && isothermFigure(lines),
     ofKind("enthalpy").length && enthalpyFigure(lines),
     ofKind("selectivity").length && selectivityFigure(lines),
-    ...plain.slice(0, MOST_FIGURES).map((each) => alongX(lines, [each], each.name)),
+    ...plain.slice(0, MOST_FIGURES).map((each) => alongX(lines, [each], titleOf(each))),
   ];
   return figures
     .filter((figure) => figure && figure.layers.some((layer) => layer.points?.length))
@@ -218,6 +228,7 @@ function showResults() {
   const figures = resultFigures(lines.slice(0, MOST_LINES));
   showFigures(find("#results .figures"), figures);
   find("#results > .note").textContent = [
+    ...[...new Set(figures.flatMap((figure) => figure.layers).flatMap((layer) => layer.notes ?? []))].slice(0, 4),
     !figures.length && "There is nothing to draw for this choice.",
     lines.length > MOST_LINES && `Only the first ${MOST_LINES} of ${grouped(lines.length)} lines are drawn.`,
     lines.some((line) => line.length > MOST_DOTS) && `Long lines are thinned to ${MOST_DOTS} points.`,

@@ -105,10 +105,14 @@ function showTable(state, rows, columns, caption, redraw) {
   state.page = Math.max(Math.min(state.page, Math.ceil(rows.length / PAGE) - 1), 0);
   const [first, end] = [state.page * PAGE, Math.min((state.page + 1) * PAGE, rows.length)];
   const line = (row) => {
-    const onclick = (event) => event.target.matches("input") || openPoint(row);
-    const onkeydown = (event) => void (event.key === "Enter" && openPoint(row));
+    const onclick = (event) => {
+      if (!event.target.matches("input")) openPoint(row);
+    };
+    const onkeydown = (event) => {
+      if (event.key === "Enter") openPoint(row);
+    };
     const cells = columns.map((column) => html("td", { class: column.number && "number" }, column.cell(row)));
-    return html("tr", { tabindex: 0, onclick: (event) => void onclick(event), onkeydown }, cells);
+    return html("tr", { tabindex: 0, onclick, onkeydown }, cells);
   };
   const turn = (text, step, disabled) => {
     const onclick = () => {
@@ -156,10 +160,12 @@ function tickBox(row) {
 function showRanking() {
   if (!ranked() || !data.observables.length) return;
   const { rows, columns } = rankedRows();
+  const { rank } = columns.find((column) => column.title === ranking.sort) ?? statusColumn;
   const places = new Map(rows.map((row, index) => [row, index + 1]));
-  const leading = [{ title: "Plot", cell: tickBox }, { title: "Rank", number: true, cell: (row) => grouped(places.get(row)) }];
+  const place = (row) => (rank(row) == null ? "–" : grouped(places.get(row)));
+  const leading = [{ title: "Plot", cell: tickBox }, { title: "Rank", number: true, cell: place }];
   const state = rows.length ? labelAt(rows[0], data.axes.filter((axis) => axis !== ranked())) : "this state";
-  const caption = `${grouped(rows.length)} frameworks at ${state}. Those whose intervals overlap are not told apart.`;
+  const caption = `${grouped(rows.length)} frameworks: ${state}. Those whose intervals overlap are not told apart.`;
   showTable(ranking, searched(rows, ranking.search), [...leading, ...columns], caption, showRanking);
 }
 
