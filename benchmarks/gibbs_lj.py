@@ -1,6 +1,6 @@
 """Runs configs/gibbs.yaml, and sets its densities beside NIST's for the Lennard-Jones fluid.
 
-python benchmarks/gibbs_lj.py PATH/TO/lj_srsw_equil.csv
+python benchmarks/gibbs_lj.py PATH/TO/lj_srsw_equil.csv [--at 1.05]
 """
 
 import argparse
@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import yaml
 
 import isopilot
 
@@ -20,10 +21,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("nist", type=Path, help="NIST's table of saturation properties")
     parser.add_argument("--jobs", type=int)
+    parser.add_argument("--at", type=float, nargs="+", metavar="T*", help="other temperatures")
     arguments = parser.parse_args()
     nist = np.genfromtxt(arguments.nist, delimiter=",", names=True, skip_header=1)
+    campaign = yaml.safe_load(CAMPAIGN.read_text(encoding="utf-8"))
+    if arguments.at:
+        campaign["temperatures"] = [f"{reduced * EPSILON:g} K" for reduced in arguments.at]
     with TemporaryDirectory() as folder:
-        points = list(isopilot.run(CAMPAIGN, Path(folder, "lj"), jobs=arguments.jobs).results())
+        file = Path(folder, "lj.yaml")
+        file.write_text(yaml.safe_dump(campaign))
+        points = list(isopilot.run(file, jobs=arguments.jobs).results())
     print("| T* | Phase | isopilot | NIST | Gap / half-width | Cycles | CPU s | Status |")
     print("|---|---|---|---|---|---|---|---|")
     worst = 0.0

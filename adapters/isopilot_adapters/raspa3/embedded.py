@@ -26,7 +26,6 @@ from isopilot import (
     suggest,
 )
 from isopilot.chemistry import System
-from isopilot_adapters.raspa.cycles import SAMPLING
 from isopilot_adapters.raspa3 import child
 from isopilot_adapters.raspa3.child.protocol import (
     JOB,
@@ -44,7 +43,6 @@ from isopilot_adapters.raspa3.samples import GIBBS_LAYOUT, GibbsLines, Lines
 from isopilot_adapters.raspa3.xyz import CONFIGURATION, as_xyz
 
 _VERSION = "3.1.0"
-_GIBBS_SAMPLING = "A sample was taken after each cycle of a fixed number of trial moves."
 _CITATION = "Y. A. Ran et al., J. Chem. Phys. 161, 114106 (2024), doi:10.1063/5.0226249"
 _EWALD_PRECISION = 1e-6  # raspalib has no other
 # Each move copies the framework. By default glibc hands that memory back to the kernel every time.
@@ -68,7 +66,7 @@ class Embedded(TaskInterface[Raspa3Options]):
         if version != _VERSION:
             found = f"raspalib is version {version}" if version else "raspalib is not installed"
             raise InputError(f"{found}. {self.how_to_get}", key=("engine",))
-        sampling = _GIBBS_SAMPLING if self.options.gibbs else SAMPLING[self.options.cycle]
+        sampling = self.options.sampling
         return Engine(version, self._physics(), _CITATION, title="RASPA3", sampling=sampling)
 
     def describe(self, point: Point) -> Layout:

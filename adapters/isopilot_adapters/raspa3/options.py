@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from isopilot import EngineOptions, InputError
 from isopilot_adapters.external import ExternalOptions
-from isopilot_adapters.raspa.cycles import Cycle
+from isopilot_adapters.raspa.cycles import SAMPLING, Cycle
 
 Weight = Annotated[float, Field(ge=0, le=1e9, description="The move's relative frequency.")]
 
@@ -81,6 +81,24 @@ class Raspa3Options(ExternalOptions):
                 key=("engine", "moves", "volume"),
             )
         return self
+
+    @property
+    def sampling(self) -> str:
+        """The embedded engine's moves and cycle, for a paper's methods."""
+        if self.moves:
+            weights = (f"{name} {weight:g}" for name, weight in self.moves.weights.items())
+            moves = f"had the relative frequencies {', '.join(weights).replace('_', ' ')}"
+        elif self.gibbs:
+            moves = "displaced molecules, and exchanged molecules and volume between the boxes"
+        elif self.cycle == "raspa":
+            moves = "were displacements, and reinsertions and swaps with configurational bias"
+        else:
+            moves = (
+                "were displacements, and insertions and deletions with and without configurational"
+                " bias, in proportions set early in each chain"
+            )
+        fixed = "A sample was taken after each cycle of a fixed number of them."
+        return f"Trial moves {moves}. {fixed if self.gibbs else SAMPLING[self.cycle]}"
 
     @property
     def standalone(self) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 
 from isopilot_adapters.raspa3.child import memory
 from isopilot_adapters.raspa3.child.library import raspalib
-from isopilot_adapters.raspa3.child.protocol import Atom, Box, Guest, Host, Job, Mix, Weights
+from isopilot_adapters.raspa3.child.protocol import Atom, Box, Host, Job, Mix, Weights
 
 _PROBABILITIES = {
     "translation": "translation_probability",
@@ -55,7 +55,7 @@ class Builder:
             external_temperature=self._job["temperature"],
             external_pressure=_PRESSURE,
             framework_components=self._framework,
-            components=[self._component(*each, boost) for each in zip(gases, moves, strict=True)],
+            components=[self._component(index, each, boost) for index, each in enumerate(moves)],
             initial_positions=box["positions"],
             initial_number_of_molecules=[scatter] * len(gases),
         )
@@ -106,13 +106,14 @@ class Builder:
             use_charge=job["charged"],
         )
 
-    def _component(self, gas: Guest, moves: Weights, boost: float) -> Any:
+    def _component(self, index: int, moves: Weights, boost: float) -> Any:
+        gas = self._job["gases"][index]
         mole_fraction = 1 / len(self._job["gases"])  # raspalib knows no other composition
         return raspalib.Component(
             self._forcefield,
             gas["name"],
             *_CRITICAL_POINT,
-            _atoms(gas["atoms"]),
+            _atoms(gas["atoms"], index),  # CBMC tells molecules apart by it
             particle_probabilities=_probabilities(moves),
             fugacity_coefficient=boost * gas["fugacity"] / (mole_fraction * _PRESSURE),
             blocking_pockets=gas["pockets"],
@@ -145,8 +146,11 @@ def _stand_in(host: Host, forcefield: Any, *, needs_cell: bool) -> Any:
     return raspalib.Framework(forcefield, "host", cell, _P1, blanks, cells)
 
 
-def _atoms(atoms: Sequence[Atom]) -> list[Any]:
-    return [raspalib.Atom(position, charge, type=site) for site, position, charge in atoms]
+def _atoms(atoms: Sequence[Atom], gas: int = 0) -> list[Any]:
+    return [
+        raspalib.Atom(position, charge, type=site, component_id=gas)
+        for site, position, charge in atoms
+    ]
 
 
 def _probabilities(moves: Weights) -> Any:
