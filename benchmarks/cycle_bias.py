@@ -1,6 +1,6 @@
 """The evidence in docs/cycle-bias.md: python benchmarks/cycle_bias.py [PART ...]
 
-The parts are ``ideal``, ``recorded`` and ``live``; together they take about three CPU-minutes.
+The parts are ``ideal``, ``recorded`` and ``live``; together they take about four CPU-minutes.
 """
 
 import json
