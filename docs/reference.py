@@ -14,7 +14,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 import typer
 
 from isopilot.cli.app import build_app
-from isopilot.starter.schema import Json, campaign_schema, schema_text
+from isopilot.starter.schema import Json, campaign_schema, fit_schema, schema_text
 
 ROOT = Path(__file__).parents[1]
 HEAD = """\
@@ -94,6 +94,7 @@ def key_tables() -> Iterator[str]:
     for choice in schema["properties"]["engine"]["allOf"]:
         name = choice["if"]["properties"]["name"]["const"]
         yield f"### Options of engine `{name}`\n\n{table(head, [*keys(choice['then'], schema)])}"
+    yield f"## Fit file\n\n{table(head, [*keys(fit_schema(), fit_schema())])}"
 
 
 def choices(hint: Any) -> list[str]:
@@ -132,6 +133,7 @@ def files() -> dict[Path, str]:
     return {
         ROOT / "docs" / "reference.md": "\n".join(parts),
         ROOT / "configs" / "campaign.schema.json": schema_text(),
+        ROOT / "configs" / "fit.schema.json": schema_text(fit=True),
     }
 
 

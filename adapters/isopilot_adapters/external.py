@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from pydantic import field_validator
+from pydantic import Field, field_validator
 
 from isopilot import EngineOptions, InputError
 
@@ -28,11 +28,11 @@ LARGEST_TEMPLATE = 500_000_000  # bytes
 class ExternalOptions(EngineOptions):
     """``executable`` is a name on the PATH or a path; ``launcher`` goes before it."""
 
-    executable: str | None = None
-    launcher: tuple[str, ...] = ()
-    template: Path | None = None
+    executable: str | None = Field(None, description="The program, by its name or its path.")
+    launcher: tuple[str, ...] = Field((), description="Words before it, such as mpirun -n 4.")
+    template: Path | None = Field(None, description="A folder of the engine's own input files.")
 
-    @field_validator("launcher", mode="before")
+    @field_validator("launcher", mode="before", json_schema_input_type=str | list[str | int])
     @classmethod
     def _as_words(cls, value: object) -> object:
         if isinstance(value, str):

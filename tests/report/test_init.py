@@ -14,7 +14,7 @@ from isopilot.campaign.source import Source
 from isopilot.starter import drafts
 from isopilot.starter.examples import example_files, example_names
 from isopilot.starter.placing import SCHEMA, place
-from isopilot.starter.schema import campaign_schema
+from isopilot.starter.schema import campaign_schema, fit_schema
 from tests.conftest import ROOT
 
 TEMPLATES = ROOT / "configs" / "templates"
@@ -24,8 +24,12 @@ TEMPLATES = ROOT / "configs" / "templates"
 def faults():
     """What an editor would underline."""
     validator = pytest.importorskip("jsonschema").Draft202012Validator
-    validator.check_schema(schema := campaign_schema())
-    return lambda data: [error.message for error in validator(schema).iter_errors(data)]
+    schemas = campaign_schema(), fit_schema()
+    for schema in schemas:
+        validator.check_schema(schema)
+    return lambda data: [
+        error.message for error in validator(schemas["campaign" in data]).iter_errors(data)
+    ]
 
 
 def written(path, text):
@@ -84,12 +88,22 @@ def test_every_example_is_whole_and_suits_the_schema(tmp_path, faults, name):
     to = tmp_path / f"{name}.yaml"
     place(to, example_files(name, to))
     data = Source.read(to).data
-    assert faults(data) == faults(Source.read(ROOT / "configs" / to.name).data) == []
+    assert faults(data) == []
     assert "../" not in json.dumps(data)
     engine = data.get("engine") if isinstance(data.get("engine"), dict) else {}
     programs = [word for word in engine.get("run", []) if word.startswith("{config_dir}/")]
-    for path in (*data.get("frameworks", []), engine.get("template", "."), *programs):
+    cifs = [
+        each.get("file") if isinstance(each, dict) else each for each in data.get("frameworks", [])
+    ]
+    others = engine.get("template", "."), data.get("campaign", ".")
+    for path in (*filter(None, cifs), *others, *programs):
         assert (tmp_path / path.removeprefix("{config_dir}/")).exists()
+
+
+def test_every_file_in_configs_suits_its_schema(faults):
+    found = {path.name: faults(Source.read(path).data) for path in ROOT.glob("configs/**/*.yaml")}
+    assert found["methane.yaml"] == []
+    assert {name: messages for name, messages in found.items() if messages} == {}
 
 
 @pytest.mark.parametrize(
@@ -103,6 +117,7 @@ def test_every_example_is_whole_and_suits_the_schema(tmp_path, faults, name):
         {"engine": {"moves_per_cycle": 10}},
         {"engine": {"name": "lammps", "cycle": "raspa"}},
         {"engine": {"name": "command"}},
+        {"campaign": "model.yaml", "reference": "data.csv", "parameters": {"k": {"strat": 1}}},
     ],
 )
 def test_the_schema_catches_mistakes(faults, data):

@@ -1,5 +1,8 @@
 import json
+import os
 import re
+import subprocess
+import sys
 import threading
 from contextlib import contextmanager
 from http.client import HTTPConnection
@@ -67,6 +70,21 @@ def test_it_lists_the_campaigns_that_there_are_at_each_visit(sweep, mixture, tmp
         assert "<h1>fake</h1>" in ask(f"{server.url}&campaign={links[1][0]}")[1]
         folders.remove(sweep.folder)
         assert ask(f"{server.url}&campaign={links[1][0]}")[0] == 404
+
+
+def test_the_command_shows_the_services_campaigns_and_the_tunnel(tmp_path):
+    command = [sys.executable, "-m", "isopilot", "serve"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        command, env=os.environ | {"XDG_STATE_HOME": str(tmp_path)}, **pipes
+    ) as server:
+        try:
+            url = server.stdout.readline().strip()
+            assert "No campaign has started" in ask(url)[1]
+        finally:
+            server.terminate()
+        port = urlsplit(url).port
+        assert f"ssh -N -L {port}:127.0.0.1:{port} " in server.stderr.read()
 
 
 def test_a_port_that_is_taken(sweep):

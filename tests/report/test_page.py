@@ -16,7 +16,7 @@ from isopilot.chemistry.settings import ForceFieldSettings
 from isopilot.report import points
 from isopilot.report.methods import methods
 from isopilot.report.model import Model
-from isopilot.report.page import page, write_report
+from isopilot.report.page import Live, page, write_report
 from isopilot.report.points import Points
 from isopilot.report.traces import trace
 from tests.report.campaigns import HOSTILE
@@ -171,3 +171,4 @@ def test_bad_requests_leave_no_file(screening, mixture, measurement, tmp_path):
     with pytest.raises(InputError, match=r"must end in \.html"):
         write_report(mixture, measurement, traces=0)
     assert list(tmp_path.iterdir()) == [measurement]
+    assert "same pure gas as lab.csv" in page(screening, measured=nitrogen, live=Live("/trace"))

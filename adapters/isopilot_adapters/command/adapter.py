@@ -40,7 +40,7 @@ class CommandOptions(EngineOptions):
     inputs: tuple[str, ...] = Field((), description="Other files whose change starts new points.")
     cycles: int | None = Field(None, ge=2, description="The most cycles to ask of one launch.")
 
-    @field_validator("run", "inputs", mode="before")
+    @field_validator("run", "inputs", mode="before", json_schema_input_type=str | list[str | float])
     @classmethod
     def _as_words(cls, value: object) -> object:
         if isinstance(value, str):

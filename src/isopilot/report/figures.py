@@ -23,7 +23,7 @@ _DPI = 600
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6B4C9A")
 _MOST_IN_LEGEND = 12
 _LONGEST_LABEL = 44  # characters
-_STYLE = {
+_STYLE: dict[Any, object] = {
     "font.size": 8,
     "legend.fontsize": 7,
     "legend.fancybox": False,
@@ -52,12 +52,13 @@ def save(draw: Callable[[], Figure], path: Path) -> None:
     kind = path.suffix[1:]
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(), writing_bytes(path) as file:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name may be in any script
-        draw().savefig(file, format=kind, dpi=_DPI, metadata=_NO_DATE.get(kind))
+        (drawn := draw()).set_size_inches(_SIZE)
+        drawn.savefig(file, format=kind, dpi=_DPI, metadata=_NO_DATE.get(kind))
 
 
 def figure(plot: Plot, title: str, log: bool | None = None) -> Figure:
     """Without ``log``, the x axis is logarithmic if it spans over two decades."""
-    drawn = Figure(figsize=_SIZE, layout="constrained")
+    drawn = Figure(layout="constrained")
     axes = drawn.subplots()
     keys = []
     for series, colour, marker in zip(plot.series, _colours(plot), cycle("os^D")):

@@ -16,12 +16,12 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 from urllib.parse import parse_qsl, urlencode
 
+from isopilot import api
 from isopilot.campaign.grid import digest
 from isopilot.campaign.reading import Campaign
 from isopilot.chemistry.measured import Measured
@@ -58,7 +58,7 @@ _NO_TOKEN = _Answer(
 class _View:
     """One campaign's page, which all of its readers share."""
 
-    opened: Callable[[], Campaign]
+    folder: Path
     live: Live
     measured: Sequence[Measured]
     _lock: threading.Lock = field(default_factory=threading.Lock)
@@ -69,7 +69,7 @@ class _View:
     def text(self) -> str:
         with self._lock:
             if (began := time.monotonic()) >= self._stale_at:
-                campaign = self.opened()
+                campaign = api.open(self.folder)
                 between = self._between(campaign)
                 self._text = page(campaign, measured=self.measured, live=self.live, between=between)
                 now = time.monotonic()
@@ -94,9 +94,8 @@ class LiveServer(socketserver.ThreadingTCPServer):
         shown: Path | Callable[[], Sequence[Path]],
         port: int = 0,
         measured: Sequence[Measured] = (),
-        opener: Callable[[Path], Campaign] = Campaign,
     ) -> None:
-        self._shown, self._measured, self._opener = shown, measured, opener
+        self._shown, self._measured = shown, measured
         self._token = secrets.token_urlsafe(24)
         self._views: dict[Path, _View] = {}
         try:
@@ -139,8 +138,7 @@ class LiveServer(socketserver.ThreadingTCPServer):
     def _view(self, folder: Path) -> _View:
         index = None if isinstance(self._shown, Path) else self._link("/")
         live = Live(self._link("/trace", campaign=_key(folder)), index)
-        view = _View(partial(self._opener, folder), live, self._measured)
-        return self._views.setdefault(folder, view)
+        return self._views.setdefault(folder, _View(folder, live, self._measured))
 
     def _listed(self, folders: Sequence[Path]) -> Iterator[dict[str, object]]:
         for folder in reversed(folders):

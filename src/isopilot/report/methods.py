@@ -19,6 +19,12 @@ from isopilot.report.stored import engine_title, stop_of
 _MSER = "White, Simulation 69, 323 (1997)"
 _REWEIGHTING = "Ferrenberg and Swendsen, Phys. Rev. Lett. 63, 1195 (1989)"
 _LAYOUTS_TRIED = 20
+_OF_SETTINGS = {
+    "start_from": "Chains began from the configurations of an earlier campaign, where it had them.",
+    "warm_start": "Where a lower pressure had finished, a chain began from its configuration.",
+    "refine": "Pressures were added between those given wherever the isotherm bent.",
+    "cpu_budget": "The CPU time was limited, and went first to the widest intervals.",
+}
 _UNFINISHED = {
     "unconverged": "did not converge",
     "failed": "failed",
@@ -99,8 +105,7 @@ def _simulation(manifest: Manifest, points: Points, cite: Cite) -> Iterator[str]
         yield "Where the settings give a block file, its pockets were closed to that gas."
     if sampling := manifest.engine.get("sampling"):
         yield sampling
-    if settings.get("start_from"):
-        yield "Chains began from the last configurations of an earlier campaign, where it had one."
+    yield from (words for key, words in _OF_SETTINGS.items() if settings.get(key))
 
 
 def _stopping(stop: Stop, layout: Layout, points: Points, cite: Cite) -> Iterator[str]:

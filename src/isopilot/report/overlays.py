@@ -31,12 +31,9 @@ class Overlay:
     def label(self) -> str:
         found = self.measured
         name = found.material or Path(found.source).stem
-        details = (
-            found.temperature and f"{found.temperature:g} K",
-            found.kind,
-            found.branch == "desorption" and "desorption",
-        )
-        return ", ".join(filter(None, [f"measured: {name}", *details]))
+        temperature = f"{found.temperature:g} K" if found.temperature else None
+        branch = found.branch if found.branch == "desorption" else None
+        return ", ".join(filter(None, [f"measured: {name}", temperature, found.kind, branch]))
 
     def data(self) -> dict[str, object]:
         """For the page. Units that need a crystal's density need there to be just one."""

@@ -67,6 +67,7 @@ def page(
     """``traces`` is the most points whose traces it holds; a live page fetches them instead."""
     manifest, points = campaign.manifest, Points(campaign)
     laid_over = overlays(measured, points.boxes, strict=not live)
+    unplaced = {each.source for each in measured} - {each.measured.source for each in laid_over}
     between = between or curves(campaign)
     held = {key: trace_or_fault(campaign, key) for key in points.started()[:traces]}
     data = points.data() | {
@@ -89,6 +90,7 @@ def page(
         cycles=sum(points.columns["cycles"]),
         cpu=_duration(math.fsum(points.columns["cpu_seconds"])),
         omitted=points.omitted,
+        unplaced=sorted(Path(each).name for each in unplaced),
         methods=methods(campaign, points, reweighted=between.reweighted, binodal=between.binodal),
         settings=_as_yaml(manifest.written),
         today=None if live else date.today().isoformat(),

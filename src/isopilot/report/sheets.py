@@ -65,7 +65,8 @@ def _gather(
 ) -> tuple[dict[tuple[Any, ...], list[Result]], dict[str, str], dict[tuple[Any, ...], Any]]:
     """The points and a box of each framework and gas, and the kind of each observable."""
     groups: dict[tuple[Any, ...], list[Result]] = {}
-    kinds, boxes = {}, {}
+    kinds: dict[str, str] = {}
+    boxes: dict[tuple[Any, ...], Any] = {}
     for point, box in selection:
         key = tuple(map(point["parameters"].get, _WHICH))
         groups.setdefault(key, []).append(point)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -9,9 +10,9 @@ from isopilot.errors import InputError
 from isopilot.files.atomic import replacing, write_text
 from isopilot.starter.schema import schema_text
 
-#: It is hidden so that it is never taken for one of an engine's input files.
-SCHEMA = ".isopilot.schema.json"
-_FOR_EDITORS = f"# yaml-language-server: $schema={SCHEMA}\n".encode()
+#: They are hidden so that they are never taken for an engine's input files.
+SCHEMA, FIT_SCHEMA = ".isopilot.schema.json", ".isopilot-fit.schema.json"
+_OF_A_FIT = re.compile(rb"^campaign:", re.M)
 
 
 def campaign_path(to: Path | None, name: str) -> Path:
@@ -22,7 +23,10 @@ def campaign_path(to: Path | None, name: str) -> Path:
 
 def place(campaign: Path, files: Mapping[Path, bytes]) -> None:
     """``files`` holds the campaign file too. Nothing is written unless all of them can be."""
-    files = {**files, campaign: _FOR_EDITORS + files[campaign]}
+    fit = bool(_OF_A_FIT.search(files[campaign]))
+    schema = FIT_SCHEMA if fit else SCHEMA
+    for_editors = f"# yaml-language-server: $schema={schema}\n".encode()
+    files = {**files, campaign: for_editors + files[campaign]}
     for path, content in files.items():
         if path.exists() and not (path.is_file() and path.read_bytes() == content):
             raise InputError("it exists already; choose another place with --to", file=path)
@@ -30,4 +34,4 @@ def place(campaign: Path, files: Mapping[Path, bytes]) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as file:
             file.write(content)
-    write_text(campaign.with_name(SCHEMA), schema_text())
+    write_text(campaign.with_name(schema), schema_text(fit=fit))

@@ -1,4 +1,4 @@
-"""The JSON Schema of a campaign file, made from the models that read it, for editors."""
+"""The JSON Schemas of campaign and fit files, made from the models that read them, for editors."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ class _AsWritten(GenerateJsonSchema):
 def campaign_schema() -> Json:
     """It holds the options of every engine that is installed."""
     engines = _options_models()
-    models = dict.fromkeys([Settings, *engines.values()])
+    models: dict[type[BaseModel], None] = dict.fromkeys([Settings, *engines.values()])
     references, found = models_json_schema(
         [(model, "validation") for model in models], schema_generator=_AsWritten
     )
@@ -59,8 +59,17 @@ def campaign_schema() -> Json:
     return {"$schema": _AsWritten.schema_dialect, **root, "$defs": _used(definitions, root)}
 
 
-def schema_text() -> str:
-    return json.dumps(campaign_schema(), indent=1, ensure_ascii=False) + "\n"
+def fit_schema() -> Json:
+    from isopilot.fitting.settings import FitSettings
+
+    found = FitSettings.model_json_schema(schema_generator=_AsWritten)
+    return {"$schema": _AsWritten.schema_dialect, **found, "title": "isopilot fit"}
+
+
+def schema_text(*, fit: bool = False) -> str:
+    return (
+        json.dumps(fit_schema() if fit else campaign_schema(), indent=1, ensure_ascii=False) + "\n"
+    )
 
 
 def _options_models() -> dict[str, type[BaseModel]]:

@@ -72,9 +72,8 @@ def _needed(table: Table, pattern: str, what: str) -> tuple[int, str]:
     found = _columns(table, pattern)
     if not found:
         read = f'"{", ".join(table.names)[:80]}" is read as the header, but ' * table.has_header
-        raise InputError(
-            f"{read}no column is named {what}; put a header such as {_EXAMPLE} right above rows of numbers"
-        )
+        cure = f"put a header such as {_EXAMPLE} right above the numbers"
+        raise InputError(f"{read}no column is named {what}; {cure}")
     kinds = {kind_in(table.names[index]) for index, _ in found}
     if len(found) > len(kinds):
         names = " and ".join(f'"{table.names[index]}"' for index, _ in found[:2])

@@ -60,11 +60,13 @@ def init(
     typer.echo("\n".join([*warnings, advice]), err=True)
 
 
-def schema() -> None:
+def schema(
+    fit: Annotated[bool, typer.Option("--fit", help="That of a fit file instead.")] = False,
+) -> None:
     """Print the JSON Schema of a campaign file, with each installed engine's options."""
     from isopilot.starter.schema import schema_text
 
-    print(schema_text(), end="")
+    print(schema_text(fit=fit), end="")
 
 
 def register(app: typer.Typer) -> None:

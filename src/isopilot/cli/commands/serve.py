@@ -32,7 +32,7 @@ def serve(
     if measured and not folder:
         raise InputError("--measured is for one campaign; name its folder")
     shown = api.open(folder).folder if folder else _folders_of_the_service
-    with LiveServer(shown, port, read_all(measured or ()), api.open) as server:
+    with LiveServer(shown, port, read_all(measured or ())) as server:
         tunnel = f"ssh -N -L {server.port}:{HOST}:{server.port} {socket.gethostname()}"
         print(server.url, flush=True)
         print(f"From another machine, first run: {tunnel}\nCtrl-C ends it.", file=sys.stderr)
