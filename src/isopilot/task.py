@@ -141,7 +141,6 @@ class Recording:
 
     layout: Layout
     parsers: Mapping[Path, Parser]
-    spare: bool = False  # a poorer copy of another file's samples, passed over in a folder
 
 
 Options = TypeVar("Options", bound=EngineOptions)
