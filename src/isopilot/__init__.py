@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from isopilot.errors import InputError as InputError
     from isopilot.errors import IsopilotError as IsopilotError
     from isopilot.errors import suggest as suggest
+    from isopilot.fitting.run import Fit as Fit
+    from isopilot.fitting.run import fit as fit
     from isopilot.layout import Adsorbate as Adsorbate
     from isopilot.layout import Adsorption as Adsorption
     from isopilot.layout import Column as Column
@@ -39,6 +41,7 @@ _HOMES = {
     "api": "check open run",
     "campaign.reading": "Campaign",
     "errors": "InputError IsopilotError suggest",
+    "fitting.run": "Fit fit",
     "layout": "Adsorbate Adsorption Column Layout",
     "task": "LOG Checkpoint Engine EngineOptions Failure Launch Parser Point Recording Sample"
     " Segment TaskInterface",

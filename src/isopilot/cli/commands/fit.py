@@ -1,0 +1,93 @@
+"""``isopilot fit``."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from isopilot.cli.options import SOME_POINT_IS_BAD, Jobs
+
+if TYPE_CHECKING:
+    from isopilot.fitting.armc import Walk
+    from isopilot.fitting.run import Fit
+
+
+class Format(StrEnum):
+    table = "table"
+    json = "json"
+
+
+def fit(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The fit file.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The fit's folder; NAME.fit beside NAME.yaml."),
+    ] = None,
+    jobs: Jobs = None,
+    format: Annotated[
+        Format, typer.Option(case_sensitive=False, help="How to print the result.")
+    ] = Format.table,
+) -> None:
+    """Fit parameters to reference data, or resume a fit."""
+    from isopilot.cli.live import say
+    from isopilot.files.rows import as_json, as_table
+    from isopilot.fitting.problem import Problem
+    from isopilot.fitting.run import solve
+
+    problem = Problem(file)
+    for warning in problem.warnings:
+        say(warning)
+    names, count = ", ".join(problem.space.names), len(problem.objective.reference)
+    say(f"{file}: fitting {names} to {count:,} values")
+    try:
+        result = solve(problem, out, jobs, lambda walk: say(_progress(walk)))
+    except KeyboardInterrupt:
+        say("Stopped, with nothing lost. The same command goes on from here.")
+        raise
+    if format is Format.json:
+        print(as_json(vars(result) | {"folder": str(result.folder)}), flush=True)
+    elif result.error is not None:
+        starts = problem.space.named(problem.space.start)
+        rows = [
+            {"parameter": n, "start": starts[n], "fitted": v} for n, v in result.parameters.items()
+        ]
+        print(as_table(rows), flush=True)
+    for warning in result.warnings:
+        say(f"warning: {warning}")
+    if result.error is None:
+        raise typer.Exit(SOME_POINT_IS_BAD)
+    say(_summary(result))
+
+
+def _progress(walk: Walk) -> str:
+    step = walk.steps[-1]
+    trial, best = walk.trials[step.trial], walk.trials[walk.best]
+    values = " ".join(f"{walk.space.names[i]}={trial.values[i]:.5g}" for i in walk.space.free)
+    if trial.failure:
+        return f"[{step.iteration}] {step.kind} {values}: failed: {trial.failure}"
+    error, least = (walk.objective.score(each).error for each in (trial, best))
+    return (
+        f"[{step.iteration}] {step.kind} {values}: error {error:.3g}, "
+        f"{'accepted' if step.accepted else 'rejected'}; best {least:.3g}, "
+        f"phi {step.phi:.2g}, rate {walk.acceptance_rate:.0%}"
+    )
+
+
+def _summary(result: Fit) -> str:
+    errors = {
+        "at the start": result.start_error,
+        "in a fresh run of the result": result.error,
+        "on the validation set": result.validation_error,
+    }
+    said = ", ".join(f"{error:.3g} {when}" for when, error in errors.items() if error is not None)
+    return (
+        f"{result.status.capitalize()} after {result.iterations:,} iterations. The error is {said}."
+        f"\nThe history and the figures are in {result.folder}."
+    )
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(fit)

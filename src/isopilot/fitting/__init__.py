@@ -1,0 +1,1 @@
+"""Fits parameters to reference data by Adaptive Rate Monte Carlo. Each trial is a campaign."""

@@ -1,0 +1,169 @@
+"""Adaptive Rate Monte Carlo: Cosseddu and Infante, J. Chem. Theory Comput. 13, 297 (2017).
+
+A ``Walk`` is nothing but the steps that it has taken, so a stored history rebuilds it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from random import Random
+from typing import Literal
+
+from isopilot.fitting.score import CLEAR, Objective, Score, Trial
+from isopilot.fitting.settings import ArmcSettings
+from isopilot.fitting.space import Space, Values
+from isopilot.fitting.surface import Surface
+
+#: Runs a trial for longer. A new one starts from the first of these trials that is still on disk.
+Extend = Callable[[Trial, Sequence[int]], Trial]
+Kind = Literal["start", "move", "leap", "probe"]
+
+_LIKELY = 1.3  # standard errors, or 90%: enough for a move, which a later one can undo
+_FIRST_PHI = 0.01  # of the first error
+_NEGLIGIBLE = 0.01  # of an error
+_LEAST = 1e-8  # of the error of a simulation that gave only zeros
+
+
+@dataclass(frozen=True)
+class Step:
+    """One iteration. ``ran`` holds the trials that it began or extended, as it left them."""
+
+    iteration: int
+    kind: Kind
+    trial: int
+    accepted: bool
+    phi: float | None  # none until some trial has succeeded
+    best: int
+    gained: bool  # the best trial is now clearly better than it was
+    ran: tuple[Trial, ...]
+
+
+class Walk:
+    def __init__(self, space: Space, objective: Objective, settings: ArmcSettings, seed: int):
+        self.space, self.objective, self.settings, self._seed = space, objective, settings, seed
+        self.steps: list[Step] = []
+        self.trials: dict[int, Trial] = {}
+        self.current = self.best = 0
+        self.last_gain = 0
+        self._numbers: dict[Values, int] = {}
+        self._raised: dict[int, float] = defaultdict(float)  # the sum of φ on each trial's error
+
+    def take(self, step: Step) -> None:
+        self.steps.append(step)
+        for trial in step.ran:
+            self.trials[trial.number], self._numbers[trial.values] = trial, trial.number
+        self.current, self.best = step.trial if step.accepted else self.current, step.best
+        self._raised[self.current] += step.phi or 0.0
+        if step.gained:
+            self.last_gain = step.iteration
+
+    def next_step(self, extend: Extend) -> Step:
+        """Propose a trial, and run it until it is clearly better or worse than the current one."""
+        iteration, phi = len(self.steps), self._phi()
+        kind, values = self._propose(iteration)
+        new = self._numbers.get(values, iteration)
+        race = _Race(self, extend)
+        if new == iteration:
+            race.extend(Trial(new, values))
+        handicap = self._raised[new] - self._raised[self.current]
+        # φ blurs every error, so a difference that is smaller is not worth resolving.
+        accepted = race.wins(new, self.current, handicap, blur=phi or 0.0)
+        best, gained = self._best_after(race, new, contest=kind != "move")
+        if phi is None and (first := race.score(new).error) < math.inf:
+            phi = self.settings.phi or max(_FIRST_PHI * first, self._least)
+        return Step(iteration, kind, new, accepted, phi, best, gained, tuple(race.ran.values()))
+
+    def surface(self, *more: Trial) -> Surface:
+        """The model around the best trial, or around the last of ``more``."""
+        centre = more[-1] if more else self.trials[self.best]
+        return Surface(self.space, self.objective, centre, [*self.trials.values(), *more])
+
+    @property
+    def acceptance_rate(self) -> float:
+        """Of the last block's worth of iterations."""
+        recent = self.steps[-self.settings.block :]
+        return sum(step.accepted for step in recent) / len(recent)
+
+    @property
+    def _least(self) -> float:
+        return _LEAST * float(self.objective.weights @ self.objective.reference**2)
+
+    def _phi(self) -> float | None:
+        settings, done = self.settings, len(self.steps) - 1
+        phi = self.steps[-1].phi if self.steps else None
+        if phi is None or not done or done % settings.block:
+            return phi
+        rate, target = self.acceptance_rate, settings.target_rate
+        return phi * settings.gamma ** ((rate < target) - (rate > target))
+
+    def _propose(self, iteration: int) -> tuple[Kind, Values]:
+        settings = self.settings
+        if not iteration:
+            return "start", self.space.start
+        block, place = divmod(iteration, settings.block)
+        if settings.leaps and block and self.trials[self.best].means:
+            if place == 0 and (values := self.surface().lowest()) not in self._numbers:
+                return "leap", values
+            halfway = place == settings.block // 2 and settings.block > 2
+            if halfway and (values := self._probe(block)) not in self._numbers:
+                return "probe", values
+        random, here = Random(f"{self._seed}/{iteration}"), self.trials[self.current].values
+        return "move", self.space.move(here, settings.moves.changes, random)
+
+    def _probe(self, block: int) -> Values:
+        return self.surface().along_valley((-1) ** block)
+
+    def _best_after(self, race: _Race, new: int, *, contest: bool) -> tuple[int, bool]:
+        """The best trial, and whether that is a clear gain. A mere lucky run does not contest."""
+        best = self.best
+        if race.trial(best).failure:  # it may have failed only now, when it was extended
+            best = min({*self.trials, new}, key=lambda number: race.score(number).unbiased)
+            return best, not race.trial(best).failure
+        ours, theirs = race.score(new), race.score(best)
+        if not (contest or ours.unbiased + ours.noise < theirs.unbiased):
+            return best, False
+        wins = race.wins(new, best)
+        ours, theirs = race.score(new), race.score(best)
+        matters = theirs.error - ours.error > max(_NEGLIGIBLE * theirs.error, self._least)
+        return new if wins else best, matters and ours.clearly_below(theirs)
+
+
+class _Race:
+    """The simulations of one iteration."""
+
+    def __init__(self, walk: Walk, extend: Extend) -> None:
+        self.ran: dict[int, Trial] = {}
+        self._walk, self._extend = walk, extend
+
+    def trial(self, number: int) -> Trial:
+        return self.ran.get(number) or self._walk.trials[number]
+
+    def score(self, number: int) -> Score:
+        return self._walk.objective.score(self.trial(number))
+
+    def extend(self, trial: Trial) -> None:
+        """Run it for longer, and for as long as it takes to give every value or to fail."""
+        starts = (self._walk.current, self._walk.best)
+        trial = self._extend(trial, starts)
+        while not (trial.means or trial.failure):
+            trial = self._extend(trial, starts)
+        self.ran[trial.number] = trial
+
+    def wins(self, new: int, old: int, handicap: float = 0.0, blur: float = 0.0) -> bool:
+        """Whether ``new`` has the lower error, after extending the noisier until that is clear."""
+        while new != old and not self.trial(old).failure:
+            ours, theirs = self.score(new), self.score(old)
+            gap = ours.unbiased + handicap - theirs.unbiased
+            noise = math.hypot(ours.noise, theirs.noise)
+            unfinished = [each for each in (new, old) if not self.trial(each).final]
+            noisier = max(unfinished, key=lambda each: self.score(each).noise, default=None)
+            settled = abs(gap) > (_LIKELY if blur else CLEAR) * noise or noise <= max(
+                blur, _NEGLIGIBLE * theirs.error
+            )
+            if settled or noisier is None or self.score(noisier).noise < noise / 2:
+                return gap < 0
+            self.extend(self.trial(noisier))
+        return True  # from a failure, any move may lead out

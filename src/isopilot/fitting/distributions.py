@@ -1,0 +1,110 @@
+"""Radial and angular distribution functions as targets."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from isopilot.errors import InputError
+from isopilot.files.tables import Table, read_table
+from isopilot.fitting.configurations import Counts, Frame, angular, radial, read_frames
+from isopilot.fitting.settings import ReferenceSettings
+from isopilot.fitting.space import Floats
+from isopilot.fitting.targets import Estimate, Simulated, Target, TrialError
+from isopilot.fitting.template import State
+
+CONFIGURATIONS = "configuration.xyz"  # in a point's checkpoint
+_BLOCKS = 8
+_LENGTHS = {"": 1.0, "a": 1.0, "å": 1.0, "angstrom": 1.0, "nm": 10.0, "pm": 0.01}  # in Å
+_ANGLES = dict.fromkeys(("", "°", "deg", "degree", "degrees"), 1.0) | {"rad": 180 / math.pi}
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution(Target):
+    sites: tuple[str, ...]  # two for distances, three for angles
+    cutoff: float | None
+
+    def measure(self, simulated: Simulated) -> list[Estimate]:
+        edges = _edges(np.array(self.x), 180 if self.cutoff else math.inf)
+        counts = [self._count(frame, edges) for frame in self._frames(simulated)]
+        return list(zip(*_ratio(counts, len(self.x)), strict=True))
+
+    def _count(self, frame: Frame, edges: Floats) -> Counts:
+        if self.cutoff:
+            return angular(frame, self.sites, edges, self.cutoff)
+        return radial(frame, self.sites, edges)
+
+    def _frames(self, simulated: Simulated) -> list[Frame]:
+        """Those that lie after the transient."""
+        point = simulated.at(self.states[0])
+        with TemporaryDirectory(dir=simulated.campaign.folder) as scratch:
+            path = Path(scratch, "checkpoint", CONFIGURATIONS)
+            if not (simulated.campaign.copy_checkpoint(point["id"], path.parent) and path.exists()):
+                raise InputError(
+                    f"{self.label} needs configurations, but the engine's checkpoint holds no "
+                    f"{CONFIGURATIONS}; use an engine that gives them"
+                )
+            try:
+                frames = list(read_frames(path))
+            except ValueError as error:
+                raise TrialError(f"{CONFIGURATIONS} cannot be read: {error}") from None
+        return [each for each in frames if each.cycle is None or each.cycle > (point["t0"] or 0)]
+
+
+def read_distribution(path: Path, entry: ReferenceSettings, state: State) -> Distribution:
+    """From a table of the distance or the angle, and the function's value there."""
+    table = read_table(path)
+    if len(table.numeric) != 2 or len(table) < 3:
+        raise InputError("a distribution needs two columns of numbers and three rows", file=path)
+    x, y = (table.column(index, finite=True) for index in table.numeric)
+    order = np.argsort(x)
+    x, y = x[order] * _scale(table, _ANGLES if entry.adf else _LENGTHS), y[order]
+    if x[0] < 0 or not np.diff(x).all() or (entry.adf and x[-1] > 180):
+        raise InputError("give each distance, or angle from 0 to 180°, once", file=path)
+    axes = ("r (Å)", "g(r)")
+    if entry.adf:
+        axes, y = ("angle (°)", "share per degree"), y / (y @ np.diff(_edges(x, 180)) or 1)
+    sites = entry.adf or entry.rdf or ()
+    label = f"{path.name}: {'-'.join(sites)}"
+    return Distribution(label, entry.weight, (state,), (*x.tolist(),), y, axes, sites, entry.cutoff)
+
+
+def lennard_jones(rdf: Distribution, temperature: float) -> dict[str, float]:
+    """ε and σ if g = exp(−u/kT), as in a dilute gas: u is zero at σ, and −ε at the peak."""
+    r, g = np.array(rdf.x), rdf.reference
+    peak = int(g.argmax())
+    if g[peak] <= 1 or not (below := np.flatnonzero(g[:peak] < 1)).size:
+        raise InputError(f"{rdf.label} never rises through 1 to a peak; give a number to start at")
+    rise = slice(below[-1], below[-1] + 2)
+    sigma = float(np.interp(1, g[rise], r[rise]))
+    return {"epsilon": temperature * math.log(g[peak]), "sigma": sigma}
+
+
+def _scale(table: Table, units: dict[str, float]) -> float:
+    unit = table.units[table.numeric[0]]
+    if unit.casefold() not in units:
+        known = ", ".join(filter(None, units))
+        raise InputError(f'its first column is in "{unit}"; use {known}', file=table.source)
+    return units[unit.casefold()]
+
+
+def _edges(centres: Floats, most: float) -> Floats:
+    padded = np.pad(centres, 1, mode="reflect", reflect_type="odd")
+    return np.clip((padded[1:] + padded[:-1]) / 2, 0, most)
+
+
+def _ratio(counts: list[Counts], bins: int) -> tuple[list[float], list[float]]:
+    """The distribution over all frames, and its standard error from blocks of them."""
+    if not (total := sum(norm for _, norm in counts)):
+        return [math.nan] * bins, [math.nan] * bins
+    histograms, norms = (np.array(each) for each in zip(*counts, strict=True))
+    mean = histograms.sum(axis=0) / total
+    if len(counts) < _BLOCKS:
+        return mean.tolist(), [math.nan] * bins
+    blocks = np.array_split(histograms - np.outer(norms, mean), _BLOCKS)
+    squares = np.square([block.sum(axis=0) for block in blocks]).sum(axis=0)
+    return mean.tolist(), (np.sqrt(squares * _BLOCKS / (_BLOCKS - 1)) / total).tolist()

@@ -1,0 +1,116 @@
+"""A fit file that has passed every check. Making one launches no simulation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from isopilot.campaign.grid import digest
+from isopilot.campaign.model import validate
+from isopilot.campaign.source import Source
+from isopilot.errors import InputError, suggest
+from isopilot.fitting.chemistry import systems
+from isopilot.fitting.distributions import Distribution
+from isopilot.fitting.parameters import Parameters
+from isopilot.fitting.references import Reference
+from isopilot.fitting.score import Objective
+from isopilot.fitting.settings import FitSettings
+from isopilot.fitting.states import States
+from isopilot.fitting.targets import Target
+from isopilot.fitting.template import State, Template
+
+_CONFIGURATIONS = 100  # to ask of an engine that can keep them
+
+
+class Problem:
+    def __init__(self, file: Path) -> None:
+        self.source = source = Source.read(file)
+        self.warnings: dict[str, None] = {}
+        with source.blame():
+            if {"engine", "gases", "sweep"} & source.data.keys():
+                raise InputError(
+                    f'this is a campaign; name it in a fit file, "campaign: {file.name}"'
+                )
+            self.settings = settings = validate(FitSettings, source.data)
+        with source.blame("campaign"):
+            campaign = Source.read(file.parent / Path(settings.campaign).expanduser())
+            self.template = Template(campaign, settings.parameters)
+        parameters = Parameters(source, settings, self.template)
+        self._states = self._campaign_states(parameters.placeholders)
+        self.targets = self._targets("reference")
+        self.validation = self._targets("validation")
+        self._ask_for_configurations()
+        with source.blame("parameters"):
+            self.space = parameters.space(self.targets)
+        self.objective = objective_of(self.targets)
+        start = self.space.named(self.space.start)
+        plan = self.template.plan_at(start, states_of(self.targets))
+        self.warnings |= dict.fromkeys(plan.warnings)
+        if self.validation:
+            self.template.plan_at(start, states_of(self.validation))
+        #: A hash of all that the trials so far depend on.
+        self.identity = digest(
+            [
+                [sorted(plan.grid.ids()), plan.goal, settings.seed],
+                [self.space.names, self.space.start, self.space.fixed.tolist()],
+                [str(self.space.lower.tolist()), str(self.space.upper.tolist())],
+                [self.objective.reference.tolist(), self.objective.weights.tolist()],
+                [[each.states, each.x, each.axes] for each in self.targets],
+                settings.armc.model_dump(exclude_defaults=True),
+            ]
+        )
+
+    @property
+    def patience(self) -> int:
+        """By default, long enough for two leaps and for some moves of every parameter."""
+        armc, free = self.settings.armc, len(self.space.free)
+        return self.settings.patience or 2 * armc.block + (10 if armc.leaps else 100) * free
+
+    def _campaign_states(self, placeholders: dict[str, float]) -> States:
+        try:
+            return States(self.template.plan(placeholders), list(placeholders))
+        except InputError as error:
+            # A misspelt site is the fit file's fault, though the campaign is the first to meet it.
+            _, _, site, *_ = *error.key, "", "", ""
+            for name in self.template.addresses:
+                if site in name.rpartition(".")[0].split("-"):
+                    error.file, error.line = (
+                        self.source.path,
+                        self.source.line_of(("parameters", name)),
+                    )
+            raise
+
+    def _targets(self, key: str) -> list[Target]:
+        found: list[Target] = []
+        for index, entry in enumerate(getattr(self.settings, key)):
+            with self.source.blame(key, index):
+                found += Reference(entry, self.source.folder, self._states, self._warn).targets()
+                self._check_sites(found[-1])
+        return found
+
+    def _warn(self, message: str) -> None:
+        self.warnings[f"warning: {message}"] = None
+
+    def _check_sites(self, target: Target) -> None:
+        if isinstance(target, Distribution):
+            known = [s for _, each in systems(self._states.plan) for s in each.forcefield.sites]
+            for site in target.sites:
+                if known and site.lower() not in map(str.lower, known):
+                    raise InputError(f'no simulation holds "{site}"; {suggest(site, known)}')
+
+    def _ask_for_configurations(self) -> None:
+        options = self._states.plan.adapter.options
+        needed = any(isinstance(each, Distribution) for each in (*self.targets, *self.validation))
+        if needed and getattr(options, "configurations", None) == 0:
+            source = self.template.source
+            engine = self.template.settings.engine | {"configurations": _CONFIGURATIONS}
+            self.template.source = replace(source, data=source.data | {"engine": engine})
+
+
+def states_of(targets: Sequence[Target]) -> list[State]:
+    return [state for target in targets for state in target.states]
+
+
+def objective_of(targets: Sequence[Target]) -> Objective:
+    return Objective.of((target.reference, target.weight) for target in targets)

@@ -1,0 +1,166 @@
+"""From an entry of ``reference`` or ``validation`` to its targets."""
+
+from __future__ import annotations
+
+import runpy
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from isopilot.campaign.result import stored_unit
+from isopilot.chemistry.measured import Measured, read_measured
+from isopilot.errors import InputError, suggest
+from isopilot.files.tables import read_table
+from isopilot.fitting.distributions import read_distribution
+from isopilot.fitting.settings import ReferenceSettings
+from isopilot.fitting.states import States, folded, in_words
+from isopilot.fitting.tables import Datum, Warn, table_data
+from isopilot.fitting.targets import Computed, Observed, Target
+from isopilot.fitting.template import State
+
+MAX_ROWS = 10_000
+_MAX_BYTES = 16_000_000
+_LOADINGS = ("loading", "excess")
+
+
+class Reference:
+    def __init__(self, entry: ReferenceSettings, folder: Path, states: States, warn: Warn) -> None:
+        self._entry, self._states = entry, states
+        self._at = states.written(entry.at)
+        name = entry.file or str(entry.function).rpartition(":")[0]
+        self._path = path = folder / Path(name).expanduser()
+        self._warn = lambda message: warn(f"{path.name}: {message}")
+        if not name:
+            raise InputError(f'"{entry.function}" names no function; write FILE.py:NAME')
+        if not path.is_file():
+            raise InputError(f'there is no file "{name}"; paths start at {folder}')
+        if path.stat().st_size > _MAX_BYTES:
+            raise InputError(f"{name} is over the limit of {_MAX_BYTES // 10**6} MB; thin it")
+
+    def targets(self) -> list[Target]:
+        entry, path = self._entry, self._path
+        try:
+            if entry.function:
+                return [self._computed(entry.function.rpartition(":")[2])]
+            if entry.rdf or entry.adf:
+                return [read_distribution(path, entry, self._states.whole(self._at))]
+            return list(self._observed())
+        except InputError as error:
+            error.file = error.file or path
+            raise
+
+    def _computed(self, name: str) -> Computed:
+        try:
+            defined = runpy.run_path(str(self._path))
+        except Exception as error:  # a user's file may raise anything
+            raise InputError(f"it cannot be run: {type(error).__name__}: {error}") from None
+        if not callable(function := defined.get(name)):
+            known = [key for key, each in defined.items() if callable(each)]
+            raise InputError(f'it has no function "{name}"; {suggest(name, known)}')
+        entry, states = self._entry, (*self._states.all_at(self._at),)
+        x, values = (*range(1, len(entry.values) + 1),), np.array(entry.values)
+        return Computed(str(entry.function), entry.weight, states, x, values, ("", name), function)
+
+    def _observed(self) -> Iterator[Observed]:
+        """A descriptor for each observable, along the last of the values that vary."""
+        most = self._entry.max_pressure or np.inf
+        data = [each for each in self._data() if float(each.state.get("pressure", 0)) <= most]
+        if not data:
+            raise InputError("it holds no value to match, or none under max_pressure")
+        if len(data) > MAX_ROWS:
+            raise InputError(f"{len(data):,} values are over the limit of {MAX_ROWS:,}; thin them")
+        axes = [*self._states.axes]
+        varied = [name for name in axes if len({each.state[name] for each in data}) > 1]
+        along = (varied or axes or [""])[-1]
+        lines: dict[tuple[str, str], list[Datum]] = defaultdict(list)
+        for each in data:
+            rest = {name: value for name, value in each.state.items() if name != along}
+            lines[each.observable, in_words(rest)].append(each)
+        for (name, rest), line in lines.items():
+            unit = {"pressure": " (Pa)", "temperature": " (K)"}.get(along, "") * ("gas" in axes)
+            yield Observed(
+                ", ".join(filter(None, [f"{self._path.name}: {name}", rest])),
+                self._entry.weight,
+                tuple(each.state for each in line),
+                tuple(each.state.get(along, 0) for each in line),
+                np.array([each.value for each in line]),
+                (along + unit, f"{name} ({line[0].unit})" if line[0].unit else name),
+                name,
+            )
+
+    def _data(self) -> list[Datum]:
+        """An isotherm's reader comes first, as it knows the many names and units of a loading."""
+        observables, fault, data = self._observables(), None, []
+        if self._states.plan.layout.adsorption and "pressure" in self._states.axes:
+            try:
+                measured = read_measured(self._path)
+            except InputError as error:
+                fault = error
+            else:
+                data = [datum for each in _one_branch(measured) for datum in self._isotherm(each)]
+                observables = {k: v for k, v in observables.items() if k not in _LOADINGS}
+        try:
+            table = read_table(self._path)
+        except InputError:
+            if not (data or fault):
+                raise
+        else:
+            data += table_data(table, self._states, self._at, observables, self._warn)
+        if not data:
+            names = ", ".join(observables)
+            raise fault or InputError(f"no column with values is named for an observable: {names}")
+        return data
+
+    def _observables(self) -> dict[str, str]:
+        """What a table may give, and the unit of each in the results."""
+        plan = self._states.plan
+        found = {column.name: column.unit for column in plan.layout.columns if not column.counts}
+        if box := plan.layout.adsorption:
+            mixed = [
+                g.name for each in plan.mixtures.values() if each.gases[1:] for g in each.gases
+            ]
+            for tail in ("", *(f":{gas}" for gas in mixed)):
+                found |= {name + tail: stored_unit(box.mass) for name in _LOADINGS}
+                found[f"enthalpy{tail}"] = "kJ/mol"
+            found.pop("energy", None)
+            found |= {f"selectivity:{a}/{b}": "" for a in mixed for b in mixed if a != b}
+        return found
+
+    def _isotherm(self, measured: Measured) -> Iterator[Datum]:
+        state = self._state_of(measured)
+        box = self._states.layout(state).adsorption
+        kind = self._entry.loading or measured.kind
+        if box is None or len(box.adsorbates) > 1:
+            raise InputError('a mixture needs a column for each gas, such as "loading:CO2"')
+        if kind is None:
+            self._warn(
+                "it does not say what its loadings are, so they are taken as absolute; most "
+                'measurements need "loading: excess"'
+            )
+        if kind == "excess" and not box.void_fraction:
+            raise InputError("its loadings are excess; give the framework a void_fraction")
+        unit, name = stored_unit(box.mass), "excess" if kind == "excess" else "loading"
+        converted = measured.in_unit(unit, box)
+        for pressure, loading in zip(converted.pressures, converted.loadings, strict=True):
+            if pressure > 0:
+                yield Datum(name, state | {"pressure": pressure}, loading, unit)
+
+    def _state_of(self, measured: Measured) -> State:
+        states = self._states
+        said = {"framework": measured.material, "gas": measured.gas}
+        part: State = {"pressure": states.axes["pressure"][0], **self._at}
+        only, *others = states.axes.get("framework", [""])
+        material = None if others or "framework" in part else said.pop("framework")
+        if material and only and folded(material) != folded(str(only)):
+            self._warn(f"it is of {material}, and is compared with {only}")
+        for name, value in (*said.items(), ("temperature", measured.temperature)):
+            if value and name in states.axes and name not in part:
+                part[name] = states.value(name, value)
+        return states.whole(part)
+
+
+def _one_branch(measured: list[Measured]) -> list[Measured]:
+    """Trials fill an empty pore, so desorption counts only where a file holds nothing else."""
+    return [each for each in measured if each.branch == "adsorption"] or measured

@@ -1,0 +1,128 @@
+"""Runs a fit to its end, or resumes it."""
+
+from __future__ import annotations
+
+import logging
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from isopilot.campaign.grid import digest
+from isopilot.campaign.lock import CampaignLock
+from isopilot.errors import InputError, StoreError
+from isopilot.files.figures import save_figure
+from isopilot.fitting.armc import Walk
+from isopilot.fitting.conclusion import conclude, outline
+from isopilot.fitting.history import History, Line
+from isopilot.fitting.outputs import write_forcefield
+from isopilot.fitting.problem import Problem
+from isopilot.fitting.trials import TRIALS, Trials
+from isopilot.supervisor.signals import Alarm
+
+log = logging.getLogger("isopilot")
+
+_HOPELESS = 20  # iterations with no trial that succeeded
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The result of a fit. ``error`` is that of an independent run with the fitted values."""
+
+    parameters: dict[str, float]
+    error: float | None
+    start_error: float | None
+    validation_error: float | None
+    status: str  # converged, unconverged or failed
+    iterations: int
+    cpu_seconds: float  # of the engine
+    warnings: list[str]
+    folder: Path
+
+
+def fit(file: str | Path, out: str | Path | None = None, *, jobs: int | None = None) -> Fit:
+    """Run a fit, or resume it. ``out`` is NAME.fit beside NAME.yaml."""
+    problem = Problem(Path(file))
+    for warning in problem.warnings:
+        log.warning("%s", warning)
+    return solve(problem, out, jobs)
+
+
+def solve(
+    problem: Problem,
+    out: str | Path | None,
+    jobs: int | None = None,
+    watcher: Callable[[Walk], None] = lambda _: None,
+) -> Fit:
+    root = (Path(out).expanduser() if out else problem.source.path.with_suffix(".fit")).absolute()
+    if root.is_file():
+        raise InputError("this is a file; name a folder for the fit", file=root)
+    root.mkdir(parents=True, exist_ok=True)
+    with CampaignLock(root), Alarm() as alarm:
+        history, trials = _history(problem, root), Trials(problem, root, jobs)
+        walk = Walk(problem.space, problem.objective, problem.settings.armc, problem.settings.seed)
+        for step in history.steps:
+            walk.take(step)
+        while not (status := _status(problem, walk)):
+            history.add_step(step := walk.next_step(trials.extend), walk.objective)
+            walk.take(step)
+            trials.keep_only({walk.current, walk.best})
+            watcher(walk)
+            if alarm.interrupted:
+                raise KeyboardInterrupt
+        wanted = digest([status, [outline(each) for each in problem.validation]])
+        result = history.result
+        if not result or result["for"] != wanted:
+            result = conclude(problem, walk, trials, status) | {"for": wanted}
+            _write_outputs(problem, walk, result, root)
+            history.add_result(result)
+    known = {field.name: (result | {"folder": root})[field.name] for field in fields(Fit)}
+    return Fit(**known)
+
+
+def _history(problem: Problem, root: Path) -> History:
+    """The stored history, or a new one where that holds nothing worth keeping."""
+    history = History(root)
+    of_use = any(trial.means for step in history.steps for trial in step.ran)
+    same = history.header.get("identity") == problem.identity
+    if of_use and not same:
+        raise StoreError(
+            f"{root}: it holds a fit with another campaign, reference, start, seed or search; "
+            "undo the change, or give a new folder with --out"
+        )
+    if not same or (history.result and not of_use):
+        if not history.header and (root / TRIALS).exists():
+            raise StoreError(f"{root}: it holds {TRIALS}, but no fit's history; use another folder")
+        shutil.rmtree(root / TRIALS, ignore_errors=True)
+        history.begin(
+            {
+                "identity": problem.identity,
+                "written": problem.source.data,
+                "parameters": problem.space.names,
+                "descriptors": [outline(each) for each in problem.targets],
+            }
+        )
+    return history
+
+
+def _status(problem: Problem, walk: Walk) -> str:
+    """How the search ends; nothing while it goes on."""
+    done = len(walk.steps) - 1
+    if done < 0:
+        return ""
+    if walk.trials[walk.best].failure:
+        return "failed" if done >= min(_HOPELESS, problem.settings.iterations) else ""
+    if done - walk.last_gain >= problem.patience:
+        return "converged"
+    return "unconverged" if done >= problem.settings.iterations else ""
+
+
+def _write_outputs(problem: Problem, walk: Walk, result: Line, root: Path) -> None:
+    from isopilot.fitting.figures import fit_figure, search_figure
+
+    if result["status"] == "failed":
+        return
+    if problem.template.addresses:
+        write_forcefield(problem.template, result["parameters"], root)
+    save_figure(search_figure(walk, result["parameters"]), root / "search.png")
+    save_figure(fit_figure(result["descriptors"]), root / "fit.png")

@@ -1,0 +1,83 @@
+"""The values that the parameters may take, and the moves among them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from random import Random
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Values = tuple[float, ...]  # of every parameter, in the order of the fit file
+
+_TINY = 1e-9
+_DRAWS = 1000
+
+
+def rounded(values: Floats) -> Values:
+    """Moves commute, and rounding lets a state that is reached in another order be recognised."""
+    return tuple(float(f"{value:.11g}") + 0.0 for value in values)
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """No move changes ``fixed @ values``: a row is a constraint, a charge or a frozen value."""
+
+    names: tuple[str, ...]
+    start: Values
+    lower: Floats
+    upper: Floats
+    fixed: Floats
+
+    def named(self, values: Values) -> dict[str, float]:
+        return dict(zip(self.names, values, strict=True))
+
+    def sizes(self, values: Values) -> Floats:
+        """What a change is relative to. Products never pass zero, so near it they become sums."""
+        start, signed = np.abs(self.start), (self.lower < 0) & (self.upper > 0)
+        least = np.where(start > 0, np.where(signed, 0.2, 1e-6) * start, self._widths / 4)
+        return np.maximum(np.abs(values), least)
+
+    def directions(self, values: Values) -> Floats:
+        """Orthonormal columns that span the relative changes which the constraints allow."""
+        rows = self.fixed * self.sizes(values)
+        if not len(rows):
+            return np.eye(len(self.names))
+        _, spread, axes = np.linalg.svd(rows / np.linalg.norm(rows, axis=1, keepdims=True))
+        free = axes[np.count_nonzero(spread > _TINY) :].T
+        return np.where(np.abs(free) > 1e-14, free, 0.0)
+
+    @cached_property
+    def free(self) -> list[int]:
+        """The parameters that can move."""
+        reach = np.linalg.norm(self.directions(self.start), axis=1)
+        return [index for index, each in enumerate(reach) if each > _TINY]
+
+    def move(self, values: Values, changes: Sequence[float], random: Random) -> Values:
+        """Multiply one parameter, and change the others as little as the constraints allow."""
+        directions = self.directions(values)
+        for _ in range(_DRAWS):  # at a bound, some moves lead nowhere
+            index, change = random.choice(self.free), random.choice(changes)
+            along = directions @ directions[index]
+            if (moved := self.shifted(values, change * along / along[index])) != values:
+                return moved
+        return values
+
+    def shifted(self, values: Values, relative: Floats) -> Values:
+        """The values after this relative change, or as much of it as the bounds allow."""
+        step = np.where(np.abs(relative) > 1e-13, relative, 0.0) * self.sizes(values)
+        room = np.where(step > 0, self.upper, self.lower) - values
+        share = min([1.0, *(room[step != 0] / step[step != 0])])
+        return rounded(np.clip(values + max(share, 0.0) * step, self.lower, self.upper))
+
+    def at_bounds(self, values: Values) -> list[str]:
+        gaps = np.minimum(values - self.lower, self.upper - values) / self.sizes(values)
+        return [self.names[index] for index in self.free if gaps[index] < 1e-4]
+
+    @property
+    def _widths(self) -> Floats:
+        widths = self.upper - self.lower
+        return np.where(np.isfinite(widths) & (widths > 0), widths, 1.0)

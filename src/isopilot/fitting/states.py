@@ -1,0 +1,102 @@
+"""Which of the campaign's states a reference speaks of."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from itertools import product
+from typing import Any
+
+from isopilot.campaign.grid import Value
+from isopilot.campaign.plan import Plan
+from isopilot.chemistry import parse_quantity
+from isopilot.chemistry.measured import Measured
+from isopilot.errors import InputError, suggest
+from isopilot.fitting.template import State
+from isopilot.layout import Layout
+
+
+class States:
+    """Frameworks and gases must be the campaign's. Any other value may be new to it."""
+
+    def __init__(self, plan: Plan, fitted: list[str]) -> None:
+        self.plan = plan
+        self.axes = {a.name: list(a.tokens) for a in plan.grid.axes if a.name not in fitted}
+        self._first = next(iter(plan.grid))
+
+    def written(self, at: Mapping[str, Any]) -> State:
+        """The part of a state that a reference's ``at`` gives."""
+        state: State = {}
+        for key, value in at.items():
+            name = next((name for name in self.axes if name.lower() == key.lower()), None)
+            if name is None:
+                raise InputError(f'the campaign has no "{key}"; {suggest(key, self.axes)}')
+            if not isinstance(value, str | int | float):
+                raise InputError(f"{key} should be one value, as results show it")
+            state[name] = self.value(name, self._in_units(name, value))
+        return state
+
+    def value(self, name: str, given: Value) -> Value:
+        """The campaign's own spelling of this value, such as 298 K for 298.15 K."""
+        known = self.axes[name]
+        if same := [each for each in known if self._same(name, given, each)]:
+            return given if given in same and not isinstance(given, float) else same[0]
+        if name in ("framework", "gas") and self.plan.mixtures:
+            raise InputError(
+                f'the campaign has no {name} "{given}"; add it, or say "at: {{{name}: NAME}}" '
+                f"and {suggest(str(given), map(str, known))}"
+            )
+        return given
+
+    def whole(self, part: State) -> State:
+        """The state, with the campaign's only value for whatever ``part`` leaves out."""
+        for name, values in self.axes.items():
+            if name not in part and len(values) > 1:
+                raise InputError(
+                    f"it does not say which {name} it is for; add a column named {name}, "
+                    f'or say "at: {{{name}: …}}"'
+                )
+        return {name: part.get(name, values[0]) for name, values in self.axes.items()}
+
+    def all_at(self, part: State) -> list[State]:
+        axes = [[part[name]] if name in part else values for name, values in self.axes.items()]
+        return [dict(zip(self.axes, values, strict=True)) for values in product(*axes)]
+
+    def layout(self, state: State) -> Layout:
+        point = self.plan.point(self._first.id, {**self._first.parameters, **state})
+        return self.plan.adapter.describe(point)
+
+    def _in_units(self, name: str, value: Value) -> Value:
+        if name == "temperature" and self.plan.settings.temperatures:
+            return parse_quantity(value, "temperature")
+        if name == "pressure" and self.plan.settings.pressures:
+            return parse_quantity(value, "pressure")
+        return value
+
+    def _same(self, name: str, given: Value, own: Value) -> bool:
+        if name == "gas" and Measured("", gas=str(given)).is_of(str(own)):
+            return True
+        if isinstance(given, str) or isinstance(own, str | bool):
+            return folded(str(given)) == folded(str(own))
+        if (
+            name == "temperature"
+            and self.plan.settings.temperatures
+            and own == min(self.plan.settings.temperatures, key=lambda each: abs(each - given))
+        ):
+            return Measured("", temperature=given).is_at(own)
+        return math.isclose(given, own, rel_tol=1e-9)
+
+
+def folded(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name).casefold()
+
+
+def in_words(state: Mapping[str, Value]) -> str:
+    def word(name: str, value: Value) -> str:
+        if isinstance(value, str):
+            return value if name in ("framework", "gas") else f"{name} {value}"
+        units = {"temperature": f"{value:g} K", "pressure": f"{value:g} Pa"}
+        return units.get(name, f"{name} {value:g}") if "gas" in state else f"{name} {value:g}"
+
+    return ", ".join(word(name, value) for name, value in state.items())

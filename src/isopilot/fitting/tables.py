@@ -1,0 +1,101 @@
+"""A reference table: a column for each swept value, and one for each observable to match."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+from isopilot.campaign.grid import Value
+from isopilot.chemistry import parse_quantity
+from isopilot.errors import InputError
+from isopilot.files.tables import Table
+from isopilot.fitting.states import States
+from isopilot.fitting.template import State
+
+Warn = Callable[[str], None]
+
+_ALIASES = {"temperature": ("T", "temp"), "pressure": ("p",), "framework": ("material",)}
+_HEATS = ("isosteric heat", "heat", "qst")  # the opposite of the enthalpy
+_ENERGIES = {"kj/mol": 1.0, "j/mol": 1e-3, "kcal/mol": 4.184}
+# What `isopilot results --format csv` writes beside the values.
+_BESIDE = re.compile(r"id|cycles|t0|cpu_seconds|.*(half_width|use|upper_bound|uncertainty|error)")
+
+
+@dataclass(frozen=True)
+class Datum:
+    observable: str
+    state: State
+    value: float
+    unit: str = ""
+
+
+def table_data(
+    table: Table, states: States, at: State, observables: Mapping[str, str], warn: Warn
+) -> Iterator[Datum]:
+    """``observables`` are those to look for, with the units in which results give them."""
+    found = {name: _observable(table, name, unit) for name, unit in observables.items()}
+    columns = {name: column for name, column in found.items() if column}
+    if not columns:
+        return
+    places = {name: table.find(name, *_aliases(states, name)) for name in states.axes}
+    given = {name: index for name, index in places.items() if index is not None and name not in at}
+    cells = {name: _cells(table, index, name, states, warn) for name, index in given.items()}
+    used = {*places.values(), *(index for index, _ in columns.values())}
+    for name in (table.names[index] for index in table.numeric if index not in used):
+        if not (_BESIDE.fullmatch(name.lower()) or states.plan.mixtures):
+            warn(f'its column "{name}" is neither swept nor observed, and is left out')
+    for name, (_, values) in columns.items():
+        for row, value in enumerate(values):
+            if math.isfinite(value):
+                part = {axis: _placed(table, row, states, axis, cells[axis][row]) for axis in cells}
+                yield Datum(name, states.whole(part | at), value, observables[name])
+
+
+def _aliases(states: States, name: str) -> tuple[str, ...]:
+    return _ALIASES.get(name, ()) if states.plan.mixtures else ()
+
+
+def _observable(table: Table, name: str, unit: str) -> tuple[int, list[float]] | None:
+    is_heat = name == "enthalpy" and bool(unit) and table.find(name) is None
+    if (index := table.find(*(_HEATS if is_heat else [name]))) is None:
+        return None
+    own = table.units[index]
+    if (beside := table.find(f"{name}_unit")) is not None:
+        own = next(filter(None, table.text(beside)), own)
+    values = table.column(index) * (-1 if is_heat else 1)
+    if unit == "kJ/mol" and name.startswith("enthalpy"):
+        if not (values < 0).any():
+            raise InputError("enthalpies of adsorption are negative, and heats positive; say which")
+        if scale := _ENERGIES.get(own.lower().replace(" ", "")):
+            return index, (values * scale).tolist()
+    if own and unit and own.casefold() != unit.casefold():
+        raise InputError(f'its {name} is in "{own}"; give it in {unit}')
+    return index, values.tolist()
+
+
+def _cells(table: Table, index: int, name: str, states: States, warn: Warn) -> list[Value]:
+    if any(isinstance(value, str | bool) for value in states.axes[name]):
+        return list(table.text(index))
+    numbers = table.column(index).tolist()
+    if name not in ("temperature", "pressure") or name in states.plan.settings.sweep:
+        whole = all(isinstance(value, int) for value in states.axes[name])
+        return [int(each) if whole and each.is_integer() else each for each in numbers]
+    if not (unit := table.units[index]):
+        unit = "K" if name == "temperature" else "Pa"
+        warn(
+            f'its {name}s have no unit, and are taken as {unit}; name the column "{name} [{unit}]"'
+        )
+    if name == "temperature":
+        return [
+            t if math.isnan(t) else parse_quantity(f"{t} {unit}", "temperature") for t in numbers
+        ]
+    return [p if math.isnan(p) else parse_quantity(f"{p} {unit}", "pressure") for p in numbers]
+
+
+def _placed(table: Table, row: int, states: States, name: str, cell: Value) -> Value:
+    if cell == "" or (isinstance(cell, float) and not math.isfinite(cell)):
+        message = f"this row has no {name}; fill it in, or remove the row"
+        raise InputError(message, file=table.source, line=table.lines[row])
+    return states.value(name, cell)
