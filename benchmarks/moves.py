@@ -20,6 +20,7 @@ CASES = {
     "methane, 1 bar": ("IRMOF-1", "methane", "298 K", "1 bar", 30_000),
     "methane, 20 bar": ("IRMOF-1", "methane", "298 K", "20 bar", 14_000),
     "methane, 125 K": ("IRMOF-1", "methane", "125 K", "8 kPa", 10_000),
+    "methane, 160 K": ("IRMOF-1", "methane", "160 K", "1.5 bar", 8_000),
     "Xe and Kr": ("IRMOF-1", {"Xe": 0.2, "Kr": 0.8}, "298 K", "3 bar", 14_000),
     "CO2": ("Cu-BTC", "CO2", "298 K", "0.3 bar", 14_000),
 }
@@ -71,7 +72,9 @@ def main():
             measure(CASES[name], options, round(CASES[name][-1] * share * arguments.scale))
             for options, share in MIXES.values()
         ]
-        cells = " | ".join(f"{cost:.3g} ± {error:.0%}" for cost, error in found)
+        cells = " | ".join(
+            f"{cost:,.{max(2 - int(np.log10(cost)), 0)}f} ± {error:.0%}" for cost, error in found
+        )
         print(f"| {name} | {cells} | {found[0][0] / found[1][0]:.1f} |", flush=True)
 
 

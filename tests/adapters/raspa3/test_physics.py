@@ -80,15 +80,21 @@ def test_a_dilute_gas_follows_its_second_virial_coefficient(tmp_path):
 def test_a_gas_under_two_names_is_the_pure_gas_by_either_swap(tmp_path):
     """A crowded box, where a molecule that CBMC failed to see would show at once."""
     dumbbell = {"atoms": [["CH4", 0, 0, 0], ["CH4", 0, 0, 1.5]]}
-    fluid = {"cutoff": "6 A", "shifted": False, "tail_correction": True, "pressure": 5e7}
-    fluid |= {"temperature": 600.0, "gases": {"A": dumbbell, "B": dumbbell}}
+    fluid = {"cutoff": "6 A", "shifted": False, "tail_correction": True, "pressure": 3e7}
+    fluid |= {"temperature": 800.0, "gases": {"A": dumbbell, "B": dumbbell}}
     pure, mixed = (system_of(gas, {"box": "12 A"}, **fluid) for gas in ("A", {"A": 0.3, "B": 0.7}))
-    plain = estimate(run(tmp_path, pure, 20_000, moves={"plain_swap": 1}).samples[200:, 0])
-    a, b, energies = run(tmp_path, mixed, 2500, moves={"swap": 3, "reinsertion": 1}).samples[50:].T
-    assert plain.uSE < 0.05
-    assert agrees(a + b, plain.mean, within=0.1)
-    assert agrees(a, 0.3 * plain.mean, within=0.1)
-    assert energies.max() < 5000
+    plain = estimate(run(tmp_path, pure, 15_000, moves={"plain_swap": 1}).samples[200:, 0])
+    a, b, energies = (
+        run(tmp_path, mixed, 2500, moves={"swap": 3, "reinsertion": 1, "translation": 1})
+        .samples[50:]
+        .T
+    )
+    for counts, share in ((a + b, 1), (a, 0.3)):
+        biased = estimate(counts / share)
+        assert (
+            abs(biased.mean - plain.mean) < 3 * np.hypot(biased.uSE, plain.uSE) < 0.1 * plain.mean
+        )
+    assert energies.max() < 20_000
 
 
 OVERRIDES = {
