@@ -176,8 +176,8 @@ def _outcome(points: Points) -> Iterator[str]:
         f"{counts[status]:,} {words}" for status, words in _UNFINISHED.items() if counts[status]
     ]
     if rest:
-        done = f"{counts['converged']:,} converged"
-        yield f"Of {_count(len(points))}, {listed([done, *rest])}."
+        done = [f"{counts['converged']:,} converged"] if counts["converged"] else []
+        yield f"Of {_count(len(points))}, {listed([*done, *rest])}."
     else:
         yield f"All {len(points):,} points converged." if len(points) > 1 else "It converged."
 

@@ -20,7 +20,14 @@ def examples_folder() -> Path:
 
 
 def example_names() -> list[str]:
-    return sorted(path.stem for path in examples_folder().glob("*.yaml"))
+    return sorted(_examples())
+
+
+def _examples() -> dict[str, Path]:
+    """NAME.yaml, or NAME/NAME.yaml for one of several files."""
+    folder = examples_folder()
+    nested = (path for path in folder.glob("*/*.yaml") if path.stem == path.parent.name)
+    return {path.stem: path for path in (*folder.glob("*.yaml"), *nested)}
 
 
 def example_files(name: str, to: Path) -> dict[Path, bytes]:
@@ -28,7 +35,7 @@ def example_files(name: str, to: Path) -> dict[Path, bytes]:
     name, names = name.casefold().removesuffix(".yaml"), example_names()
     if name not in names:
         raise InputError(f'there is no example "{name}"; {suggest(name, names, most=len(names))}')
-    return dict(_gathered(examples_folder() / f"{name}.yaml", to))
+    return dict(_gathered(_examples()[name], to))
 
 
 def _gathered(source: Path, to: Path) -> Iterator[tuple[Path, bytes]]:

@@ -12,7 +12,6 @@ from isopilot.starter.schema import schema_text
 
 #: They are hidden so that they are never taken for an engine's input files.
 SCHEMA, FIT_SCHEMA = ".isopilot.schema.json", ".isopilot-fit.schema.json"
-_OF_A_FIT = re.compile(rb"^campaign:", re.M)
 
 
 def campaign_path(to: Path | None, name: str) -> Path:
@@ -21,9 +20,13 @@ def campaign_path(to: Path | None, name: str) -> Path:
     return to if to.suffix.lower() in (".yaml", ".yml") else to / f"{name}.yaml"
 
 
+def is_fit(text: bytes) -> bool:
+    return bool(re.search(rb"^campaign:", text, re.M))
+
+
 def place(campaign: Path, files: Mapping[Path, bytes]) -> None:
     """``files`` holds the campaign file too. Nothing is written unless all of them can be."""
-    fit = bool(_OF_A_FIT.search(files[campaign]))
+    fit = is_fit(files[campaign])
     schema = FIT_SCHEMA if fit else SCHEMA
     for_editors = f"# yaml-language-server: $schema={schema}\n".encode()
     files = {**files, campaign: for_editors + files[campaign]}

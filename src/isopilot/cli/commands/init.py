@@ -33,7 +33,7 @@ def init(
 ) -> None:
     """Write a campaign file: from a CIF and a gas, an engine's input folder, or an example."""
     from isopilot.starter import drafts, examples
-    from isopilot.starter.placing import campaign_path, place
+    from isopilot.starter.placing import campaign_path, is_fit, place
 
     state, warnings = (temperature or [], pressure or []), list[str]()
     path = campaign_path(to, Path(example).stem if example else "campaign")
@@ -56,8 +56,8 @@ def init(
     place(path, files)
     print(*files, sep="\n", flush=True)
     name = shlex.quote(str(path))
-    advice = f"Next: isopilot check {name}, then isopilot run {name}"
-    typer.echo("\n".join([*warnings, advice]), err=True)
+    step = f"fit {name}" if is_fit(files[path]) else f"check {name}, then isopilot run {name}"
+    typer.echo("\n".join([*warnings, f"Next: isopilot {step}"]), err=True)
 
 
 def schema(
