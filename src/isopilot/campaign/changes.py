@@ -22,6 +22,7 @@ class Changes:
     resumed: int = 0
     extended: int = 0  # finished under other targets: judged again, and extended if need be
     earlier: int = 0  # stored, but not in this plan; they are kept
+    added: int = 0  # of all these, the ones that refinement has added
     physics_changed: bool = False
     warnings: tuple[str, ...] = ()
 
@@ -57,6 +58,7 @@ def changes(plan: Plan, root: Path) -> Changes:
         resumed=kinds["resumed"],
         extended=kinds["extended"],
         earlier=count - kinds.total(),
+        added=len(grid) - len(plan.grid),
         physics_changed=stored.grid.physics != grid.physics,
         warnings=warnings,
     )

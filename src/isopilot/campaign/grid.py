@@ -7,7 +7,7 @@ import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 Value = str | int | float | bool
@@ -62,8 +62,12 @@ class Grid:
     physics: str  # what all points share
     axes: tuple[Axis, ...]
     added: dict[str, list[float]] = field(default_factory=dict)  # to the last axis, by line
+    refined: bool = False  # whether values may be added
+    only: dict[str, list[Value]] = field(default_factory=dict)  # of the last axis, by line; or all
 
     def __len__(self) -> int:
+        if self.only:
+            return sum(map(len, self.only.values()))
         planned = math.prod(len(axis.tokens) for axis in self.axes)
         return planned + sum(map(len, self.added.values()))
 
@@ -80,7 +84,9 @@ class Grid:
     def lines(self) -> Iterator[Line]:
         names = [axis.name for axis in self.axes[:-1]]
         for values in itertools.product(*(axis.tokens for axis in self.axes[:-1])):
-            yield self.line_of(dict(zip(names, values, strict=True)))
+            line = self.line_of(dict(zip(names, values, strict=True)))
+            if not self.only or line.key in self.only:
+                yield line
 
     def line_of(self, parameters: Parameters) -> Line:
         last = self.axes[-1].name if self.axes else ""
@@ -91,14 +97,28 @@ class Grid:
         return Line(before + after, fixed, last, f"{self.physics}{before}|{last}=", after)
 
     def with_additions_of(self, earlier: Grid) -> Grid:
-        """This grid, with the points that were added to the same one as it ran."""
-        same = (self.physics, self.axes) == (earlier.physics, earlier.axes)
-        return earlier if same else self
+        """A copy, with those of the points added to ``earlier`` that fall within its own lines."""
+        grid = replace(self, added={})
+        if self.refined and earlier.added and self.physics == earlier.physics:
+            planned: Mapping[Any, str] = self.axes[-1].tokens
+            low, high = min(planned), max(planned)
+            for line in self.lines():
+                before = earlier.added.get(line.key, ())
+                grid.add(
+                    line, [each for each in before if low < each < high and each not in planned]
+                )
+        return grid
+
+    def add(self, line: Line, values: list[float]) -> None:
+        if values:
+            self.added[line.key] = sorted([*self.added.get(line.key, ()), *values])
 
     def _along(self, line: Line) -> Mapping[Value, str]:
         if not self.axes:
             return {"": '""'}
         planned = self.axes[-1].tokens
+        if self.only:
+            return {value: planned[value] for value in self.only[line.key]}
         if line.key not in self.added:
             return planned
         values: list[Any] = [*planned, *self.added[line.key]]
@@ -106,9 +126,11 @@ class Grid:
 
     def to_json(self) -> dict[str, Any]:
         axes = [[axis.name, list(axis.tokens.items())] for axis in self.axes]
-        return {"physics": self.physics, "axes": axes, "added": self.added}
+        whole = {"physics": self.physics, "axes": axes, "added": self.added}
+        return whole | {"refined": self.refined} | ({"only": self.only} if self.only else {})
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Grid:
         axes = tuple(Axis(name, dict(tokens)) for name, tokens in data["axes"])
-        return cls(data["physics"], axes, data["added"])
+        refined, only = data.get("refined", False), data.get("only", {})
+        return cls(data["physics"], axes, data["added"], refined, only)

@@ -51,7 +51,7 @@ class Plan:
         if self.mixtures:
             with source.blame("forcefield"):
                 self._library.check_names()
-        self.grid = Grid(self._physics(), tuple(self._axes()))
+        self.grid = Grid(self._physics(), tuple(self._axes()), refined=bool(settings.refine))
         self.layout = self._try_points()  # of the first point
         self.start_from = None
         if settings.start_from:
@@ -77,7 +77,8 @@ class Plan:
             host.digest: host.void_fraction for host in self.hosts.values() if host.void_fraction
         }
         stop = self.settings.stop.model_dump(mode="json", exclude_defaults=True)
-        return digest([stop, self.settings.chains, self.engine.goal, voids])
+        budget = [self.settings.cpu_budget] if self.settings.cpu_budget else []
+        return digest([stop, self.settings.chains, self.engine.goal, voids, *budget])
 
     def point(self, point_id: str, parameters: Parameters) -> Point:
         given: dict[str, Any] = dict(parameters)
@@ -121,6 +122,8 @@ class Plan:
         settings = self.settings
         axes = (settings.gases, settings.temperatures, settings.pressures, *settings.sweep.values())
         count = max(frameworks, 1) * math.prod(max(len(axis), 1) for axis in axes)
+        if settings.refine:
+            count = count // len(settings.pressures) * settings.refine.max_points
         if count > MAX_POINTS:
             raise InputError(
                 f"{count:,} points are over the limit of {MAX_POINTS:,}; split the campaign",

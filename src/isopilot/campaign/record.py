@@ -15,6 +15,8 @@ from isopilot.layout import Layout
 
 Start = Literal["empty", "full", "continue", "warm"]
 
+WARM = "warm"  # the working folder that holds another point's checkpoint
+
 
 @dataclass(frozen=True)
 class Saved:
@@ -48,6 +50,11 @@ class SegmentRecord:
     @property
     def name(self) -> str:
         return f"segment-{self.number:04}"
+
+    @property
+    def source(self) -> str:
+        """The working folder that it starts from, if any."""
+        return self.previous.name if self.previous else WARM if self.start == "warm" else ""
 
 
 @dataclass(frozen=True)
@@ -88,6 +95,10 @@ class Record:
     @property
     def rows(self) -> int:
         return self.segments[-1].row + self.segments[-1].samples if self.segments else 0
+
+    @property
+    def cpu_seconds(self) -> float:
+        return round(sum(segment.cpu_seconds for segment in self.segments), 3)
 
     @property
     def open_segment(self) -> SegmentRecord | None:

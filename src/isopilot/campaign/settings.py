@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -12,11 +13,12 @@ from isopilot.campaign.executor import Executor
 from isopilot.campaign.grid import Value
 from isopilot.campaign.model import Seconds, Section, Whole, as_list
 from isopilot.campaign.ranges import quantities, swept_values
-from isopilot.campaign.stop import Stop
+from isopilot.campaign.stop import Stop, parse_amount
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
 from isopilot.errors import InputError
 
 DEFAULT_ENGINE = "raspa3"
+MAX_ISOTHERM = 1000  # pressures; a longer one is not looked along
 
 
 def _named(written: object) -> object:
@@ -35,6 +37,24 @@ def _words(written: object) -> object:
     return [str(word) for word in written] if isinstance(written, list) else written
 
 
+def _share(written: object) -> float:
+    with suppress(InputError):
+        if (amount := parse_amount(written)).unit == "%" and 0.1 <= amount.value <= 50:
+            return amount.value / 100
+    raise InputError(f'the tolerance is "{written}"; write a percentage from 0.1% to 50%')
+
+
+class Refine(Section):
+    """Add pressures between the given ones, where the isotherm is least certain."""
+
+    tolerance: Annotated[float, BeforeValidator(_share, str)] = Field(
+        description="The error of interpolation, as a percentage of the highest loading."
+    )
+    max_points: Whole = Field(
+        40, ge=3, le=MAX_ISOTHERM, description="The most pressures of one isotherm, in all."
+    )
+
+
 class Failures(Section):
     """What to do about an engine that fails."""
 
@@ -50,7 +70,7 @@ class Settings(Section):
         (), description="CIF files or globs, relative to this file."
     )
     gases: Annotated[
-        tuple[Annotated[Any, BeforeValidator(_gas, str | dict[str, float])], ...],
+        tuple[Annotated[Any, BeforeValidator(_gas, str | dict[str, float | str])], ...],
         BeforeValidator(as_list),
     ] = Field((), description="Gases, and mixtures as mole fractions.")
     temperatures: Annotated[tuple[float, ...], quantities("temperature")] = Field(
@@ -59,6 +79,7 @@ class Settings(Section):
     pressures: Annotated[tuple[float, ...], quantities("pressure")] = Field(
         (), description="Pressures with units, or a range."
     )
+    refine: Refine | None = Field(None, description="Add pressures where the isotherm bends.")
     forcefield: ForceFieldSettings = Field(
         default_factory=ForceFieldSettings, description="The interactions."
     )
@@ -72,6 +93,12 @@ class Settings(Section):
     chains: Literal["auto", 1, 2] = Field(
         "auto",
         description="With 2, a second chain from a full pore; with auto, where there is cause.",
+    )
+    cpu_budget: Seconds | None = Field(
+        None, description="The engines' CPU time in all, spent where the intervals are widest."
+    )
+    warm_start: bool = Field(
+        False, description="Start from a finished lower pressure. A seed then fixes no result."
     )
     start_from: str | None = Field(
         None, description="Another campaign's folder, whose configurations start these points."
@@ -113,6 +140,17 @@ class Settings(Section):
         for name, key in axes.items():
             if name in self.sweep and getattr(self, key):
                 raise InputError(f"{name} is swept by {key} already; keep one", key=("sweep", name))
+        if self.refine and not 1 < len(self.pressures) <= self.refine.max_points:
+            raise InputError(
+                f"refine adds to between 2 and max_points ({self.refine.max_points}) pressures, "
+                f"and there are {len(self.pressures):,}; give a coarse range",
+                key=("refine",),
+            )
+        if self.warm_start and len(self.pressures) > MAX_ISOTHERM:
+            raise InputError(
+                f"warm_start works on up to {MAX_ISOTHERM:,} pressures; give fewer, or take it out",
+                key=("warm_start",),
+            )
         if len(set(self.observables)) < len(self.observables):
             raise InputError("an observable is named twice; keep one", key=("observables",))
         return self

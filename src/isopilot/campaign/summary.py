@@ -19,6 +19,17 @@ class Estimate(TypedDict):
     upper_bound: NotRequired[float]  # where next to nothing was seen
 
 
+class Sighting(TypedDict):
+    """A point as the decisions along its isotherm see it, in the units of its samples.
+
+    A second chain leaves it as it was, so those decisions come out the same at every resumption.
+    """
+
+    means: dict[str, tuple[float, float]]  # of each target, with the half-width
+    molecules: tuple[float, float]  # the same, of all gases together
+    variance: float | None  # of the molecules; None if the box is not grand-canonical
+
+
 @dataclass(frozen=True)
 class Summary:
     status: Status = "pending"
@@ -35,9 +46,8 @@ class Summary:
     log: str = ""  # the tail of the engine's, if it failed
     seconds_left: float | None = None  # while it runs
     doubt: str = ""  # the cause for a second chain, if it has one
-    # For the decisions that look along an isotherm:
-    chains: int = 0
-    variances: dict[str, float] = field(default_factory=dict)  # of one sample of each target
+    sighting: Sighting | None = None
+    shortfall: float = 0.0  # if the CPU budget ended it: about how many times too wide it is
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Summary:

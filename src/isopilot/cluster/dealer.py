@@ -81,7 +81,6 @@ class Dealer:
 
     def _answer_to(self, order: Order) -> dict[str, Summary]:
         """The agenda reads ahead, so the point may have come back since it looked."""
-        if order.doubt or order.retry:
-            return {}
         known = self._keeper.index.summaries([order.id])
-        return known if known and self._keeper.store.has_point(order.id) else {}
+        answered = known and order.is_answered_by(known[order.id], self._keeper.plan.goal)
+        return known if answered and self._keeper.store.has_point(order.id) else {}

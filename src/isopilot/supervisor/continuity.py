@@ -1,4 +1,4 @@
-"""Notices an engine that was given a checkpoint and began again from nothing."""
+"""Notices an engine that pays no heed to its checkpoint, or to its seed."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from isopilot.campaign.folder import Rows
 
 _FEWEST = 20  # samples from which to tell what is usual
 _RARE = 0.001
+_CONVINCING = 30  # changes of value, which no two random streams share by chance
 
 
 def jumps(chain: Rows, first: Rows) -> bool:
@@ -24,3 +25,11 @@ def jumps(chain: Rows, first: Rows) -> bool:
     step = np.quantile(np.abs(np.diff(recent, axis=0)), 1 - _RARE, axis=0)
     outside = (first < low) | (first > high)
     return bool((outside & (step > 0) & (np.abs(first - recent[-1]) > 2 * step)).any())
+
+
+def repeats(chain: Rows, other: Rows) -> bool:
+    """Whether two chains are the same for as long as both run. Pooled, they would look precise."""
+    chain, other = chain[: len(other)], other[: len(chain)]
+    if not np.array_equal(chain, other, equal_nan=True):
+        return False
+    return bool((np.abs(np.diff(chain, axis=0)) > 0).any(axis=1).sum() >= _CONVINCING)

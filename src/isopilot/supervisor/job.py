@@ -13,20 +13,21 @@ from pathlib import Path
 
 from isopilot.campaign.folder import PointFolder
 from isopilot.campaign.plan import Plan
-from isopilot.campaign.record import Record, Start
+from isopilot.campaign.record import WARM, Record, Start
 from isopilot.campaign.summary import Status, Summary
 from isopilot.errors import IsopilotError, StoreError
 from isopilot.layout import Layout
+from isopilot.supervisor.budget import shortfall
 from isopilot.supervisor.disk import is_full, require_room
 from isopilot.supervisor.doubts import doubt
 from isopilot.supervisor.ledger import Ledger
 from isopilot.supervisor.order import Order
 from isopilot.supervisor.retries import Retries
-from isopilot.supervisor.segment import WARM, Ending, Limits, SegmentRun
+from isopilot.supervisor.segment import Ending, Limits, SegmentRun
 from isopilot.supervisor.summarise import summarise
 from isopilot.task import Failure
 
-MAX_CHAINS = 20
+MAX_CHAINS = 20  # in one run of a job, so that interruptions never use them up
 _SEEDS = 2**31 - 1  # a prime, so any stride visits every seed once
 
 Outcome = tuple[Status, str]
@@ -50,6 +51,7 @@ class Job:
         self._wake = threading.Event()
         self._retries = Retries(plan.settings.failures.retries)
         self._log = ""
+        self._shortfall = 0.0
 
     def interrupt(self) -> None:
         """Have the engine checkpoint and end. The point stays pending."""
@@ -60,10 +62,10 @@ class Job:
         """Only a full disk is raised. Any other trouble is this point's failure, and no other's."""
         try:
             record = self._folder.read()
-        except StoreError as error:
+        except (StoreError, OSError) as error:
             self.summary = replace(self.summary, status="failed", reason=str(error))
             return
-        if record and self._is_settled(record):
+        if record and self.order.is_answered_by(record.summary, self._plan.goal):
             if record.packed:
                 self._folder.sweep()
             self.summary = record.summary
@@ -75,12 +77,6 @@ class Job:
             if is_full(error):
                 raise
             self._fail(error)
-
-    def _is_settled(self, record: Record) -> bool:
-        status = record.summary.status_under(self._plan.goal)
-        if status == "converged":
-            return not (self.order.doubt and record.second_chain is None)
-        return status == "unconverged" or (status == "failed" and not self.order.retry)
 
     def _fail(self, error: Exception) -> None:
         known = isinstance(error, IsopilotError | OSError)
@@ -104,6 +100,7 @@ class Job:
             )
         record.layout = layout
         self._ledger = ledger = Ledger(self._folder, record, plan.settings.stop.rule(layout))
+        self._most_chains = record.new_chain_number() + MAX_CHAINS
         self._report(None)
         outcome: Outcome | None = None
         if record.open_segment:
@@ -115,7 +112,8 @@ class Job:
         status, reason = outcome
         if status in ("converged", "unconverged"):
             ledger.conclude()
-        record.summary = summarise(ledger, self.order, status, reason, plan.goal, log=self._log)
+        summary = summarise(ledger, self.order, status, reason, plan.goal, log=self._log)
+        record.summary = replace(summary, shortfall=self._shortfall)
         if record.summary.finished:
             self._folder.pack(record)
         else:
@@ -136,9 +134,25 @@ class Job:
             return "unconverged", f"max_cycles, {stop.max_cycles:,}, was reached"
         if self._seconds_left() <= 0:
             return "unconverged", f"the wall time of max_time, {stop.max_time:g} s, was reached"
-        if ledger.record.new_chain_number() > MAX_CHAINS and not self.order.retry:
-            return "failed", f"the engine began anew {MAX_CHAINS} times, and never went on"
+        if not self.order.allows_more_than(ledger.record.cpu_seconds):
+            return self._out_of_budget()
+        if ledger.record.new_chain_number() > self._most_chains:
+            cure = "make it go on from its last state, or run for longer"
+            return "unconverged", f"the engine began anew {MAX_CHAINS} times; {cure}"
         return ("pending", "interrupted") if self._interrupted.is_set() else None
+
+    def _out_of_budget(self) -> Outcome | None:
+        ledger, referee = self._ledger, self._ledger.referee
+        if not referee.stopped and referee.length > referee.judged:
+            ledger.conclude()  # the samples since the last check may have been enough
+            return self._outcome()
+        verdict = referee.verdict
+        self._shortfall = shortfall(verdict)
+        if ledger.awaits_second_chain:
+            lack = f"it needs a second chain, as {ledger.record.doubt}"
+        else:
+            lack = verdict.reason if verdict else "it has not run for long enough"
+        return "unconverged", f"its share of cpu_budget is spent, and {lack}"
 
     def _doubt(self) -> str:
         chains, verdict = self._plan.settings.chains, self._ledger.referee.verdict
@@ -163,9 +177,9 @@ class Job:
             ledger.segment.start = "empty"
         self.launched = True
         deadline = time.monotonic() + self._seconds_left()
-        limits = Limits(
-            self._interrupted, self._wake, plan.settings.failures.stalled_after, deadline
-        )
+        cpu_left = (self.order.allowance or math.inf) - ledger.record.cpu_seconds
+        stalled_after = plan.settings.failures.stalled_after
+        limits = Limits(self._interrupted, self._wake, stalled_after, deadline, cpu_left)
         ending = self._segment_run().run(limits)
         self._keep_output()
         return ending
@@ -180,7 +194,8 @@ class Job:
     def _borrow_configuration(self) -> bool:
         other = PointFolder(Path(self.order.warm))
         with suppress(StoreError):
-            if (record := other.read()) and record.checkpoints:
+            # Where the chains stayed apart, the last is on the desorption branch.
+            if (record := other.read()) and record.checkpoints and not record.summary.branches:
                 return other.copy_checkpoint(
                     record, record.checkpoints[-1], self._folder.work / WARM
                 )

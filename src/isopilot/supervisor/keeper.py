@@ -7,12 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
-from isopilot.campaign.index import Index, IndexUnavailable, read_summary
+from isopilot.campaign.folder import PointFolder
+from isopilot.campaign.index import Index, IndexUnavailable
 from isopilot.campaign.lock import CampaignLock
 from isopilot.campaign.plan import Plan
 from isopilot.campaign.store import Store
 from isopilot.campaign.summary import Summary
-from isopilot.errors import InputError
+from isopilot.errors import InputError, StoreError
 from isopilot.supervisor.agenda import Agenda
 
 
@@ -34,14 +35,14 @@ class Keeper:
         store.root.mkdir(parents=True, exist_ok=True)
         with ExitStack() as stack:
             stack.enter_context(CampaignLock(store.root))
-            if store.exists():
-                grid = manifest.grid.with_additions_of(store.manifest().grid)
-                manifest = replace(manifest, grid=grid)
+            earlier = store.manifest() if store.exists() else manifest
+            manifest = replace(manifest, grid=manifest.grid.with_additions_of(earlier.grid))
             store.write_manifest(manifest)
+            self._listed = len(manifest.grid)
             store.set_cancelled(False)
             self.index = stack.enter_context(Index(store, manifest, writer=True))
             self._settle_leftovers()
-            self.agenda = Agenda(self.plan, self.index, retry_failed=self._retry_failed)
+            self.agenda = Agenda(self.plan, self.index, self.flush, retry_failed=self._retry_failed)
             self._stack = stack.pop_all()
         return self
 
@@ -52,7 +53,12 @@ class Keeper:
     def _settle_leftovers(self) -> None:
         """The points that a killed supervisor was running have finished, or are pending."""
         for key, listed in self.index.with_status("running").items():
-            summary = read_summary(self.store, key) or listed
+            folder, summary = PointFolder(self.store.point_folder(key)), listed
+            with suppress(StoreError, OSError):  # its job will say what is wrong
+                if record := folder.read():
+                    summary = record.summary
+                    if record.packed:
+                        folder.sweep()
             self.note(key, summary if summary.finished else replace(summary, status="pending"))
         self.flush()
 
@@ -61,6 +67,10 @@ class Keeper:
 
     def flush(self) -> None:
         """Bring the index up to date. If it can't be written now, the next flush tries again."""
+        if (points := len(self.index.manifest.grid)) > self._listed:  # the agenda has added some
+            with suppress(OSError):
+                self.store.write_manifest(self.index.manifest)
+                self._listed = points
         if self._unindexed:
             with suppress(IndexUnavailable):
                 self.index.put(self._unindexed)

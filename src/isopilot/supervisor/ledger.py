@@ -9,7 +9,7 @@ import numpy as np
 from isopilot.campaign.folder import PointFolder, Rows, chain_rows
 from isopilot.campaign.record import Record, Saved, SegmentRecord, Start
 from isopilot.stats import StopRule
-from isopilot.supervisor.continuity import jumps
+from isopilot.supervisor.continuity import jumps, repeats
 from isopilot.supervisor.referee import Referee
 from isopilot.task import Checkpoint
 
@@ -111,6 +111,14 @@ class Ledger:
         others = [each for each in self.record.checkpoints if each.digest != digest]
         self.record.checkpoints = [*others, saved][-_CHECKPOINTS:]
 
+    def repeats_a_chain(self) -> bool:
+        """Whether the open segment began a chain with the very samples of an earlier one."""
+        segment, chains = self.segment, self.record.chains()
+        if segment.position or not segment.samples or len(chains) < 2:
+            return False
+        rows = self.folder.rows(self.record)
+        return any(repeats(rows[segment.row :], chain_rows(rows, each)) for each in chains[:-1])
+
     def disown(self) -> None:
         """Take the open segment's samples out of their chain, since they are of no use."""
         record, segment = self.record, self.segment
@@ -129,7 +137,7 @@ class Ledger:
         self.folder.write(self.record)
         needed = [saved.name for saved in self.record.checkpoints]
         if segment := self.record.open_segment:
-            needed += [segment.name, segment.previous.name if segment.previous else ""]
+            needed += [segment.name, segment.source]
         self.folder.tidy(needed)
 
     def _new_referee(self) -> Referee:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Sequence
 
 from isopilot.campaign.result import Result
 from isopilot.supervisor.keeper import Keeper
+from isopilot.supervisor.process import GRACE
 from isopilot.supervisor.signals import Alarm
 from isopilot.supervisor.supervisor import Supervisor
+
+log = logging.getLogger("isopilot")
 
 #: Called a few times a second with the points that have just finished, and those that are running.
 Watcher = Callable[[Sequence[Result], Callable[[], Sequence[Result]]], None]
@@ -26,6 +30,8 @@ def run_locally(keeper: Keeper, jobs: int, alarm: Alarm, watcher: Watcher) -> No
             if supervisor.finished:
                 return
             alarm.sleep(_TICK)
+        if supervisor.busy:
+            log.info("Stopping: each engine has up to %g s to save its state.", GRACE)
     finally:
         supervisor.interrupt()
         finished = supervisor.tick(wait=True)

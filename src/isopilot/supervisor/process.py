@@ -77,6 +77,7 @@ class EngineProcess:
         """End the engine and all that it started, gently first."""
         if self._lifeline.returncode is not None:
             return
+        self.cpu_seconds(children=True)  # a wrapper that is ended never reports its children's
         self._signal(signal.SIGTERM)
         self._signal(signal.SIGCONT)
         self._waiter.join(GRACE)

@@ -32,13 +32,14 @@ class Retries:
         self._kills += killed
         self._crashes += not killed
         self._fruitless = 0 if segment.samples and segment.joined else self._fruitless + 1
+        worst = max(self._crashes, self._fruitless, self._kills / _KILLS_PER_RETRY)
         if segment.previous and self._fruitless and not killed:
             name = segment.previous.name
             self._blamed[name] += 1
-            if failure.kind == "checkpoint" or self._blamed[name] > 1:
+            last_try = worst >= self.allowed
+            if failure.kind == "checkpoint" or self._blamed[name] > 1 or last_try:
                 self.shunned.add(name)
-        counts = (self._crashes, self._fruitless, self._kills / _KILLS_PER_RETRY)
-        return failure.kind != "input" and max(counts) <= self.allowed
+        return failure.kind != "input" and worst <= self.allowed
 
     def succeeded(self) -> None:
         self._fruitless = 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import shutil
 import threading
@@ -16,11 +17,10 @@ from isopilot.campaign.folder import Rows
 from isopilot.supervisor.ledger import Ledger
 from isopilot.supervisor.process import EngineProcess, await_leftovers, describe_exit
 from isopilot.supervisor.tail import Output
-from isopilot.supervisor.wake import QUIET, Doorbell, pause
+from isopilot.supervisor.wake import QUIET, SLOW_POLL, SOONEST, Doorbell, pause
 from isopilot.task import LOG, Adapter, Failure, Point, Segment
 
 COMMIT_EVERY = 15.0  # seconds; with the engine's own interval, the most work that a power cut loses
-WARM = "warm"  # the working folder that holds another point's checkpoint
 _LOG_TAIL = 2000  # bytes
 
 
@@ -38,6 +38,11 @@ class Limits:
     wake: threading.Event
     stalled_after: float
     deadline: float  # on the monotonic clock
+    cpu_seconds: float
+
+    def are_reached(self, process: EngineProcess) -> bool:
+        spent = self.cpu_seconds < math.inf and process.cpu_seconds() >= self.cpu_seconds
+        return spent or self.interrupted.is_set() or time.monotonic() >= self.deadline
 
 
 class SegmentRun:
@@ -51,9 +56,8 @@ class SegmentRun:
         self._report = report
         self._entry = entry = ledger.segment
         work = ledger.folder.work
-        source = entry.previous.name if entry.previous else WARM if entry.start == "warm" else None
         start = "continue" if entry.previous else entry.start
-        previous = work / source if source else None
+        previous = work / entry.source if entry.source else None
         self._segment = Segment(point, work / entry.name, entry.seed, entry.cycles, start, previous)
         self._failure: Failure | None = None
         self._read = 0
@@ -61,6 +65,7 @@ class SegmentRun:
 
     def run(self, limits: Limits) -> Ending:
         folder = self._segment.folder
+        shutil.rmtree(folder, ignore_errors=True)  # a copy of a running campaign may hold it
         folder.mkdir()
         launch = self._adapter.prepare(self._segment)
         self._output = Output(folder, self._adapter.parsers(self._segment))
@@ -98,24 +103,27 @@ class SegmentRun:
 
     def _follow(self, process: EngineProcess, limits: Limits, doorbell: Doorbell) -> None:
         ledger = self._ledger
-        heard = committed = self._began
+        heard = committed = counted = self._began
         first: tuple[float, int] | None = None
         rate = None
         while True:
             limits.wake.clear()
             ended, before = process.exit_code is not None, self._read
-            self._drain(lambda: self._decided or limits.interrupted.is_set())
+            self._drain(until=time.monotonic() + SLOW_POLL)
             now = time.monotonic()
             if self._read > before:
                 heard, first = now, first or (now, self._read)
                 rate = (self._read - first[1]) / (now - first[0]) if now > first[0] else None
                 doorbell.disarm()
-            if ended or self._decided or limits.interrupted.is_set() or now >= limits.deadline:
+            if ended or self._decided or limits.are_reached(process):
                 return
             if now - heard > limits.stalled_after:
                 silence = f"stalled: the engine gave no sample for {limits.stalled_after:g} s"
                 self._failure = Failure("stall", silence)
                 return
+            if limits.cpu_seconds < math.inf and now - counted > SLOW_POLL:
+                process.cpu_seconds(children=True)  # a launcher uses next to none itself
+                counted = now
             self._account(process, now)
             self._report(rate)
             if now - committed > COMMIT_EVERY:
@@ -126,7 +134,7 @@ class SegmentRun:
                 doorbell.arm()
             wanted = ledger.referee.next_check - ledger.referee.length
             wait = pause(wanted, rate, now - heard, now - (first[0] if first else self._began))
-            limits.wake.wait(wait)
+            limits.wake.wait(min(wait, max(limits.cpu_seconds - self._entry.cpu_seconds, SOONEST)))
 
     @property
     def _decided(self) -> bool:
@@ -136,9 +144,10 @@ class SegmentRun:
             enough or self._failure or output.failure or output.finished or output.rewritten
         )
 
-    def _drain(self, until: Callable[[], bool] = bool) -> None:
+    def _drain(self, until: float | None = None) -> None:
+        """Read all that is new; or, as an engine may outrun us, ``until`` a time or a decision."""
         columns = len(self._ledger.record.layout.columns)
-        while not (self._failure or until()) and (samples := self._output.read()):
+        while not self._failure and (samples := self._output.read()):
             rows = np.array(list(map(self._adapter.combine, samples)), dtype=float)
             if rows.shape[1] != columns:
                 reason = f"the adapter gave {rows.shape[1]} values a sample, not {columns}"
@@ -150,6 +159,8 @@ class SegmentRun:
                 self._failure = Failure("crash", "the engine's output is not what it was")
             elif len(rows) > len(known):
                 self._ledger.add(rows[len(known) :])
+            if until and (self._decided or time.monotonic() > until):
+                return
 
     def _account(self, process: EngineProcess, now: float | None = None) -> None:
         self._entry.seconds = (now or time.monotonic()) - self._began
@@ -185,7 +196,10 @@ class SegmentRun:
     def _close(self, failure: Failure | None, exit_code: int | None) -> Ending:
         ledger = self._ledger
         ledger.record.flag(*self._output.flags)
-        if failure and failure.kind in ("input", "checkpoint"):
+        if repeated := ledger.repeats_a_chain():
+            reason = "the engine gave the very same samples again; make it use the seed it is given"
+            failure = failure or Failure("input", reason)
+        if repeated or (failure and failure.kind in ("input", "checkpoint")):
             ledger.disown()
         else:
             self._checkpoint(running=False)

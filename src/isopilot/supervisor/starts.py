@@ -12,7 +12,7 @@ class Starts:
     def __init__(self, plan: Plan) -> None:
         self._store = store = plan.start_from
         state = ("framework", "gas", "temperature", "pressure")
-        self._names = [a.name for a in plan.grid.axes if a.name in state or len(a.tokens) != 1]
+        self._names = [a.name for a in plan.grid.axes if a.name in state or len(a.tokens) > 1]
         spots = store.manifest().grid if store else ()
         self._ids = {self._key(spot.parameters): spot.id for spot in spots}
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from isopilot.campaign.folder import Rows
 from isopilot.campaign.observables import beyond_capacity, no_estimate, observables
-from isopilot.campaign.summary import Estimate, Status, Summary
+from isopilot.campaign.summary import Estimate, Sighting, Status, Summary
+from isopilot.layout import Layout, count_column
 from isopilot.stats import Verdict
 from isopilot.supervisor.ledger import Ledger
 from isopilot.supervisor.order import Order
@@ -26,7 +27,7 @@ def summarise(
 ) -> Summary:
     record, referee = ledger.record, ledger.referee
     layout, verdict = record.layout, referee.verdict
-    final = status in ("converged", "unconverged")
+    final, doubted = status in ("converged", "unconverged"), record.doubt or order.doubt
     summary = Summary(
         status,
         reason,
@@ -34,11 +35,11 @@ def summarise(
         dict(order.parameters),
         flags=tuple(record.flags),
         cycles=referee.earlier + (referee.judged if final else referee.length),
-        cpu_seconds=round(sum(segment.cpu_seconds for segment in record.segments), 3),
+        cpu_seconds=record.cpu_seconds,
         adsorption=asdict(layout.adsorption) if layout.adsorption and (final or verdict) else None,
         log=log,
         doubt=record.doubt,
-        chains=len(record.cuts),
+        sighting=record.summary.sighting if doubted and record.summary.goal == goal else None,
     )
     if status == "failed" or not referee.judged:
         return summary
@@ -56,7 +57,8 @@ def summarise(
     flags = {*record.flags, *verdict.flags}
     if any(beyond_capacity(layout, branch) for branch in verdict.branches):
         flags.add("beyond_capacity")
-    summary = replace(summary, t0=verdict.t0, flags=tuple(sorted(flags)))
+    sighting = summary.sighting or _sighting(layout, verdict, used)
+    summary = replace(summary, t0=verdict.t0, flags=tuple(sorted(flags)), sighting=sighting)
     if verdict.split:
         branches = _branches(ledger, verdict, used)
         units = {
@@ -64,12 +66,27 @@ def summarise(
         }
         unknown = {name: no_estimate(unit) for name, unit in units.items()}
         return replace(summary, observables=unknown, branches=branches)
-    spreads = {name: each.SD for name, each in verdict.analyses.items() if each.SD is not None}
-    return replace(
-        summary,
-        observables=observables(layout, verdict.analyses, used),
-        variances={name: spread**2 for name, spread in spreads.items() if np.isfinite(spread)},
-    )
+    return replace(summary, observables=observables(layout, verdict.analyses, used))
+
+
+def _sighting(layout: Layout, verdict: Verdict, used: list[dict[str, Rows]]) -> Sighting | None:
+    """Of chains that stay apart it takes the first, which is the adsorption branch."""
+    means = {}
+    for column in layout.columns:
+        if column.role == "target":
+            found = verdict.analyses[column.name]
+            if found.mean is None or found.half_width is None:
+                return None
+            means[column.name] = (found.mean, found.half_width)
+    gases = layout.adsorption.adsorbates if layout.adsorption else ()
+    names = [count_column(gas.name) for gas in gases]
+    if not names or not means.keys() >= set(names):
+        return Sighting(means=means, molecules=(0, 0), variance=None)
+    totals = [np.sum([chain[name] for name in names], axis=0) for chain in used]
+    first = next((each[np.isfinite(each)] for each in totals if np.isfinite(each).any()), None)
+    mean, half_width = (sum(means[name][part] for name in names) for part in (0, 1))
+    variance = None if first is None else float(first.var())
+    return Sighting(means=means, molecules=(mean, half_width), variance=variance)
 
 
 def _used(ledger: Ledger) -> list[dict[str, Rows]]:

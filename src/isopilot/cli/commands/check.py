@@ -29,7 +29,9 @@ def check(file: CampaignFile, out: Out = None) -> None:
     todo = changes(plan, root)
     for warning in todo.warnings:
         say(warning)
-    rows = [*_described(plan), ("folder", str(root)), ("plan", points(len(plan.grid)))]
+    added = f", {todo.added:,} of them added by refine" if todo.added else ""
+    total = points(len(plan.grid) + todo.added) + added
+    rows = [*_described(plan), ("folder", str(root)), ("plan", total)]
     rows += [("", line) for line in _effects(todo)]
     width = max(len(name) for name, _ in rows) + 2
     for name, text in rows:
@@ -37,7 +39,7 @@ def check(file: CampaignFile, out: Out = None) -> None:
 
 
 def _described(plan: Plan) -> Iterator[tuple[str, str]]:
-    from isopilot.cli.wording import value
+    from isopilot.cli.wording import duration, value
 
     yield "engine", f"{plan.settings.engine_name} {plan.engine.version}".strip()
     for index, (name, host) in enumerate(islice(plan.hosts.items(), _LISTED * 4)):
@@ -56,6 +58,11 @@ def _described(plan: Plan) -> Iterator[tuple[str, str]]:
         forcefield = plan.settings.forcefield
         yield "force field", f"{forcefield.name}, cut off at {forcefield.cutoff:g} Å"
     yield "stop", plan.settings.stop.in_words(plan.layout)
+    if refine := plan.settings.refine:
+        most = f"up to {refine.max_points} an isotherm"
+        yield "refine", f"add pressures for a tolerance of {100 * refine.tolerance:g}%, {most}"
+    if seconds := plan.settings.cpu_budget:
+        yield "budget", f"{duration(seconds)} of CPU"
 
 
 def _effects(todo: Changes) -> Iterator[str]:

@@ -50,7 +50,7 @@ def run(
     for warning in todo.warnings:
         say(warning)
     left = todo.to_run(retry_failed)
-    say(f"{root}: {wording.points(len(plan.grid))}, {left:,} to run")
+    say(f"{root}: {wording.points(len(plan.grid) + todo.added)}, {left:,} to run")
     try:
         with showing_progress(left) as watcher:
             campaign = api.run_plan(
