@@ -26,21 +26,13 @@ def aif_of(campaign, folder, framework, unit=None):
 
 
 @pytest.fixture
-def pygaps_reads(monkeypatch):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        parsing, pandas = pytest.importorskip("pygaps.parsing"), pytest.importorskip("pandas")
-    to_numeric = pandas.to_numeric
+def pygaps_reads():
+    def read(path):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # its own deprecations
+            return pytest.importorskip("pygaps.parsing").isotherm_from_aif(str(path))
 
-    def as_before_pandas_3(column, errors):
-        """pyGAPS 4.6 asks for errors="ignore", which pandas 3 refuses, for any AIF at all."""
-        try:
-            return to_numeric(column)
-        except ValueError:
-            return column
-
-    monkeypatch.setattr(pandas, "to_numeric", as_before_pandas_3)
-    return lambda path: parsing.isotherm_from_aif(str(path))
+    return read
 
 
 @pytest.mark.parametrize("unit", ["mol/kg", "mg/g", "cm3(STP)/g"])
