@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from isopilot.campaign.reading import Campaign
 from isopilot.campaign.store import Store, default_folder
 from isopilot.errors import InputError
+from isopilot.files.paths import expanded
 
 if TYPE_CHECKING:
     from isopilot.campaign.changes import Changes
@@ -59,7 +60,7 @@ def run(
 
 
 def folder_for(file: str | Path, out: str | Path | None) -> Path:
-    return Path(out).expanduser() if out else default_folder(Path(file))
+    return expanded(out) if out else default_folder(Path(file))
 
 
 def run_plan(
@@ -72,10 +73,9 @@ def run_plan(
     detach: bool = False,
     watcher: Watcher = lambda *_: None,
 ) -> Campaign:
-    from isopilot.cluster.controller import Controller
     from isopilot.cluster.overview import await_collection
-    from isopilot.cluster.scheduler import Commands
     from isopilot.cluster.withdrawal import withdraw
+    from isopilot.supervisor.disk import await_room
     from isopilot.supervisor.hook import run_on_finish
     from isopilot.supervisor.keeper import Keeper
     from isopilot.supervisor.local import run_locally
@@ -87,6 +87,7 @@ def run_plan(
     executor = "local" if local else plan.settings.executor.name
     if detach and executor == "local":
         raise InputError('only a cluster goes on detached; add "executor: {name: slurm}"')
+    await_room(root)
     await_collection(root)
     with Alarm() as alarm, Keeper(plan, root, retry_failed=retry_failed) as keeper:
 
@@ -100,6 +101,9 @@ def run_plan(
             withdraw(keeper.index)
             run_locally(keeper, jobs or usable_cores(), alarm, watch)
         else:
+            from isopilot.cluster.controller import Controller
+            from isopilot.cluster.scheduler import Commands
+
             over = Controller(keeper, Commands(executor), jobs).run(alarm, watcher, detach=detach)
     if alarm.interrupted:
         raise KeyboardInterrupt

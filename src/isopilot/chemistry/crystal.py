@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from isopilot.errors import InputError
 MAX_ATOMS = 1_000_000  # in a cell, before those on special positions are merged, and in a box
 _SAME = 0.1  # Å: nearer than this, two images are one atom whose coordinates were rounded
 _OVERLAP = 0.5  # Å: shorter than any bond, even one to hydrogen as X-rays see it
+_CORNERS = np.array([*product((-1, 1), repeat=3)])
 
 Indices = NDArray[np.intp]
 
@@ -95,13 +97,32 @@ def _wrapped(fractional: NDArray[np.float64]) -> NDArray[np.float64]:
 def _near_pairs(
     fractional: NDArray[np.float64], cell: Cell
 ) -> tuple[Indices, Indices, NDArray[np.float64]]:
-    from scipy.spatial import KDTree  # slow to load, and an empty box does without it
-
-    # Measured across the faces no separation is overstated, so this search misses no pair.
-    widths = cell.widths
-    tree = KDTree(fractional * widths, boxsize=widths)
-    first, second = tree.query_pairs(_OVERLAP, p=np.inf, output_type="ndarray").T
+    first, second = _candidates(fractional, _OVERLAP / np.asarray(cell.widths))
     shifts = fractional[first] - fractional[second]
     distances = np.linalg.norm((shifts - np.rint(shifts)) @ cell.matrix, axis=1)
     near = distances < _OVERLAP
     return first[near], second[near], distances[near]
+
+
+def _candidates(
+    fractional: NDArray[np.float64], reach: NDArray[np.float64]
+) -> tuple[Indices, Indices]:
+    """Pairs, among them all that are within ``reach`` along each axis.
+
+    Bins are twice that wide, so the corners of an atom's reach lie in every bin that it touches.
+    (scipy's KDTree would do, but takes a quarter of a run's start-up to load.)
+    """
+    bins = np.clip(0.5 // reach, 1, 2**20).astype(np.intp)
+
+    def bin_of(places: NDArray[np.float64]) -> Indices:
+        along = np.floor(places * bins).astype(np.intp) % bins
+        return np.asarray(along @ np.array([bins[1] * bins[2], bins[2], 1]))
+
+    order = np.argsort(own := bin_of(fractional))
+    corners = np.sort(bin_of(fractional[:, None] + reach * _CORNERS))
+    atoms, which = np.nonzero(np.diff(corners, prepend=-1))
+    begin, end = (np.searchsorted(own[order], corners[atoms, which] + step) for step in (0, 1))
+    counts = end - begin
+    first = np.repeat(atoms, counts)
+    second = order[np.arange(len(first)) + np.repeat(end - counts.cumsum(), counts)]
+    return first[first < second], second[first < second]

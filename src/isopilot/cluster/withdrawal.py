@@ -13,7 +13,6 @@ from isopilot.campaign.store import Store
 from isopilot.cluster.adoption import Adoption
 from isopilot.cluster.bundle import Bundle, open_bundles
 from isopilot.cluster.luggage import discard_unused
-from isopilot.cluster.scheduler import Absent, Commands, Outage
 
 log = logging.getLogger("isopilot")
 
@@ -52,6 +51,8 @@ def cancel(store: Store) -> bool:
 
 def _cancel_jobs(bundles: Sequence[Bundle]) -> list[Bundle]:
     """It gives those whose workers may be writing their last checkpoints."""
+    from isopilot.cluster.scheduler import Absent, Commands, Outage  # a local run needs no qtoolkit
+
     cancelled = []
     for name in {bundle.terms.scheduler for bundle in bundles}:
         scheduler = Commands(name)

@@ -39,10 +39,11 @@ def run(
     from isopilot.cli.live import say, showing_progress
     from isopilot.cli.table import table_lines
     from isopilot.cluster.overview import allocations, collect
-    from isopilot.cluster.script import example_script
 
     plan, root = Plan.read(file), api.folder_for(file, out)
     if dry_run:
+        from isopilot.cluster.script import example_script
+
         print(example_script(plan, root), end="")
         return
     collect(store := Store(root.absolute()))
