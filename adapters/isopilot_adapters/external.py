@@ -14,6 +14,7 @@ from pathlib import Path
 from pydantic import Field, field_validator
 
 from isopilot import EngineOptions, InputError
+from isopilot.files.paths import expanded
 
 #: What lies beside the inputs of any engine and is not one: notes, job scripts, campaign files.
 CLUTTER = (
@@ -48,7 +49,7 @@ def locate(program: str, config_dir: Path) -> Path | None:
     Links are left as they are, since some programs act on the name that they are called by.
     """
     found = shutil.which(program) if os.sep not in program else None
-    found = found or shutil.which(config_dir.absolute() / Path(program).expanduser())
+    found = found or shutil.which(config_dir.absolute() / expanded(program))
     return Path(found).absolute() if found else None
 
 
@@ -78,7 +79,7 @@ def command_line(options: ExternalOptions, config_dir: Path, *words: str | Path)
 def _require(program: str, config_dir: Path, option: str) -> Path:
     if found := locate(program, config_dir):
         return found
-    path = config_dir / Path(program).expanduser()
+    path = config_dir / expanded(program)
     if path.is_dir():
         trouble = "is a folder; name the program in it"
     elif path.exists():
@@ -140,7 +141,7 @@ class Template:
 
 
 def template_folder(options: ExternalOptions, config_dir: Path) -> Path | None:
-    return None if options.template is None else config_dir / options.template.expanduser()
+    return None if options.template is None else config_dir / expanded(options.template)
 
 
 def file_digest(path: Path) -> str:

@@ -35,7 +35,8 @@ if previous and fault != "forgets":
     text = before if fault == "copies" else text
 Path("mean").write_text(str(mean))
 
-noise, keep, began = random.Random(int(seed)), math.exp(-1 / tau), time.monotonic()
+noise = random.Random(int(option.get("seed", seed)))
+keep, began = math.exp(-1 / tau), time.monotonic()
 with Path("samples.csv").open("w", buffering=1 if rate < math.inf else -1) as table:
     table.write(text)
     for step in range(int(cycles)):

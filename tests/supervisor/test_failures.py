@@ -2,11 +2,17 @@
 
 import errno
 import logging
+import sys
 
 import pytest
 
 import isopilot
 from isopilot.campaign.folder import PointFolder
+from isopilot.campaign.record import Saved, SegmentRecord
+from isopilot.supervisor.process import EngineProcess
+from isopilot.supervisor.retries import Retries
+from isopilot.task import LOG, Failure, Launch
+from tests.fakes.campaigns import wait_until
 
 
 def test_a_crash_fails_alone_with_its_signal_and_log_and_can_be_retried(fake, cli):
@@ -104,3 +110,62 @@ def test_a_changed_engine_version_is_reported(fake, monkeypatch):
     fake.write(engine={"cycles": 1000}, stop={"precision": 0.05})
     assert "is now 2" in isopilot.check(fake.file).warnings[0]
     assert "engine_version_changed" in fake.run()[0]["flags"]
+
+
+def test_an_engine_that_ignores_its_seed_is_not_pooled_with_itself(fake):
+    fake.write("seed=7", "fault=forgets", engine={"cycles": 2500}, stop={"precision": 0.05})
+    (point,) = fake.run()
+    assert (point["status"], point["cycles"]) == ("failed", 2500)
+    assert "the very same samples" in point["reason"]
+
+
+def test_an_engine_that_always_begins_anew_ends_with_its_estimate(fake, monkeypatch):
+    monkeypatch.setattr("isopilot.supervisor.job.MAX_CHAINS", 1)
+    for launches, precision in ((2, 0.01), (4, 0.02)):  # the chains of an earlier run do not count
+        fake.write("fault=forgets", engine={"cycles": 2500}, stop={"precision": precision})
+        (point,) = fake.run()
+        assert (point["status"], len(fake.launches())) == ("unconverged", launches)
+        assert point["observables"]["y"]["mean"] == pytest.approx(10, abs=0.3)
+
+
+@pytest.mark.parametrize("allowed", [1, 3])
+def test_kills_that_leave_no_state_do_not_use_up_the_retries(allowed):
+    retries, crash = Retries(allowed), Failure("crash", "")
+
+    def segment(samples, previous=None):
+        return SegmentRecord(1, 1, "empty", 0, 0, 0, 9, "", previous, samples)
+
+    for kill in range(5):
+        assert retries.allow_another(segment(9), crash, -9)
+        stateless = Saved(str(kill), 1, 0, 9, False, "")
+        while stateless.name not in retries.shunned:
+            assert retries.allow_another(segment(0, stateless), crash, 1)
+    crashes = [retries.allow_another(segment(9), crash, 1) for _ in range(allowed + 1)]
+    assert crashes == [True] * allowed + [False]
+
+
+def test_a_record_that_cannot_be_read_fails_its_point_and_is_no_full_disk(fake):
+    fake.write().run()
+    (record,) = fake.out.glob("points/*/*/point.json")
+    record.unlink()
+    record.mkdir()
+    (point,) = fake.write(stop={"precision": 0.09}).run()
+    assert point["status"] == "failed"
+    assert "Is a directory" in point["reason"]
+
+
+def test_the_cpu_time_of_a_wrapped_engine_counts(tmp_path):
+    burn = "import time\nwhile time.process_time() < 0.2: pass\nprint(flush=True); time.sleep(99)"
+    wrapper = Launch(["sh", "-c", '"$@"; exit', "sh", sys.executable, "-S", "-c", burn])
+    process = EngineProcess(wrapper, tmp_path, lambda: None)
+    wait_until((tmp_path / LOG).read_bytes)
+    process.stop()
+    assert process.cpu_seconds() > 0.15
+
+
+def test_a_campaign_waits_for_a_disk_that_is_full_at_its_start(fake, monkeypatch, caplog):
+    answers = [True, False]
+    monkeypatch.setattr("isopilot.supervisor.disk.has_room", lambda _: answers.pop())
+    assert fake.write().run()[0]["status"] == "converged"
+    assert "the disk is full" in caplog.text
+    assert not answers

@@ -11,7 +11,10 @@ import psutil
 import pytest
 
 import isopilot
+from isopilot.campaign.plan import Plan
+from isopilot.campaign.summary import Summary
 from isopilot.errors import StoreError
+from isopilot.supervisor.keeper import Keeper
 from tests.fakes.campaigns import wait_until
 
 COUNTED = {"observables": ["y", "cycle"], "stop": {"max_cycles": 3000}}  # a count never converges
@@ -136,3 +139,21 @@ def test_a_finished_point_keeps_few_files_and_an_unstarted_one_none(fake):
         "samples.npz",
         "restart.tar.gz",
     }
+
+
+def test_a_kill_just_after_packing_leaves_no_working_files(fake):
+    (point,) = fake.write().run()
+    with Keeper(Plan.read(fake.file), fake.out) as keeper:
+        keeper.note(point["id"], Summary("running"))
+    (work := keeper.store.point_folder(point["id"]) / "work").mkdir()
+    assert fake.run() == [point]
+    assert not work.exists()
+
+
+def test_a_copy_that_holds_a_segment_newer_than_its_record_goes_on(fake):
+    with fake.write("rate=1000", **COUNTED).spawn() as supervisor:
+        fake.wait_for_rows(300)
+        supervisor.terminate()
+    (next(fake.out.glob("points/*/*/work")) / "segment-0002").mkdir()
+    fake.run()
+    assert_every_cycle_counts_once(fake)

@@ -108,7 +108,8 @@ def test_two_chains_that_stay_apart_are_never_averaged(fake):
     assert means == pytest.approx({"adsorption": 10, "desorption": 15}, abs=0.3)
 
 
-def test_another_campaign_can_lend_its_configurations(fake):
+def test_another_campaign_can_lend_its_configurations(fake, monkeypatch):
+    monkeypatch.setattr("isopilot.supervisor.segment.COMMIT_EVERY", -1)  # a commit must spare it
     fake.write("start={start}").run(out=fake.folder / "first")
     (point,) = fake.write("start={start}", x=(11,), start_from="first").run()
     (chain,) = isopilot.open(fake.out).samples(point["id"])

@@ -15,6 +15,7 @@ from isopilot import (
     Column,
     Engine,
     EngineOptions,
+    Failure,
     InputError,
     Launch,
     Layout,
@@ -46,6 +47,8 @@ class CommandOptions(EngineOptions):
         if isinstance(value, str):
             return shlex.split(value)
         if isinstance(value, list):
+            if braced := next((word for word in value if isinstance(word, dict)), None):
+                raise ValueError(f'put quotes around a placeholder, as in "{{{min(braced)}}}"')
             return [str(word) if isinstance(word, int | float) else word for word in value]
         return value
 
@@ -72,6 +75,9 @@ class Command(TaskInterface[CommandOptions]):
         if "{" not in words[0]:
             self._program(words[0])
         files = {name: file_digest(self.config_dir / name) for name in self.options.inputs}
+        first = self.options.run[0].removeprefix("{config_dir}/")
+        if not Path(first).is_absolute() and os.path.isfile(self.config_dir / first):  # noqa: PTH113
+            files[self.options.run[0]] = file_digest(self.config_dir / first)  # the user's own
         for written, word in zip(self.options.run, words, strict=True):
             path = self.config_dir / word
             if path.suffix.lower() not in _SOURCES or "{" in word or not word.isprintable():
@@ -135,6 +141,17 @@ class Command(TaskInterface[CommandOptions]):
             return None
         _drop_half_line(segment.folder / self.options.output)
         return Checkpoint(in_place=True)
+
+    def diagnose(self, segment: Segment, exit_code: int) -> Failure | None:
+        name = self.options.output
+        if exit_code or (segment.folder / name).exists() or any(segment.folder.glob(name)):
+            return None
+        files = ", ".join(sorted(path.name for path in segment.folder.iterdir())[:8])
+        return Failure(
+            "crash",
+            f"the program ended with no samples: it left no {name} in the folder where it "
+            f"started, only {files}; name its table as `output`",
+        )
 
     def _program(self, name: str) -> Path:
         if found := locate(name, self.config_dir):

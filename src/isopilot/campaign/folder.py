@@ -155,7 +155,8 @@ class PointFolder:
         """Remove what a packed point no longer needs."""
         shutil.rmtree(self.work, ignore_errors=True)
         for path in self.path.glob(f".*{PARTIAL}"):
-            path.unlink(missing_ok=True)
+            with suppress(OSError):
+                path.unlink()
 
     def copy_checkpoint(self, record: Record, saved: Saved, to: Path) -> bool:
         """Copy one checkpoint's files into the folder ``to``; false if they are not sound."""

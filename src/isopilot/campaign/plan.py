@@ -21,6 +21,7 @@ from isopilot.campaign.store import FORMAT, Manifest, Store
 from isopilot.chemistry import Host, Library, Mixture
 from isopilot.chemistry.settings import FrameworkSettings
 from isopilot.errors import InputError
+from isopilot.files.paths import expanded
 from isopilot.layout import Layout
 from isopilot.task import Adapter, Point
 
@@ -55,7 +56,7 @@ class Plan:
         self.layout = self._try_points()  # of the first point
         self.start_from = None
         if settings.start_from:
-            self.start_from = Store(source.folder / Path(settings.start_from).expanduser())
+            self.start_from = Store(source.folder / expanded(settings.start_from))
             if not self.start_from.exists():
                 message = f"no campaign has been run in {self.start_from.root}; correct the path"
                 raise InputError(source.placed(message, ("start_from",)))
@@ -213,7 +214,7 @@ class Plan:
 def _expand(entry: FrameworkSettings, folder: Path) -> list[FrameworkSettings]:
     if entry.file is None:
         return [entry]
-    pattern = str(Path(entry.file).expanduser())
+    pattern = str(expanded(entry.file))
     if (folder / pattern).exists() or not glob.has_magic(pattern):
         return [entry]
     names = sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207 (it may be absolute)

@@ -152,6 +152,10 @@ class _Reader:
         if event.tag not in (None, "!", "tag:yaml.org,2002:str"):
             raise self._refuse(f'the tag "{event.tag}" means nothing here; remove it', event)
         if isinstance(event, yaml.ScalarEvent):
+            if "\0" in event.value:  # as in "data\01.cif"; no path or argument can hold it
+                raise self._refuse(
+                    '"\\0" is an escape between double quotes; use / or single ones', event
+                )
             value = event.value if event.style or event.tag else _plain(event.value)
         else:
             is_list = isinstance(event, yaml.SequenceStartEvent)

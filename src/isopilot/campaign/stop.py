@@ -152,9 +152,8 @@ def _target(amount: Amount, column: Column, layout: Layout) -> Target:
             )
         return Target(amount.value)
     if not amount.unit:
-        raise InputError(
-            f'"{amount}" has no unit; write {amount} mol/kg or {100 * amount.value:g}%'
-        )
+        percent = amount.value * (100 if amount.value < 0.5 else 1)
+        raise InputError(f'"{amount}" has no unit; write {amount} mol/kg or {percent:g}%')
     one_molecule = per_molecule(
         loading_unit(amount.unit),
         molar_mass=gases[column.name].molar_mass,

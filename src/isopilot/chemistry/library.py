@@ -20,6 +20,7 @@ from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
 from isopilot.chemistry.sites import SiteTable
 from isopilot.chemistry.system import Component, ForceField, Gas, Pocket, Site, System
 from isopilot.errors import InputError, suggest
+from isopilot.files.paths import expanded
 
 _NET_CHARGE = 0.05  # e in a unit cell; less comes from rounding the charges
 _BUILT_IN = {
@@ -178,7 +179,7 @@ class Library:
         return pair[fields[2].index(field)]
 
     def _path(self, written: str) -> Path:
-        return self._base_dir / Path(written).expanduser()
+        return self._base_dir / expanded(written)
 
     def _structure(self, settings: FrameworkSettings) -> Structure:
         if settings.box:

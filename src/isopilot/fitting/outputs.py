@@ -10,6 +10,7 @@ import yaml
 
 from isopilot.chemistry import raspa2_files, raspa3_files
 from isopilot.files.atomic import write_text
+from isopilot.files.paths import expanded
 from isopilot.fitting.chemistry import systems
 from isopilot.fitting.template import Template
 
@@ -19,7 +20,7 @@ FORCEFIELD = "forcefield.yaml"
 def write_forcefield(template: Template, values: Mapping[str, float], root: Path) -> None:
     section = template.forcefield(values).model_dump(mode="json")
     if "files" in section:
-        paths = (template.source.folder / Path(each).expanduser() for each in section["files"])
+        paths = (template.source.folder / expanded(each) for each in section["files"])
         section["files"] = [str(path.resolve()) for path in paths]
     write_text(root / FORCEFIELD, yaml.safe_dump({"forcefield": section}, sort_keys=False))
     for names, system in systems(template.plan(values)):

@@ -12,7 +12,9 @@ import numpy as np
 from isopilot.campaign.result import stored_unit
 from isopilot.chemistry.measured import Measured, read_measured
 from isopilot.errors import InputError, suggest
+from isopilot.files.paths import expanded
 from isopilot.files.tables import read_table
+from isopilot.files.text import read_text
 from isopilot.fitting.distributions import read_distribution
 from isopilot.fitting.settings import ReferenceSettings
 from isopilot.fitting.states import States, folded, in_words
@@ -30,8 +32,8 @@ class Reference:
         self._entry, self._states = entry, states
         self._at = states.written(entry.at)
         name = entry.file or str(entry.function).rpartition(":")[0]
-        self._path = path = folder / Path(name).expanduser()
-        self._warn = lambda message: warn(f"{path.name}: {message}")
+        self._path = path = folder / expanded(name)
+        self._warn: Warn = lambda message: warn(f"{path.name}: {message}")
         if not name:
             raise InputError(f'"{entry.function}" names no function; write FILE.py:NAME')
         if not path.is_file():
@@ -61,7 +63,8 @@ class Reference:
             raise InputError(f'it has no function "{name}"; {suggest(name, known)}')
         entry, states = self._entry, (*self._states.all_at(self._at),)
         x, values = (*range(1, len(entry.values) + 1),), np.array(entry.values)
-        return Computed(str(entry.function), entry.weight, states, x, values, ("", name), function)
+        label, code = str(entry.function), read_text(self._path)
+        return Computed(label, entry.weight, states, x, values, ("", name), function, code)
 
     def _observed(self) -> Iterator[Observed]:
         """A descriptor for each observable, along the last of the values that vary."""
@@ -78,10 +81,10 @@ class Reference:
         for each in data:
             rest = {name: value for name, value in each.state.items() if name != along}
             lines[each.observable, in_words(rest)].append(each)
-        for (name, rest), line in lines.items():
+        for (name, where), line in lines.items():
             unit = {"pressure": " (Pa)", "temperature": " (K)"}.get(along, "") * ("gas" in axes)
             yield Observed(
-                ", ".join(filter(None, [f"{self._path.name}: {name}", rest])),
+                ", ".join(filter(None, [f"{self._path.name}: {name}", where])),
                 self._entry.weight,
                 tuple(each.state for each in line),
                 tuple(each.state.get(along, 0) for each in line),

@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 import errno
+import logging
 import os
 import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
 
+log = logging.getLogger("isopilot")
+
+_LOOK_EVERY = 2.0  # seconds
 _PROBE = 1 << 18  # bytes
 
 
@@ -30,3 +36,13 @@ def has_room(folder: Path) -> bool:
             return False
         raise
     return True
+
+
+def await_room(root: Path) -> None:
+    """Hold a campaign back while its disk is full. Other trouble shows when it is written to."""
+    with suppress(OSError):
+        folder = next(each for each in (root, *root.absolute().parents) if each.exists())
+        if not has_room(folder):
+            log.warning("%s: the disk is full. Free some space and the campaign starts.", root)
+            while not has_room(folder):
+                time.sleep(_LOOK_EVERY)

@@ -22,6 +22,9 @@ class Retries:
     _crashes: int = 0
     _kills: int = 0
     _fruitless: int = 0  # launches in a row with no sample
+    # Whether the last launch with samples was ended from outside. It may have left no state, and
+    # the launches that find this out are not held against the engine for good.
+    _cut_short: bool = True
     _blamed: Counter[str] = field(default_factory=Counter)
 
     def allow_another(
@@ -29,9 +32,11 @@ class Retries:
     ) -> bool:
         killed = exit_code in _KILLS
         self.launches += 1
-        self._kills += killed
-        self._crashes += not killed
         self._fruitless = 0 if segment.samples and segment.joined else self._fruitless + 1
+        if not self._fruitless:
+            self._cut_short = killed
+        self._kills += killed
+        self._crashes += not (killed or self._cut_short)
         worst = max(self._crashes, self._fruitless, self._kills / _KILLS_PER_RETRY)
         if segment.previous and self._fruitless and not killed:
             name = segment.previous.name
@@ -42,4 +47,4 @@ class Retries:
         return failure.kind != "input" and worst <= self.allowed
 
     def succeeded(self) -> None:
-        self._fruitless = 0
+        self._fruitless, self._cut_short = 0, False

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from isopilot.task import Failure, Parser, Sample
 
-_READ = 1 << 22  # bytes at a time, and the longest line
+_READ = 1 << 17  # bytes at a time; their samples take 20 times the memory
+_LONGEST_LINE = 1 << 22
 _MARK = 256  # bytes by which a file is known again
 
 
@@ -34,7 +35,7 @@ class Tail:
             lines, end, self._unfinished = (self._unfinished + new).rpartition(b"\n")
             if end:
                 return lines + end
-            self._unfinished = self._unfinished[:_READ]
+            self._unfinished = self._unfinished[:_LONGEST_LINE]
         return b""
 
     def _new_bytes(self) -> bytes:

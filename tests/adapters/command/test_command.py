@@ -1,5 +1,6 @@
 import json
 import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -19,10 +20,39 @@ from tests.conftest import ROOT
         "A title\n# n y\n 1  0.5\n# a remark\n 2 -1.0D+03\n",
         '"n";"y"\n1;0,5\n"n";"y"\n2;-1000\n',
         "n\tnote\ty\n1\t\t0.5\n2\ttwo words\t-1000\n3\n",
+        "# sampling y\nn,y\n# y is it\n1,0.5\n2,-1e3\n",
+        "#\tn\ty\n1\t0.5\n2\t-1e3\n",
+        "n,y,\n1,0.5,\n7,7,7,7\n2,-1e3\n",
+        "n y\n1 0.5 # a remark\n2 -1e3\n",
     ],
 )
 def test_tables_as_programs_write_them(text):
     assert TableParser("t", ["y"]).feed(text.encode()) == [[0.5], [-1000]]
+
+
+@pytest.mark.parametrize("rows", ["1 0.5\n", "1,0,5\n"])
+def test_rows_that_do_not_fit_their_header_are_an_input_error(rows):
+    parser = TableParser("t", ["y"])
+    assert parser.feed(("n,y\n" + rows * 300).encode()) == []
+    assert parser.failure.kind == "input"
+    assert 'do not fit the header "n,y"' in parser.failure.reason
+
+
+@pytest.mark.parametrize("odd", ["", "# 1,2\n", "9\n", "1,2,3\n", "1,nan\n", "\n" * 99])
+def test_many_rows_at_once_read_as_they_do_one_by_one(odd):
+    lines = [f"{n},{n / 7}\r\n".encode() for n in range(99)] + [odd.encode()]
+    whole, single = TableParser("t", ["y"]), TableParser("t", ["y"])
+    assert whole.feed(b"n,y\n0,0\n") == single.feed(b"n,y\n0,0\n")
+    assert str(whole.feed(b"".join(lines))) == str([s for n in lines for s in single.feed(n)])
+    assert whole.flags == single.flags
+
+
+@pytest.mark.parametrize("saved", [0, 25])
+def test_rows_that_are_written_again_count_once_though_one_is_not_a_number(saved):
+    rows = [b"nan\n" if n == 30 else b"%d\n" % n for n in range(60)]
+    before = TableParser("t", ["y"]).feed(b"".join([b"y\n", *rows[:58]]))
+    parser = WithoutRepeats(TableParser("t", ["y"]), before)
+    assert parser.feed(b"".join([b"y\n", *rows[saved:]])) == [[58], [59]]
 
 
 @given(st.integers(1, 50))
@@ -51,6 +81,9 @@ def campaign(tmp_path, run, **keys):
         (["no-such-program"], "is not on the PATH"),
         (["sh", "{sed}"], 'did you mean "seed"'),
         (["sh", "{config_dir}/gone.sh"], "does not exist"),
+        (["sh", {"x": None}], 'as in "{x}"'),
+        (["sh", "data\0"], "is an escape"),
+        (["~nobody-here/run"], "is not on the PATH"),
         (["sh", "model.sh"], 'write "{config_dir}/model.sh"'),
     ],
 )
@@ -61,13 +94,21 @@ def test_a_command_that_cannot_work_is_refused(tmp_path, run, cure):
     assert cure in str(caught.value)
 
 
-def test_an_edited_script_is_new_physics(tmp_path):
-    file = campaign(tmp_path, ["sh", "{config_dir}/model.sh"], stop={"max_cycles": 3})
-    (tmp_path / "model.sh").write_text("printf 'y\\n1\\n2\\n3\\n' > samples.csv")
+@pytest.mark.parametrize("run", [["sh", "{config_dir}/m.sh"], ["{config_dir}/m"], ["./m"]])
+def test_an_edited_program_is_new_physics(tmp_path, run):
+    file, program = campaign(tmp_path, run, stop={"max_cycles": 3}), tmp_path / Path(run[-1]).name
+    program.touch(0o755)
+    program.write_text("#!/bin/sh\nprintf 'y\\n1\\n2\\n3\\n' > samples.csv")
     isopilot.run(file)
     assert isopilot.check(file).new == 0
-    (tmp_path / "model.sh").write_text("printf 'y\\n4\\n5\\n6\\n' > samples.csv")
+    program.write_text("#!/bin/sh\nprintf 'y\\n4\\n5\\n6\\n' > samples.csv")
     assert isopilot.check(file).new == 1
+
+
+def test_a_table_of_another_name_is_pointed_out(tmp_path):
+    (point,) = isopilot.run(campaign(tmp_path, ["touch", "out.csv"])).results()
+    assert "left no samples.csv" in point["reason"]
+    assert "out.csv" in point["reason"]
 
 
 def test_a_swept_value_reaches_the_program_as_one_word(tmp_path):

@@ -1,0 +1,13 @@
+"""Paths as users write them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+
+def expanded(written: str | Path) -> Path:
+    """With ``~`` filled in. As in a shell, ``~data/x`` stays as it is if there is no such user."""
+    try:
+        return Path(written).expanduser()
+    except RuntimeError:
+        return Path(written)
