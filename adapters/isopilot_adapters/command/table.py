@@ -29,7 +29,7 @@ class TableParser(Parser):
         self._file = file
         self._names = names
         self._header: _Header | None = None
-        self._candidates: list[_Header] = []
+        self._candidates: list[_Header] = []  # the latest first
         self._preamble: list[str] = []
 
     def feed(self, lines: bytes) -> Sequence[Sample]:
@@ -51,9 +51,9 @@ class TableParser(Parser):
     def _seek_header(self, line: str) -> _Header | None:
         remark = line.startswith("#")
         if header := _Header.of(line, self._names):
-            self._candidates.append(header)
+            self._candidates.insert(0, header)
         elif not remark:
-            nearest = sorted(self._candidates[::-1], key=lambda each: each.line[0] == "#")
+            nearest = sorted(self._candidates, key=lambda each: each.line[0] == "#")
             self._header = next((each for each in nearest if each.sample(line)), None)
         headless = not (remark or self._candidates) and _NUMBERS.fullmatch(line)
         if not self._header and (headless or len(self._preamble) > _PREAMBLE):
@@ -65,7 +65,7 @@ class TableParser(Parser):
         if self._candidates:
             return (
                 f'in {self._file}, rows such as "{line[:60]}" do not fit the header '
-                f'"{self._candidates[-1].line[:60]}"; give both the same columns and separator'
+                f'"{self._candidates[0].line[:60]}"; give both the same columns and separator'
             )
         if not self._preamble:
             return f"{self._file} has no header; write the names of its columns first"
