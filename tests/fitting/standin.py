@@ -10,7 +10,6 @@ from isopilot.fitting.settings import ArmcSettings
 from isopilot.fitting.space import Space
 
 X = np.array([0.25, 0.5, 1, 2, 4, 8])
-FULL = 32_000  # cycles
 
 
 def langmuir(capacity, k):
@@ -32,21 +31,26 @@ class Formula:
     noise: float = 0.005
     seed: int = 0
     early: bool = True
+    full: int = 32_000  # cycles
     cycles: int = 0
 
     def __call__(self, trial, starts=()):
-        cycles = (max(2 * trial.cycles, 2000) if trial.cycles else 500) if self.early else FULL
+        cycles = (max(2 * trial.cycles, 2000) if trial.cycles else 500) if self.early else self.full
         self.cycles += cycles - trial.cycles
         try:
             exact = np.asarray(self.formula(*trial.values))
         except ValueError as error:
             return replace(trial, final=True, failure=str(error))
         random = np.random.default_rng([self.seed, trial.number])
-        draws = random.normal(size=(FULL // 500, len(exact)))[: cycles // 500]
-        each = self.noise * np.abs(exact) * (FULL / 500) ** 0.5
+        draws = random.normal(size=(self.full // 500, len(exact)))[: cycles // 500]
+        each = self.noise * np.abs(exact) * (self.full / 500) ** 0.5
         means, errors = exact + each * draws.mean(axis=0), each / len(draws) ** 0.5
         return replace(
-            trial, cycles=cycles, final=cycles >= FULL, means=tuple(means), errors=tuple(errors)
+            trial,
+            cycles=cycles,
+            final=cycles >= self.full,
+            means=tuple(means),
+            errors=tuple(errors),
         )
 
 
@@ -58,4 +62,10 @@ def walk_of(space, reference, seed=0, **settings):
 def advance(walk, engine, iterations):
     for _ in range(iterations):
         walk.take(walk.next_step(engine))
+    return walk
+
+
+def converge(walk, engine, iterations=300):
+    while not walk.status(iterations):
+        advance(walk, engine, 1)
     return walk

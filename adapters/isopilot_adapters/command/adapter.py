@@ -127,11 +127,7 @@ class Command(TaskInterface[CommandOptions]):
     def parsers(self, segment: Segment) -> Mapping[str, Parser]:
         name, columns = self.options.output, segment.point.observables
         parser = TableParser(name, columns)
-        if (
-            segment.start != "continue"
-            or not segment.previous
-            or not (segment.previous / name).is_file()
-        ):
+        if not segment.previous or not (segment.previous / name).is_file():
             return {name: parser}
         before = TableParser(name, columns).feed((segment.previous / name).read_bytes())
         return {name: WithoutRepeats(parser, before)}

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 from typing import Literal
 
@@ -16,12 +16,15 @@ from isopilot.fitting.score import CLEAR, Objective, Score, Trial
 from isopilot.fitting.settings import ArmcSettings
 from isopilot.fitting.space import Space, Values
 from isopilot.fitting.surface import Surface
+from isopilot.stats.chains import SHORTEST_RUN
 
 #: Runs a trial for longer. A new one starts from the first of these trials that is still on disk.
 Extend = Callable[[Trial, Sequence[int]], Trial]
 Kind = Literal["start", "move", "leap", "probe"]
 
 _LIKELY = 1.3  # standard errors, or 90%: enough for a move, which a later one can undo
+_SHARE = 8  # a move gets about an eighth of a full run
+_HOPELESS = 20  # iterations with no trial that succeeded
 _FIRST_PHI = 0.01  # of the first error
 _NEGLIGIBLE = 0.01  # of an error
 _LEAST = 1e-8  # of the error of a simulation that gave only zeros
@@ -48,6 +51,7 @@ class Walk:
         self.trials: dict[int, Trial] = {}
         self.current = self.best = 0
         self.last_gain = 0
+        self._full_blur = 0.0  # what noise adds to the error of a trial that has run in full
         self._numbers: dict[Values, int] = {}
         self._raised: dict[int, float] = defaultdict(float)  # the sum of φ on each trial's error
 
@@ -55,6 +59,8 @@ class Walk:
         self.steps.append(step)
         for trial in step.ran:
             self.trials[trial.number], self._numbers[trial.values] = trial, trial.number
+            if trial.final and trial.means:
+                self._full_blur = self.objective.score(trial).blur
         self.current, self.best = step.trial if step.accepted else self.current, step.best
         self._raised[self.current] += step.phi or 0.0
         if step.gained:
@@ -68,9 +74,11 @@ class Walk:
         race = _Race(self, extend)
         if new == iteration:
             race.extend(Trial(new, values))
+        # Near the end, a precise trial far along the valley says more than any other could.
+        while kind == "probe" and self.trials[self.best].final and not race.trial(new).final:
+            race.extend(race.trial(new))
         handicap = self._raised[new] - self._raised[self.current]
-        # φ blurs every error, so a difference that is smaller is not worth resolving.
-        accepted = race.wins(new, self.current, handicap, blur=phi or 0.0)
+        accepted = race.wins(new, self.current, self._haste(phi), handicap)
         best, gained = self._best_after(race, new, contest=kind != "move")
         if phi is None and (first := race.score(new).error) < math.inf:
             phi = self.settings.phi or max(_FIRST_PHI * first, self._least)
@@ -80,6 +88,19 @@ class Walk:
         """The model around the best trial, or around the last of ``more``."""
         centre = more[-1] if more else self.trials[self.best]
         return Surface(self.space, self.objective, centre, [*self.trials.values(), *more])
+
+    def status(self, iterations: int, patience: int | None = None) -> str:
+        """How the search ends; nothing while it goes on."""
+        settings, done = self.settings, len(self.steps) - 1
+        if done < 0:
+            return ""
+        if self.trials[self.best].failure:
+            return "failed" if done >= min(_HOPELESS, iterations) else ""
+        # Long enough for two leaps, and for some moves of every parameter.
+        usual = 2 * settings.block + (10 if settings.leaps else 100) * len(self.space.free)
+        if done - self.last_gain >= (patience or usual):
+            return "converged"
+        return "unconverged" if done >= iterations else ""
 
     @property
     def acceptance_rate(self) -> float:
@@ -99,19 +120,35 @@ class Walk:
         rate, target = self.acceptance_rate, settings.target_rate
         return phi * settings.gamma ** ((rate < target) - (rate > target))
 
+    def _haste(self, phi: float | None) -> _Care:
+        """A difference under φ is not worth resolving, nor a level move if leaps choose finely."""
+        care = _Care(_LIKELY, phi or 0.0)
+        if not self.settings.leaps:
+            return care
+        if self._full_blur:
+            return replace(care, blur=_SHARE * self._full_blur)
+        return replace(care, cycles=SHORTEST_RUN)
+
     def _propose(self, iteration: int) -> tuple[Kind, Values]:
         settings = self.settings
         if not iteration:
             return "start", self.space.start
         block, place = divmod(iteration, settings.block)
         if settings.leaps and block and self.trials[self.best].means:
-            if place == 0 and (values := self.surface().lowest()) not in self._numbers:
+            if place == 0 and (values := self._leap()) not in self._numbers:
                 return "leap", values
             halfway = place == settings.block // 2 and settings.block > 2
             if halfway and (values := self._probe(block)) not in self._numbers:
                 return "probe", values
         random, here = Random(f"{self._seed}/{iteration}"), self.trials[self.current].values
         return "move", self.space.move(here, settings.moves.changes, random)
+
+    def _leap(self) -> Values:
+        """A leap that even full runs could not tell from the best trial would waste two of them."""
+        surface, best = self.surface(), self.trials[self.best]
+        values = surface.lowest()
+        idle = best.final and surface.gain(values) < self.objective.score(best).noise
+        return best.values if idle else values
 
     def _probe(self, block: int) -> Values:
         return self.surface().along_valley((-1) ** block)
@@ -122,13 +159,24 @@ class Walk:
         if race.trial(best).failure:  # it may have failed only now, when it was extended
             best = min({*self.trials, new}, key=lambda number: race.score(number).unbiased)
             return best, not race.trial(best).failure
-        ours, theirs = race.score(new), race.score(best)
-        if not (contest or ours.unbiased + ours.noise < theirs.unbiased):
+        ours = race.score(new)
+        contest = contest or ours.unbiased + ours.noise < race.score(best).unbiased
+        if new == best or not (contest and race.wins(new, best, _Care())):
             return best, False
-        wins = race.wins(new, best)
-        ours, theirs = race.score(new), race.score(best)
-        matters = theirs.error - ours.error > max(_NEGLIGIBLE * theirs.error, self._least)
-        return new if wins else best, matters and ours.clearly_below(theirs)
+        # Small gains add up, so the measure is the best trial at the last clear one.
+        ours, then = race.score(new), race.score(self.steps[self.last_gain].best)
+        matters = ours.error < (1 - _NEGLIGIBLE) * then.error - self._least
+        return new, matters and ours.clearly_below(then)
+
+
+@dataclass(frozen=True)
+class _Care:
+    """How far to take a comparison."""
+
+    gap: float = CLEAR  # the standard errors that make a difference clear
+    noise: float = 0.0  # of the difference, that is small enough
+    blur: float = 0.0  # of one trial, that is small enough
+    cycles: float = math.inf  # of one trial, that are enough
 
 
 class _Race:
@@ -152,18 +200,23 @@ class _Race:
             trial = self._extend(trial, starts)
         self.ran[trial.number] = trial
 
-    def wins(self, new: int, old: int, handicap: float = 0.0, blur: float = 0.0) -> bool:
+    def wins(self, new: int, old: int, care: _Care, handicap: float = 0.0) -> bool:
         """Whether ``new`` has the lower error, after extending the noisier until that is clear."""
         while new != old and not self.trial(old).failure:
             ours, theirs = self.score(new), self.score(old)
             gap = ours.unbiased + handicap - theirs.unbiased
             noise = math.hypot(ours.noise, theirs.noise)
-            unfinished = [each for each in (new, old) if not self.trial(each).final]
-            noisier = max(unfinished, key=lambda each: self.score(each).noise, default=None)
-            settled = abs(gap) > (_LIKELY if blur else CLEAR) * noise or noise <= max(
-                blur, _NEGLIGIBLE * theirs.error
-            )
-            if settled or noisier is None or self.score(noisier).noise < noise / 2:
+            short = [each for each in (new, old) if self._is_short(each, care)]
+            noisier = max(short, key=lambda each: self.score(each).noise, default=None)
+            quiet = noise <= max(care.noise, _NEGLIGIBLE * theirs.error)
+            clear = abs(gap) > care.gap * noise
+            if clear or quiet or noisier is None or self.score(noisier).noise < noise / 2:
                 return gap < 0
             self.extend(self.trial(noisier))
         return True  # from a failure, any move may lead out
+
+    def _is_short(self, number: int, care: _Care) -> bool:
+        trial = self.trial(number)
+        return (
+            not trial.final and trial.cycles < care.cycles and self.score(number).blur > care.blur
+        )

@@ -38,7 +38,7 @@ def conclude(problem: Problem, walk: Walk, trials: Trials, status: str) -> Line:
         "cpu_seconds": round(
             sum(t.cpu_seconds for t in (*walk.trials.values(), winner, checked)), 1
         ),
-        "warnings": list(_doubts(walk, winner, checked, status)),
+        "warnings": list(_doubts(walk, trials, winner, checked, status)),
         "descriptors": [
             *_descriptors(problem.targets, walk.trials[0], winner),
             *_descriptors(problem.validation, None, checked),
@@ -46,13 +46,17 @@ def conclude(problem: Problem, walk: Walk, trials: Trials, status: str) -> Line:
     }
 
 
-def _doubts(walk: Walk, winner: Trial, checked: Trial, status: str) -> Iterator[str]:
+def _doubts(
+    walk: Walk, trials: Trials, winner: Trial, checked: Trial, status: str
+) -> Iterator[str]:
     if winner.failure:
-        what = "the winner failed when run again" if walk.trials[walk.best].means else None
-        yield f"{what or 'every trial failed'}: {winner.failure}"
+        what = "the winner's fresh run" if walk.trials[walk.best].means else "every trial"
+        yield f"{what} failed: {winner.failure}"
         return
     if status != "converged":
         yield "the fit had not converged; raise iterations, and it goes on from here"
+    if short := trials.unconverged(WINNER):
+        yield f"{short} of the winner's points are unconverged, so its error is uncertain"
     if checked.failure:
         yield f"the validation failed: {checked.failure}"
     if failed := [each.failure for each in walk.trials.values() if each.failure]:

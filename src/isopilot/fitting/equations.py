@@ -54,9 +54,9 @@ def _terms(node: ast.expr, count: int) -> Floats:
     """The coefficient of each parameter, and last the constant."""
     match node:
         case ast.Name(id=name):
-            return np.eye(count + 1)[int(name[1:])]
+            return np.eye(1, count + 1, int(name[1:])).ravel()
         case ast.Constant(value=float(value)):
-            return np.eye(count + 1)[-1] * value
+            return np.append(np.zeros(count), value)
         case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
             return _terms(operand, count) * (-1 if isinstance(sign, ast.USub) else 1)
         case ast.BinOp(left=left, op=operator, right=right):

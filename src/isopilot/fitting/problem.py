@@ -55,17 +55,10 @@ class Problem:
                 [sorted(plan.grid.ids()), plan.goal, settings.seed],
                 [self.space.names, self.space.start, self.space.fixed.tolist()],
                 [str(self.space.lower.tolist()), str(self.space.upper.tolist())],
-                [self.objective.reference.tolist(), self.objective.weights.tolist()],
-                [[each.states, each.x, each.axes] for each in self.targets],
+                [each.content for each in self.targets],
                 settings.armc.model_dump(exclude_defaults=True),
             ]
         )
-
-    @property
-    def patience(self) -> int:
-        """By default, long enough for two leaps and for some moves of every parameter."""
-        armc, free = self.settings.armc, len(self.space.free)
-        return self.settings.patience or 2 * armc.block + (10 if armc.leaps else 100) * free
 
     def _campaign_states(self, placeholders: dict[str, float]) -> States:
         try:

@@ -22,8 +22,6 @@ from isopilot.supervisor.signals import Alarm
 
 log = logging.getLogger("isopilot")
 
-_HOPELESS = 20  # iterations with no trial that succeeded
-
 
 @dataclass(frozen=True)
 class Fit:
@@ -58,26 +56,25 @@ def solve(
     if root.is_file():
         raise InputError("this is a file; name a folder for the fit", file=root)
     root.mkdir(parents=True, exist_ok=True)
+    settings = problem.settings
     with CampaignLock(root), Alarm() as alarm:
-        history, trials = _history(problem, root), Trials(problem, root, jobs)
-        walk = Walk(problem.space, problem.objective, problem.settings.armc, problem.settings.seed)
+        history, trials = _history(problem, root), Trials(problem, root, jobs, alarm)
+        walk = Walk(problem.space, problem.objective, settings.armc, settings.seed)
         for step in history.steps:
             walk.take(step)
-        while not (status := _status(problem, walk)):
+        while not (status := walk.status(settings.iterations, settings.patience)):
             history.add_step(step := walk.next_step(trials.extend), walk.objective)
             walk.take(step)
             trials.keep_only({walk.current, walk.best})
             watcher(walk)
-            if alarm.interrupted:
-                raise KeyboardInterrupt
-        wanted = digest([status, [outline(each) for each in problem.validation]])
+        wanted = digest([status, [each.content for each in problem.validation]])
         result = history.result
         if not result or result["for"] != wanted:
             result = conclude(problem, walk, trials, status) | {"for": wanted}
             _write_outputs(problem, walk, result, root)
             history.add_result(result)
-    known = {field.name: (result | {"folder": root})[field.name] for field in fields(Fit)}
-    return Fit(**known)
+    known: Line = result | {"folder": root}
+    return Fit(**{field.name: known[field.name] for field in fields(Fit)})
 
 
 def _history(problem: Problem, root: Path) -> History:
@@ -103,18 +100,6 @@ def _history(problem: Problem, root: Path) -> History:
             }
         )
     return history
-
-
-def _status(problem: Problem, walk: Walk) -> str:
-    """How the search ends; nothing while it goes on."""
-    done = len(walk.steps) - 1
-    if done < 0:
-        return ""
-    if walk.trials[walk.best].failure:
-        return "failed" if done >= min(_HOPELESS, problem.settings.iterations) else ""
-    if done - walk.last_gain >= problem.patience:
-        return "converged"
-    return "unconverged" if done >= problem.settings.iterations else ""
 
 
 def _write_outputs(problem: Problem, walk: Walk, result: Line, root: Path) -> None:

@@ -39,6 +39,11 @@ class Score:
     unbiased: float
     noise: float  # the standard error of both
 
+    @property
+    def blur(self) -> float:
+        """What noise adds to the error, on average."""
+        return self.error - self.unbiased
+
     def clearly_below(self, other: Score) -> bool:
         return other.unbiased - self.unbiased > CLEAR * math.hypot(self.noise, other.noise)
 

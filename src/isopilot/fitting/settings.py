@@ -26,6 +26,10 @@ def _parameters(written: object) -> object:
     return written
 
 
+def _bound(written: object) -> object:
+    return None if str(written).lower().lstrip("+-.") in ("inf", "infinity", "none") else written
+
+
 def _file(written: object) -> object:
     return {"file": written} if isinstance(written, str) else written
 
@@ -34,13 +38,16 @@ def _sites(written: object) -> object:
     return written.replace("-", " ").split() if isinstance(written, str) else written
 
 
+Bound = Annotated[Written | None, BeforeValidator(_bound)]
+
+
 class ParameterSettings(Section):
     """A value to fit. Bare numbers are in K, Å and e."""
 
     start: Written | None = Field(
         None, description="A value, or uff or rdf for a guess; the force field's own if not given."
     )
-    bounds: tuple[Written | None, Written | None] = Field(
+    bounds: tuple[Bound, Bound] = Field(
         (None, None), description="The least and the greatest value; null for no limit."
     )
     frozen: bool = Field(False, description="Keep it at its start.")

@@ -78,13 +78,11 @@ class States:
         if name == "gas" and Measured("", gas=str(given)).is_of(str(own)):
             return True
         if isinstance(given, str) or isinstance(own, str | bool):
-            return folded(str(given)) == folded(str(own))
-        if (
-            name == "temperature"
-            and self.plan.settings.temperatures
-            and own == min(self.plan.settings.temperatures, key=lambda each: abs(each - given))
-        ):
-            return Measured("", temperature=given).is_at(own)
+            plain = folded if name == "framework" else str.casefold
+            return plain(str(given)) == plain(str(own))
+        if name == "temperature" and (temperatures := self.plan.settings.temperatures):
+            nearest = min(temperatures, key=lambda each: abs(each - given))
+            return own == nearest and Measured("", temperature=given).is_at(own)
         return math.isclose(given, own, rel_tol=1e-9)
 
 

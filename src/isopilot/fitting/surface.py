@@ -41,6 +41,7 @@ class Surface:
         linear = slice(1, count + 1)
         self._slopes = self._coefficients[:, linear]
         self._doubt = np.tensordot(objective.weights, covariances[:, linear, linear], 1)
+        self._doubt += 1e-13 * np.trace(self._doubt) * np.eye(count)  # keeps it definite
         self._pulls = objective.weights[:, None] * self._slopes
         # From the least known direction to the best known: each slope's square over its variance.
         self._strengths, self._axes = eigh(self._slopes.T @ self._pulls, self._doubt)
@@ -64,6 +65,14 @@ class Surface:
         inside = np.clip(change, lower, upper)
         keeps_constraints = np.allclose(space.fixed @ (inside * sizes), 0, atol=1e-12)
         return space.shifted(values, inside if keeps_constraints else change)
+
+    def gain(self, values: Values) -> float:
+        """How much lower the model's error is there than at the centre."""
+        centre, objective = self._centre.values, self._objective
+        place = np.subtract(values, centre) / self._space.sizes(centre) @ self._directions
+        here, there = (self._coefficients @ self._terms(each) for each in (0 * place, place))
+        misses = (here - objective.reference) ** 2 - (there - objective.reference) ** 2
+        return float(objective.weights @ misses)
 
     def along_valley(self, sign: int) -> Values:
         """A long step in the least known direction, which moves of one parameter hardly explore."""
@@ -106,11 +115,14 @@ class Surface:
         near = np.argsort(distances, kind="stable")[:_NEAREST]
         terms = np.array([self._terms(place) for place in places[near]])
         weights = 1 / (errors[near] ** 2 + misfits[near, None] ** 2 + _QUIET**2)
-        priors = np.repeat([_SLOPE, _CURVATURE], [self._count + 1, self._pairs.shape[1]]) ** -2.0
+        priors = np.repeat([_SLOPE, _CURVATURE], [self._count + 1, self._pairs.shape[1]])
         coefficients, covariances = [], []
         for shift, weight in zip(shifts[near].T, weights.T, strict=True):
-            covariance = np.linalg.inv(terms.T * weight @ terms + np.diag(priors))
-            found = covariance @ (terms.T @ (weight * shift))
+            # By QR, as the weights of a model with no noise span too much for normal equations.
+            roots = np.sqrt(weight)
+            q, r = np.linalg.qr(np.vstack([terms * roots[:, None], np.diag(1 / priors)]))
+            inverse = np.linalg.inv(r)
+            found, covariance = inverse @ (roots * shift @ q[: len(near)]), inverse @ inverse.T
             excess = weight @ (shift - terms @ found) ** 2 / max(len(near) - len(priors), 1)
             coefficients.append(found)
             covariances.append(covariance * max(excess, 1.0))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,12 @@ class Target(ABC):
         if not np.abs(self.reference).sum():
             raise InputError(f"{self.label} is zero throughout, which gives its error no scale")
 
+    @property
+    def content(self) -> list[object]:
+        """What a trial's stored values and its error depend on, as JSON data."""
+        parts = (getattr(self, field.name) for field in fields(self) if field.name != "label")
+        return [e.tolist() if isinstance(e, np.ndarray) else e for e in parts if not callable(e)]
+
     @abstractmethod
     def measure(self, simulated: Simulated) -> list[Estimate]:
         """An estimate for each reference value."""
@@ -82,6 +88,7 @@ class Computed(Target):
     """The user's function of the campaign. It gives numbers, or estimates as results hold them."""
 
     function: Callable[[Campaign], object]
+    code: str  # the text of its file
 
     def measure(self, simulated: Simulated) -> list[Estimate]:
         try:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from isopilot.campaign.grid import Axis, Grid, Value
+from isopilot.campaign.grid import Grid, Value
 from isopilot.campaign.model import validate
 from isopilot.campaign.plan import Plan
 from isopilot.campaign.settings import Settings
@@ -17,6 +17,7 @@ from isopilot.chemistry import ForceFieldSettings
 
 State = dict[str, Value]  # a point's parameters, less those that are fitted
 
+_LEFT_OUT = ("on_finish", "refine")  # a trial is no result, and has the reference's points
 _ADDRESS = re.compile(r"([A-Za-z]\w*)(?:-([A-Za-z]\w*))?\.(epsilon|sigma|charge)", re.IGNORECASE)
 
 
@@ -51,7 +52,7 @@ class Template:
 
     def plan(self, values: Mapping[str, float], **keys: Any) -> Plan:
         """The campaign with these values, and with ``keys`` in place of the file's."""
-        data = {key: each for key, each in self.source.data.items() if key != "on_finish"} | keys
+        data = {key: each for key, each in self.source.data.items() if key not in _LEFT_OUT} | keys
         # Fitted placeholders come first, so that the last axis is one that varies.
         fitted = {name: values[name] for name in self.placeholders}
         data["sweep"] = fitted | dict(data.get("sweep") or {}) | fitted
@@ -65,7 +66,7 @@ class Template:
         keys["sweep"] = {name: axes[name] for name in self.settings.sweep if name in axes}
         for name, unit in (("temperature", "K"), ("pressure", "Pa")):
             if getattr(self.settings, f"{name}s"):
-                keys[f"{name}s"] = [f"{value!r} {unit}" for value in axes[name]]
+                keys[f"{name}s"] = [f"{value!r} {unit}" for value in sorted(axes[name])]
         plan = self.plan(values, **keys)
         plan.grid = _narrowed(plan.grid, [{**state, **values} for state in states])
         return plan
@@ -78,13 +79,12 @@ def _lower_field(name: str) -> str:
 
 def _narrowed(grid: Grid, states: Sequence[State]) -> Grid:
     """Each isotherm has pressures of its own, so the product of the axes would waste most runs."""
-    if not grid.axes or any(isinstance(value, str) for value in grid.axes[-1].tokens):
+    if not grid.axes:
         return grid
-    *others, last = grid.axes
-    along: dict[str, dict[Any, None]] = defaultdict(dict)
+    along: dict[str, set[Value]] = defaultdict(set)
     for state in states:
-        along[grid.line_of(state).key][state[last.name]] = None
+        along[grid.line_of(state).key].add(state[grid.axes[-1].name])
     if sum(map(len, along.values())) == len(grid):
         return grid
-    added = {key: list(values) for key, values in along.items()}
-    return Grid(grid.physics, (*others, Axis(last.name, {})), added)
+    order = grid.axes[-1].tokens
+    return replace(grid, only={key: [v for v in order if v in some] for key, some in along.items()})

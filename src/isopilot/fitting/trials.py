@@ -11,12 +11,14 @@ from typing import Any
 
 from isopilot import api
 from isopilot.campaign.grid import digest
-from isopilot.campaign.store import Store
+from isopilot.campaign.reading import Campaign
+from isopilot.campaign.store import MANIFEST, Store
 from isopilot.fitting.problem import Problem, states_of
 from isopilot.fitting.score import Trial
 from isopilot.fitting.states import in_words
 from isopilot.fitting.targets import Simulated, Target, TrialError
 from isopilot.stats.chains import SHORTEST_RUN
+from isopilot.supervisor.signals import Alarm
 
 TRIALS = "trials"
 _FIRST_CYCLES = 500
@@ -30,8 +32,8 @@ class Trials:
     the configuration that it leaves to the next trial does not depend on the clock.
     """
 
-    def __init__(self, problem: Problem, root: Path, jobs: int | None) -> None:
-        self._problem, self._root, self._jobs = problem, root, jobs
+    def __init__(self, problem: Problem, root: Path, jobs: int | None, alarm: Alarm) -> None:
+        self._problem, self._root, self._jobs, self._alarm = problem, root, jobs, alarm
         self._campaign = campaign = problem.template.settings
         self._staged = problem.settings.armc.early_verdicts and campaign.chains != 2
 
@@ -45,19 +47,17 @@ class Trials:
 
     def afresh(self, trial: Trial, targets: Sequence[Target], name: str) -> Trial:
         """The campaign as its file has it, with new seeds and no configuration of any trial."""
-        folder = self._root / name
         trial = replace(trial, cycles=self._campaign.stop.max_cycles)
-        stamp = self._root / TRIALS / f"{name}-{trial.number}"
-        if not stamp.exists():  # the folder is that of an earlier winner
-            shutil.rmtree(folder, ignore_errors=True)
-            stamp.parent.mkdir(exist_ok=True)
-            stamp.touch()
-        return self._run(trial, targets, folder, {"seed": self._seed(name, trial.number)})
+        return self._run(trial, targets, self._root / name, {"seed": self._seed(name)})
+
+    def unconverged(self, name: str) -> int:
+        """How many points of a fresh run fell short of the campaign's target."""
+        return Campaign(self._root / name).status().counts["unconverged"]
 
     def keep_only(self, numbers: Collection[int]) -> None:
         for folder in (self._root / TRIALS).glob("[0-9]*/"):
             if folder.name.isdigit() and int(folder.name) not in numbers:
-                (folder / "campaign.json").unlink(missing_ok=True)  # half a trial lends nothing
+                (folder / MANIFEST).unlink(missing_ok=True)  # half a trial lends nothing
                 shutil.rmtree(folder)
 
     def _folder(self, number: int) -> Path:
@@ -90,6 +90,8 @@ class Trials:
     def _run(
         self, trial: Trial, targets: Sequence[Target], folder: Path, keys: dict[str, Any]
     ) -> Trial:
+        if self._alarm.interrupted:  # a signal that came between two campaigns
+            raise KeyboardInterrupt
         problem, states = self._problem, states_of(targets)
         plan = problem.template.plan_at(problem.space.named(trial.values), states, **keys)
         simulated = Simulated(api.run_plan(plan, folder, jobs=self._jobs), list(states[0]))

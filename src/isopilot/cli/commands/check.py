@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from isopilot.cli.commands.fit import check_fit
 from isopilot.cli.options import CampaignFile, Out
 
 if TYPE_CHECKING:
@@ -18,14 +19,18 @@ _LISTED = 12
 
 
 def check(file: CampaignFile, out: Out = None) -> None:
-    """Validate a campaign and print its plan. No simulation is launched."""
+    """Validate a campaign or a fit, and print its plan. No simulation is launched."""
     from isopilot.api import folder_for
     from isopilot.campaign.changes import changes
     from isopilot.campaign.plan import Plan
+    from isopilot.campaign.source import Source
     from isopilot.cli.live import say
     from isopilot.cli.wording import points, printable
 
-    plan, root = Plan.read(file), folder_for(file, out)
+    if "campaign" in map(str.lower, (source := Source.read(file)).data):
+        check_fit(file)
+        return
+    plan, root = Plan(source), folder_for(file, out)
     todo = changes(plan, root)
     for warning in todo.warnings:
         say(warning)

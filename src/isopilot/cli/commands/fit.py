@@ -62,6 +62,29 @@ def fit(
     say(_summary(result))
 
 
+def check_fit(file: Path) -> None:
+    """What ``isopilot check`` says of a fit file."""
+    from isopilot.cli.live import say
+    from isopilot.files.rows import as_table
+    from isopilot.fitting.problem import Problem
+
+    problem = Problem(file)
+    for warning in problem.warnings:
+        say(warning)
+    space = problem.space
+    rows = [
+        {"parameter": name, "start": start, "lower": space.lower[n], "upper": space.upper[n]}
+        | {"free": "yes" if n in space.free else "no"}
+        for n, (name, start) in enumerate(space.named(space.start).items())
+    ]
+    targets = [
+        {"use": use, "values": len(each.x), "weight": each.weight, "descriptor": each.label}
+        for use, some in (("fit", problem.targets), ("validation", problem.validation))
+        for each in some
+    ]
+    print(as_table(rows), as_table(targets), sep="\n\n")
+
+
 def _progress(walk: Walk) -> str:
     step = walk.steps[-1]
     trial, best = walk.trials[step.trial], walk.trials[walk.best]
