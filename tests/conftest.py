@@ -41,3 +41,12 @@ def fake(tmp_path):
     from tests.fakes.campaigns import Fake
 
     return Fake(tmp_path)
+
+
+@pytest.fixture
+def pores(tmp_path, monkeypatch):
+    """An isotherm on a stand-in pore with hysteresis: `pores.write(...)`, then `pores.run()`."""
+    from tests.fakes.pores import Pore, Pores
+
+    monkeypatch.setattr("isopilot.campaign.plan.adapter_class", lambda _: Pore)
+    return Pores(tmp_path / "pore.yaml")

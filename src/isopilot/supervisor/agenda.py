@@ -93,18 +93,19 @@ class Agenda:
                 self._sequels.extend(self._review(isotherm))
 
     def _hand_out(self, item: _Item) -> Order:
-        (key, parameters), summary, isotherm, doubt = item
+        (key, parameters), summary, _, doubt = item
         self._out[key] = item
-        warm = self._starts.of(parameters)
-        if isotherm and self._settings.warm_start and not warm:
-            lender = isotherm.lender(_pressure(item.spot))
-            warm = (
-                str(self._index.store.point_folder(isotherm.line.spot(lender).id)) if lender else ""
-            )
+        warm = self._starts.of(parameters) or self._neighbour(item)
         retry = self._retry_failed and summary.status == "failed"
         budget = self._budget
         allowance = budget.grant(key, summary, second_chain=bool(doubt)) if budget else None
         return Order(key, parameters, doubt, warm, retry, allowance)
+
+    def _neighbour(self, item: _Item) -> str:
+        if self._settings.warm_start and item.isotherm:
+            lender = item.isotherm.lender(_pressure(item.spot))
+            return str(self._index.store.point_folder(lender.id)) if lender else ""
+        return ""
 
     def _walk(self) -> Iterator[_Item]:
         """One round over the plan. Only a budget needs more than one."""
@@ -143,9 +144,7 @@ class Agenda:
             causes = isotherm.new_doubts()
         isotherm.awaited.update(causes)
         return [
-            _Item(
-                isotherm.line.spot(p), isotherm.summaries.setdefault(p, _UNSTARTED), isotherm, why
-            )
+            _Item(isotherm.line.spot(p), isotherm.summaries.get(p, _UNSTARTED), isotherm, why)
             for p, why in sorted(causes.items(), reverse=True)
         ]
 
@@ -162,10 +161,9 @@ class Agenda:
     def _warn_of_gaps(self, line: Line, limit: str) -> None:
         if line.key not in self._warned and len(self._warned) < _MOST_WARNINGS:
             self._warned.add(line.key)
-            name = "".join(f"{name}={value!r}: " for name, value in line.fixed.items())
-            log.warning(
-                "warning: %sthe isotherm is not within its tolerance; raise %s", name, limit
-            )
+            state = ", ".join(f"{name}={value!r}" for name, value in line.fixed.items())
+            which = f"the isotherm of {state}" if state else "the isotherm"
+            log.warning("warning: %s is not within its tolerance; raise %s", which, limit)
 
     def _is_due(self, spot: Spot, summary: Summary) -> bool:
         status = summary.status_under(self._plan.goal)

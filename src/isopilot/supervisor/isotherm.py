@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from isopilot.campaign.grid import Line
+from isopilot.campaign.grid import Line, Spot
 from isopilot.campaign.settings import Refine
 from isopilot.campaign.summary import Summary
 from isopilot.supervisor.doubts import doubts_along
@@ -16,7 +16,7 @@ class Isotherm:
     """Its decisions rest on the summaries alone, and never on the order in which they came."""
 
     line: Line
-    summaries: dict[float, Summary]  # by pressure, of every point
+    summaries: dict[float, Summary]  # by pressure
     awaited: set[float] = field(default_factory=set)
     _doubted: set[float] = field(default_factory=set)
 
@@ -36,14 +36,14 @@ class Isotherm:
         self._doubted.update(causes)
         return causes
 
-    def lender(self, pressure: float) -> float | None:
-        """The nearest lower pressure that has converged and is at rest.
+    def lender(self, pressure: float) -> Spot | None:
+        """The nearest point below that has converged and is at rest.
 
         From below, a chain stays on the adsorption branch, as one from an empty pore does.
         """
-        lower = (
+        lower = [
             other
             for other, each in self.summaries.items()
             if other < pressure and other not in self.awaited and each.status == "converged"
-        )
-        return max(lower, default=None)
+        ]
+        return self.line.spot(max(lower)) if lower else None
