@@ -159,7 +159,8 @@ def _run(plan: Plan, segment: Segment) -> np.ndarray[Any, Any]:
     while new := output.read():
         samples += [plan.adapter.combine(sample) for sample in new]
     assert code == 0, (segment.folder / LOG).read_text(errors="replace")
-    assert not (output.failure or plan.adapter.diagnose(segment, code))
+    assert not output.failure
+    assert not plan.adapter.diagnose(segment, code)
     assert samples
     return np.array(samples, dtype=float)
 
