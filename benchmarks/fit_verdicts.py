@@ -11,12 +11,14 @@ import os
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import yaml
 
 import isopilot
+from isopilot.fitting.score import Trial
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "configs" / "fit"
@@ -36,7 +38,7 @@ def on_engine(seed, early):
     print(
         f"  ε = {epsilon:.2f} K, error {found.error:.2g}, {cpu:.0f} CPU-s, {wall:.0f} s", flush=True
     )
-    return cpu, abs(epsilon / EPSILON - 1), found.iterations
+    return cpu, abs(epsilon / EPSILON - 1), found.error
 
 
 def on_formula(seed, early):
@@ -46,8 +48,9 @@ def on_formula(seed, early):
     true = np.array([5.0, 0.8])
     engine = Formula(langmuir, noise=0.01, seed=seed, early=early)
     walk = converge(walk_of(space_of((6.5, 0.6)), langmuir(*true), seed), engine)
-    miss = np.abs(walk.surface().lowest() / true - 1).max()
-    return engine.cycles + engine.full, miss, len(walk.steps) - 1
+    winner = Trial(len(walk.steps), walk.surface().lowest())
+    error = walk.objective.score(replace(engine, early=False)(winner)).error
+    return engine.cycles + engine.full, np.abs(winner.values / true - 1).max(), error
 
 
 def main():
@@ -58,8 +61,8 @@ def main():
     run, costs = on_engine if options.on == "engine" else on_formula, []
     for name, early in (("early verdicts", True), ("full trials", False)):
         runs = np.array([run(seed, early) for seed in range(1, options.seeds + 1)])
-        (cost, _, iterations), miss = runs.mean(axis=0), np.sqrt(np.mean(runs[:, 1] ** 2))
-        print(f"{name}: cost {cost:,.0f}, {miss:.2%} off, {iterations:.0f} iterations", flush=True)
+        (cost, _, error), miss = runs.mean(axis=0), np.sqrt(np.mean(runs[:, 1] ** 2))
+        print(f"{name}: cost {cost:,.0f}, {miss:.2%} off, error {error:.2g}", flush=True)
         costs.append(cost)
     print(f"ratio: {costs[0] / costs[1]:.2f}")
 

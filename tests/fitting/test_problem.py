@@ -95,6 +95,17 @@ def test_a_table_of_results_is_a_reference(files):
     assert (target.observable, target.x, [*target.reference]) == ("loading", (2e5,), [0.8])
 
 
+@pytest.mark.parametrize("table", ["g,r\n0.1,3\n1.6,4\n1.2,5\n", "5 1.2\n4 1.6\n3 0.1\n"])
+def test_the_columns_and_rows_of_an_rdf_may_be_in_either_order(files, table):
+    (rdf,) = files.methane(table, reference={"file": "reference.csv", "rdf": "CH4 Zn"}).targets
+    assert (rdf.x, [*rdf.reference]) == ((3, 4, 5), [0.1, 1.6, 1.2])
+
+
+def test_a_row_of_dashes_hides_no_unit(files):
+    (target,) = files.methane("p [bar],enthalpy\n-,-\n1,-10\n2,-11\n").targets
+    assert target.x == (1e5, 2e5)
+
+
 def test_a_mixture_has_a_column_for_each_gas(files):
     table = "pressure [bar],loading:CO2,loading:N2\n1,0.5,0.1\n"
     problem = files.methane(
@@ -144,7 +155,11 @@ def test_bad_input_is_refused_with_its_cure(files, keys, said):
 
 @pytest.mark.parametrize(
     ("table", "said"),
-    [("x,z\n1,2\n", "named for an observable: y"), ("x,y\n1,2\n,3\n", "csv:3: this row has no x")],
+    [
+        ("x,z\n1,2\n", "named for an observable: y"),
+        ("x,y\n1,2\n,3\n", "csv:3: this row has no x"),
+        ("x,y\nabout 0.5,1\n1,2\n2,3\n", 'csv:2: "about 0.5"'),
+    ],
 )
 def test_a_table_that_does_not_suit_the_campaign(files, table, said):
     file = files.langmuir()

@@ -231,7 +231,8 @@ def _unit(name: str, below: str) -> str:
     if below[:1] + below[-1:] in ("[]", "()"):
         below = below[1:-1]
     found = _UNIT_SUFFIX.fullmatch(name)
-    unit = below or (found and (found[2] or found[3])) or ""
+    unit = below.strip("- ") and below
+    unit = unit or (found and (found[2] or found[3])) or ""
     return unit.strip() if unit.strip("- ") else ""
 
 

@@ -200,7 +200,7 @@ def _is_decoy(rows: Sequence[str], index: int, dialect: Dialect) -> bool:
 
 def _with_faulty_rows(rows: Sequence[str], start: int, dialect: Dialect) -> int:
     """Takes in the rows just above the first sound one that are data with a fault or a gap."""
-    if dialect.width == 1 and start > 1 and _is_spoilt_number(rows[start - 1].strip()):
+    if start > 1 and _is_spoilt_row(rows[start - 1].strip(), dialect):
         return _with_faulty_rows(rows, start - 1, dialect)
     while start and not dialect.is_label(rows[start - 1]):
         cells = split(rows[start - 1], dialect.separator)
@@ -212,8 +212,14 @@ def _with_faulty_rows(rows: Sequence[str], start: int, dialect: Dialect) -> int:
     return start
 
 
+def _is_spoilt_row(row: str, dialect: Dialect) -> bool:
+    """Under the header, numbers of which one is spoilt would otherwise pass for the header."""
+    cells = [row] if dialect.width == 1 else split(row, dialect.separator)
+    odd = [cell for cell in cells if not is_number(cell)]
+    return len(cells) == dialect.width and len(odd) == 1 and _is_spoilt_number(odd[0])
+
+
 def _is_spoilt_number(cell: str) -> bool:
-    """In a lone column, such a cell under the header would otherwise pass for the header."""
     return (is_missing(cell) and cell != "-") or _SPOILT.fullmatch(cell) is not None
 
 

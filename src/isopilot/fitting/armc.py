@@ -7,26 +7,23 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from random import Random
 from typing import Literal
 
-from isopilot.fitting.score import CLEAR, Objective, Score, Trial
+from isopilot.fitting.race import NEGLIGIBLE, Care, Extend, Race
+from isopilot.fitting.score import Objective, Trial
 from isopilot.fitting.settings import ArmcSettings
 from isopilot.fitting.space import Space, Values
 from isopilot.fitting.surface import Surface
 from isopilot.stats.chains import SHORTEST_RUN
 
-#: Runs a trial for longer. A new one starts from the first of these trials that is still on disk.
-Extend = Callable[[Trial, Sequence[int]], Trial]
 Kind = Literal["start", "move", "leap", "probe"]
 
 _LIKELY = 1.3  # standard errors, or 90%: enough for a move, which a later one can undo
 _SHARE = 8  # a move gets about an eighth of a full run
 _HOPELESS = 20  # iterations with no trial that succeeded
 _FIRST_PHI = 0.01  # of the first error
-_NEGLIGIBLE = 0.01  # of an error
 _LEAST = 1e-8  # of the error of a simulation that gave only zeros
 
 
@@ -71,7 +68,7 @@ class Walk:
         iteration, phi = len(self.steps), self._phi()
         kind, values = self._propose(iteration)
         new = self._numbers.get(values, iteration)
-        race = _Race(self, extend)
+        race = Race(self.objective, self.trials, extend, (self.current, self.best))
         if new == iteration:
             race.extend(Trial(new, values))
         # Near the end, a precise trial far along the valley says more than any other could.
@@ -79,7 +76,7 @@ class Walk:
             race.extend(race.trial(new))
         handicap = self._raised[new] - self._raised[self.current]
         accepted = race.wins(new, self.current, self._haste(phi), handicap)
-        best, gained = self._best_after(race, new, contest=kind != "move")
+        best, gained = self._best_after(race, new, kind)
         if phi is None and (first := race.score(new).error) < math.inf:
             phi = self.settings.phi or max(_FIRST_PHI * first, self._least)
         return Step(iteration, kind, new, accepted, phi, best, gained, tuple(race.ran.values()))
@@ -120,9 +117,9 @@ class Walk:
         rate, target = self.acceptance_rate, settings.target_rate
         return phi * settings.gamma ** ((rate < target) - (rate > target))
 
-    def _haste(self, phi: float | None) -> _Care:
+    def _haste(self, phi: float | None) -> Care:
         """A difference under φ is not worth resolving, nor a level move if leaps choose finely."""
-        care = _Care(_LIKELY, phi or 0.0)
+        care = Care(_LIKELY, phi or 0.0)
         if not self.settings.leaps:
             return care
         if self._full_blur:
@@ -153,70 +150,17 @@ class Walk:
     def _probe(self, block: int) -> Values:
         return self.surface().along_valley((-1) ** block)
 
-    def _best_after(self, race: _Race, new: int, *, contest: bool) -> tuple[int, bool]:
+    def _best_after(self, race: Race, new: int, kind: Kind) -> tuple[int, bool]:
         """The best trial, and whether that is a clear gain. A mere lucky run does not contest."""
         best = self.best
         if race.trial(best).failure:  # it may have failed only now, when it was extended
             best = min({*self.trials, new}, key=lambda number: race.score(number).unbiased)
             return best, not race.trial(best).failure
         ours = race.score(new)
-        contest = contest or ours.unbiased + ours.noise < race.score(best).unbiased
-        if new == best or not (contest and race.wins(new, best, _Care())):
+        contest = kind != "move" or ours.unbiased + ours.noise < race.score(best).unbiased
+        if new == best or not (contest and race.wins(new, best, Care())):
             return best, False
         # Small gains add up, so the measure is the best trial at the last clear one.
         ours, then = race.score(new), race.score(self.steps[self.last_gain].best)
-        matters = ours.error < (1 - _NEGLIGIBLE) * then.error - self._least
+        matters = ours.error < (1 - NEGLIGIBLE) * then.error - self._least
         return new, matters and ours.clearly_below(then)
-
-
-@dataclass(frozen=True)
-class _Care:
-    """How far to take a comparison."""
-
-    gap: float = CLEAR  # the standard errors that make a difference clear
-    noise: float = 0.0  # of the difference, that is small enough
-    blur: float = 0.0  # of one trial, that is small enough
-    cycles: float = math.inf  # of one trial, that are enough
-
-
-class _Race:
-    """The simulations of one iteration."""
-
-    def __init__(self, walk: Walk, extend: Extend) -> None:
-        self.ran: dict[int, Trial] = {}
-        self._walk, self._extend = walk, extend
-
-    def trial(self, number: int) -> Trial:
-        return self.ran.get(number) or self._walk.trials[number]
-
-    def score(self, number: int) -> Score:
-        return self._walk.objective.score(self.trial(number))
-
-    def extend(self, trial: Trial) -> None:
-        """Run it for longer, and for as long as it takes to give every value or to fail."""
-        starts = (self._walk.current, self._walk.best)
-        trial = self._extend(trial, starts)
-        while not (trial.means or trial.failure):
-            trial = self._extend(trial, starts)
-        self.ran[trial.number] = trial
-
-    def wins(self, new: int, old: int, care: _Care, handicap: float = 0.0) -> bool:
-        """Whether ``new`` has the lower error, after extending the noisier until that is clear."""
-        while new != old and not self.trial(old).failure:
-            ours, theirs = self.score(new), self.score(old)
-            gap = ours.unbiased + handicap - theirs.unbiased
-            noise = math.hypot(ours.noise, theirs.noise)
-            short = [each for each in (new, old) if self._is_short(each, care)]
-            noisier = max(short, key=lambda each: self.score(each).noise, default=None)
-            quiet = noise <= max(care.noise, _NEGLIGIBLE * theirs.error)
-            clear = abs(gap) > care.gap * noise
-            if clear or quiet or noisier is None or self.score(noisier).noise < noise / 2:
-                return gap < 0
-            self.extend(self.trial(noisier))
-        return True  # from a failure, any move may lead out
-
-    def _is_short(self, number: int, care: _Care) -> bool:
-        trial = self.trial(number)
-        return (
-            not trial.final and trial.cycles < care.cycles and self.score(number).blur > care.blur
-        )

@@ -60,11 +60,13 @@ def read_distribution(path: Path, entry: ReferenceSettings, state: State) -> Dis
     table = read_table(path)
     if len(table.numeric) != 2 or len(table) < 3:
         raise InputError("a distribution needs two columns of numbers and three rows", file=path)
-    x, y = (table.column(index, finite=True) for index in table.numeric)
-    order = np.argsort(x)
-    x, y = x[order] * _scale(table, _ANGLES if entry.adf else _LENGTHS), y[order]
-    if x[0] < 0 or not np.diff(x).all() or (entry.adf and x[-1] > 180):
-        raise InputError("give each distance, or angle from 0 to 180°, once", file=path)
+    named = table.find("r", "distance", "angle", "theta")
+    first, second = sorted(table.numeric, key=lambda index: index != named)
+    x, y = (table.column(index, finite=True) for index in (first, second))
+    order = slice(None, None, 1 if x[0] < x[-1] else -1)
+    x, y = x[order] * _scale(table, first, _ANGLES if entry.adf else _LENGTHS), y[order]
+    if x[0] < 0 or (np.diff(x) <= 0).any() or (entry.adf and x[-1] > 180):
+        raise InputError("its first column should be distances, or angles to 180°, in order")
     axes = ("r (Å)", "g(r)")
     if entry.adf:
         axes, y = ("angle (°)", "share per degree"), y / (y @ np.diff(_edges(x, 180)) or 1)
@@ -84,11 +86,11 @@ def lennard_jones(rdf: Distribution, temperature: float) -> dict[str, float]:
     return {"epsilon": temperature * math.log(g[peak]), "sigma": sigma}
 
 
-def _scale(table: Table, units: dict[str, float]) -> float:
-    unit = table.units[table.numeric[0]]
+def _scale(table: Table, column: int, units: dict[str, float]) -> float:
+    unit = table.units[column]
     if unit.casefold() not in units:
         known = ", ".join(filter(None, units))
-        raise InputError(f'its first column is in "{unit}"; use {known}', file=table.source)
+        raise InputError(f'its column {column + 1} is in "{unit}"; use {known}', file=table.source)
     return units[unit.casefold()]
 
 

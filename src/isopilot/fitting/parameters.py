@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -62,6 +63,9 @@ class Parameters:
     def _number(self, name: str, written: Written) -> float:
         if not isinstance(written, str):
             return written
+        with suppress(ValueError):
+            if math.isfinite(float(written)):  # a bare number in quotes
+                return float(written)
         if self._field(name) == "epsilon":
             return parse_quantity(written, "energy")
         if self._field(name) == "sigma":

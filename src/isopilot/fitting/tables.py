@@ -46,7 +46,11 @@ def table_data(
     for name in (table.names[index] for index in table.numeric if index not in used):
         if not (_BESIDE.fullmatch(name.lower()) or states.plan.mixtures):
             warn(f'its column "{name}" is neither swept nor observed, and is left out')
+    for note in table.notes:
+        warn(note)
     for name, (_, values) in columns.items():
+        if gaps := sum(not math.isfinite(value) for value in values):
+            warn(f"{gaps} of its {len(values)} rows have no {name}, and are left out")
         for row, value in enumerate(values):
             if math.isfinite(value):
                 part = {axis: _placed(table, row, states, axis, cells[axis][row]) for axis in cells}
@@ -66,7 +70,7 @@ def _observable(table: Table, name: str, unit: str) -> tuple[int, list[float]] |
         own = next(filter(None, table.text(beside)), own)
     values = table.column(index) * (-1 if is_heat else 1)
     if unit == "kJ/mol" and name.startswith("enthalpy"):
-        if not (values < 0).any():
+        if (values > 0).any() and not (values < 0).any():
             raise InputError("enthalpies of adsorption are negative, and heats positive; say which")
         if scale := _ENERGIES.get(own.lower().replace(" ", "")):
             return index, (values * scale).tolist()

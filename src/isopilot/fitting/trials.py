@@ -22,6 +22,7 @@ from isopilot.supervisor.signals import Alarm
 
 TRIALS = "trials"
 _FIRST_CYCLES = 500
+_ABSURD = 1e30  # the fourth power of a larger value could overflow
 _UNREACHABLE = "1e-9%"
 
 
@@ -37,9 +38,9 @@ class Trials:
         self._campaign = campaign = problem.template.settings
         self._staged = problem.settings.armc.early_verdicts and campaign.chains != 2
 
-    def extend(self, trial: Trial, starts: Sequence[int]) -> Trial:
+    def extend(self, trial: Trial, lenders: Sequence[int]) -> Trial:
         stop = self._campaign.stop
-        folder, keys = self._folder(trial.number), self._warm(trial, starts)
+        folder, keys = self._folder(trial.number), self._warm(trial, lenders)
         cycles = self._next_stage(trial.cycles) if self._staged else stop.max_cycles
         if self._staged:
             keys |= {"stop": self._stop_at(cycles), "chains": 1}
@@ -66,10 +67,10 @@ class Trials:
     def _seed(self, *use: object) -> int:
         return int(digest([self._problem.settings.seed, *use])[:12], 16)
 
-    def _warm(self, trial: Trial, starts: Sequence[int]) -> dict[str, Any]:
-        folders = [self._folder(number) for number in starts if number != trial.number]
-        lenders = [{"start_from": str(each)} for each in folders if Store(each).exists()]
-        return {"seed": self._seed(trial.number), **(lenders[0] if lenders else {})}
+    def _warm(self, trial: Trial, lenders: Sequence[int]) -> dict[str, Any]:
+        folders = [self._folder(number) for number in lenders if number != trial.number]
+        lender = next((str(each) for each in folders if Store(each).exists()), None)
+        return {"seed": self._seed(trial.number)} | ({"start_from": lender} if lender else {})
 
     def _next_stage(self, cycles: int) -> int:
         stop = self._campaign.stop
@@ -119,9 +120,9 @@ def _measured(trial: Trial, targets: Sequence[Target], simulated: Simulated) -> 
     means, errors = [], []
     for target in targets:
         for mean, error in target.measure(simulated):
-            if trial.final and not abs(mean) < 1e100:
+            if trial.final and not abs(mean) < _ABSURD:
                 raise TrialError(f"{target.label} could not be estimated")
-            if not (trial.final or abs(mean) + error < 1e100):
+            if not (trial.final or abs(mean) + error < _ABSURD):
                 return trial
             means.append(mean)
             errors.append(error if math.isfinite(error) else 0.0)
