@@ -7,7 +7,7 @@ Errors are those of straight lines on ln p against the exact curve, as shares of
 
 import numpy as np
 
-from benchmarks.isotherms import HIGH, LOW, smooth, stepped, summary
+from benchmarks.isotherms import HIGH, LOW, half_widths, smooth, stepped, summary
 from isopilot.supervisor.doubts import doubts_along
 from isopilot.supervisor.refinement import affordable, gaps
 
@@ -48,14 +48,14 @@ def errors(exact, pressures, means):
 
 def compare(isotherm, tolerance, precision, random):
     """The adaptive points and their two errors, then the two errors of each uniform grid."""
-    exact = np.array([isotherm(p)[0] for p in FINE])
+    exact, variances = map(np.array, zip(*map(isotherm, FINE), strict=True))
+    sigmas = half_widths(exact, variances[:, None], precision) / 1.96
     known = dict(sorted(refined(isotherm, tolerance, precision, random).items()))
     means = [[mean for mean, _ in each.sighting["means"].values()] for each in known.values()]
     grids = []
     for points in UNIFORM:
         at = np.linspace(0, len(FINE) - 1, points).round().astype(int)
-        noise = precision / 1.96 * random.standard_normal(exact[at].shape)
-        grids.append(errors(exact, FINE[at], exact[at] * (1 + noise)))
+        grids.append(errors(exact, FINE[at], random.normal(exact[at], sigmas[at])))
     return (len(known), *errors(exact, list(known), means)), grids
 
 
@@ -94,5 +94,4 @@ def alarms(grids=(3, 5, 9, 17, 40), runs=200):
 
 if __name__ == "__main__":
     refinement(0.02, 0.02)
-    refinement(0.01, 0.005)
     alarms()

@@ -69,10 +69,15 @@ def stepped(shift):
     return {"steep S": Cooperative(3.8, 1e4 * shift), "jump": Cooperative(7, 3e3 * shift)}
 
 
+def half_widths(means, variance, precision):
+    """The target, but no wider than the 25 independent samples that every run has."""
+    return np.minimum(precision * means, 0.4 * np.sqrt(variance))
+
+
 def summary(isotherm, pressure, precision, random):
     """A converged point, whose variance is known from 100 independent samples."""
     means, variance = isotherm(pressure)
-    widths = np.minimum(precision * means, 0.4 * math.sqrt(variance))  # of 25 samples at least
+    widths = half_widths(means, variance, precision)
     seen = means + widths / 1.96 * random.standard_normal(len(means))
     sighting = {
         "means": dict(enumerate(zip(seen, widths, strict=True))),

@@ -19,6 +19,7 @@ from isopilot.stats import Verdict
 _NEAR_SATURATION = 0.5  # of the bulk's saturation pressure
 _NOISE = 1.5  # joint half-widths: three standard errors
 _LEEWAY = 1.5  # a factor, for the error of a variance and of the bounds below
+_STEP_PACE = 2.0  # of d ln var N / d ln f; what only a faster climb explains is a step
 _FEWEST = 2.0  # molecules that make a step
 _CLUSTERING = 2.0  # var N / N, which is at most 1 where molecules do not attract each other
 
@@ -116,7 +117,7 @@ def _pace(low: Filling, high: Filling) -> float:
 def _most_rise(low: Filling, high: Filling) -> float:
     """The integral of a variance that climbs from both ends as fast as it can."""
     a, b = (each.variance + each.half_width for each in (low, high))
-    pace, span = _pace(low, high), high.ln_f - low.ln_f
+    pace, span = min(_pace(low, high), _STEP_PACE), high.ln_f - low.ln_f
     peak = max(math.sqrt(a * b) * math.exp(min(pace * span / 2, 50)), a, b)
     return max((2 * peak - a - b) / pace, max(a, b) * span)
 
