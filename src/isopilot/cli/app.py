@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
 import codecs
+import gc
 import io
 import os
 import pkgutil
@@ -53,6 +55,9 @@ def build_app() -> typer.Typer:
 def main() -> None:
     # The arrays are small and the cores belong to the engines.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Searching the imported modules for garbage, as they load and at exit, is a fifth of a start.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     codecs.register_error("isopilot", _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -18,6 +18,7 @@ from watchdog.observers.api import BaseObserver
 
 SOONEST = 0.01
 SLOW_POLL = 1.0
+_LATE = 1.05  # a look just after each check is cheaper than several that close in on it
 QUIET = 2.0  # seconds with no sample, after which a watch is worth its threads
 
 # Each watch takes one of the user's inotify instances, of which Linux gives 128 by default.
@@ -29,7 +30,7 @@ def pause(cycles_to_check: int, rate: float | None, silence: float, measured: fl
 
     A rate is trusted for no longer than it has been ``measured``.
     """
-    due = min(0.9 * cycles_to_check / rate, measured) if rate else 0.0
+    due = min(_LATE * cycles_to_check / rate, measured) if rate else 0.0
     return min(max(due, silence / 4, SOONEST), SLOW_POLL)
 
 
