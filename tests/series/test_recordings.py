@@ -4,6 +4,7 @@ import gzip
 
 import pytest
 
+from isopilot.files.text import read_bytes
 from isopilot.series.reading import read_series
 
 OUTPUTS = {
@@ -45,3 +46,13 @@ def test_output_that_is_cut_off_gives_the_first_samples(data, tmp_path, engine):
         cut = read_series(file)
         assert 10 < len(cut.values) < len(whole.values)
         assert cut.values == pytest.approx(whole.values[: len(cut.values)])
+
+
+@pytest.mark.parametrize("ending", [b"  \n", b" \r\n"])
+@pytest.mark.parametrize("engine", OUTPUTS)
+def test_spaces_at_the_ends_of_lines_change_nothing(data, tmp_path, engine, ending):
+    content = read_bytes(data / OUTPUTS[engine])
+    (clean := tmp_path / "clean").write_bytes(content)
+    (padded := tmp_path / "padded").write_bytes(content.replace(b"\n", ending))
+    found, expected = read_series(padded), read_series(clean)
+    assert (found.unit, list(found.values)) == (expected.unit, list(expected.values))

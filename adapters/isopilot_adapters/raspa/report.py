@@ -14,6 +14,7 @@ from isopilot_adapters.raspa.header import Header
 CYCLE = b"Current cycle: "
 _ENERGY = b"otal potential energy"
 _HEADING = re.compile(rb"(\[[\w -]+\] |[\w-]+: |)Current cycle: (\d{1,18}) out of \d+\n")
+_PADDED = re.compile(rb"Current cycle: \d+ out of \d+[ \t]")
 _PRODUCTION = (b"", b"[Production] ")
 _LONGEST_BLOCK = 1 << 20  # bytes
 _OVERLAP = "the run began with an energy that is not finite, as from a torn restart file"
@@ -38,7 +39,7 @@ class Dialect:
 
     def read_header(self, text: bytes) -> Header | None:
         """``None`` until the text holds a whole cycle."""
-        text = text.replace(b"\r\n", b"\n")
+        text = _plain(text, padded=_is_padded(text))
         if not (span := next((each for each in _blocks(text) if each[2] > 0), None)):
             return None
         _, start, end = span
@@ -54,6 +55,18 @@ class Reading:
     header: Header
     density: bool = False
     printed: tuple[str, ...] = ()
+
+
+def _is_padded(text: bytes) -> bool:
+    """Whether lines end in spaces that RASPA did not write, as after a copy from a terminal."""
+    return _PADDED.match(text, max(text.find(CYCLE), 0)) is not None
+
+
+def _plain(text: bytes, *, padded: bool) -> bytes:
+    """The text with lines ended as RASPA ends them. Stripping each is slow, and seldom needed."""
+    if padded:
+        return b"\n".join(map(bytes.rstrip, text.split(b"\n")))
+    return text.replace(b"\r\n", b"\n") if b"\r" in text else text
 
 
 def _blocks(text: bytes) -> Iterator[tuple[re.Match[bytes], int, int]]:
@@ -79,11 +92,13 @@ class Report(Parser):
         self._guests = reading.header.guests
         self._open = reading.header.open
         self._unfinished = b""
+        self._padded = False
         self._seen: dict[bytes, set[int]] = {}
         self.flags = reading.header.flags
 
     def feed(self, lines: bytes) -> Sequence[Sample]:
-        text = self._unfinished + (lines.replace(b"\r\n", b"\n") if b"\r" in lines else lines)
+        self._padded = self._padded or _is_padded(lines)
+        text = self._unfinished + _plain(lines, padded=self._padded)
         samples, done, kept = [], 0, len(text)
         for heading, start, end in _blocks(text):
             self._notice(text[done:start])

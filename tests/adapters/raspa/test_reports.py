@@ -237,3 +237,12 @@ def test_analyze_gives_the_loading_of_both_engines(data, cli):
     for name in ("raspa2/methane", "raspa3/methane"):
         found = json.loads(cli("analyze", report(data, name)[1], "--format", "json").stdout)
         assert (found["unit"], found["mean"]) == ("mol/kg", pytest.approx(22.6 * 0.16234, rel=0.05))
+
+
+@BOTH
+def test_padded_lines_are_read_as_they_come(data, name):
+    kind, path, text = report(data, name)
+    padded = text.replace(b"\n", b"  \n")
+    (clean,), (parser,) = (kind.recognise(path, each).parsers.values() for each in (text, padded))
+    samples = [each for line in padded.splitlines(keepends=True) for each in parser.feed(line)]
+    assert (samples, parser.flags) == (clean.feed(text), clean.flags)
