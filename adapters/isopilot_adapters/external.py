@@ -14,7 +14,6 @@ from pathlib import Path
 from pydantic import Field, field_validator
 
 from isopilot import EngineOptions, InputError
-from isopilot.files.paths import expanded
 
 #: What lies beside the inputs of any engine and is not one: notes, job scripts, campaign files.
 CLUTTER = (
@@ -49,7 +48,7 @@ def locate(program: str, config_dir: Path) -> Path | None:
     Links are left as they are, since some programs act on the name that they are called by.
     """
     found = shutil.which(program) if os.sep not in program else None
-    found = found or shutil.which(config_dir.absolute() / expanded(program))
+    found = found or shutil.which(_located(program, config_dir.absolute()))
     return Path(found).absolute() if found else None
 
 
@@ -79,7 +78,7 @@ def command_line(options: ExternalOptions, config_dir: Path, *words: str | Path)
 def _require(program: str, config_dir: Path, option: str) -> Path:
     if found := locate(program, config_dir):
         return found
-    path = config_dir / expanded(program)
+    path = _located(program, config_dir)
     if path.is_dir():
         trouble = "is a folder; name the program in it"
     elif path.exists():
@@ -141,7 +140,7 @@ class Template:
 
 
 def template_folder(options: ExternalOptions, config_dir: Path) -> Path | None:
-    return None if options.template is None else config_dir / expanded(options.template)
+    return None if options.template is None else _located(options.template, config_dir)
 
 
 def file_digest(path: Path) -> str:
@@ -172,3 +171,7 @@ def _loops(folder: Path) -> bool:
 
 def _holds_a_campaign(folder: Path) -> bool:
     return (folder / "campaign.json").exists()
+
+
+def _located(written: str | Path, config_dir: Path) -> Path:
+    return config_dir / os.path.expanduser(written)  # noqa: PTH111 (Path's raises for an unknown user)

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
-    from isopilot.chemistry.system import Gas
+    from isopilot.chemistry import Gas
 
 Positions = NDArray[np.float64]  # one row per site, in Å from their centre
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from isopilot import InputError, Point
 
 if TYPE_CHECKING:
-    from isopilot.chemistry.system import System
-    from isopilot.task import Value
+    from isopilot import Value
+    from isopilot.chemistry import System
 
 
 def system_of(point: Point) -> System:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from isopilot.lazy import LazyNames
+
 if TYPE_CHECKING:
     from isopilot.api import check as check
     from isopilot.api import open as open
@@ -13,12 +15,16 @@ if TYPE_CHECKING:
     from isopilot.errors import InputError as InputError
     from isopilot.errors import IsopilotError as IsopilotError
     from isopilot.errors import suggest as suggest
+    from isopilot.files.text import read_chunks as read_chunks
+    from isopilot.files.text import read_text as read_text
     from isopilot.fitting.run import Fit as Fit
     from isopilot.fitting.run import fit as fit
+    from isopilot.layout import ENERGY as ENERGY
     from isopilot.layout import Adsorbate as Adsorbate
     from isopilot.layout import Adsorption as Adsorption
     from isopilot.layout import Column as Column
     from isopilot.layout import Layout as Layout
+    from isopilot.layout import count_column as count_column
     from isopilot.series import analyze as analyze
     from isopilot.series import replay as replay
     from isopilot.task import LOG as LOG
@@ -33,6 +39,7 @@ if TYPE_CHECKING:
     from isopilot.task import Sample as Sample
     from isopilot.task import Segment as Segment
     from isopilot.task import TaskInterface as TaskInterface
+    from isopilot.task import Value as Value
 
 __version__ = "0.1.0"
 
@@ -41,23 +48,20 @@ _HOMES = {
     "api": "check open run",
     "campaign.reading": "Campaign",
     "errors": "InputError IsopilotError suggest",
+    "files.text": "read_chunks read_text",
     "fitting.run": "Fit fit",
-    "layout": "Adsorbate Adsorption Column Layout",
+    "layout": "ENERGY Adsorbate Adsorption Column Layout count_column",
     "task": "LOG Checkpoint Engine EngineOptions Failure Launch Parser Point Recording Sample"
-    " Segment TaskInterface",
+    " Segment TaskInterface Value",
     "series": "analyze replay",
 }
-_HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
-__all__ = sorted(_HOME_OF.keys() - {"open"})  # a star import must not hide the built-in
+_NAMES = LazyNames(__name__, _HOMES)
+__all__ = sorted(set(_NAMES.names()) - {"open"})  # a star import must not hide the built-in
 
 
 def __getattr__(name: str) -> Any:
-    if name == "pymser":
-        return import_module("isopilot.pymser")
-    if name not in _HOME_OF:
-        raise AttributeError(f"module 'isopilot' has no attribute {name!r}")
-    return getattr(import_module(f"isopilot.{_HOME_OF[name]}"), name)
+    return import_module("isopilot.pymser") if name == "pymser" else _NAMES.load(name)
 
 
 def __dir__() -> list[str]:
-    return [*_HOME_OF, "pymser"]
+    return [*_NAMES.names(), "pymser"]

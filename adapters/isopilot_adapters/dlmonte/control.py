@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 from isopilot import InputError
-from isopilot.chemistry.units import BOLTZMANN
+from isopilot.chemistry import BOLTZMANN
 from isopilot_adapters.dlmonte.words import Line, lines_of, text_of
 
 KATM = 1.01325e8  # Pa

@@ -7,10 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from isopilot import InputError, suggest
-from isopilot.chemistry.units import parse_quantity
-from isopilot.files.text import MEBIBYTE, read_text
-from isopilot.task import Value
+from isopilot import InputError, Value, read_text, suggest
+from isopilot.chemistry import parse_quantity
 from isopilot_adapters.dlmonte.config import Box, parse_config
 from isopilot_adapters.dlmonte.control import KATM, RESERVED, Control, unit_fugacity
 from isopilot_adapters.dlmonte.field import Field
@@ -36,7 +34,7 @@ class Inputs:
 
     @classmethod
     def read(cls, folder: Path) -> Inputs:
-        control = read_text(folder / "CONTROL", limit=MEBIBYTE)
+        control = read_text(folder / "CONTROL", limit=1 << 20)
         return cls.parse(control, read_text(folder / "FIELD"), read_text(folder / "CONFIG"), folder)
 
     def check(self) -> None:

@@ -16,7 +16,7 @@ from isopilot_adapters.dlmonte.system import check, species_of
 from isopilot_adapters.dlmonte.words import Line
 
 if TYPE_CHECKING:
-    from isopilot.chemistry.system import System
+    from isopilot.chemistry import System
 
 #: The numbers of a PTFILE frame, by the names that YAMLDATA has for them.
 PTFILE_KEYS = (

@@ -8,8 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from isopilot import Column, InputError, Parser, Recording
-from isopilot.files.text import read_chunks
+from isopilot import Column, InputError, Parser, Recording, read_chunks
 from isopilot_adapters.dlmonte import frames, output
 from isopilot_adapters.dlmonte.inputs import Inputs
 from isopilot_adapters.dlmonte.quantities import (

@@ -14,7 +14,7 @@ from isopilot_adapters.dlmonte.inputs import Inputs
 from isopilot_adapters.orientations import Positions, for_euler_angles
 
 if TYPE_CHECKING:
-    from isopilot.chemistry.system import Framework, System
+    from isopilot.chemistry import Framework, System
 
 #: An atom type: its site, its charge, and whether it belongs to the framework.
 _Type = tuple[str, float, bool]

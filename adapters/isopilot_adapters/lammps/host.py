@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from isopilot import Adsorbate, Adsorption
-from isopilot.chemistry.units import BOLTZMANN, ELEMENTARY_CHARGE, KELVIN_PER_KCAL_MOL
+from isopilot.chemistry import BOLTZMANN, ELEMENTARY_CHARGE, KELVIN_PER_KCAL_MOL
 from isopilot_adapters.lammps.script import Gcmc, Reader, Script
 from isopilot_adapters.lammps.sweep import PASCALS
 

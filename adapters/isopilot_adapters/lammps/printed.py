@@ -6,8 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from isopilot import Adsorption, Column, InputError, Layout, suggest
-from isopilot.layout import count_column
+from isopilot import Adsorption, Column, InputError, Layout, count_column, suggest
 from isopilot_adapters.lammps.host import KELVIN, adsorption_of, molecule_types
 from isopilot_adapters.lammps.script import Reader, Script
 

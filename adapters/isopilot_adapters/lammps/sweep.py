@@ -6,9 +6,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from isopilot import InputError, suggest
-from isopilot.chemistry.units import ATMOSPHERE, parse_quantity
-from isopilot.task import Value
+from isopilot import InputError, Value, suggest
+from isopilot.chemistry import ATMOSPHERE, parse_quantity
 from isopilot_adapters.lammps.script import Command, Gcmc, Script, variable_in
 
 STATE = ("temperature", "pressure")

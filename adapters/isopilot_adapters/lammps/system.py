@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from isopilot import Adsorption, InputError
-from isopilot.chemistry.units import ATMOSPHERE, BOLTZMANN, KELVIN_PER_KCAL_MOL
+from isopilot.chemistry import ATMOSPHERE, BOLTZMANN, KELVIN_PER_KCAL_MOL
 from isopilot_adapters.lammps.printed import Selection
 from isopilot_adapters.orientations import Positions, for_axis_and_angle
 
 if TYPE_CHECKING:
-    from isopilot.chemistry.system import Cell, Framework, System
+    from isopilot.chemistry import Cell, Framework, System
 
 SCRIPT = "in.campaign"
 _DISPLACEMENT = 1.0  # Å

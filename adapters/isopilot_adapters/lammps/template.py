@@ -8,15 +8,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from isopilot import InputError
-from isopilot.files.text import MEBIBYTE, read_text
+from isopilot import InputError, read_text
 from isopilot_adapters.external import Template
 from isopilot_adapters.lammps.script import Script
 from isopilot_adapters.lammps.segment import can_resume
 
 _OUTPUTS = ("log.*", "*.lammpstrj", "dump.*", "*.dump", "*.dcd")
 _SCRIPT = re.compile(r"in[._].*|.*\.(in|lmp|lammps)")
-_LARGEST_SCRIPT = 16 * MEBIBYTE
+_LARGEST_SCRIPT = 16 << 20  # bytes
 _COSMETIC = ("thermo", "thermo_style", "restart", "log", "echo", "print")
 
 

@@ -4,12 +4,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from isopilot import Column, InputError, Layout, Recording, Sample, suggest
-from isopilot.files.text import CutOffError, read_chunks
-from isopilot.layout import ENERGY, count_column
+from isopilot import (
+    ENERGY,
+    Column,
+    InputError,
+    Layout,
+    Recording,
+    Sample,
+    count_column,
+    read_chunks,
+    suggest,
+)
 from isopilot_adapters.raspa.header import Header
 from isopilot_adapters.raspa.report import CYCLE, Dialect, Reading, Report
 
@@ -73,14 +82,12 @@ def recording(dialect: Dialect, path: Path, head: bytes) -> Recording | None:
 def top_of(path: Path) -> bytes:
     """A report as far as its first cycles."""
     text = bytearray()
-    try:
+    with suppress(InputError):  # gzip data that is cut off still has its top
         for chunk in read_chunks(path):
             begun = CYCLE in text[-2 * len(chunk) :]
             text += chunk
             if begun or len(text) > _LONGEST_HEADER:
                 break
-    except CutOffError:
-        pass
     return bytes(text)
 
 

@@ -25,9 +25,9 @@ from isopilot import (
     Sample,
     Segment,
     TaskInterface,
+    Value,
 )
-from isopilot.chemistry.system import System
-from isopilot.task import Value
+from isopilot.chemistry import System
 from isopilot_adapters.external import ExternalOptions, Template, command_line
 from isopilot_adapters.raspa import columns
 from isopilot_adapters.raspa.cycles import Cycle

@@ -7,9 +7,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from isopilot import InputError, suggest
-from isopilot.files.text import read_text
-from isopilot.task import Value
+from isopilot import InputError, Value, read_text, suggest
 from isopilot_adapters.raspa2.keywords import fault_of, is_number
 
 INPUT = "simulation.input"

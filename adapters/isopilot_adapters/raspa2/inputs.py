@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from isopilot import InputError
-from isopilot.chemistry.system import Component, System
+from isopilot.chemistry import Component, System
 from isopilot_adapters.external import Template, file_digest
 from isopilot_adapters.raspa.task import files_named
 from isopilot_adapters.raspa2.directives import INPUT, Directives

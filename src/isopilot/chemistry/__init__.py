@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from isopilot.lazy import LazyNames
 
 if TYPE_CHECKING:
     from isopilot.chemistry.eos import saturation_pressure as saturation_pressure
@@ -23,6 +24,10 @@ if TYPE_CHECKING:
     from isopilot.chemistry.system import Pocket as Pocket
     from isopilot.chemistry.system import Site as Site
     from isopilot.chemistry.system import System as System
+    from isopilot.chemistry.units import ATMOSPHERE as ATMOSPHERE
+    from isopilot.chemistry.units import BOLTZMANN as BOLTZMANN
+    from isopilot.chemistry.units import ELEMENTARY_CHARGE as ELEMENTARY_CHARGE
+    from isopilot.chemistry.units import KELVIN_PER_KCAL_MOL as KELVIN_PER_KCAL_MOL
     from isopilot.chemistry.units import loading_unit as loading_unit
     from isopilot.chemistry.units import parse_quantity as parse_quantity
     from isopilot.chemistry.units import per_molecule as per_molecule
@@ -36,17 +41,10 @@ _HOMES = {
     "raspa.write": "raspa2_files raspa3_files",
     "settings": "ForceFieldSettings FrameworkSettings",
     "system": "Cell Component CriticalPoint ForceField Framework Gas Pocket Site System",
-    "units": "loading_unit parse_quantity per_molecule",
+    "units": "ATMOSPHERE BOLTZMANN ELEMENTARY_CHARGE KELVIN_PER_KCAL_MOL"
+    " loading_unit parse_quantity per_molecule",
 }
-_HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
-__all__ = sorted(_HOME_OF)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOME_OF:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOME_OF[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+_NAMES = LazyNames(__name__, _HOMES)
+__all__ = _NAMES.names()
+__getattr__ = _NAMES.load
+__dir__ = _NAMES.names

@@ -5,8 +5,9 @@ docs/reweighting.md and docs/coexistence.md give the methods.
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from isopilot.lazy import LazyNames
 
 if TYPE_CHECKING:
     from isopilot.thermo.coexistence import find_coexistence as find_coexistence
@@ -35,11 +36,7 @@ _HOMES = {
     "macrostates": "Macrostates largest_change ln_pi_from_collection stitch",
     "reweighting": "reweight",
 }
-_HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
-__all__ = sorted(_HOME_OF)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOME_OF:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOME_OF[name]}"), name)
+_NAMES = LazyNames(__name__, _HOMES)
+__all__ = _NAMES.names()
+__getattr__ = _NAMES.load
+__dir__ = _NAMES.names

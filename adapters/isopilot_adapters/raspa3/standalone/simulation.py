@@ -9,10 +9,8 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from isopilot import InputError, Point, suggest
-from isopilot.chemistry.system import Component, System
-from isopilot.files.text import read_text
-from isopilot.task import Value
+from isopilot import InputError, Point, Value, read_text, suggest
+from isopilot.chemistry import Component, System
 from isopilot_adapters.raspa.task import swept
 
 INPUT = "simulation.json"
