@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from isopilot import Adsorbate, Adsorption, Layout, analyze
+from isopilot import Adsorbate, Adsorption, Column, Layout, analyze
 from isopilot.campaign.observables import beyond_capacity, observables
 
 METHANE = Adsorbate("methane", 16.04, 0.25, critical=(190.6, 4.6e6, 0.011))
@@ -41,3 +41,13 @@ def test_a_loading_beyond_what_the_cell_can_hold_is_noticed():
     counts = np.random.default_rng(1).poisson(10, 3000)
     assert not found(box, methane=counts + 140)[1]  # as dense as solid methane
     assert found(box, methane=counts + 400)[1]
+
+
+@pytest.mark.parametrize("role", ["extra", "witness"])
+def test_an_energy_that_is_always_zero_has_no_interval(role):
+    layout = Layout((Column("y"), Column("coulomb", "K", role)))
+    columns = {"y": np.zeros(1000), "coulomb": np.zeros(1000)}
+    analyses = {each.name: analyze(columns[each.name]) for each in layout.columns}
+    values = observables(layout, analyses, [columns])
+    assert values["coulomb"] == {"mean": 0, "half_width": None, "uSE": None, "unit": "K"}
+    assert values["y"]["upper_bound"] > 0

@@ -13,7 +13,7 @@ from isopilot.campaign.folder import Rows
 from isopilot.campaign.result import stored_unit
 from isopilot.campaign.summary import Estimate
 from isopilot.chemistry.units import AVOGADRO, BOLTZMANN, KELVIN_PER_KJ_MOL, per_molecule
-from isopilot.layout import ENERGY, Adsorbate, Adsorption, Layout, count_column
+from isopilot.layout import ENERGY, Adsorbate, Adsorption, Column, Layout, count_column
 from isopilot.thermo.enthalpy import enthalpy, selectivity
 
 Found = stats.Analysis | stats.Estimate | None
@@ -37,11 +37,18 @@ def observables(
     for column in layout.columns:
         if column.name in covered and (column.name, column.role) != (ENERGY, "target"):
             continue
-        if column.name in analyses and (pooled or column.role == "target"):
+        if pooled and _is_idle(column, pooled[column.name]):
+            found[column.name] = no_estimate(column.unit) | {"mean": 0.0}
+        elif column.name in analyses and (pooled or column.role == "target"):
             found[column.name] = _estimate(analyses[column.name], column.unit)
         elif pooled:
             found[column.name] = _estimate(stats.estimate(pooled[column.name]), column.unit)
     return found
+
+
+def _is_idle(column: Column, samples: Rows) -> bool:
+    """Zero throughout, like a term that is switched off. The bound on a zero is one of counts."""
+    return column.role != "target" and not column.counts and len(samples) > 0 and not samples.any()
 
 
 def beyond_capacity(layout: Layout, analyses: Mapping[str, stats.Analysis]) -> bool:
