@@ -34,3 +34,6 @@ def test_a_name_is_no_formula_in_a_spreadsheet():
 
 def test_a_mean_is_rounded_to_its_error():
     assert plus_minus(22.41971, 0.0416) == "22.420 ± 0.042"
+    assert plus_minus(5432.1, 250) == "5432 ± 250"
+    assert plus_minus(1.2341e-9, 5.6e-11) == "1.234e-09 ± 5.6e-11"
+    assert plus_minus(-1.2341e9, 5.6e7) == "-1.234e+09 ± 5.6e+07"

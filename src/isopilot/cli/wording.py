@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from isopilot.campaign.reading import Progress
 from isopilot.campaign.result import Result
+from isopilot.files.rows import plus_minus
 
 
 def printable(text: object) -> str:
@@ -36,11 +36,7 @@ def interval(estimate: Mapping[str, Any] | None) -> str:
         return f"< {estimate['upper_bound']:.2g}"
     if not (width := estimate["half_width"]):
         return f"{mean:.4g} ± ?"
-    places = 1 - math.floor(math.log10(width))
-    if places > 7 or max(abs(mean), width) >= 1e7:
-        digits = math.floor(math.log10(max(abs(mean), width))) + places
-        return f"{mean:.{digits}e} ± {width:.1e}"
-    return f"{mean:.{max(places, 0)}f} ± {width:.{max(places, 0)}f}"
+    return plus_minus(mean, width)
 
 
 def value(name: str, given: object, *, state: bool) -> str:
