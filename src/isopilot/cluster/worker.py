@@ -22,6 +22,7 @@ from isopilot.cluster.luggage import read_orders, thaw
 from isopilot.cluster.script import notice
 from isopilot.cluster.sizing import is_wasteful
 from isopilot.errors import InputError, IsopilotError
+from isopilot.files.paths import expanded
 from isopilot.supervisor.job import Job
 from isopilot.supervisor.pool import Pool
 from isopilot.supervisor.signals import Alarm
@@ -143,9 +144,9 @@ def _home(plan: Plan, attempt: Attempt) -> Iterator[Path]:
         yield attempt.work
         return
     with plan.source.blame("executor", "scratch"):
-        if "$" in (expanded := os.path.expandvars(written)):
+        if "$" in (filled := os.path.expandvars(written)):
             raise InputError(f'scratch "{written}" names a variable that is not set on the node')
-    scratch = plan.source.folder / Path(expanded).expanduser()
+    scratch = plan.source.folder / expanded(filled)
     scratch.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory("", "isopilot-", scratch, ignore_cleanup_errors=True) as home:
         yield Path(home)
