@@ -15,7 +15,6 @@ from isopilot.report.stored import Box, axis_units, kind_of
 
 #: Points are shown in this order; "flagged" is a point that converged with a flag.
 URGENCY = ("failed", "unconverged", "flagged", "running", "converged", "pending", "cancelled")
-TROUBLES = URGENCY[:3]
 
 _FULL_DIGITS_UP_TO = 5000  # points
 _MOST_ESTIMATES = 1_200_000  # some 10 MB in the page
