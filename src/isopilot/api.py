@@ -28,7 +28,7 @@ def open(folder: str | Path) -> Campaign:
 
 
 def check(file: str | Path, out: str | Path | None = None) -> Changes:
-    """Validate a campaign file, and say what running it would do. Nothing is launched."""
+    """Validate a campaign file, and say what running it would do. No point is started."""
     from isopilot.campaign.changes import changes
     from isopilot.campaign.plan import Plan
 

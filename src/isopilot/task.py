@@ -1,7 +1,10 @@
 """``TaskInterface``, which an engine's adapter implements, and the values that cross it.
 
-An adapter never starts, watches or stops a process, and keeps no state between calls: one
-instance serves many points from many threads, and any call may be the first after a restart.
+An adapter never starts, watches or stops a segment. ``find`` and ``describe``, which ``check``
+calls too, may run the engine briefly, to learn its version or what it makes of an input.
+
+It may cache, but relies on no state between calls: one instance serves many points from many
+threads, and any call may be the first after a restart.
 """
 
 from __future__ import annotations
