@@ -26,6 +26,17 @@ def no_estimate(unit: str) -> Estimate:
     return {"mean": None, "half_width": None, "uSE": None, "unit": unit}
 
 
+def stored_scale(box: Adsorption, gas: Adsorbate) -> float:
+    """The loading that one molecule in the box makes, in the unit in which it is stored."""
+    return per_molecule(
+        stored_unit(box.mass),
+        molar_mass=gas.molar_mass,
+        mass=box.mass,
+        volume=box.volume,
+        unit_cells=box.unit_cells,
+    )
+
+
 def observables(
     layout: Layout, analyses: Mapping[str, stats.Analysis], used: Sequence[Mapping[str, Rows]]
 ) -> dict[str, Estimate]:
@@ -74,13 +85,7 @@ def _adsorption(
     for gas in box.adsorbates:
         column = count_column(gas.name)
         count: Found = analyses.get(column) or (stats.estimate(pooled[column]) if pooled else None)
-        scale = per_molecule(
-            unit,
-            molar_mass=gas.molar_mass,
-            mass=box.mass,
-            volume=box.volume,
-            unit_cells=box.unit_cells,
-        )
+        scale = stored_scale(box, gas)
         yield named("loading", gas), _estimate(count, unit, scale)
         if box.void_fraction and box.bulk_density is not None:
             pores = box.void_fraction * box.volume * 1e-30

@@ -11,9 +11,9 @@ import numpy as np
 
 from isopilot import stats
 from isopilot.campaign.folder import Rows
+from isopilot.campaign.observables import stored_scale
 from isopilot.campaign.reading import Campaign, Samples
 from isopilot.campaign.result import stored_unit
-from isopilot.chemistry.units import per_molecule
 from isopilot.layout import Column, Layout, count_column
 from isopilot.report.stored import stop_of
 
@@ -66,16 +66,8 @@ def _columns(layout: Layout) -> Iterator[_Shown]:
         if not (box and (gas := gases.get(column.name))):
             yield _Shown(column, column.name, column.unit)
             continue
-        unit = stored_unit(box.mass)
-        scale = per_molecule(
-            unit,
-            molar_mass=gas.molar_mass,
-            mass=box.mass,
-            volume=box.volume,
-            unit_cells=box.unit_cells,
-        )
         name = f"loading:{gas.name}" if len(gases) > 1 else "loading"
-        yield _Shown(column, name, unit, scale, "loading")
+        yield _Shown(column, name, stored_unit(box.mass), stored_scale(box, gas), "loading")
 
 
 def _length(chain: Samples) -> int:
