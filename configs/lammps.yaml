@@ -1,4 +1,4 @@
-# Methane in IRMOF-1 on LAMMPS: pip install "isopilot[lammps]"
+# Methane in IRMOF-1 on LAMMPS: pip install "lammps[mpi]"
 engine: lammps
 frameworks: [../example_data/IRMOF-1.cif]
 gases: [methane]

@@ -13,7 +13,7 @@ from pathlib import Path
 from isopilot import InputError
 from isopilot_adapters.external import ExternalOptions, find_executable
 
-HOW_TO_GET = 'pip install "isopilot[lammps]", or name your own build as `executable`.'
+HOW_TO_GET = 'pip install "lammps[mpi]", or name your own build as `executable`.'
 _NAMES = ("lmp", "lmp_serial", "lmp_mpi")
 
 

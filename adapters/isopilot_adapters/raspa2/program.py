@@ -14,7 +14,7 @@ from isopilot import LOG, InputError
 from isopilot_adapters.external import ExternalOptions, find_executable, locate
 from isopilot_adapters.raspa.task import run_briefly
 
-HOW_TO_GET = "Install it with pip install 'isopilot[raspa2]', or build github.com/iRASPA/RASPA2."
+HOW_TO_GET = "Install it with pip install raspa2==2.0.4, or build github.com/iRASPA/RASPA2."
 _VERSION = re.compile(rb"RASPA (2\.\d+\.\d+)")
 
 

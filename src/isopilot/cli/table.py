@@ -1,47 +1,66 @@
-"""Results as a plain table, printed as they come."""
+"""Results as a plain table, printed as they come. Each gas of a mixture has a row of its own."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
+from typing import Any
 
 from isopilot.campaign.result import Result
 from isopilot.cli import wording
 
 _MEASURED = 1000  # rows that fix the columns' widths
+_OF_ONE_GAS = ("loading", "excess", "enthalpy")
 
 
 def table_lines(outline: Result, points: Iterable[Result]) -> Iterator[str]:
-    names, observables = list(outline["parameters"]), outline["observables"]
-    units = [
-        f"{name} ({each['unit']})" if each["unit"] else name for name, each in observables.items()
-    ]
-    head = [*map(wording.printable, [*names, *units]), "t0", "cycles", "CPU", "status"]
-    rows = (row for point in points for row in _rows(point, names, list(observables)))
+    by_gas = _by_gas(outline["observables"])
+    units = {name: each["unit"] for found in by_gas.values() for name, each in found.items()}
+    parameters = outline["parameters"] | ({"of": ""} if any(by_gas) else {})
+    titles = [f"{name} ({unit})" if unit else name for name, unit in units.items()]
+    head = [*map(wording.printable, [*parameters, *titles]), "t0", "cycles", "CPU", "status"]
+    rows = (row for point in points for row in _rows(point, list(parameters), list(units)))
     first = [head, *islice(rows, _MEASURED)]
     widths = [max(map(len, column)) for column in zip(*first, strict=True)]
-    words = {
-        index for index, name in enumerate(names) if isinstance(outline["parameters"][name], str)
-    }
+    words = {index for index, value in enumerate(parameters.values()) if isinstance(value, str)}
     for *cells, last in chain(first, rows):
         padded = (
             cell.ljust(widths[index]) if index in words else cell.rjust(widths[index])
             for index, cell in enumerate(cells)
         )
-        yield "  ".join([*padded, last])
+        yield "  ".join([*padded, last]).rstrip()
+
+
+def _by_gas(observables: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """What belongs to no one gas of a mixture goes with the first."""
+    found: dict[str, dict[str, Any]] = {}
+    for name, estimate in observables.items():
+        kind, _, gas = name.partition(":")
+        if gas and kind in _OF_ONE_GAS:
+            found.setdefault(gas, {})[kind] = estimate
+        else:
+            found.setdefault(next(iter(found), ""), {})[name] = estimate
+    return found or {"": {}}
 
 
 def _rows(point: Result, names: list[str], observables: list[str]) -> Iterator[list[str]]:
-    given = point["parameters"]
-    state = [wording.value(name, given.get(name, ""), state="gas" in given) for name in names]
     spent = ["", "", ""]
     if point["cycles"]:
         t0 = "" if point["t0"] is None else f"{point['t0']:,}"
         spent = [t0, f"{point['cycles']:,}", wording.duration(point["cpu_seconds"])]
-    for branch, found in (point.get("branches") or {"": point["observables"]}).items():
-        notes = [branch, *point["flags"], "earlier plan" if point.get("earlier") else ""]
-        status = point["status"] + (f" ({', '.join(filter(None, notes))})" if any(notes) else "")
-        if point["status"] in ("failed", "unconverged"):
-            status += f": {point['reason']}"
-        values = [wording.interval(found.get(name)) for name in observables]
-        yield [*state, *values, *spent, wording.printable(status)]
+    for branch, estimates in (point.get("branches") or {"": point["observables"]}).items():
+        ending = [*spent, _status(point, branch)]
+        for gas, found in _by_gas(estimates).items():
+            given = {"of": gas} | point["parameters"]
+            state = [wording.value(n, given.get(n, ""), state="gas" in given) for n in names]
+            values = [wording.interval(found[n]) if n in found else "" for n in observables]
+            yield [*state, *values, *ending]
+            ending = [""] * len(ending)
+
+
+def _status(point: Result, branch: str) -> str:
+    notes = [branch, *point["flags"], "earlier plan" if point.get("earlier") else ""]
+    status = point["status"] + (f" ({', '.join(filter(None, notes))})" if any(notes) else "")
+    if point["status"] in ("failed", "unconverged"):
+        status += f": {point['reason']}"
+    return wording.printable(status)
