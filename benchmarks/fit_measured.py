@@ -23,7 +23,7 @@ fit = {
     "campaign": "campaign.yaml",
     "reference": {"file": str(isotherm), "max_pressure": "1 bar", "loading": "absolute"},
     "parameters": ["CH4.epsilon"],
-    "iterations": 10,
+    "iterations": 9,
 }
 out.mkdir(parents=True, exist_ok=True)
 for name, settings in (("campaign", campaign), ("fit", fit)):

@@ -1,4 +1,4 @@
-"""Adaptive Rate Monte Carlo: Cosseddu and Infante, J. Chem. Theory Comput. 13, 297 (2017).
+"""Adaptive Rate Monte Carlo: Cosseddu et al., J. Chem. Theory Comput. 13, 297 (2017).
 
 A ``Walk`` is nothing but the steps that it has taken, so a stored history rebuilds it.
 """

@@ -51,6 +51,8 @@ def fit_figure(descriptors: Sequence[Mapping[str, Any]]) -> Figure:
         if each["fitted"]:
             means, bars = (np.take(each[key], order) for key in ("fitted", "half_widths"))
             axes.errorbar(x, means, bars, fmt=".-", c=_RED, ms=size, lw=1, label="fitted")
+        if each["axes"][0] == "pressure (Pa)":
+            axes.ticklabel_format(axis="x", scilimits=(0, 3), useMathText=True)
         title = each["label"] + (" (validation)" if each["validation"] else "")
         axes.set_title(_plain(title).replace(": ", ":\n", 1), fontsize=9)
         axes.set(xlabel=_plain(each["axes"][0]), ylabel=_plain(each["axes"][1]))
