@@ -40,6 +40,7 @@ CASES = {
         {"frameworks": ["../example_data/IRMOF-1.cif"], "pressures": ["0.5 bar", "2 bar"]},
         3000,
     ),
+    "Cu-BTC": Case("co2.yaml", {"pressures": ["0.3 bar"], "stop": {"precision": "15%"}}, 4000),
     "mixture": Case("mixture.yaml", {"stop": {"precision": "5%"}}, 4000),
     "stepped": Case("stepped.yaml", {}, 3000),
 }
@@ -117,7 +118,13 @@ def protocols(precision, points, seconds, baseline):
     """For each: the CPU seconds, the widest relative half-width, and whether it is extrapolated."""
     cycle = sum(each.seconds for each in baseline)
     paper = [-(-(each.t0 + PAPER) // PAPER_CHECK) * PAPER_CHECK for each in baseline]
-    widths = (e["half_width"] / e["mean"] for point in points for _, e in loadings(point))
+    estimates = [estimate for point in points for _, estimate in loadings(point)]
+    widths = (each["half_width"] / each["mean"] for each in estimates)
+    errors = (1.96 * each["uSE"] / each["mean"] for each in estimates)
+
+    def one_length(width):
+        return max(each.needs(width) for each in baseline) * cycle, width, True
+
     return {
         "fixed, 50,000 + 50,000": (2 * FIXED * cycle, max(b.width(FIXED) for b in baseline), True),
         "the paper's": (
@@ -125,7 +132,8 @@ def protocols(precision, points, seconds, baseline):
             max(each.width(PAPER) for each in baseline),
             any(cycles > each.cycles for cycles, each in zip(paper, baseline, strict=True)),
         ),
-        "one length": (max(each.needs(precision) for each in baseline) * cycle, precision, True),
+        "one length, to the target": one_length(precision),
+        "one length, to isopilot's error": one_length(max(errors)),
         "isopilot": (seconds, max(widths), False),
     }
 
@@ -152,7 +160,7 @@ def print_points(measured):
             notes = {
                 point["status"]: point["status"] != "converged",
                 f"second chain: {point.get('second_chain')}": "second_chain" in point,
-                "the fixed protocol is too short": theirs.width(FIXED) > precision,
+                "the fixed protocol cannot reach 2%": theirs.width(FIXED) > 0.02,
                 "one chain misses a branch": "branches" in point,
                 "the timed run is too short to be sure": not theirs.settled,
             }

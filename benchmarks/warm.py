@@ -10,16 +10,19 @@ from tempfile import TemporaryDirectory
 import isopilot
 
 FRAMEWORK = Path(__file__).parents[1] / "example_data" / "IRMOF-1.cif"
-CASES = [("methane", "298 K", "8 bar", "10 bar", "2%"), ("Xe", "180 K", "12 kPa", "16 kPa", "5%")]
+CASES = [
+    ("methane", "298 K", "8 bar", "10 bar", {"precision": "2%"}),
+    ("Xe", "180 K", "12 kPa", "16 kPa", {"production_cycles": 2000}),
+]
 
 
-def last_point(gas, temperature, pressures, precision):
+def last_point(gas, temperature, pressures, stop):
     campaign = {
         "frameworks": [str(FRAMEWORK)],
         "gases": [gas],
         "temperatures": [temperature],
         "pressures": pressures,
-        "stop": {"precision": precision},
+        "stop": stop,
         "warm_start": True,
         "chains": 1,
     }
@@ -32,9 +35,9 @@ def last_point(gas, temperature, pressures, precision):
 
 def main():
     print("| Point | Start | Transient | Cycles | CPU, s | Loading |\n|---|---|---|---|---|---|")
-    for gas, temperature, below, pressure, precision in CASES:
+    for gas, temperature, below, pressure, stop in CASES:
         for start, pressures in {"empty": [pressure], below: [below, pressure]}.items():
-            point = last_point(gas, temperature, pressures, precision)
+            point = last_point(gas, temperature, pressures, stop)
             loading = point["observables"]["loading"]
             print(
                 f"| {gas}, {temperature}, {pressure} | {start} | {point['t0']:,} |"

@@ -1,10 +1,12 @@
-# Xenon fills IRMOF-1 in a step at 180 K. Points that may be caught in one state get a second chain.
+# Methane fills IRMOF-1 in a step at 140 K. The points on both sides of it get a second chain.
+# The full pore fluctuates slowly, and takes most of the three minutes of CPU.
 frameworks: [../example_data/IRMOF-1.cif]
-gases: [Xe]
-temperatures: [180 K]
-pressures: [1 kPa, 3 kPa, 12 kPa]
-# To close in on the step, where the points cost the most:
-# refine: {tolerance: 10%, max_points: 8}
-# cpu_budget: 20 min
+gases: [methane]
+temperatures: [140 K]
+pressures: [2 kPa, 6 kPa, 30 kPa]
 stop:
   precision: 5%
+  max_cycles: 40000
+# To close in on the step, where points cost the most:
+# refine: {tolerance: 10%, max_points: 8}
+# cpu_budget: 30 min
