@@ -6,6 +6,7 @@ python -m benchmarks.scale [plan] [live] [short] [overhead] [--tenth]
 import argparse
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -150,13 +151,18 @@ def overhead(folder, share):
         os.waitid(os.P_PID, run.pid, os.WEXITED | os.WNOWAIT)
         own = sum(psutil.Process(run.pid).cpu_times()[:2])
     wall, campaign = time.monotonic() - began, isopilot.open(folder / "m.yaml")
-    status = campaign.status()
+    status, before = campaign.status(), resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run(
+        [*ISOPILOT, "run", folder / "m.yaml"], check=True, **QUIET
+    )  # it launches nothing
+    start_up = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - sum(before[:2])
     written = sum(
         each["samples"] for p in campaign.results() for each in campaign.segments(p["id"])
     )
     print(
         f"the methane isotherm in {wall:.0f} s: engines {status.cpu_seconds:.1f} CPU-s, supervisor "
-        f"{own:.2f} CPU-s with its start-up ({own / status.cpu_seconds:.1%}); "
+        f"{own:.2f} CPU-s ({own / status.cpu_seconds:.1%}), or "
+        f"{(own - start_up) / status.cpu_seconds:.1%} without its {start_up:.2f} s of start-up; "
         f"{1 - status.cycles / written:.2%} of the cycles came after a deciding check"
     )
 

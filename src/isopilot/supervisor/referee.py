@@ -9,6 +9,8 @@ import numpy as np
 from isopilot.campaign.folder import Rows
 from isopilot.stats import StopRule, Verdict, judge
 
+_EARLIEST = 0.7  # of the cycles that a verdict expects; few chains stop sooner
+
 
 class Referee:
     """``finished`` chains no longer grow. ``judged`` is the length at which ``growing`` was last
@@ -43,6 +45,13 @@ class Referee:
     def next_check(self) -> int:
         due = self.rule.next_check(self.earlier + self._passed) - self.earlier
         return max(due, self._passed + 1)
+
+    @property
+    def cycles_to_decision(self) -> int:
+        """Until the first check that is likely to stop the chain. Those before it can wait."""
+        expected = self.verdict.expected_cycles if self.verdict else None
+        soonest = _EARLIEST * expected - self.earlier if expected else 0
+        return max(self.next_check, int(soonest)) - self.length
 
     def add(self, rows: Rows) -> None:
         if self.stopped:

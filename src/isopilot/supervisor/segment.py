@@ -21,6 +21,7 @@ from isopilot.supervisor.wake import QUIET, SLOW_POLL, SOONEST, Doorbell, pause
 from isopilot.task import LOG, Adapter, Failure, Point, Segment
 
 COMMIT_EVERY = 15.0  # seconds; with the engine's own interval, the most work that a power cut loses
+_REPORT_EVERY = 0.9  # seconds
 _LOG_TAIL = 2000  # bytes
 
 
@@ -121,18 +122,21 @@ class SegmentRun:
                 silence = f"stalled: the engine gave no sample for {limits.stalled_after:g} s"
                 self._failure = Failure("stall", silence)
                 return
-            if limits.cpu_seconds < math.inf and now - counted > SLOW_POLL:
-                process.cpu_seconds(children=True)  # a launcher uses next to none itself
+            budgeted = limits.cpu_seconds < math.inf
+            if now - counted > _REPORT_EVERY:
+                process.cpu_seconds(children=budgeted)  # a launcher uses next to none itself
+                self._account(process, now)
+                self._report(rate)
                 counted = now
-            self._account(process, now)
-            self._report(rate)
+            elif budgeted:
+                self._account(process, now)
             if now - committed > COMMIT_EVERY:
                 self._checkpoint(running=True)
                 ledger.commit()
                 committed = now
             if now - heard > QUIET:
                 doorbell.arm()
-            wanted = ledger.referee.next_check - ledger.referee.length
+            wanted = ledger.referee.cycles_to_decision
             wait = pause(wanted, rate, now - heard, now - (first[0] if first else self._began))
             limits.wake.wait(min(wait, max(limits.cpu_seconds - self._entry.cpu_seconds, SOONEST)))
 
