@@ -12,7 +12,6 @@ import json
 import os
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -184,11 +183,10 @@ def main():
     parser.add_argument("--keep", type=Path, help="a new folder in which to leave the campaigns")
     given = parser.parse_args()
     names = given.cases or list(CASES)
-    with TemporaryDirectory() as scratch, ThreadPoolExecutor() as cases:
+    with TemporaryDirectory() as scratch:
         folder = (given.keep or Path(scratch, "cost")).absolute()
         folder.mkdir()
-        found = cases.map(lambda name: measure(name, folder, given.scale), names)
-        measured = dict(zip(names, found, strict=True))
+        measured = {name: measure(name, folder, given.scale) for name in names}
     print_totals(measured)
     print_points(measured)
 
