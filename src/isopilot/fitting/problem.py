@@ -10,6 +10,7 @@ from isopilot.campaign.grid import digest
 from isopilot.campaign.model import validate
 from isopilot.campaign.source import Source
 from isopilot.errors import InputError, suggest
+from isopilot.files.paths import expanded
 from isopilot.fitting.chemistry import systems
 from isopilot.fitting.distributions import Distribution
 from isopilot.fitting.parameters import Parameters
@@ -34,7 +35,7 @@ class Problem:
                 )
             self.settings = settings = validate(FitSettings, source.data)
         with source.blame("campaign"):
-            campaign = Source.read(file.parent / Path(settings.campaign).expanduser())
+            campaign = Source.read(file.parent / expanded(settings.campaign))
             self.template = Template(campaign, settings.parameters)
         parameters = Parameters(source, settings, self.template)
         self._states = self._campaign_states(parameters.placeholders)

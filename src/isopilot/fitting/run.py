@@ -12,6 +12,7 @@ from isopilot.campaign.grid import digest
 from isopilot.campaign.lock import CampaignLock
 from isopilot.errors import InputError, StoreError
 from isopilot.files.figures import save_figure
+from isopilot.files.paths import expanded
 from isopilot.fitting.armc import Walk
 from isopilot.fitting.conclusion import conclude, outline
 from isopilot.fitting.history import History, Line
@@ -52,7 +53,7 @@ def solve(
     jobs: int | None = None,
     watcher: Callable[[Walk], None] = lambda _: None,
 ) -> Fit:
-    root = (Path(out).expanduser() if out else problem.source.path.with_suffix(".fit")).absolute()
+    root = (expanded(out) if out else problem.source.path.with_suffix(".fit")).absolute()
     if root.is_file():
         raise InputError("this is a file; name a folder for the fit", file=root)
     root.mkdir(parents=True, exist_ok=True)
