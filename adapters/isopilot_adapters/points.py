@@ -11,15 +11,22 @@ if TYPE_CHECKING:
     from isopilot import Value
     from isopilot.chemistry import System
 
+_STATE = ("framework", "gas", "temperature", "pressure")
+
+
+def swept(point: Point) -> dict[str, Value]:
+    """The values that a point gives to the engine's own keywords."""
+    return {name: value for name, value in point.parameters.items() if name not in _STATE}
+
 
 def system_of(point: Point) -> System:
     """For an engine that was given no template."""
     if not point.system:
         raise InputError("give frameworks and gases, or a template", key=("engine",))
-    if swept := set(point.parameters) - {"framework", "gas", "temperature", "pressure"}:
+    if names := swept(point):
         raise InputError(
             "only a template's input can be swept; give one, or take out the sweep",
-            key=("sweep", min(swept)),
+            key=("sweep", min(names)),
         )
     return point.system
 

@@ -25,10 +25,10 @@ from isopilot import (
     Sample,
     Segment,
     TaskInterface,
-    Value,
 )
 from isopilot.chemistry import System
 from isopilot_adapters.external import ExternalOptions, Template, command_line
+from isopilot_adapters.points import swept
 from isopilot_adapters.raspa import columns
 from isopilot_adapters.raspa.cycles import Cycle
 from isopilot_adapters.raspa.header import Header
@@ -36,17 +36,11 @@ from isopilot_adapters.raspa.report import CYCLE, Dialect, Reading
 
 #: A chain's first segment ends here, so that the next can suit its cycle to the loading.
 FIRST_SEGMENT = 500
-_STATE = ("framework", "gas", "temperature", "pressure")
 _PATIENCE = 600  # seconds for RASPA to read its input and print one cycle
 
 
 class RaspaOptions(ExternalOptions):
     cycle: Cycle = "fixed"
-
-
-def swept(point: Point) -> dict[str, Value]:
-    """The values that a point gives to the engine's own keywords."""
-    return {name: value for name, value in point.parameters.items() if name not in _STATE}
 
 
 def check_state(point: Point) -> None:

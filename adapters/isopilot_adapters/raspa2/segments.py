@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from isopilot import InputError, Point, Segment
+from isopilot_adapters.points import swept
 from isopilot_adapters.raspa.cycles import LEAST_MOVES, ample_moves
-from isopilot_adapters.raspa.task import FIRST_SEGMENT, swept
+from isopilot_adapters.raspa.task import FIRST_SEGMENT
 from isopilot_adapters.raspa2.directives import Directives
 from isopilot_adapters.raspa2.inputs import MANAGED
 from isopilot_adapters.raspa2.keywords import is_number

@@ -26,6 +26,7 @@ from isopilot import (
     suggest,
 )
 from isopilot.chemistry import System
+from isopilot_adapters.points import swept
 from isopilot_adapters.raspa3 import child
 from isopilot_adapters.raspa3.child.protocol import (
     JOB,
@@ -140,13 +141,12 @@ def _system(point: Point) -> System:
 
 
 def _check_names(point: Point) -> None:
-    for name in point.parameters:
-        if name not in ("framework", "gas", "temperature", "pressure"):
-            raise InputError(
-                f'the embedded engine has no value "{name}" to sweep; take it out, or give a '
-                "template for RASPA3's executable",
-                key=("sweep", name),
-            )
+    if names := list(swept(point)):
+        raise InputError(
+            f'the embedded engine has no value "{names[0]}" to sweep; take it out, or give a '
+            "template for RASPA3's executable",
+            key=("sweep", names[0]),
+        )
     known = ("loading", "enthalpy", "selectivity", "density", "energy")
     for name in point.observables:
         if name.partition(":")[0] not in known:

@@ -11,7 +11,7 @@ from typing import Any
 
 from isopilot import InputError, Point, Value, read_text, suggest
 from isopilot.chemistry import Component, System
-from isopilot_adapters.raspa.task import swept
+from isopilot_adapters.points import swept
 
 INPUT = "simulation.json"
 #: The key of the production cycles up to release 3.1.0, and after it.
