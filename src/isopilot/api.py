@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from isopilot.campaign.reading import Campaign
 from isopilot.campaign.store import Store, default_folder
@@ -90,16 +90,10 @@ def run_plan(
     await_room(root)
     await_collection(root)
     with Alarm() as alarm, Keeper(plan, root, retry_failed=retry_failed) as keeper:
-
-        def watch(*news: Any) -> None:
-            watcher(*news)
-            if keeper.store.cancelled:
-                alarm.interrupt()
-
         over = True
         if executor == "local":
             withdraw(keeper.index)
-            run_locally(keeper, jobs or usable_cores(), alarm, watch)
+            run_locally(keeper, jobs or usable_cores(), alarm, watcher)
         else:
             from isopilot.cluster.controller import Controller
             from isopilot.cluster.scheduler import Commands

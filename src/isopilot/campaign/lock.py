@@ -24,7 +24,7 @@ from isopilot.files.atomic import write_json
 
 _HOLDER = "supervisor.json"
 _HEARTBEAT = 15.0
-_SILENCE = 120.0  # seconds after which a holder on another host is dead; NFS caches times for 60
+_SILENCE = 120.0  # seconds after which a process on another host is dead; NFS caches times for 60
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 
 
@@ -45,13 +45,20 @@ class Holder:
         return f"pid {self.pid} on host {self.host}"
 
 
+def is_fresh(heartbeat: Path) -> bool:
+    try:
+        return time.time() - heartbeat.stat().st_mtime < _SILENCE
+    except OSError:
+        return False
+
+
 def living_holder(folder: Path) -> Holder | None:
     try:
         holder = Holder(**json.loads((folder / _HOLDER).read_bytes()))
         if holder.inode != folder.stat().st_ino:
             return None
         if holder.host != socket.gethostname():
-            return holder if time.time() - (folder / _HOLDER).stat().st_mtime < _SILENCE else None
+            return holder if is_fresh(folder / _HOLDER) else None
         process = psutil.Process(holder.pid)
         same = abs(process.create_time() - holder.started) < 2
         return holder if same and process.status() != psutil.STATUS_ZOMBIE else None

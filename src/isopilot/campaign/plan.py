@@ -6,7 +6,6 @@ import glob
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -93,7 +92,6 @@ class Plan:
         return Point(point_id, given, system, self.settings.observables)
 
     def manifest(self) -> Manifest:
-        engine = asdict(self.engine)
         return Manifest(
             format=FORMAT,
             isopilot=__version__,
@@ -105,7 +103,10 @@ class Plan:
             ),
             engine={
                 "name": self.settings.engine_name,
-                **{k: engine[k] for k in ("version", "citation", "title", "sampling")},
+                "version": self.engine.version,
+                "citation": self.engine.citation,
+                "title": self.engine.title,
+                "sampling": self.engine.sampling,
             },
             goal=self.goal,
             grid=self.grid,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from isopilot.campaign.index import BATCH, Index, read_summary
-from isopilot.campaign.lock import living_holder
+from isopilot.campaign.lock import is_fresh, living_holder
 from isopilot.campaign.result import Result, flat, result
 from isopilot.campaign.store import Store
 from isopilot.campaign.summary import STATUSES, Status, Summary
@@ -26,7 +25,6 @@ T = TypeVar("T")
 
 ALLOCATIONS = "allocations"  # the folder in which a cluster's workers run
 HEARTBEAT = "running.json"  # each of them keeps one fresh
-_SILENCE = 120.0  # seconds; NFS caches times for 60
 _TROUBLES_SHOWN = 10
 
 
@@ -61,13 +59,6 @@ def batches(items: Iterable[T]) -> Iterator[list[T]]:
     rest = iter(items)
     while batch := list(islice(rest, BATCH)):
         yield batch
-
-
-def is_fresh(heartbeat: Path) -> bool:
-    try:
-        return time.time() - heartbeat.stat().st_mtime < _SILENCE
-    except OSError:
-        return False
 
 
 class Campaign:

@@ -25,7 +25,8 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 
-from isopilot.campaign.reading import ALLOCATIONS, HEARTBEAT, is_fresh
+from isopilot.campaign.lock import is_fresh
+from isopilot.campaign.reading import ALLOCATIONS, HEARTBEAT
 from isopilot.campaign.store import FORMAT, read_versioned
 from isopilot.campaign.summary import Summary
 from isopilot.errors import StoreError

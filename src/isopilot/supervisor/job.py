@@ -44,7 +44,6 @@ class Job:
     def __init__(self, plan: Plan, folder: Path, order: Order) -> None:
         self.order = order
         self.summary = Summary("running", parameters=dict(order.parameters))
-        self.launched = False
         self._plan = plan
         self._folder = PointFolder(folder)
         self._interrupted = threading.Event()
@@ -175,7 +174,6 @@ class Job:
         ledger.commit()  # from here on the seed is spent
         if ledger.segment.start == "warm" and not self._borrow_configuration():
             ledger.segment.start = "empty"
-        self.launched = True
         deadline = time.monotonic() + self._seconds_left()
         cpu_left = (self.order.allowance or math.inf) - ledger.record.cpu_seconds
         stalled_after = plan.settings.failures.stalled_after

@@ -27,6 +27,8 @@ def run_locally(keeper: Keeper, jobs: int, alarm: Alarm, watcher: Watcher) -> No
             while supervisor.busy < jobs and not alarm.interrupted and supervisor.start_next():
                 pass
             watcher(finished, supervisor.running)
+            if keeper.store.cancelled:
+                alarm.interrupt()
             if supervisor.finished:
                 return
             alarm.sleep(_TICK)
