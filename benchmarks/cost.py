@@ -1,6 +1,6 @@
 """The CPU of whole isotherms: the fixed protocol, the pyMSER paper's, one length, and isopilot.
 
-python -m benchmarks.cost [CASE ...] [--scale 1] [--keep FOLDER]
+python -m benchmarks.cost [CASE ...] [--seed 1] [--scale 1] [--keep FOLDER]
 
 The three baselines share one timed run of each point, with RASPA's cycle and the usual 1 : 1 : 2
 moves. What is marked ~ is extrapolated from it. They are given every benefit of the doubt: no CPU
@@ -12,6 +12,7 @@ import json
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -28,20 +29,19 @@ PAPER, PAPER_CHECK = 10_000, 1000  # production cycles, and those between looks 
 @dataclass(frozen=True)
 class Case:
     config: str
-    changes: dict
-    timed: int  # cycles of the baseline at each point
+    timed: dict  # the baseline's cycles at each pressure: most where the loading is least certain
+    loose: str = ""  # a second target, beside 2%
+    framework: str = ""  # in place of the config's
 
 
+METHANE = ("0.5 bar", "1 bar", "2.5 bar", "5 bar", "10 bar", "20 bar", "30 bar")
 CASES = {
-    "methane": Case("methane.yaml", {}, 11_000),
-    "CO2": Case(
-        "co2.yaml",
-        {"frameworks": ["../example_data/IRMOF-1.cif"], "pressures": ["0.5 bar", "2 bar"]},
-        3000,
-    ),
-    "Cu-BTC": Case("co2.yaml", {"pressures": ["0.3 bar"], "stop": {"precision": "15%"}}, 4000),
-    "mixture": Case("mixture.yaml", {"stop": {"precision": "5%"}}, 4000),
-    "stepped": Case("stepped.yaml", {}, 3000),
+    "methane": Case("methane.yaml", dict.fromkeys(METHANE, 11_000)),
+    "mixture": Case("mixture.yaml", {"1 bar": 15_000, "3 bar": 15_000, "10 bar": 15_000}, "5%"),
+    "stepped": Case("stepped.yaml", {"2 kPa": 30_000, "6 kPa": 40_000, "30 kPa": 8000}, "5%"),
+    "CO2": Case("co2.yaml", {"0.5 bar": 7000, "2 bar": 7000}, "5%", "../example_data/IRMOF-1.cif"),
+    "Cu-BTC": Case("co2.yaml", {"0.3 bar": 25_000, "1 bar": 6000, "3 bar": 1500, "10 bar": 1000}),
+    "Cu-BTC-point": Case("co2.yaml", {"0.3 bar": 25_000}, "15%"),
 }
 
 
@@ -64,7 +64,7 @@ class Timed:
 
 
 def run(campaign, file):
-    """The campaign, and the CPU seconds of the command with all that it started."""
+    """The CPU seconds of the command, with all that it started."""
     file.write_text(json.dumps(campaign))
     command = [sys.executable, "-m", "isopilot", "run", file]
     with file.with_suffix(".log").open("w") as log:
@@ -72,7 +72,7 @@ def run(campaign, file):
         _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     assert process.returncode in (0, 1), file.with_suffix(".log").read_text()
-    return isopilot.open(file), usage.ru_utime + usage.ru_stime
+    return usage.ru_utime + usage.ru_stime
 
 
 def loadings(point):
@@ -86,7 +86,9 @@ def loadings(point):
     ]
 
 
-def timed(campaign, point):
+def timed(file):
+    campaign = isopilot.open(file)
+    (point,) = campaign.results()
     (chain,) = campaign.samples(point["id"])
     counts = [x for name, x in chain.columns.items() if name != "energy"]
     t0 = int(equilibrate(sum(counts), ADF_test=False, print_results=False)["t0"])
@@ -101,16 +103,39 @@ def timed(campaign, point):
     )
 
 
-def measure(name, folder, scale):
+def campaign_of(case, seed):
+    campaign = Source.read(CONFIGS / case.config).data
+    frameworks = [case.framework] if case.framework else campaign["frameworks"]
+    frameworks = [str(CONFIGS / each) for each in frameworks]
+    return campaign | {"frameworks": frameworks, "pressures": list(case.timed), "seed": seed}
+
+
+def baseline_of(case, folder, seed, scale):
+    """Each point is a campaign, for a length of its own. Cases that share a point share its run."""
+    usual = campaign_of(case, seed) | {"engine": {"name": "raspa3", "cycle": "raspa"}, "chains": 1}
+    stem = f"baseline-{Path(case.config).stem}-{Path(usual['frameworks'][0]).stem}"
+    campaigns = {
+        folder / f"{stem}-{pressure.replace(' ', '')}.yaml": usual
+        | {
+            "pressures": [pressure],
+            "stop": dict.fromkeys(("production_cycles", "max_cycles"), round(cycles * scale)),
+        }
+        for pressure, cycles in case.timed.items()
+    }
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(run, campaigns.values(), campaigns))
+    return list(map(timed, campaigns))
+
+
+def measure(name, folder, seed, scale):
+    """For each target: its title, and what isopilot and the baseline gave."""
     case = CASES[name]
-    campaign = Source.read(CONFIGS / case.config).data | case.changes
-    campaign["frameworks"] = [str(CONFIGS / each) for each in campaign["frameworks"]]
-    stop = dict.fromkeys(("production_cycles", "max_cycles"), round(case.timed * scale))
-    usual = {"engine": {"name": "raspa3", "cycle": "raspa"}, "chains": 1, "stop": stop}
-    ours, seconds = run(campaign, folder / f"{name}.yaml")
-    theirs, _ = run(campaign | usual, folder / f"{name}-baseline.yaml")
-    precision = float(campaign["stop"]["precision"].rstrip("%")) / 100
-    return precision, list(ours.results()), seconds, [timed(theirs, p) for p in theirs.results()]
+    baseline = baseline_of(case, folder, seed, scale)
+    for target in filter(None, ("2%", case.loose)):
+        file = folder / f"{name}-{target[:-1]}.yaml"
+        seconds = run(campaign_of(case, seed) | {"stop": {"precision": target}}, file)
+        points = list(isopilot.open(file).results())
+        yield f"{name}, to {target}", (float(target[:-1]) / 100, points, seconds, baseline)
 
 
 def protocols(precision, points, seconds, baseline):
@@ -140,15 +165,13 @@ def protocols(precision, points, seconds, baseline):
 def print_totals(measured):
     print("| Case | Protocol | CPU, s | Widest interval | Times isopilot's CPU |")
     print("|---|---|---|---|---|")
-    for name, (precision, points, seconds, baseline) in measured.items():
-        head = f"{name}, to {precision:.0%}"
+    for head, (precision, points, seconds, baseline) in measured.items():
         for protocol, (cpu, width, guess) in protocols(
             precision, points, seconds, baseline
         ).items():
             about = "~" * guess
             cells = (head, protocol, f"{about}{cpu:,.0f}", f"{about}{width:.1%}")
             print(f"| {' | '.join(cells)} | {cpu / seconds:.1f} |")
-            head = ""
 
 
 def print_points(measured):
@@ -179,6 +202,7 @@ def print_points(measured):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {list(CASES)}")
+    parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--scale", type=float, default=1.0, help="time so many times as long")
     parser.add_argument("--keep", type=Path, help="a new folder in which to leave the campaigns")
     given = parser.parse_args()
@@ -186,7 +210,9 @@ def main():
     with TemporaryDirectory() as scratch:
         folder = (given.keep or Path(scratch, "cost")).absolute()
         folder.mkdir()
-        measured = {name: measure(name, folder, given.scale) for name in names}
+        measured = {}
+        for name in names:
+            measured.update(measure(name, folder, given.seed, given.scale))
     print_totals(measured)
     print_points(measured)
 

@@ -100,42 +100,76 @@ def job(gas, **options):
     return job_of(segment, system, adapter_of(**options).options)
 
 
-def tallies(plain, biased):
-    return {"plain_swap": Tally(1e4, 1e4 * plain), "swap": Tally(1e4, 1e4 * biased)}
+def swaps(*acceptances):
+    return [Tally(1e4, 1e4 * each) for each in acceptances]
 
 
-def time_shares(of, mix, loading):
-    (cost,), (counts,) = moves.costs(of, loading), mix
-    return counts["plain_swap"] * cost["plain_swap"] / (counts["swap"] * cost["swap"])
+def after_the_pilot(of, loading, *acceptances):
+    pilot = moves.first_mix(of, loading)
+    return moves.next_mix(of, pilot, moves.PILOT, loading, swaps(*acceptances))
 
 
-def test_the_cheaper_swap_gets_most_of_the_time():
+def seconds(of, mix, loading):
+    """What a cycle spends on swaps and on local moves, by the model."""
+    (cost,), (counts,), swap = moves.costs(of, loading), mix, moves.chosen_swap(mix)
+    return counts[swap] * cost[swap], (sum(counts.values()) - counts[swap]) * cost["local"]
+
+
+@pytest.mark.parametrize(
+    ("loading", "acceptance", "swap", "local"),
+    [
+        (0.001, 0.001, "swap:1", 0.05),  # swaps fail for want of gas
+        (50, 0.45, "swap:3", 0.05),
+        (50, 0.1, "swap:3", 0.3),
+        (50, 0.005, "swap:10", 0.395),
+    ],
+)
+@pytest.mark.parametrize("gas", ["methane", "CO2"])
+def test_harder_swaps_get_more_trials_and_more_local_moves(gas, loading, acceptance, swap, local):
+    mix = after_the_pilot(job(gas), [loading], acceptance)
+    swapping, moving = seconds(job(gas), mix, [loading])
+    assert moves.chosen_swap(mix) == swap
+    assert moving / (moving + swapping) == pytest.approx(local, abs=1e-3)
+
+
+def test_a_hard_point_has_longer_cycles_within_a_limit():
     methane = job("methane")
-    pilot = moves.first_mix(methane, [50])
-    dilute = moves.next_mix(methane, pilot, moves.PILOT, [50], [tallies(0.3, 0.55)])
-    dense = moves.next_mix(methane, pilot, moves.PILOT, [50], [tallies(0.001, 0.015)])
-    assert time_shares(methane, pilot, [50]) == pytest.approx(1)
-    assert time_shares(methane, dilute, [50]) > 4
-    assert time_shares(methane, dense, [50]) < 1 / 4
-    assert dense[0]["translation"] > 2 * dilute[0]["translation"]
+    easy, medium, hard = (
+        sum(seconds(methane, after_the_pilot(methane, [50], each), [50]))
+        for each in (0.6, 0.25, 1e-4)
+    )
+    assert (medium / easy, hard / easy) == pytest.approx((1.6, 2), rel=1e-3)
+
+
+def test_ten_trials_are_kept_although_more_of_their_swaps_succeed():
+    methane = job("methane")
+    mix = after_the_pilot(methane, [130], 0.012)
+    assert moves.next_mix(methane, mix, 1024, [130], swaps(0.03)) is mix
+    assert moves.chosen_swap(moves.next_mix(methane, mix, 1024, [130], swaps(0.3))) == "swap:3"
 
 
 def test_after_the_pilot_only_a_large_change_moves_the_mix():
-    methane, swaps = job("methane"), [tallies(0.3, 0.55)]
-    mix = moves.next_mix(methane, [], moves.PILOT, [30], swaps)
-    assert moves.next_mix(methane, mix, 1024, [36], swaps) is mix
-    assert moves.next_mix(methane, mix, 1024, [150], swaps)[0]["swap"] > 2 * mix[0]["swap"]
+    methane = job("methane")
+    mix = after_the_pilot(methane, [30], 0.45)
+    assert moves.next_mix(methane, mix, 1024, [36], swaps(0.4)) is mix
+    fuller = moves.next_mix(methane, mix, 1024, [150], swaps(0.4))
+    assert fuller[0]["swap:3"] > 2 * mix[0]["swap:3"]
 
 
 def test_the_gas_that_swaps_less_readily_gets_more_moves():
-    swaps = [tallies(0.3, 0.5), tallies(0.15, 0.25)]
-    easy, hard = moves.next_mix(job({"Kr": 0.8, "Xe": 0.2}), [], moves.PILOT, [9, 9], swaps)
-    assert hard["plain_swap"] == pytest.approx(2 * easy["plain_swap"], rel=0.01)
+    easy, hard = after_the_pilot(job({"Kr": 0.8, "Xe": 0.2}), [9, 9], 0.5, 0.25)
+    assert hard["swap:3"] == pytest.approx(2 * easy["swap:3"], rel=0.01)
+
+
+def test_a_trace_gas_does_not_make_a_point_hard():
+    mix = after_the_pilot(job({"Kr": 0.999, "Xe": 0.001}), [30, 0.01], 0.5, 0.005)
+    assert moves.chosen_swap(mix) == "swap:3"
+    assert mix[1]["swap:3"] == pytest.approx(4 * mix[0]["swap:3"])
 
 
 def test_a_users_moves_keep_their_proportions_and_raspas_length():
     own = job("methane", moves={"translation": 1, "rotation": 5, "reinsertion": 1, "swap": 2})
-    mix = moves.next_mix(own, moves.first_mix(own, [0]), 512, [80], [tallies(0, 0.5)])
+    mix = moves.next_mix(own, moves.first_mix(own, [0]), 512, [80], swaps(0.5))
     assert mix == [{"translation": 20, "reinsertion": 20, "swap": 40}]
     assert moves.resumed_mix(own, [75], mix) == mix
     assert moves.resumed_mix(job("methane"), [75], mix) == moves.first_mix(job("methane"), [75])

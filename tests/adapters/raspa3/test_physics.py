@@ -1,5 +1,7 @@
 """The embedded engine against exact results and RASPA2's."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -30,7 +32,7 @@ def agrees(series, expected, *, within):
     return abs(found.mean - expected) < 3.5 * found.uSE
 
 
-@pytest.mark.parametrize(("molecules", "cycles"), [(0.02, 20_000), (3, 5000), (40, 10_000)])
+@pytest.mark.parametrize(("molecules", "cycles"), [(0.02, 20_000), (3, 5000), (40, 15_000)])
 def test_an_ideal_gas_holds_fV_over_kT(tmp_path, molecules, cycles):
     counts = run(tmp_path, ideal_gas("A", molecules), cycles).samples[:, 0]
     assert agrees(counts, molecules, within=0.025 * molecules**0.5)
@@ -38,7 +40,7 @@ def test_an_ideal_gas_holds_fV_over_kT(tmp_path, molecules, cycles):
 
 
 def test_an_ideal_mixture_has_the_composition_of_the_bulk(tmp_path):
-    samples = run(tmp_path, ideal_gas({"A": 0.15, "B": 0.85}, 40), 6000).samples
+    samples = run(tmp_path, ideal_gas({"A": 0.15, "B": 0.85}, 40), 10_000).samples
     assert agrees(samples[:, 0], 6, within=0.06)
     assert agrees(samples[:, 1], 34, within=0.2)
 
@@ -97,6 +99,20 @@ def test_a_gas_under_two_names_is_the_pure_gas_by_either_swap(tmp_path):
     assert energies.max() < 20_000
 
 
+@pytest.mark.parametrize(("pressure", "swap"), [(3e6, "swap:1"), (3e7, "swap:3")])
+def test_swaps_with_few_trials_agree_with_plain_ones(tmp_path, pressure, swap):
+    """A bent molecule, so that an orientation matters, and a count of each kind of trial."""
+    bent = {"atoms": [["CH4", 0, 0, 0], ["CH4", 0, 0, 1.5], ["CH4", 0, 1.4, 2]]}
+    fluid = {"cutoff": "6 A", "temperature": 800.0, "pressure": pressure, "gases": {"A": bent}}
+    system = system_of("A", {"box": "12 A"}, **fluid)
+    chosen, plain = run(tmp_path, system, 40_000), {"plain_swap": 4, "rotation": 1}
+    assert swap in json.loads((chosen.segment.folder / "state.json").read_text())["mix"][0]
+    expected = run(tmp_path, system, 40_000, moves=plain).samples[200:].T
+    for ours, theirs in zip(chosen.samples[200:].T, expected, strict=True):
+        a, b = estimate(ours), estimate(theirs)
+        assert abs(a.mean - b.mean) < 3.5 * np.hypot(a.uSE, b.uSE) < 0.1 * theirs.std()
+
+
 OVERRIDES = {
     "Zn-CH4": {"epsilon": "300 K", "sigma": "3 A"},
     "CH4-CH4": {"epsilon": "90 K", "sigma": "4 A"},
@@ -116,7 +132,7 @@ OVERRIDES = {
 def test_the_energy_is_that_of_the_saved_configuration(tmp_path, data, gas, cif, forcefield):
     framework = {"file": str(data / "structures" / f"{cif}.cif")}
     system = system_of(gas, framework, **forcefield)
-    done = run(tmp_path, system, 6)
+    done = run(tmp_path, system, 15)
     (frame,) = read_xyz(done.checkpoint()[0] / "configuration.xyz")
     *counts, reported = done.samples[-1]
     assert frame[3].max() == sum(counts) > 3

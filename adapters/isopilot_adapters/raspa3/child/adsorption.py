@@ -16,7 +16,8 @@ from typing import Any
 
 from isopilot_adapters.raspa3.child import memory, moves
 from isopilot_adapters.raspa3.child.build import Builder, monte_carlo
-from isopilot_adapters.raspa3.child.library import KELVIN, raspalib
+from isopilot_adapters.raspa3.child.energy import Energy
+from isopilot_adapters.raspa3.child.library import raspalib
 from isopilot_adapters.raspa3.child.protocol import Box, Job, Mix, State
 
 _FEWEST_ATTEMPTS = 20  # raspalib's own floor
@@ -30,6 +31,7 @@ class GrandCanonical:
     def __init__(self, job: Job, previous: State | None) -> None:
         self._job = job
         self._builder = Builder(job)
+        self._energy_offset = self._builder.energy_offset()
         self._seeds = random.Random(job["seed"])
         self._line = "%d " * len(job["gases"]) + "%.10g\n"
         box = previous["boxes"][0] if previous else job["boxes"][0]
@@ -45,15 +47,12 @@ class GrandCanonical:
         if self._ballast is not None and moves.is_due(done):
             self._reconsider(done)
         self._advance()
+        self._energy.update()
         self._seen.append(self._counts)
         return self._line % (*self._counts, self.energy())
 
     def energy(self) -> float:
-        """Summed afresh: raspalib's running total leaves out plain insertions."""
-        if not any(self._counts):
-            return 0.0
-        energy: float = self._system.compute_total_energies().potential_energy()
-        return energy * KELVIN
+        return self._energy.kelvin if any(self._counts) else 0.0
 
     def boxes(self) -> list[Box]:
         return [self._builder.read(self._system)]
@@ -87,6 +86,8 @@ class GrandCanonical:
         self._simulation = monte_carlo(systems, self._seeds.getrandbits(31))
         self._system = self._simulation.systems[0]
         self._ballast = memory.molecule_count(self._simulation.systems[1]) if fixed else None
+        tracked = not any("plain_swap" in each for each in mix)  # its insertions are left out
+        self._energy = Energy(self._system, self._energy_offset if tracked else None)
         self._counts: list[int] = self._system.number_of_molecules_per_component
         self._begin_tally()
 
@@ -102,10 +103,8 @@ class GrandCanonical:
 
     def _reconsider(self, done: int) -> None:
         loading = [sum(each) / len(each) for each in zip(*self._seen, strict=True)]
-        tallies = [
-            {name: tally.since(before[name]) for name, tally in _swaps(gas).items()}
-            for gas, before in zip(self._system.components, self._swaps_before, strict=True)
-        ]
+        now = map(_swaps, self._system.components)
+        tallies = list(map(moves.Tally.since, now, self._swaps_before))
         mix = moves.next_mix(self._job, self.mix, done, loading, tallies)
         if mix is self.mix:
             self._begin_tally()
@@ -113,10 +112,10 @@ class GrandCanonical:
             self._begin(self.boxes()[0], mix)
 
 
-def _swaps(component: Any) -> dict[str, moves.Tally]:
-    kinds = {"plain_swap": raspalib.Move.Types.SWAP, "swap": raspalib.Move.Types.SWAP_CBMC}
-    found = {name: component.mc_moves_statistics[kind] for name, kind in kinds.items()}
-    return {
-        name: moves.Tally(sum(each.total_counts), sum(each.total_accepted))
-        for name, each in found.items()
-    }
+def _swaps(component: Any) -> moves.Tally:
+    kinds = raspalib.Move.Types.SWAP, raspalib.Move.Types.SWAP_CBMC
+    found = [component.mc_moves_statistics[kind] for kind in kinds]
+    return moves.Tally(
+        sum(sum(each.total_counts) for each in found),
+        sum(sum(each.total_accepted) for each in found),
+    )

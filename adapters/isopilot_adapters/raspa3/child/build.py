@@ -9,13 +9,15 @@ from typing import Any
 
 from isopilot_adapters.raspa3.child import memory
 from isopilot_adapters.raspa3.child.library import raspalib
-from isopilot_adapters.raspa3.child.protocol import Atom, Box, Host, Job, Mix, Weights
+from isopilot_adapters.raspa3.child.moves import TRIALS, chosen_swap
+from isopilot_adapters.raspa3.child.protocol import Atom, Box, Host, Job, Mix, Vector, Weights
 
 _PROBABILITIES = {
     "translation": "translation_probability",
     "rotation": "rotation_probability",
     "reinsertion": "reinsertion_cbmc_probability",
     "swap": "swap_cbmc_probability",
+    **dict.fromkeys(TRIALS, "swap_cbmc_probability"),
     "plain_swap": "swap_probability",
     "transfer": "gibbs_swap_cbmc_probability",
     "volume": "gibbs_volume_change_probability",
@@ -32,10 +34,7 @@ class Builder:
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._forcefield = self._lennard_jones(job["sites"])
-        for first, second, epsilon, sigma in job["pairs"]:
-            model = self._lennard_jones([(epsilon, sigma)] * 2)
-            memory.set_pair(self._forcefield, first, second, model, epsilon)
+        self._forcefield = self._whole_forcefield()
         self._framework: Any = None
         self._framework_atoms: list[Any] = []
         if host := job["host"]:
@@ -49,8 +48,12 @@ class Builder:
         It gets ``scatter`` more molecules of each gas, wherever raspalib finds room.
         """
         gases = self._job["gases"]
+        forcefield = self._forcefield
+        if swap := chosen_swap(moves):
+            forcefield = self._whole_forcefield()
+            memory.set_trials(forcefield, *TRIALS[swap])
         system = raspalib.System(
-            self._forcefield,
+            forcefield,
             None if self._framework else raspalib.SimulationBox(*box["edges"]),
             external_temperature=self._job["temperature"],
             external_pressure=_PRESSURE,
@@ -64,20 +67,12 @@ class Builder:
 
     def ballast(self) -> Any:
         """A box of one molecule, in which nothing ever happens."""
-        forcefield = self._lennard_jones([(0.0, 1.0)])
-        forcefield.use_charge = False
-        atoms, idle = _atoms([(0, (0.0, 0.0, 0.0), 0.0)]), _probabilities({"idle": 1.0})
-        gases = len(self._job["gases"])
-        gas = raspalib.Component(
-            forcefield, "ballast", *_CRITICAL_POINT, atoms, particle_probabilities=idle
-        )
-        return raspalib.System(
-            forcefield,
-            raspalib.SimulationBox(*[2 * self._job["cutoff"]] * 3),
-            components=[gas] * gases,
-            initial_positions=[[(0.0, 0.0, 0.0)]],
-            initial_number_of_molecules=[0] * gases,
-        )
+        return self._still_box([(0.0, 0.0, 0.0)])
+
+    def energy_offset(self) -> int | None:
+        """Where any system keeps its running energy, if that can be found."""
+        simulation = monte_carlo([self._still_box([(0.0, 0.0, 0.0), (0.0, 0.0, 0.9)])], seed=0)
+        return memory.energy_offset(simulation.systems[0])
 
     def read(self, system: Any) -> Box:
         """Where the molecules of ``system`` are now."""
@@ -91,6 +86,29 @@ class Builder:
             return {"edges": self._job["boxes"][0]["edges"], "positions": positions}
         box = system.simulation_box
         return {"edges": [box.length_a, box.length_b, box.length_c], "positions": positions}
+
+    def _still_box(self, positions: Sequence[Vector]) -> Any:
+        forcefield = self._lennard_jones([(1.0, 1.0)])
+        forcefield.use_charge = False
+        atoms, idle = _atoms([(0, (0.0, 0.0, 0.0), 0.0)]), _probabilities({"idle": 1.0})
+        gases = len(self._job["gases"])
+        gas = raspalib.Component(
+            forcefield, "still", *_CRITICAL_POINT, atoms, particle_probabilities=idle
+        )
+        return raspalib.System(
+            forcefield,
+            raspalib.SimulationBox(*[2 * self._job["cutoff"]] * 3),
+            components=[gas] * gases,
+            initial_positions=[positions],
+            initial_number_of_molecules=[0] * gases,
+        )
+
+    def _whole_forcefield(self) -> Any:
+        forcefield = self._lennard_jones(self._job["sites"])
+        for first, second, epsilon, sigma in self._job["pairs"]:
+            model = self._lennard_jones([(epsilon, sigma)] * 2)
+            memory.set_pair(forcefield, first, second, model, epsilon)
+        return forcefield
 
     def _lennard_jones(self, sites: Sequence[tuple[float, float]]) -> Any:
         job = self._job

@@ -1,35 +1,43 @@
 """Which moves a cycle is made of, and how many: pure functions of counts, never of the clock.
 
-The loading makes a random walk whose steps are the accepted swaps, so the cost of an independent
-sample follows the cost of an accepted swap. Counts cannot show the few molecules that linger in
-deep sites, which CBMC and local moves set free, so no kind of move is ever dropped.
-benchmarks/moves.py measures the outcome.
+The loading makes a random walk whose steps are the accepted swaps. A swap with few trials is the
+cheapest step, but it mostly takes back the last, loosely bound molecule. So the harder a swap is,
+the more trials it gets, and the more time goes on local moves, which make room and free the
+molecules that linger in deep sites. benchmarks/moves.py measures the outcome.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from isopilot_adapters.raspa3.child.protocol import Guest, Job, Mix, Weights
 
 USUAL = {"translation": 1.0, "rotation": 1.0, "reinsertion": 1.0, "swap": 2.0}
+#: The automatic mix has one kind of CBMC swap, which tries so many positions and orientations.
+TRIALS = {"swap:1": (1, 1), "swap:3": (3, 4), "swap:10": (10, 10)}
 PILOT = 128  # cycles; after these the mix only follows a large change
 _FEWEST = 20  # moves in RASPA's cycle, for each gas
 _LARGE_CHANGE = 1.5
-_LEAST_SHARE = 0.15  # of the time for swaps, for either kind
 _MOST_UNEVEN = 4.0  # a trace gas gets at most this many times the time of another
+_NEARLY_EMPTY = 2.0  # molecules; with fewer, a swap is rare for want of gas, and not of room
+# The ease of a point is the share of its swaps that are accepted, if they make three trials.
+_AS_IF_THREE = {"swap:1": 2.0, "swap:3": 1.0, "swap:10": 0.4}
+_EASY, _HARD = 0.4, 0.02
+_LEAST_LOCAL = 0.05  # of the time
+_LONGEST = 2.0  # times the cycle of an easy point
 
 
 class Tally(NamedTuple):
     tried: float
     accepted: float
 
+    @property
+    def acceptance(self) -> float:
+        return (1 + self.accepted) / (1 + self.tried)
+
     def since(self, earlier: Tally) -> Tally:
         return Tally(self.tried - earlier.tried, self.accepted - earlier.accepted)
-
-
-Tallies = Mapping[str, Tally]
 
 
 def is_due(cycles: int) -> bool:
@@ -37,39 +45,40 @@ def is_due(cycles: int) -> bool:
     return cycles >= 8 and cycles.bit_count() == 1
 
 
+def chosen_swap(mix: Mix) -> str | None:
+    """The key of ``TRIALS`` that an automatic mix uses."""
+    return next((name for name in mix[0] if name in TRIALS), None)
+
+
 def first_mix(job: Job, loading: Sequence[float]) -> Mix:
-    """The user's moves, or else a pilot that gives both kinds of swap the same time."""
+    """The user's moves, or else a pilot that suits most points."""
     if job["moves"] or job["cycle"] == "raspa":
         total = max(_FEWEST, sum(loading))
         return [scaled(job["moves"] or USUAL, gas, total) for gas in job["gases"]]
-    shares = {"plain_swap": 0.45, "swap": 0.45, "local": 0.1}
-    return [
-        _spend(_cycle_time(max(molecules, 5), cost), shares, cost, gas)
-        for gas, molecules, cost in zip(job["gases"], loading, costs(job, loading), strict=True)
-    ]
+    hoped = [max(each, 5) for each in loading]
+    return _automatic(job, hoped, "swap:3", _EASY / 2, needs=[1] * len(loading))
 
 
 def resumed_mix(job: Job, loading: Sequence[float], kept: Mix | None) -> Mix:
     """The mix of the checkpoint, unless the user has since asked for other moves."""
-    first = first_mix(job, loading)
     if kept is None or job["cycle"] == "raspa":
-        return first
+        return first_mix(job, loading)
     if job["moves"]:
         total = sum(kept[0].values())
         return [scaled(job["moves"], gas, max(total, _FEWEST)) for gas in job["gases"]]
-    return kept if kept[0].keys() == first[0].keys() else first
+    return kept if chosen_swap(kept) else first_mix(job, loading)
 
 
 def next_mix(
-    job: Job, mix: Mix, cycles: int, loading: Sequence[float], tallies: Sequence[Tallies]
+    job: Job, mix: Mix, cycles: int, loading: Sequence[float], swaps: Sequence[Tally]
 ) -> Mix:
     """The mix to go on with, given the mean ``loading`` and the swaps since the last look."""
-    if cycles > PILOT and not all(map(_tried_enough, tallies)):
+    if cycles > PILOT and any(each.tried < 500 for each in swaps):
         return mix  # the segment has only just begun
-    if job["moves"] or cycles < PILOT // 2:
-        proposed = first_mix(job, loading)
+    if (swap := chosen_swap(mix)) and cycles >= PILOT // 2:
+        proposed = _cheapest(job, loading, swap, swaps)
     else:
-        proposed = _cheapest(job, loading, tallies)
+        proposed = first_mix(job, loading)
     return proposed if cycles <= PILOT or any(map(_differ, mix, proposed)) else mix
 
 
@@ -86,72 +95,56 @@ def scaled(weights: Weights, gas: Guest, total: float) -> Weights:
 
 def costs(job: Job, loading: Sequence[float]) -> list[Weights]:
     """For each gas, a model of each move's cost: roughly µs, though only the ratios matter."""
-    host = job["host"]
-    atoms = len(host["atoms"]) if host else 0.0
-    atoms += sum(
-        count * len(gas["atoms"]) for count, gas in zip(loading, job["gases"], strict=True)
-    )
-    site, fixed = (0.028 * atoms, 15.0) if job["charged"] else (0.011 * atoms, 2.0)
+    sizes = [len(gas["atoms"]) for gas in job["gases"]]
+    atoms = len(job["host"]["atoms"]) if job["host"] else 0.0
+    atoms += sum(count * size for count, size in zip(loading, sizes, strict=True))
+    site, fixed = (0.028 * atoms, 15.0) if job["charged"] else (0.011 * atoms, 3.0)
     return [
-        {
-            "plain_swap": fixed + 0.8 * site * len(gas["atoms"]),  # an overlap ends the sum early
-            "swap": fixed + 7.5 * site * len(gas["atoms"]),  # ten trials of each site
-            "local": fixed + 2 * site * len(gas["atoms"]),
+        {"local": fixed + 2 * site * size}
+        | {
+            name: fixed + site * (positions + orientations * (size - 1))
+            for name, (positions, orientations) in TRIALS.items()
         }
-        for gas in job["gases"]
+        for size in sizes
     ]
 
 
-def _cheapest(job: Job, loading: Sequence[float], tallies: Sequence[Tallies]) -> Mix:
-    """Each gas gets mostly its cheaper swap, and time for as many accepted swaps as the others
-    have: the relative error of its loading depends on that number, and hardly on the loading."""
-    gases, models = job["gases"], costs(job, loading)
-    prices = list(map(_prices, gases, models, tallies))
-    best = [min(each) for each in prices]
-    needs = [min(each, _MOST_UNEVEN * min(best)) for each in best]
-    time = sum(map(_cycle_time, loading, models)) / sum(needs)
-    shares = (_shares(*each, sum(loading)) for each in zip(gases, prices, tallies, strict=True))
-    return list(map(_spend, (time * need for need in needs), shares, models, gases))
+def _cheapest(job: Job, loading: Sequence[float], swap: str, swaps: Sequence[Tally]) -> Mix:
+    """The main gas decides the kind of swap. Each gas gets time for as many accepted swaps as the
+    others have: the relative error of its loading depends on that number, and hardly on N."""
+    models = costs(job, loading)
+    prices = [cost[swap] / each.acceptance for cost, each in zip(models, swaps, strict=True)]
+    needs = [min(each, _MOST_UNEVEN * min(prices)) for each in prices]
+    if sum(loading) < _NEARLY_EMPTY:
+        return _automatic(job, loading, "swap:1", _EASY, needs)
+    ease = _AS_IF_THREE[swap] * swaps[loading.index(max(loading))].acceptance
+    return _automatic(job, loading, "swap:10" if ease < _HARD else "swap:3", ease, needs)
 
 
-def _tried_enough(tallies: Tallies) -> bool:
-    return sum(tally.tried for tally in tallies.values()) >= 500
-
-
-def _prices(gas: Guest, cost: Weights, tallies: Tallies) -> tuple[float, float]:
-    """The cost of one step of the loading, by a plain swap and by CBMC.
-
-    A plain swap mostly takes back the last, loosely bound molecule, so one by CBMC is worth more,
-    and more still where it also chooses an orientation.
-    """
-    plain, biased = (
-        cost[name] * (1 + tallies[name].tried) / (1 + tallies[name].accepted)
-        for name in ("plain_swap", "swap")
-    )
-    return plain, biased / (2.5 if len(gas["atoms"]) > 1 else 1.3)
-
-
-def _shares(gas: Guest, prices: tuple[float, float], tallies: Tallies, molecules: float) -> Weights:
-    """How a gas's time is divided among the kinds of move. A packed pore gains a molecule only
-    after the others have made room."""
-    plain = min(max(1 / (1 + (prices[0] / prices[1]) ** 2), _LEAST_SHARE), 1 - _LEAST_SHARE)
-    packed = molecules > _FEWEST and tallies["swap"].accepted < 0.02 * tallies["swap"].tried
-    local = 0.5 if packed else 0.2 if len(gas["atoms"]) > 1 else 0.08
-    return {"plain_swap": (1 - local) * plain, "swap": (1 - local) * (1 - plain), "local": local}
+def _automatic(
+    job: Job, loading: Sequence[float], swap: str, ease: float, needs: Sequence[float]
+) -> Mix:
+    """A cycle whose time the gases share by their ``needs``."""
+    models, local = costs(job, loading), max(_EASY - ease, _LEAST_LOCAL)
+    time = sum(map(_cycle_time, loading, models)) * _stretch(ease) / sum(needs)
+    return [
+        {swap: time * need * (1 - local) / cost[swap]}
+        | scaled({"translation": 1.0, "rotation": 1.0}, gas, time * need * local / cost["local"])
+        for gas, cost, need in zip(job["gases"], models, needs, strict=True)
+    ]
 
 
 def _cycle_time(molecules: float, cost: Weights) -> float:
-    """Long enough that summing the energy is a small part, and short enough that the loading
-    remembers the last sample and that the stop rule's fewest cycles are not too many."""
-    return min(6 + 5 * molecules, 40 + 1.6 * molecules) * cost["plain_swap"]
+    """A cycle moves the loading about as far as one of RASPA's, so that a number of cycles means
+    what its users expect. A longer one would make the stop rule's fewest cycles dear."""
+    return (24 + 1.2 * molecules) * cost["swap:1"]
 
 
-def _spend(time: float, shares: Weights, cost: Weights, gas: Guest) -> Weights:
-    counts = {name: time * share / cost[name] for name, share in shares.items()}
-    local = scaled({"translation": 1.0, "rotation": 1.0}, gas, counts.pop("local"))
-    return {**counts, **local}
+def _stretch(ease: float) -> float:
+    """A hard point may hide slow modes, against which the fewest cycles are the only guard."""
+    return min(max(_EASY / ease, 1), _LONGEST)
 
 
 def _differ(old: Weights, new: Weights) -> bool:
     before, after = sum(old.values()), sum(new.values())
-    return max(before, after) > _LARGE_CHANGE * min(before, after)
+    return old.keys() != new.keys() or max(before, after) > _LARGE_CHANGE * min(before, after)
