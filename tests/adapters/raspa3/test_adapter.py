@@ -157,8 +157,8 @@ def test_after_the_pilot_only_a_large_change_moves_the_mix():
 
 
 def test_the_gas_that_swaps_less_readily_gets_more_moves():
-    easy, hard = after_the_pilot(job({"Kr": 0.8, "Xe": 0.2}), [9, 9], 0.5, 0.25)
-    assert hard["swap:3"] == pytest.approx(2 * easy["swap:3"], rel=0.01)
+    easy, hard = after_the_pilot(job({"Kr": 0.8, "Xe": 0.2}), [9, 9], 0.6, 0.4)
+    assert hard["swap:3"] == pytest.approx(2.25 * easy["swap:3"], rel=0.01)
 
 
 def test_a_trace_gas_does_not_make_a_point_hard():

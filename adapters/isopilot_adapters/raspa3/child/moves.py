@@ -110,10 +110,11 @@ def costs(job: Job, loading: Sequence[float]) -> list[Weights]:
 
 
 def _cheapest(job: Job, loading: Sequence[float], swap: str, swaps: Sequence[Tally]) -> Mix:
-    """The main gas decides the kind of swap. Each gas gets time for as many accepted swaps as the
-    others have: the relative error of its loading depends on that number, and hardly on N."""
+    """The main gas decides the kind of swap. Each gas gets time for as many lasting steps as the
+    others make: the relative error of its loading depends on that number, and hardly on N. The
+    share of accepted swaps that last is about the share of swaps that are accepted."""
     models = costs(job, loading)
-    prices = [cost[swap] / each.acceptance for cost, each in zip(models, swaps, strict=True)]
+    prices = [cost[swap] / each.acceptance**2 for cost, each in zip(models, swaps, strict=True)]
     needs = [min(each, _MOST_UNEVEN * min(prices)) for each in prices]
     if sum(loading) < _NEARLY_EMPTY:
         return _automatic(job, loading, "swap:1", _EASY, needs)
