@@ -39,7 +39,7 @@ _OUTPUTS = ("output", "bias_factors", "movies", "tmmc")
 
 
 class Standalone(RaspaTask):
-    how_to_get = "Get the executable from github.com/iRASPA/RASPA3."
+    how_to_get = "Install conda-forge's raspa3, or get it from github.com/iRASPA/RASPA3."
     dialect = DIALECT
 
     def find(self) -> Engine:
