@@ -94,8 +94,8 @@ class Raspa3Options(ExternalOptions):
             moves = "were displacements, and reinsertions and swaps with configurational bias"
         else:
             moves = (
-                "were displacements, and insertions and deletions with and without configurational"
-                " bias, in proportions set early in each chain"
+                "were displacements, and insertions and deletions with configurational bias over"
+                " one to ten trials, in numbers set early in each chain"
             )
         fixed = "A sample was taken after each cycle of a fixed number of them."
         return f"Trial moves {moves}. {fixed if self.gibbs else SAMPLING[self.cycle]}"
