@@ -74,6 +74,16 @@ def refinement(tolerance, precision):
         print(f"| {name} | {points:.1f} | {' | '.join(cells)} |")
 
 
+def limits():
+    """With no noise, the best spacing goes as |f″|^−0.4, and the error falls as 1 / points²."""
+    print("\nThe most that any choice of pressures could save, in RMS error, on a uniform grid")
+    print("| Isotherm | Times fewer points |\n|---|---|")
+    for name, isotherm in smooth(1).items():
+        bends = abs(np.diff([isotherm(p)[0] for p in FINE[::25]], 2, axis=0))
+        gains = (bends**2).mean(axis=0) ** 0.25 / (bends**0.4).mean(axis=0) ** 1.25
+        print(f"| {name} | {gains.max():.1f} |")
+
+
 def alarms(grids=(3, 5, 9, 17, 40), runs=200):
     print(f"\nIsotherms in which some point is doubted, of {runs}, at a precision of 2%")
     print(f"| Isotherm | {' | '.join(f'{each} points' for each in grids)} |")
@@ -94,4 +104,5 @@ def alarms(grids=(3, 5, 9, 17, 40), runs=200):
 
 if __name__ == "__main__":
     refinement(0.02, 0.02)
+    limits()
     alarms()
