@@ -32,7 +32,7 @@ def energies(chain, cycles=200):
 def sums(monkeypatch):
     """One entry for each time that the energy is summed afresh."""
     made, summed = [], Energy._sum
-    monkeypatch.setattr(Energy, "_sum", lambda self: made.append(self) or summed(self))
+    monkeypatch.setattr(Energy, "_sum", lambda self: made.append(1) or summed(self))
     return made
 
 
