@@ -2,7 +2,7 @@
 
 python -m benchmarks.cost [CASE ...] [--seeds N] [--scale 1] [--keep FOLDER]
 
-All the cases take 40 minutes on two cores, and methane alone takes 4.
+All the cases take 45 minutes on two cores, and methane alone takes 4.
 
 The three baselines share one timed run of each point, with RASPA's cycle and the usual 1 : 1 : 2
 moves. What is marked ~ is extrapolated from it. They are given every benefit of the doubt: the same
@@ -78,9 +78,9 @@ CASES = {  # the longest first, to keep the cores equally busy
     ),
     "Cu-BTC-point": Case("co2.yaml", "Cu-BTC", {"0.3 bar": 25_000}, 1, (TARGET, 15)),
     "stepped": Case(
-        "stepped.yaml", "IRMOF-1", {"2 kPa": 30_000, "6 kPa": 50_000, "30 kPa": 8000}, 2
+        "stepped.yaml", "IRMOF-1", {"2 kPa": 30_000, "6 kPa": 50_000, "30 kPa": 8000}, 6
     ),
-    "CO2": Case("co2.yaml", "IRMOF-1", {"0.5 bar": 7000, "2 bar": 7000}, 2),
+    "CO2": Case("co2.yaml", "IRMOF-1", {"0.5 bar": 7000, "2 bar": 7000}, 4),
     "mixture": Case(
         "mixture.yaml", "IRMOF-1", dict.fromkeys(("1 bar", "3 bar", "10 bar"), 15_000), 4
     ),

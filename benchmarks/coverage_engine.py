@@ -20,11 +20,11 @@ from benchmarks.coverage import row
 FRAMEWORK = Path(__file__).resolve().parents[1] / "example_data" / "IRMOF-1.cif"
 
 
-def point(pressure, seed, **stop):
+def point(temperature, pressure, seed, **stop):
     campaign = {
         "frameworks": [str(FRAMEWORK)],
         "gases": ["methane"],
-        "temperatures": ["298 K"],
+        "temperatures": [temperature],
         "pressures": [pressure],
         "stop": {"max_cycles": 10**8, **stop},
         "seed": seed,
@@ -40,13 +40,15 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=120)
     parser.add_argument("--precision", default="4%")
+    parser.add_argument("--temperature", default="298 K")
     parser.add_argument("--pressure", default="1 bar")
     parser.add_argument("--long", type=int, default=500_000, help="cycles of the reference")
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
+    state = partial(point, options.temperature, options.pressure)
     with ProcessPoolExecutor(options.jobs) as pool:
-        reference = pool.submit(point, options.pressure, 0, production_cycles=options.long)
-        short = partial(point, options.pressure, precision=options.precision)
+        reference = pool.submit(state, 0, production_cycles=options.long)
+        short = partial(state, precision=options.precision)
         runs, long = list(pool.map(short, range(1, options.seeds + 1))), reference.result()
     for name in ("loading", "enthalpy"):
         truth, found = long["observables"][name], [run["observables"][name] for run in runs]
