@@ -1,5 +1,5 @@
-# Methane fills IRMOF-1 in a step at 140 K. The points on both sides of it get a second chain.
-# The full pore fluctuates slowly, and takes most of the three minutes of CPU.
+# Methane fills IRMOF-1 in a step at 140 K. The full pore fluctuates slowly, may get a second
+# chain, and takes most of the minute of CPU.
 frameworks: [../example_data/IRMOF-1.cif]
 gases: [methane]
 temperatures: [140 K]
