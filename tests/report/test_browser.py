@@ -132,6 +132,9 @@ def test_a_point_shows_its_chains_its_cut_and_why_it_stopped(browser, screening)
     assert shown(split["branches"]["desorption"]["loading"]) in facts["Loading, desorption"]
     cuts = [f"cut at {chain.cut:,}" for chain in screening.samples(split["id"])]
     assert browser.texts("#point figure:first-child .remark") == cuts
+    remarks = browser.driver.find_elements("css selector", "#point figure:first-child .remark")
+    dilute, full = (each.rect["y"] for each in remarks)
+    assert dilute < full  # each label keeps to the side that its chain leaves free
     assert "Running precision" in browser.texts("#point figcaption")[1]
     assert browser.column("#point", "Seed") == [
         str(each["seed"]) for each in screening.segments(split["id"])

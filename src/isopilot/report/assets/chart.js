@@ -1,6 +1,6 @@
 // Draws layers on two axes as SVG. It knows nothing of campaigns.
 //   dots {points: [{x, y, dx, dy, hollow, bound, title, onclick}], shape}
-//   line {x, y, dash}     band {x, low, high}     span {from, to, text}
+//   line {x, y, dash}     band {x, low, high}     span {from, to, text, avoid: a y}
 // Each has a colour, and a label if it belongs in the legend.
 
 // Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -135,7 +135,8 @@ function drawLayer(layer, scales) {
   }
   const [left, right] = [x(layer.from), x(layer.to)];
   const flipped = right > box.right - 110;
-  const place = { x: right + (flipped ? -5 : 5), y: box.top + 17, "text-anchor": flipped && "end" };
+  const beneath = y(layer.avoid) < (box.top + box.bottom) / 2;
+  const place = { x: right + (flipped ? -5 : 5), y: beneath ? box.bottom - 9 : box.top + 17, "text-anchor": flipped && "end" };
   return [
     svg("rect", { x: left, y: box.top, width: right - left, height: box.bottom - box.top, opacity: 0.1, class: "cut" }),
     svg("path", { d: `M${right} ${box.top}V${box.bottom}`, stroke: "#444", "stroke-dasharray": "3 3" }),

@@ -21,7 +21,8 @@ function traceFigure(column, chains, row, scale) {
     const [from, colour] = [offset, COLOURS[index % COLOURS.length]];
     const x = cycle.map((each) => each + from);
     const label = chains.length > 1 && `chain ${index + 1}, ${STARTS[start] ?? start}`;
-    const span = { from, to: from + cut, text: cut < length ? `cut at ${grouped(cut)}` : "not used" };
+    const text = cut < length ? `cut at ${grouped(cut)}` : "not used";
+    const span = { from, to: from + cut, text, avoid: scaled(mean).at(-1) };
     offset += length;
     return [{ x, low: scaled(low), high: scaled(high), colour }, { x, y: scaled(mean), colour, label, weight: 1 }, ...(cut ? [span] : [])];
   });
