@@ -132,9 +132,12 @@ def test_a_point_shows_its_chains_its_cut_and_why_it_stopped(browser, screening)
     assert shown(split["branches"]["desorption"]["loading"]) in facts["Loading, desorption"]
     cuts = [f"cut at {chain.cut:,}" for chain in screening.samples(split["id"])]
     assert browser.texts("#point figure:first-child .remark") == cuts
-    remarks = browser.driver.find_elements("css selector", "#point figure:first-child .remark")
-    dilute, full = (each.rect["y"] for each in remarks)
-    assert dilute < full  # each label keeps to the side that its chain leaves free
+    # The loading has risen and the energy fallen: each label keeps to the side that is left free.
+    for figure, beneath in ("first", True), ("last", False):
+        chart = browser.driver.find_element("css selector", f"#point figure:{figure}-child .chart")
+        middle = chart.rect["y"] + chart.rect["height"] / 2
+        labels = chart.find_elements("class name", "remark")
+        assert [each.rect["y"] > middle for each in labels] == [beneath] * 2
     assert "Running precision" in browser.texts("#point figcaption")[1]
     assert browser.column("#point", "Seed") == [
         str(each["seed"]) for each in screening.segments(split["id"])
