@@ -19,12 +19,12 @@ function traceFigure(column, chains, row, scale) {
   const layers = chains.flatMap(({ start, cut, length }, index) => {
     const { cycle, low, mean, high } = column.chains[index];
     const [from, colour] = [offset, COLOURS[index % COLOURS.length]];
-    const x = cycle.map((each) => each + from);
+    const [x, y] = [cycle.map((each) => each + from), scaled(mean)];
     const label = chains.length > 1 && `chain ${index + 1}, ${STARTS[start] ?? start}`;
     const text = cut < length ? `cut at ${grouped(cut)}` : "not used";
-    const span = { from, to: from + cut, text, avoid: scaled(mean).at(-1) };
+    const span = { from, to: from + cut, text, avoid: y.at(-1) };
     offset += length;
-    return [{ x, low: scaled(low), high: scaled(high), colour }, { x, y: scaled(mean), colour, label, weight: 1 }, ...(cut ? [span] : [])];
+    return [{ x, low: scaled(low), high: scaled(high), colour }, { x, y, colour, label, weight: 1 }, ...(cut ? [span] : [])];
   });
   const observable = observableNamed(column.name);
   const result = observable && estimateAt(observable, row);
