@@ -8,8 +8,8 @@ Errors are those of straight lines on ln p against the exact curve, as shares of
 import numpy as np
 
 from benchmarks.isotherms import HIGH, LOW, half_widths, smooth, stepped, summary
-from isopilot.supervisor.doubts import doubts_along
-from isopilot.supervisor.refinement import affordable, gaps
+from isopilot.supervisor.scheduling.refinement import affordable, gaps
+from isopilot.supervisor.scheduling.second_chains import causes_along
 
 FINE = np.geomspace(LOW, HIGH, 1500)
 UNIFORM = np.unique(np.geomspace(5, 1000, 70).round().astype(int))  # sizes of grid
@@ -93,7 +93,7 @@ def alarms(grids=(3, 5, 9, 17, 40), runs=200):
         shares = (
             np.mean(
                 [
-                    bool(doubts_along(uniform(isotherms(random)[name], points, 0.02, random)))
+                    bool(causes_along(uniform(isotherms(random)[name], points, 0.02, random)))
                     for _ in range(runs)
                 ]
             )

@@ -19,17 +19,17 @@ from pathlib import Path
 import numpy as np
 
 import isopilot
-from isopilot.campaign.archives import archive, has_point
-from isopilot.campaign.index import read_summary
 from isopilot.campaign.plan import Plan
-from isopilot.campaign.source import Source
-from isopilot.campaign.store import Store
-from isopilot.cluster.bundle import Listing, open_bundles
+from isopilot.cluster.bundle import QueueListing, open_bundles
 from isopilot.cluster.controller import Controller
-from isopilot.cluster.luggage import read_orders
+from isopilot.cluster.frozen_plan import read_orders
 from isopilot.cluster.packing import ARCHIVE
-from isopilot.supervisor.keeper import Keeper
-from isopilot.supervisor.signals import Alarm
+from isopilot.files.yaml_source import Source
+from isopilot.store.archives import archive, has_point
+from isopilot.store.campaign_folder import Store
+from isopilot.store.index import read_summary
+from isopilot.supervisor.open_campaign import OpenCampaign
+from isopilot.supervisor.signals import StopSignal
 
 POINTS, NODES, CPUS = 1_270_000, 100, 32
 FINISHED = 40  # in each bundle
@@ -52,7 +52,7 @@ class Queue:
         return "1"
 
     def jobs(self, names):
-        return dict.fromkeys(names, Listing("1", "running"))
+        return dict.fromkeys(names, QueueListing("1", "running"))
 
 
 @contextmanager
@@ -75,9 +75,9 @@ def real_point(folder):
 
 
 def control(plan, root):
-    with Keeper(plan, root) as keeper:
-        controller = Controller(keeper, Queue(), None)
-        controller.run(Alarm(), lambda *_: None, detach=True)
+    with OpenCampaign(plan, root) as open_campaign:
+        controller = Controller(open_campaign, Queue(), None)
+        controller.run(StopSignal(), lambda *_: None, detach=True)
     return controller
 
 
@@ -116,8 +116,8 @@ def measure(folder):
         control(plan, root)
 
     play_workers(root, point, summary, plan.goal)
-    with Keeper(plan, root) as keeper:
-        controller = Controller(keeper, Queue(), None)
+    with OpenCampaign(plan, root) as open_campaign:
+        controller = Controller(open_campaign, Queue(), None)
         controller._inherit()
         with timed("adopting a point", NODES * FINISHED, "ms", 1e3):
             controller._step()

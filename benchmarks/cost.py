@@ -24,7 +24,7 @@ from tempfile import TemporaryDirectory
 import isopilot
 from benchmarks.coverage import row
 from benchmarks.moves import inefficiency
-from isopilot.campaign.source import Source
+from isopilot.files.yaml_source import Source
 from isopilot.pymser import equilibrate
 
 CONFIGS = Path(__file__).parents[1] / "configs"

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from isopilot.campaign.summary import Summary
+from isopilot.store.summary import Summary
 
 SITES = 200
 LOW, HIGH = 1e2, 1e6  # Pa

@@ -17,17 +17,17 @@ from pathlib import Path
 
 import numpy as np
 
-from isopilot.campaign.folder import PointFolder
-from isopilot.campaign.grid import Axis, Grid, token
-from isopilot.campaign.index import Index
-from isopilot.campaign.reading import Campaign, batches
-from isopilot.campaign.record import Record, SegmentRecord
 from isopilot.campaign.settings import Settings
-from isopilot.campaign.store import FORMAT, Manifest, Store
-from isopilot.campaign.summary import Summary
-from isopilot.layout import Adsorbate, Adsorption, Layout
-from isopilot.report.page import write_report
-from isopilot.report.points import Points
+from isopilot.engine.layout import Adsorbate, Adsorption, Layout
+from isopilot.report.html.page import write_report
+from isopilot.report.html.points import Points
+from isopilot.results.campaign import Campaign, batches
+from isopilot.store.campaign_folder import FORMAT, Manifest, Store
+from isopilot.store.grid import Axis, Grid, token
+from isopilot.store.index import Index
+from isopilot.store.point_folder import PointFolder
+from isopilot.store.record import Record, SegmentRecord
+from isopilot.store.summary import Summary
 
 GASES = {"methane": 16.04, "CO2": 44.01, "N2": 28.01}
 PRESSURES = [1e3, 3e3, 1e4, 3e4, 1e5, 2e5, 5e5, 1e6, 2e6, 3.5e6]

@@ -17,10 +17,10 @@ from pathlib import Path
 import psutil
 
 import isopilot
-from isopilot.campaign.index import Index
-from isopilot.campaign.reading import batches
-from isopilot.campaign.store import Store
-from isopilot.campaign.summary import Summary
+from isopilot.results.campaign import batches
+from isopilot.store.campaign_folder import Store
+from isopilot.store.index import Index
+from isopilot.store.summary import Summary
 
 ROOT = Path(__file__).parents[1]
 ISOPILOT = [sys.executable, "-m", "isopilot"]

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import psutil
 
-from isopilot.campaign.lock import living_holder
 from isopilot.campaign.plan import Plan
 from isopilot.service import client, control, waiting
+from isopilot.store.lock import living_holder
 
 MODEL = Path(__file__).parents[1].absolute() / "tests" / "fakes" / "model.py"
 IDLE = 60  # seconds

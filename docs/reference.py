@@ -14,7 +14,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 import typer
 
 from isopilot.cli.app import build_app
-from isopilot.starter.schema import Json, campaign_schema, fit_schema, schema_text
+from isopilot.scaffold.schema import Json, campaign_schema, fit_schema, schema_text
 
 ROOT = Path(__file__).parents[1]
 HEAD = """\

@@ -6,15 +6,15 @@ import logging
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from isopilot.campaign.reading import Campaign
-from isopilot.campaign.store import Store, default_folder
 from isopilot.errors import InputError
 from isopilot.files.paths import expanded
+from isopilot.results.campaign import Campaign
+from isopilot.store.campaign_folder import Store, default_folder
 
 if TYPE_CHECKING:
-    from isopilot.campaign.changes import Changes
     from isopilot.campaign.plan import Plan
-    from isopilot.supervisor.local import Watcher
+    from isopilot.results.changes import Changes
+    from isopilot.supervisor.loop import Watcher
 
 log = logging.getLogger("isopilot")
 
@@ -29,8 +29,8 @@ def open(folder: str | Path) -> Campaign:
 
 def check(file: str | Path, out: str | Path | None = None) -> Changes:
     """Validate a campaign file, and say what running it would do. No point is started."""
-    from isopilot.campaign.changes import changes
     from isopilot.campaign.plan import Plan
+    from isopilot.results.changes import changes
 
     return changes(Plan.read(file), folder_for(file, out))
 
@@ -73,14 +73,14 @@ def run_plan(
     detach: bool = False,
     watcher: Watcher = lambda *_: None,
 ) -> Campaign:
+    from isopilot.cluster.cancelling import withdraw
     from isopilot.cluster.overview import await_collection
-    from isopilot.cluster.withdrawal import withdraw
     from isopilot.supervisor.disk import await_room
-    from isopilot.supervisor.hook import run_on_finish
-    from isopilot.supervisor.keeper import Keeper
-    from isopilot.supervisor.local import run_locally
+    from isopilot.supervisor.loop import run_locally
+    from isopilot.supervisor.on_finish import run_on_finish
+    from isopilot.supervisor.open_campaign import OpenCampaign
     from isopilot.supervisor.pool import usable_cores
-    from isopilot.supervisor.signals import Alarm
+    from isopilot.supervisor.signals import StopSignal
 
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs is {jobs}; run at least 1")
@@ -89,17 +89,22 @@ def run_plan(
         raise InputError('only a cluster goes on detached; add "executor: {name: slurm}"')
     await_room(root)
     await_collection(root)
-    with Alarm() as alarm, Keeper(plan, root, retry_failed=retry_failed) as keeper:
+    with (
+        StopSignal() as stop_signal,
+        OpenCampaign(plan, root, retry_failed=retry_failed) as open_campaign,
+    ):
         over = True
         if executor == "local":
-            withdraw(keeper.index)
-            run_locally(keeper, jobs or usable_cores(), alarm, watcher)
+            withdraw(open_campaign.index)
+            run_locally(open_campaign, jobs or usable_cores(), stop_signal, watcher)
         else:
             from isopilot.cluster.controller import Controller
             from isopilot.cluster.scheduler import Commands
 
-            over = Controller(keeper, Commands(executor), jobs).run(alarm, watcher, detach=detach)
-    if alarm.interrupted:
+            over = Controller(open_campaign, Commands(executor), jobs).run(
+                stop_signal, watcher, detach=detach
+            )
+    if stop_signal.interrupted:
         raise KeyboardInterrupt
     if over:
         run_on_finish(plan, root.absolute())

@@ -11,10 +11,11 @@ from math import inf, log, nan, sqrt
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.optimize import leastsq
 
+from isopilot.arrays import Floats
 from isopilot.errors import InputError
 from isopilot.stats.adf import adf
 from isopilot.stats.blocks import block_averages
@@ -35,7 +36,6 @@ __all__ = [
     "exp_decay",
 ]
 
-Floats = NDArray[np.float64]
 
 _R = 8.31446261815324e-3  # kJ/(mol K)
 _MSE_FLOOR = 1e-9  # pyMSER's, in whatever unit the data have

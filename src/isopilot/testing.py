@@ -17,9 +17,9 @@ import pytest
 
 import isopilot
 from isopilot.campaign.plan import Plan
-from isopilot.supervisor.process import EngineProcess
-from isopilot.supervisor.tail import Output
-from isopilot.task import LOG, Sample, Segment
+from isopilot.engine.interface import LOG, Sample, Segment
+from isopilot.engine.output import Output
+from isopilot.supervisor.job.process import EngineProcess
 
 __all__ = ["AdapterContract"]
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from isopilot import Adsorbate, Adsorption, Column, Layout, analyze
-from isopilot.campaign.observables import beyond_capacity, observables
+from isopilot.results.observables import beyond_capacity, observables
 
 METHANE = Adsorbate("methane", 16.04, 0.25, critical=(190.6, 4.6e6, 0.011))
 ARGON = Adsorbate("Ar", 39.95, 0.75)

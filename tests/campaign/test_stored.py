@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import isopilot
-from isopilot.campaign.store import FORMAT
+from isopilot.store.campaign_folder import FORMAT
 
 
 @pytest.fixture(params=range(1, FORMAT + 1))

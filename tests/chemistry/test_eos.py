@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from isopilot.chemistry import saturation_pressure
 from isopilot.chemistry.eos import bulk
 from isopilot.chemistry.gases import GASES
-from isopilot.chemistry.units import GAS_CONSTANT
+from isopilot.units.constants import GAS_CONSTANT
 
 CRITICAL = {gas.name: gas.critical for gas in GASES}
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 import isopilot
-from isopilot.cluster.bundle import Bundle, Listing
+from isopilot.cluster.bundle import Bundle, QueueListing
 from isopilot.cluster.scheduler import Outage
 from isopilot.cluster.worker import work
 from isopilot.errors import StoreError
-from isopilot.supervisor.signals import Alarm
+from isopilot.supervisor.signals import StopSignal
 from tests.fakes.campaigns import wait_until
 
 SLURM = {"name": "slurm", "allocations": 2, "cpus": 2}
@@ -24,18 +24,18 @@ class QueuedJob:
     bundle: Bundle
     listed: bool = True
     thread: threading.Thread | None = None
-    alarm: Alarm = field(default_factory=Alarm)
+    stop_signal: StopSignal = field(default_factory=StopSignal)
     reason: str = ""
 
     def start(self, spent=0.0):
         def run():
-            self.reason = work(self.bundle, self.alarm, spent)
+            self.reason = work(self.bundle, self.stop_signal, spent)
 
-        self.alarm, self.thread = Alarm(), threading.Thread(target=run)
+        self.stop_signal, self.thread = StopSignal(), threading.Thread(target=run)
         self.thread.start()
 
     def stop(self):
-        self.alarm.interrupt()
+        self.stop_signal.interrupt()
         self.join()
 
     def join(self):
@@ -71,7 +71,7 @@ class Queue:
             self.down -= 1
             raise Outage("Unable to contact slurm controller")
         return {
-            job.bundle.name: Listing(job.id, "running" if job.thread else "pending")
+            job.bundle.name: QueueListing(job.id, "running" if job.thread else "pending")
             for job in self.submitted
             if job.in_queue and job.bundle.name in names
         }
@@ -79,7 +79,7 @@ class Queue:
     def cancel(self, job_id):
         job = self.submitted[int(job_id) - 1]
         job.listed = False
-        job.alarm.interrupt()
+        job.stop_signal.interrupt()
 
     def shut_down(self):
         for job in self.submitted:

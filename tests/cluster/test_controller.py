@@ -9,17 +9,17 @@ import pytest
 import isopilot
 from isopilot.api import run_plan
 from isopilot.campaign.plan import Plan
-from isopilot.campaign.store import Store
 from isopilot.cluster import packing, sizing, worker
-from isopilot.cluster.adoption import Adoption
 from isopilot.cluster.bundle import open_bundles
-from isopilot.cluster.luggage import read_orders
+from isopilot.cluster.cancelling import cancel
+from isopilot.cluster.collection import Collector
+from isopilot.cluster.frozen_plan import read_orders
 from isopilot.cluster.overview import allocations
-from isopilot.cluster.scheduler import Outage, Refusal
-from isopilot.cluster.withdrawal import cancel
+from isopilot.cluster.scheduler import Outage, SubmissionRefused
 from isopilot.errors import InputError, IsopilotError
-from isopilot.supervisor.agenda import Agenda
-from isopilot.supervisor.order import Order
+from isopilot.store.campaign_folder import Store
+from isopilot.supervisor.scheduling.agenda import Agenda
+from isopilot.supervisor.scheduling.order import Order
 from tests.cluster.stand_in import (
     SLURM,
     QueuedJob,
@@ -130,7 +130,7 @@ def test_an_outage_is_waited_out(fake, queue, caplog):
 
 def test_a_refusal_is_shown_in_the_schedulers_words_and_not_repeated(fake, queue):
     def refuse(job):
-        raise Refusal("sbatch: error: invalid partition specified: gpu")
+        raise SubmissionRefused("sbatch: error: invalid partition specified: gpu")
 
     queue.on_submit = refuse
     with pytest.raises(InputError, match=r"fake.yaml:\d+: .*invalid partition specified: gpu"):
@@ -142,7 +142,7 @@ def test_a_limit_on_jobs_is_waited_for(fake, queue):
     def allow_one(job):
         if any(each.bundle.is_open for each in queue.submitted[:-1]):
             job.listed = False
-            raise Refusal("QOSMaxSubmitJobPerUserLimit")
+            raise SubmissionRefused("QOSMaxSubmitJobPerUserLimit")
         job.start()
 
     queue.on_submit = allow_one
@@ -233,7 +233,7 @@ def test_a_job_that_was_thought_dead_is_no_second_writer(fake, queue, scratch, m
 
 def test_a_crash_in_the_midst_of_adoption_loses_nothing(fake, queue, monkeypatch):
     fake.write(x=(1, 2), executor=SLURM)
-    put = Adoption._put
+    put = Collector._put
 
     def put_and_die(self, summaries, planned):
         put(self, summaries, planned)
@@ -241,7 +241,7 @@ def test_a_crash_in_the_midst_of_adoption_loses_nothing(fake, queue, monkeypatch
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(Adoption, "_put", put_and_die)
+        patch.setattr(Collector, "_put", put_and_die)
         with pytest.raises(KeyboardInterrupt):
             fake.run()
     points = fake.run()

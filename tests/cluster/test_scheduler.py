@@ -9,8 +9,8 @@ import pytest
 import isopilot
 from isopilot.campaign.executor import Executor
 from isopilot.campaign.plan import Plan
-from isopilot.cluster.bundle import Listing
-from isopilot.cluster.scheduler import Commands, Outage, Refusal
+from isopilot.cluster.bundle import QueueListing
+from isopilot.cluster.scheduler import Commands, Outage, SubmissionRefused
 from isopilot.cluster.script import script
 from isopilot.errors import InputError
 from tests.cluster.stand_in import SLURM
@@ -100,7 +100,10 @@ def test_a_machine_with_no_scheduler_says_what_to_do(fake, monkeypatch, tmp_path
     [
         ("Batch job submission failed: Socket timed out on send/recv operation", Outage),
         ("Batch job submission failed: Unable to contact slurm controller", Outage),
-        ("Batch job submission failed: Invalid account or account/partition combination", Refusal),
+        (
+            "Batch job submission failed: Invalid account or account/partition combination",
+            SubmissionRefused,
+        ),
     ],
 )
 def test_no_answer_is_not_a_refusal(command, tmp_path, words, error):
@@ -120,7 +123,7 @@ def test_a_listing_gives_the_reason_and_ignores_the_users_filters(command, monke
     monkeypatch.setenv("SQUEUE_STATES", "running")
     row = "<><> ".join(["7", "PD", "Nodes are DOWN", "a", "me", "p", "1:00", "1", "2", "0:00", "0"])
     command("squeue", f"test -n \"$SQUEUE_STATES\" || echo '{row}'")
-    assert Commands("slurm").jobs(["a"]) == {"a": Listing("7", "pending", "Nodes are DOWN")}
+    assert Commands("slurm").jobs(["a"]) == {"a": QueueListing("7", "pending", "Nodes are DOWN")}
 
 
 def test_a_controller_in_a_batch_job_keeps_its_resources_to_itself(command, monkeypatch, tmp_path):

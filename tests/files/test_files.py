@@ -4,8 +4,9 @@ import pytest
 
 from isopilot import InputError
 from isopilot.files.atomic import replacing, write_text
-from isopilot.files.rows import as_csv, plus_minus
+from isopilot.files.rows import as_csv
 from isopilot.files.text import read_text
+from isopilot.units.printing import plus_minus
 
 
 def test_the_limit_counts_unpacked_bytes(tmp_path):

@@ -7,7 +7,7 @@ import yaml
 
 import isopilot
 from isopilot.phases import coexistence_curves
-from isopilot.phases.figures import curves_figure
+from isopilot.plot.phases import curves_figure
 from tests.conftest import ROOT
 
 

@@ -10,7 +10,7 @@ from isopilot import Adsorbate, Adsorption, InputError, Layout
 from isopilot.chemistry import CriticalPoint
 from isopilot.chemistry.eos import bulk
 from isopilot.phases import continuous_isotherms
-from isopilot.phases.figures import isotherms_figure
+from isopilot.plot.phases import isotherms_figure
 from tests.conftest import ROOT
 
 KB = 1.380649e7  # Pa Å³/K

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from isopilot import InputError
+from isopilot.formats.fort12 import read_fort12
+from isopilot.formats.raspa_gibbs import read_boxes
 from isopilot.phases import read_saturation
-from isopilot.phases.boxes import read_boxes
-from isopilot.phases.fort12 import read_fort12
 from tests.thermo.exact import boxes
 
 G_PER_ML = 86.13364 / 602.214076  # of one pentanal per nm³

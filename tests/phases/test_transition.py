@@ -10,8 +10,8 @@ from scipy.special import gammaln
 
 from isopilot import InputError
 from isopilot.phases import read_transition, read_window
-from isopilot.phases.figures import transition_figure
 from isopilot.phases.sources import read_windows
+from isopilot.plot.phases import transition_figure
 
 METHANE = "dlmonte/dlmontepython/ch4_tmmc_175K"
 G_PER_ML = 16.04 / 0.602214076  # of one molecule per Å³

@@ -8,10 +8,10 @@ import pytest
 
 import isopilot
 from benchmarks.report_size import synthetic
-from isopilot.chemistry.measured import read_measured
 from isopilot.cli.wording import interval
-from isopilot.report.curves import Curves
-from isopilot.report.page import page
+from isopilot.formats.measured import read_measured
+from isopilot.report.html.curves import Curves
+from isopilot.report.html.page import page
 from tests.fakes.campaigns import wait_until
 from tests.report.campaigns import HOSTILE
 from tests.report.test_live import serving

@@ -12,7 +12,7 @@ import sys
 
 import pytest
 
-from isopilot.campaign.source import Source
+from isopilot.files.yaml_source import Source
 from tests.conftest import ROOT
 from tests.report.test_live import ask
 

@@ -7,12 +7,12 @@ import pytest
 from gemmi import cif
 
 from isopilot import InputError
-from isopilot.chemistry.measured import read_measured
-from isopilot.report.aif import write_aifs
+from isopilot.formats.measured import read_measured
+from isopilot.report.export.aif import write_aifs
+from isopilot.report.export.figures import write_figures
+from isopilot.report.export.selection import Selection
+from isopilot.report.export.tidy import write_json, write_tidy_csv
 from isopilot.report.output import Names
-from isopilot.report.selection import Selection
-from isopilot.report.sheets import write_figures
-from isopilot.report.tidy import write_json, write_tidy_csv
 from tests.report.campaigns import HOSTILE
 
 

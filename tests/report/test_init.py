@@ -10,11 +10,11 @@ import pytest
 
 import isopilot
 from isopilot import InputError
-from isopilot.campaign.source import Source
-from isopilot.starter import drafts
-from isopilot.starter.examples import example_files, example_names
-from isopilot.starter.placing import SCHEMA, place
-from isopilot.starter.schema import campaign_schema, fit_schema
+from isopilot.files.yaml_source import Source
+from isopilot.scaffold import drafts
+from isopilot.scaffold.examples import example_files, example_names
+from isopilot.scaffold.placing import SCHEMA, place
+from isopilot.scaffold.schema import campaign_schema, fit_schema
 from tests.conftest import ROOT
 
 TEMPLATES = ROOT / "configs" / "templates"

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from isopilot import InputError
-from isopilot.report.live import LiveServer
+from isopilot.report.html.live import LiveServer
 
 
 @contextmanager

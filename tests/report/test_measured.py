@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from isopilot import Adsorbate, Adsorption, InputError
-from isopilot.chemistry.measured import read_measured
-from isopilot.chemistry.measured.isotherm import amount_scale
+from isopilot.formats.isotherm import amount_scale
+from isopilot.formats.measured import read_measured
 
 STP = 22.41397  # L/mol
 

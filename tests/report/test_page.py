@@ -11,14 +11,14 @@ import pytest
 import isopilot
 from benchmarks.report_size import synthetic
 from isopilot import InputError
-from isopilot.chemistry.measured import read_measured
 from isopilot.chemistry.settings import ForceFieldSettings
-from isopilot.report import points
-from isopilot.report.methods import methods
-from isopilot.report.model import Model
-from isopilot.report.page import Live, page, write_report
-from isopilot.report.points import Points
-from isopilot.report.traces import trace
+from isopilot.formats.measured import read_measured
+from isopilot.report.html import points
+from isopilot.report.html.page import Live, page, write_report
+from isopilot.report.html.points import Points
+from isopilot.report.html.traces import trace
+from isopilot.report.methods.forcefield import Model
+from isopilot.report.methods.paragraph import methods
 from tests.report.campaigns import HOSTILE
 
 

@@ -6,11 +6,11 @@ import sys
 import pytest
 
 import isopilot
-from isopilot.campaign.lock import CampaignLock, living_holder
-from isopilot.campaign.store import Store
 from isopilot.errors import StoreError
 from isopilot.service import client, control, waiting
 from isopilot.service.home import ServiceError
+from isopilot.store.campaign_folder import Store
+from isopilot.store.lock import CampaignLock, living_holder
 from tests.fakes.campaigns import wait_until
 from tests.service.conftest import alive
 

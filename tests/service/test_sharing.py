@@ -1,7 +1,7 @@
 from collections import Counter
 
-from isopilot.service.origin import lasting
-from isopilot.service.roster import Entry
+from isopilot.service.environment import lasting
+from isopilot.service.registry import Entry
 from isopilot.service.sharing import Claim, admit, deal
 
 

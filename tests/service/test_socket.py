@@ -7,21 +7,21 @@ from dataclasses import asdict
 
 import pytest
 
-from isopilot.service import campaigns, client, control, wire
+from isopilot.service import campaigns, client, control, protocol
 from isopilot.service.dispatcher import Dispatcher
+from isopilot.service.environment import SubmitterEnvironment
 from isopilot.service.home import Home, ServiceError
 from isopilot.service.listener import listening
-from isopilot.service.origin import Origin
-from isopilot.service.roster import Entry, Roster, whereabouts
+from isopilot.service.registry import Entry, Registry, whereabouts
 from tests.fakes.campaigns import wait_until
 from tests.service.conftest import alive
 
-ORIGIN = Origin("/bin/false", 0o22, {})
+ORIGIN = SubmitterEnvironment("/bin/false", 0o22, {})
 
 
 @contextmanager
 def connected(home):
-    with socket.socket(socket.AF_UNIX) as channel, wire.address(home.socket) as address:
+    with socket.socket(socket.AF_UNIX) as channel, protocol.address(home.socket) as address:
         channel.connect(address)
         yield channel
 
@@ -30,7 +30,7 @@ def reply_to(home, data):
     with connected(home) as channel, suppress(ConnectionError):
         channel.sendall(data)
         channel.shutdown(socket.SHUT_WR)
-        return next(wire.messages(channel), None)
+        return next(protocol.messages(channel), None)
     return None
 
 
@@ -44,11 +44,13 @@ def test_malformed_requests_and_silent_clients_do_no_harm(service):
         {"verb": "status", "protocol": 99},
         *({"verb": "submit", "entry": each} for each in (7, {}, *(entry | w for w in wrong))),
     ]
-    lines = [json.dumps({"protocol": wire.PROTOCOL} | each).encode() + b"\n" for each in requests]
+    lines = [
+        json.dumps({"protocol": protocol.PROTOCOL} | each).encode() + b"\n" for each in requests
+    ]
     with connected(service.home):
         for data in (b"", b"\n", b"\xff\0\n", b"[1]\n", b'{"a"', b"[" * 10**5 + b"\n", *lines):
             assert "error" in reply_to(service.home, data), data[:200]
-        reply_to(service.home, b"x" * (2 * wire.LONGEST))
+        reply_to(service.home, b"x" * (2 * protocol.LONGEST))
         assert client.ask("status")["slots"] == 1
     assert campaigns() == []
 
@@ -97,7 +99,7 @@ def test_a_service_whose_folder_is_removed_stops(service):
     with connected(service.home) as channel:
         pid = client.ask("status")["pid"]
         shutil.rmtree(service.home.path)
-        wire.send(channel, {})
+        protocol.send(channel, {})
     wait_until(lambda: not alive(pid))
 
 
@@ -105,7 +107,7 @@ def test_login_nodes_that_share_a_home_keep_apart(service):
     fake = service.campaign("a")
     other = Home(service.home.path.with_name("login2"))
     other.create()
-    Roster(other).put(Entry(str(fake.out), origin=ORIGIN))
+    Registry(other).put(Entry(str(fake.out), origin=ORIGIN))
     client.start(1)
     assert campaigns() == []
     assert "queued in the service on login2" in str(whereabouts(fake.out))
@@ -116,7 +118,7 @@ def test_login_nodes_that_share_a_home_keep_apart(service):
 
 def test_a_damaged_entry_costs_no_other(service, caplog):
     service.home.create()
-    Roster(service.home).put(Entry("/a", state="paused", origin=ORIGIN))
+    Registry(service.home).put(Entry("/a", state="paused", origin=ORIGIN))
     (service.home.path / "campaigns" / "torn.json").write_text('{"format": 1, "fol')
     assert [entry.folder for entry in campaigns()] == ["/a"]
     assert "torn.json" in caplog.text
@@ -127,13 +129,13 @@ def test_a_full_disk_refuses_what_could_not_be_remembered(service, monkeypatch):
         raise OSError(28, "No space left on device")
 
     service.home.create()
-    roster = Roster(service.home)
-    roster.put(Entry("/a", state="running", origin=ORIGIN))
+    registry = Registry(service.home)
+    registry.put(Entry("/a", state="running", origin=ORIGIN))
     with monkeypatch.context() as patch:
-        patch.setattr(Roster, "put", full)
-        dispatcher = Dispatcher(roster, 1, print)
+        patch.setattr(Registry, "put", full)
+        dispatcher = Dispatcher(registry, 1, print)
         dispatcher.step(closing=True)
         with pytest.raises(ServiceError, match="No space"):
             dispatcher.change("/a", "paused")
     dispatcher.step(closing=True)
-    assert roster.get("/a").state == "queued"
+    assert registry.get("/a").state == "queued"

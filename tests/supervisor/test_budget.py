@@ -8,9 +8,9 @@ import pytest
 import isopilot
 from isopilot import api
 from isopilot.campaign.plan import Plan
-from isopilot.campaign.summary import Summary
-from isopilot.supervisor.budget import water_level
-from isopilot.supervisor.keeper import Keeper
+from isopilot.store.summary import Summary
+from isopilot.supervisor.open_campaign import OpenCampaign
+from isopilot.supervisor.scheduling.budget import water_level
 
 
 def test_the_level_costs_what_there_is_to_spend():
@@ -27,8 +27,8 @@ def test_the_level_costs_what_there_is_to_spend():
 def play(fake, needs, budget, at_once):
     """Answers the agenda's orders as points that converge after `needs` seconds would."""
     plan, given = Plan.read(fake.write(x=needs, cpu_budget=f"{budget} s").file), 0
-    with Keeper(plan, api.folder_for(fake.file, None)) as keeper:
-        while orders := [each for _ in range(at_once) if (each := keeper.agenda.next())]:
+    with OpenCampaign(plan, api.folder_for(fake.file, None)) as open_campaign:
+        while orders := [each for _ in range(at_once) if (each := open_campaign.agenda.next())]:
             for order in reversed(orders):
                 need = order.parameters["x"]
                 seconds = min(order.allowance, need)
@@ -36,9 +36,9 @@ def play(fake, needs, budget, at_once):
                 if seconds < need:
                     shortfall = math.sqrt(need / seconds) if seconds else 2
                     summary = replace(summary, status="unconverged", shortfall=shortfall)
-                keeper.store.point_folder(order.id).mkdir(parents=True, exist_ok=True)
-                keeper.note(order.id, summary)
-                keeper.agenda.done(order, summary)
+                open_campaign.store.point_folder(order.id).mkdir(parents=True, exist_ok=True)
+                open_campaign.note(order.id, summary)
+                open_campaign.agenda.done(order, summary)
             given += len(orders)
     return [point["cpu_seconds"] for point in fake.results()], given
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from isopilot.supervisor.continuity import jumps
+from isopilot.supervisor.job.continuity import jumps
 
 
 @pytest.mark.parametrize("keep", [0, 0.9, 0.999])

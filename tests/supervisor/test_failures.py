@@ -7,11 +7,11 @@ import sys
 import pytest
 
 import isopilot
-from isopilot.campaign.folder import PointFolder
-from isopilot.campaign.record import Saved, SegmentRecord
-from isopilot.supervisor.process import EngineProcess
-from isopilot.supervisor.retries import Retries
-from isopilot.task import LOG, Failure, Launch
+from isopilot.engine.interface import LOG, Failure, Launch
+from isopilot.store.point_folder import PointFolder
+from isopilot.store.record import SegmentRecord, StoredCheckpoint
+from isopilot.supervisor.job.process import EngineProcess
+from isopilot.supervisor.job.retries import Retries
 from tests.fakes.campaigns import wait_until
 
 
@@ -120,7 +120,7 @@ def test_an_engine_that_ignores_its_seed_is_not_pooled_with_itself(fake):
 
 
 def test_an_engine_that_always_begins_anew_ends_with_its_estimate(fake, monkeypatch):
-    monkeypatch.setattr("isopilot.supervisor.job.MAX_CHAINS", 1)
+    monkeypatch.setattr("isopilot.supervisor.job.lifecycle.MAX_CHAINS", 1)
     for launches, precision in ((2, 0.01), (4, 0.02)):  # the chains of an earlier run do not count
         fake.write("fault=forgets", engine={"cycles": 2500}, stop={"precision": precision})
         (point,) = fake.run()
@@ -137,7 +137,7 @@ def test_kills_that_leave_no_state_do_not_use_up_the_retries(allowed):
 
     for kill in range(5):
         assert retries.allow_another(segment(9), crash, -9)
-        stateless = Saved(str(kill), 1, 0, 9, False, "")
+        stateless = StoredCheckpoint(str(kill), 1, 0, 9, False, "")
         while stateless.name not in retries.shunned:
             assert retries.allow_another(segment(0, stateless), crash, 1)
     crashes = [retries.allow_another(segment(9), crash, 1) for _ in range(allowed + 1)]

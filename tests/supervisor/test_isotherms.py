@@ -6,10 +6,10 @@ import isopilot
 from isopilot import InputError, api
 from isopilot.campaign.plan import Plan
 from isopilot.cli.commands.check import check
-from isopilot.supervisor import doubts
-from isopilot.supervisor.keeper import Keeper
-from isopilot.supervisor.local import run_locally
-from isopilot.supervisor.signals import Alarm
+from isopilot.supervisor.loop import run_locally
+from isopilot.supervisor.open_campaign import OpenCampaign
+from isopilot.supervisor.scheduling import second_chains
+from isopilot.supervisor.signals import StopSignal
 from isopilot.supervisor.supervisor import Supervisor
 
 LOOP = (20, 40, 150, 250, 1500, 3000)  # Pa; the pore condenses between 250 and 1,500
@@ -26,9 +26,9 @@ def numbers(results):
 def test_a_step_leads_down_the_whole_loop(pores):
     results = pores.write(8, LOOP).run()
     assert by_pressure(results, "second_chain") == {
-        250: doubts.STEP,
-        150: doubts.BESIDE_SPLIT,
-        40: doubts.BESIDE_SPLIT,
+        250: second_chains.STEP,
+        150: second_chains.BESIDE_SPLIT,
+        40: second_chains.BESIDE_SPLIT,
     }
     branches = by_pressure(results, "branches")
     assert list(branches) == [150, 250]
@@ -59,8 +59,8 @@ def test_neither_jobs_nor_stopping_between_points_changes_a_result(pores, tmp_pa
 
 
 def run_one_job(file):
-    with Keeper(Plan.read(file), api.folder_for(file, None)) as keeper:
-        supervisor = Supervisor(keeper, lambda: None)
+    with OpenCampaign(Plan.read(file), api.folder_for(file, None)) as open_campaign:
+        supervisor = Supervisor(open_campaign, lambda: None)
         if started := supervisor.start_next():
             supervisor.tick(wait=True)
     return started
@@ -69,15 +69,15 @@ def run_one_job(file):
 def test_peeking_at_the_next_order_loses_none(pores):
     pores.write(8, (250, 1500))
     with (
-        Alarm() as alarm,
-        Keeper(Plan.read(pores.file), api.folder_for(pores.file, None)) as keeper,
+        StopSignal() as stop_signal,
+        OpenCampaign(Plan.read(pores.file), api.folder_for(pores.file, None)) as open_campaign,
     ):
 
         def peek(*_):
-            if order := keeper.agenda.next():
-                keeper.agenda.put_back(order)
+            if order := open_campaign.agenda.next():
+                open_campaign.agenda.put_back(order)
 
-        run_locally(keeper, 1, alarm, peek)
+        run_locally(open_campaign, 1, stop_signal, peek)
     assert list(by_pressure(isopilot.open(pores.file).results(), "branches")) == [250]
 
 

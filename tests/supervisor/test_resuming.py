@@ -12,9 +12,9 @@ import pytest
 
 import isopilot
 from isopilot.campaign.plan import Plan
-from isopilot.campaign.summary import Summary
 from isopilot.errors import StoreError
-from isopilot.supervisor.keeper import Keeper
+from isopilot.store.summary import Summary
+from isopilot.supervisor.open_campaign import OpenCampaign
 from tests.fakes.campaigns import wait_until
 
 COUNTED = {"observables": ["y", "cycle"], "stop": {"max_cycles": 3000}}  # a count never converges
@@ -143,9 +143,9 @@ def test_a_finished_point_keeps_few_files_and_an_unstarted_one_none(fake):
 
 def test_a_kill_just_after_packing_leaves_no_working_files(fake):
     (point,) = fake.write().run()
-    with Keeper(Plan.read(fake.file), fake.out) as keeper:
-        keeper.note(point["id"], Summary("running"))
-    (work := keeper.store.point_folder(point["id"]) / "work").mkdir()
+    with OpenCampaign(Plan.read(fake.file), fake.out) as open_campaign:
+        open_campaign.note(point["id"], Summary("running"))
+    (work := open_campaign.store.point_folder(point["id"]) / "work").mkdir()
     assert fake.run() == [point]
     assert not work.exists()
 

@@ -109,7 +109,9 @@ def test_two_chains_that_stay_apart_are_never_averaged(fake):
 
 
 def test_another_campaign_can_lend_its_configurations(fake, monkeypatch):
-    monkeypatch.setattr("isopilot.supervisor.segment.COMMIT_EVERY", -1)  # a commit must spare it
+    monkeypatch.setattr(
+        "isopilot.supervisor.job.segment.COMMIT_EVERY", -1
+    )  # a commit must spare it
     fake.write("start={start}").run(out=fake.folder / "first")
     (point,) = fake.write("start={start}", x=(11,), start_from="first").run()
     (chain,) = isopilot.open(fake.out).samples(point["id"])
@@ -124,8 +126,8 @@ def test_polling_alone_finishes_a_campaign(fake, monkeypatch):
         refusals.append(1)
         raise OSError("inotify instance limit reached")
 
-    monkeypatch.setattr("isopilot.supervisor.wake.Observer", no_events)
-    monkeypatch.setattr("isopilot.supervisor.segment.QUIET", -1)
+    monkeypatch.setattr("isopilot.supervisor.job.polling.Observer", no_events)
+    monkeypatch.setattr("isopilot.supervisor.job.segment.QUIET", -1)
     assert fake.write("rate=5000").run()[0]["status"] == "converged"
     assert refusals
 

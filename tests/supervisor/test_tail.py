@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from isopilot.supervisor.tail import Tail
+from isopilot.files.tail import Tail
 
 
 def read_all(tail):

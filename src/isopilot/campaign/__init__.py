@@ -1,1 +1,1 @@
-"""A campaign: its settings, its plan of points, and the folder that stores them."""
+"""A campaign file: its settings, and the plan of points that they make."""

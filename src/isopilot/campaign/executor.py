@@ -7,8 +7,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from isopilot.campaign.model import Seconds, Section, Whole, as_list, quantity
 from isopilot.errors import InputError
+from isopilot.files.settings import Seconds, Section, Whole, as_list, quantity
 
 _MINUTE = 60.0
 _YEAR = 365 * 86_400.0

@@ -11,18 +11,18 @@ from pathlib import Path
 from typing import Any
 
 from isopilot import __version__
-from isopilot.adapters import adapter_class
-from isopilot.campaign.grid import Axis, Grid, Parameters, Value, digest, token
-from isopilot.campaign.model import validate
 from isopilot.campaign.settings import Settings
-from isopilot.campaign.source import Source
-from isopilot.campaign.store import FORMAT, Manifest, Store
 from isopilot.chemistry import Host, Library, Mixture
 from isopilot.chemistry.settings import FrameworkSettings
+from isopilot.engine.discovery import adapter_class
+from isopilot.engine.interface import Adapter, Point
+from isopilot.engine.layout import Layout
 from isopilot.errors import InputError
 from isopilot.files.paths import expanded
-from isopilot.layout import Layout
-from isopilot.task import Adapter, Point
+from isopilot.files.settings import validate
+from isopilot.files.yaml_source import Source
+from isopilot.store.campaign_folder import FORMAT, Manifest, Store
+from isopilot.store.grid import Axis, Grid, Parameters, Value, digest, token
 
 MAX_POINTS = 5_000_000
 _MAX_WARNINGS = 20

@@ -8,9 +8,9 @@ from typing import Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from isopilot.campaign.model import Section, Whole, validate
-from isopilot.chemistry.units import parse_quantity
 from isopilot.errors import InputError
+from isopilot.files.settings import Section, Whole, validate
+from isopilot.units.quantities import parse_quantity
 
 MAX_RANGE = 2_000_000
 

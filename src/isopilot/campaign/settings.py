@@ -10,12 +10,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from isopilot.campaign.executor import Executor
-from isopilot.campaign.grid import Value
-from isopilot.campaign.model import Seconds, Section, Whole, as_list
 from isopilot.campaign.ranges import quantities, swept_values
 from isopilot.campaign.stop import Stop, parse_amount
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
 from isopilot.errors import InputError
+from isopilot.files.settings import Seconds, Section, Whole, as_list
+from isopilot.store.grid import Value
 
 DEFAULT_ENGINE = "raspa3"
 MAX_ISOTHERM = 1000  # pressures; a longer one is not looked along

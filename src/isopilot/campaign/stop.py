@@ -9,11 +9,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from isopilot.campaign.model import Count, Seconds, Section, Whole, as_list, validate
-from isopilot.chemistry.units import loading_unit, per_molecule
+from isopilot.engine.layout import Column, Layout, count_column
 from isopilot.errors import InputError
-from isopilot.layout import Column, Layout, count_column
+from isopilot.files.settings import Count, Seconds, Section, Whole, as_list, validate
 from isopilot.stats import StopRule, Target, Watch
+from isopilot.units.loadings import loading_unit, per_molecule
 
 _AMOUNT = re.compile(r"\s*±?\s*([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 _DEFAULT_BATCH = 5  # MSER-5, the usual choice

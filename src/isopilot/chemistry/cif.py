@@ -10,8 +10,8 @@ from pathlib import Path
 
 import gemmi
 import numpy as np
-from numpy.typing import NDArray
 
+from isopilot.arrays import Floats
 from isopilot.chemistry.cif_syntax import structure_block
 from isopilot.chemistry.elements import element_symbol
 from isopilot.chemistry.symmetry import operations, unlisted_operations
@@ -25,19 +25,19 @@ _LEAST_OCCUPANCY = 0.99
 
 
 @dataclass(frozen=True)
-class Listing:
+class CifContent:
     """The atoms that a CIF lists, before its symmetry is applied."""
 
     cell: Cell
-    operations: NDArray[np.float64]  # each is 3 × 4: a rotation beside a translation
+    operations: Floats  # each is 3 × 4: a rotation beside a translation
     labels: list[str]
     elements: list[str]
-    fractional: NDArray[np.float64]
-    charges: NDArray[np.float64]
-    unlisted_operations: NDArray[np.float64] | None  # of a space group named beside a bare x,y,z
+    fractional: Floats
+    charges: Floats
+    unlisted_operations: Floats | None  # of a space group named beside a bare x,y,z
 
 
-def read_cif(path: Path) -> Listing:
+def read_cif(path: Path) -> CifContent:
     """Errors name no file unless they have a line in it."""
     block = structure_block(read_text(path, limit=64 * MEBIBYTE), path)
     cell = _cell(block)
@@ -49,7 +49,7 @@ def read_cif(path: Path) -> Listing:
         raise InputError("its atoms' labels and types differ in number; put them in one loop")
     _refuse_disorder(block, labels)
     types = symbols or [""] * len(labels)
-    return Listing(
+    return CifContent(
         cell,
         operations(block, cell),
         labels,
@@ -88,7 +88,7 @@ def _number(word: str) -> float:
 
 def _numbers(
     block: gemmi.cif.Block, tag: str, labels: list[str], default: float = math.nan
-) -> NDArray[np.float64]:
+) -> Floats:
     raw = list(block.find_values(tag))
     if len(raw) != len(labels):
         raise InputError(f"{tag} has {len(raw)} values for {len(labels)} atoms; give each one")
@@ -101,7 +101,7 @@ def _numbers(
     return values
 
 
-def _coordinates(block: gemmi.cif.Block, labels: list[str], cell: Cell) -> NDArray[np.float64]:
+def _coordinates(block: gemmi.cif.Block, labels: list[str], cell: Cell) -> Floats:
     cartesian = block.find_values("_atom_site_Cartn_x") and not block.find_values(
         "_atom_site_fract_x"
     )
@@ -110,7 +110,7 @@ def _coordinates(block: gemmi.cif.Block, labels: list[str], cell: Cell) -> NDArr
     return columns @ np.linalg.inv(cell.matrix) if cartesian else columns
 
 
-def _charges(block: gemmi.cif.Block, labels: list[str], types: list[str]) -> NDArray[np.float64]:
+def _charges(block: gemmi.cif.Block, labels: list[str], types: list[str]) -> Floats:
     for name in _CHARGES:
         if block.find_values(f"_atom_site_{name}"):
             return _numbers(block, f"_atom_site_{name}", labels, default=0.0)

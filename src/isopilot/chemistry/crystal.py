@@ -8,7 +8,8 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from isopilot.chemistry.cif import Listing
+from isopilot.arrays import Floats
+from isopilot.chemistry.cif import CifContent
 from isopilot.chemistry.system import Cell
 from isopilot.errors import InputError
 
@@ -20,7 +21,7 @@ _CORNERS = np.array([*product((-1, 1), repeat=3)])
 Indices = NDArray[np.intp]
 
 
-def fill_cell(listing: Listing) -> tuple[Indices, NDArray[np.float64]]:
+def fill_cell(listing: CifContent) -> tuple[Indices, Floats]:
     """For every atom of the cell, its row in the listing and its fractional coordinates."""
     rows, fractional = _filled(listing)
     if listing.unlisted_operations is not None:
@@ -36,7 +37,7 @@ def fill_cell(listing: Listing) -> tuple[Indices, NDArray[np.float64]]:
     return rows, fractional
 
 
-def _filled(listing: Listing) -> tuple[Indices, NDArray[np.float64]]:
+def _filled(listing: CifContent) -> tuple[Indices, Floats]:
     if len(listing.labels) * len(listing.operations) > MAX_ATOMS:
         raise InputError(f"its symmetry gives more than {MAX_ATOMS:,} positions, the limit")
     rows, fractional = _orbits(listing)
@@ -60,7 +61,7 @@ def _filled(listing: Listing) -> tuple[Indices, NDArray[np.float64]]:
     return np.delete(rows, second), np.delete(fractional, second, axis=0)
 
 
-def _orbits(listing: Listing) -> tuple[Indices, NDArray[np.float64]]:
+def _orbits(listing: CifContent) -> tuple[Indices, Floats]:
     """Every image of every atom, but for exact repeats. The listed atoms come first, and so are
     the ones that stay when near repeats are merged.
     """
@@ -76,7 +77,7 @@ def _orbits(listing: Listing) -> tuple[Indices, NDArray[np.float64]]:
     return rows[kept], images[kept]
 
 
-def _on_special_positions(listing: Listing) -> NDArray[np.float64]:
+def _on_special_positions(listing: CifContent) -> Floats:
     """An atom at 0.3333 is moved to the mean of its nearby images, which is exactly 1/3."""
     listed = listing.fractional
     shifts = _images(listed, listing.operations) - listed[:, None]
@@ -85,18 +86,16 @@ def _on_special_positions(listing: Listing) -> NDArray[np.float64]:
     return np.asarray(listed + (shifts * near).sum(axis=1) / near.sum(axis=1))
 
 
-def _images(points: NDArray[np.float64], operations: NDArray[np.float64]) -> NDArray[np.float64]:
+def _images(points: Floats, operations: Floats) -> Floats:
     rotated = points @ operations[:, :, :3].reshape(-1, 3).T
     return np.asarray(rotated.reshape(len(points), -1, 3) + operations[:, :, 3])
 
 
-def _wrapped(fractional: NDArray[np.float64]) -> NDArray[np.float64]:
+def _wrapped(fractional: Floats) -> Floats:
     return np.asarray(np.rint(fractional * 1e6) % 1e6 / 1e6)
 
 
-def _near_pairs(
-    fractional: NDArray[np.float64], cell: Cell
-) -> tuple[Indices, Indices, NDArray[np.float64]]:
+def _near_pairs(fractional: Floats, cell: Cell) -> tuple[Indices, Indices, Floats]:
     first, second = _candidates(fractional, _OVERLAP / np.asarray(cell.widths))
     shifts = fractional[first] - fractional[second]
     distances = np.linalg.norm((shifts - np.rint(shifts)) @ cell.matrix, axis=1)
@@ -104,9 +103,7 @@ def _near_pairs(
     return first[near], second[near], distances[near]
 
 
-def _candidates(
-    fractional: NDArray[np.float64], reach: NDArray[np.float64]
-) -> tuple[Indices, Indices]:
+def _candidates(fractional: Floats, reach: Floats) -> tuple[Indices, Indices]:
     """Pairs, among them all that are within ``reach`` along each axis.
 
     Bins are twice that wide, so the corners of an atom's reach lie in every bin that it touches.
@@ -114,7 +111,7 @@ def _candidates(
     """
     bins = np.clip(0.5 // reach, 1, 2**20).astype(np.intp)
 
-    def bin_of(places: NDArray[np.float64]) -> Indices:
+    def bin_of(places: Floats) -> Indices:
         along = np.floor(places * bins).astype(np.intp) % bins
         return np.asarray(along @ np.array([bins[1] * bins[2], bins[2], 1]))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import gemmi
 
 from isopilot.chemistry.system import Site
-from isopilot.chemistry.units import KELVIN_PER_KCAL_MOL
+from isopilot.units.constants import KELVIN_PER_KCAL_MOL
 
 # Both tables are as published: the distance at the well's bottom in Å, and its depth in kcal/mol.
 # fmt: off

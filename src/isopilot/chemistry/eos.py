@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from isopilot.chemistry.system import CriticalPoint
-from isopilot.chemistry.units import GAS_CONSTANT
+from isopilot.units.constants import GAS_CONSTANT
 
 _OMEGA_A = 0.4572355289213822
 _OMEGA_B = 0.07779607390388846

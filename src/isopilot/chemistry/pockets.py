@@ -8,8 +8,8 @@ from pathlib import Path
 
 from isopilot.chemistry.system import Pocket
 from isopilot.errors import InputError
-from isopilot.files.numbers import is_number, to_float
 from isopilot.files.text import MEBIBYTE, read_text
+from isopilot.units.numbers import is_number, to_float
 
 
 def read_pockets(path: Path) -> tuple[Pocket, ...]:

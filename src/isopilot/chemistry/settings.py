@@ -20,13 +20,9 @@ from pydantic import (
     model_validator,
 )
 
-from isopilot.chemistry.units import BASE_UNITS, Kind, parse_number, parse_quantity
 from isopilot.errors import InputError, suggest
-
-
-def written_quantity(kind: Kind) -> Any:
-    """The type of a number with its unit, for a schema; it names the unit of a parsed default."""
-    return Annotated[str, Field(json_schema_extra={"x-base-unit": BASE_UNITS[kind]})]
+from isopilot.files.settings import written_quantity
+from isopilot.units.quantities import Kind, parse_number, parse_quantity
 
 
 def _quantity(kind: Kind) -> BeforeValidator:

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import gemmi
 import numpy as np
-from numpy.typing import NDArray
 
+from isopilot.arrays import Floats
 from isopilot.chemistry.system import Cell
 from isopilot.errors import InputError
 
@@ -18,7 +18,7 @@ _NUMBERS = ("_space_group_IT_number", "_symmetry_Int_Tables_number")
 _CURE = "list the operations under _space_group_symop_operation_xyz"
 
 
-def operations(block: gemmi.cif.Block, cell: Cell) -> NDArray[np.float64]:
+def operations(block: gemmi.cif.Block, cell: Cell) -> Floats:
     """Each operation as a rotation beside a translation. A CIF that names none is in P1."""
     triplets = _values(block, _LISTS) or _of_space_group(block, cell)
     matrices = _matrices(tuple(triplets))
@@ -29,7 +29,7 @@ def operations(block: gemmi.cif.Block, cell: Cell) -> NDArray[np.float64]:
     return matrices
 
 
-def unlisted_operations(block: gemmi.cif.Block, cell: Cell) -> NDArray[np.float64] | None:
+def unlisted_operations(block: gemmi.cif.Block, cell: Cell) -> Floats | None:
     """Those of the space group, where the CIF names one and yet lists only the identity."""
     if len(_values(block, _LISTS)) != 1:
         return None
@@ -71,7 +71,7 @@ def _of_space_group(block: gemmi.cif.Block, cell: Cell) -> list[str]:
 
 
 @lru_cache(maxsize=256)
-def _matrices(triplets: tuple[str, ...]) -> NDArray[np.float64]:
+def _matrices(triplets: tuple[str, ...]) -> Floats:
     parsed = {each.triplet(): each for each in map(_operation, ("x,y,z", *triplets))}
     group = gemmi.GroupOps(list(parsed.values()))
     try:

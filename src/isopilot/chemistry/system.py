@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
+
+from isopilot.arrays import Floats
 
 Vector = tuple[float, float, float]
 
@@ -84,7 +85,7 @@ class Cell:
     gamma: float = 90.0
 
     @property
-    def matrix(self) -> NDArray[np.float64]:
+    def matrix(self) -> Floats:
         """The edges as rows, a along x and b in the xy plane: ``fractional @ matrix`` is in Å."""
         cos_a, cos_b, cos_g = np.round(np.cos(np.radians([self.alpha, self.beta, self.gamma])), 15)
         sin_g = math.sqrt(1 - cos_g**2)
@@ -97,7 +98,7 @@ class Cell:
         return float(np.prod(np.diag(self.matrix)))
 
     @property
-    def widths(self) -> NDArray[np.float64]:
+    def widths(self) -> Floats:
         """The distances between opposite faces."""
         return np.asarray(1 / np.linalg.norm(np.linalg.inv(self.matrix), axis=0), dtype=np.float64)
 
@@ -113,8 +114,8 @@ class Framework:
     name: str
     cell: Cell
     sites: tuple[str, ...]  # each atom's site in the force field
-    fractional: NDArray[np.float64]  # one row per atom, in [0, 1)
-    charges: NDArray[np.float64]
+    fractional: Floats  # one row per atom, in [0, 1)
+    charges: Floats
     mass: float
 
 

@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from isopilot.campaign.result import Result
 from isopilot.cli import wording
+from isopilot.results.point import Result
 
 if TYPE_CHECKING:
     from rich.table import Table
 
-    from isopilot.supervisor.local import Watcher
+    from isopilot.supervisor.loop import Watcher
 
 _LINES_EVERY = 30.0  # seconds
 _MOST_ROWS = 20

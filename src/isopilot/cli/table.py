@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import Any
 
-from isopilot.campaign.result import Result
 from isopilot.cli import wording
+from isopilot.results.point import Result
 
 _MEASURED = 1000  # rows that fix the columns' widths
 _OF_ONE_GAS = ("loading", "excess", "enthalpy")

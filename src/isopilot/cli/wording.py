@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from isopilot.campaign.reading import Progress
-from isopilot.campaign.result import Result
-from isopilot.files.rows import plus_minus
+from isopilot.results.campaign import Progress
+from isopilot.results.point import Result
+from isopilot.units.printing import plus_minus
 
 
 def printable(text: object) -> str:

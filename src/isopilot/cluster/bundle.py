@@ -25,12 +25,12 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 
-from isopilot.campaign.lock import is_fresh
-from isopilot.campaign.reading import ALLOCATIONS, HEARTBEAT
-from isopilot.campaign.store import FORMAT, read_versioned
-from isopilot.campaign.summary import Summary
 from isopilot.errors import StoreError
 from isopilot.files.atomic import write_json, write_text
+from isopilot.results.campaign import ALLOCATIONS, HEARTBEAT
+from isopilot.store.campaign_folder import FORMAT, read_versioned
+from isopilot.store.lock import is_fresh
+from isopilot.store.summary import Summary
 
 _TERMS = "bundle.json"
 _LOG_TAIL = 4000  # bytes
@@ -53,7 +53,7 @@ class Terms:
 
 
 @dataclass(frozen=True)
-class Listing:
+class QueueListing:
     """A job as the scheduler shows it."""
 
     id: str
@@ -171,10 +171,10 @@ class Bundle:
         (self.path / _TERMS).unlink(missing_ok=True)
         shutil.rmtree(self.path, ignore_errors=True)
 
-    def listing(self) -> Listing | None:
+    def listing(self) -> QueueListing | None:
         """Nothing, unless the scheduler is known to have taken the job."""
         try:
-            return Listing(**json.loads(_text(self.path / "job.json")))
+            return QueueListing(**json.loads(_text(self.path / "job.json")))
         except (ValueError, TypeError):
             return None
 
@@ -184,7 +184,7 @@ class Bundle:
         except FileNotFoundError:
             return self.terms.created
 
-    def note_listing(self, listing: Listing) -> None:
+    def note_listing(self, listing: QueueListing) -> None:
         if listing == self.listing():
             (self.path / "job.json").touch()
         else:

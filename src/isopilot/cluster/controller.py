@@ -11,22 +11,22 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from isopilot.campaign.index import IndexUnavailable
-from isopilot.campaign.result import Result, result
-from isopilot.campaign.summary import Summary
-from isopilot.cluster.adoption import AT_ONCE, Adoption
-from isopilot.cluster.bundle import Bundle, Listing, bundles_in
-from isopilot.cluster.dealer import Dealer
-from isopilot.cluster.luggage import discard_unused, read_orders
+from isopilot.cluster.assignments import Assignments
+from isopilot.cluster.bundle import Bundle, QueueListing, bundles_in
+from isopilot.cluster.cancelling import withdraw
+from isopilot.cluster.collection import AT_ONCE, Collector
+from isopilot.cluster.frozen_plan import discard_unused, read_orders
 from isopilot.cluster.packing import Packer
-from isopilot.cluster.scheduler import Absent, Outage, Refusal, Scheduler
+from isopilot.cluster.scheduler import Absent, Outage, Scheduler, SubmissionRefused
 from isopilot.cluster.submission import Submitter
-from isopilot.cluster.withdrawal import withdraw
 from isopilot.errors import InputError, IsopilotError
-from isopilot.supervisor.keeper import Keeper
-from isopilot.supervisor.local import Watcher
-from isopilot.supervisor.order import Order
-from isopilot.supervisor.signals import Alarm
+from isopilot.results.point import Result, result
+from isopilot.store.index import IndexUnavailable
+from isopilot.store.summary import Summary
+from isopilot.supervisor.loop import Watcher
+from isopilot.supervisor.open_campaign import OpenCampaign
+from isopilot.supervisor.scheduling.order import Order
+from isopilot.supervisor.signals import StopSignal
 
 log = logging.getLogger("isopilot")
 
@@ -46,13 +46,22 @@ class Pace:
 
 class Controller:
     def __init__(
-        self, keeper: Keeper, scheduler: Scheduler, jobs: int | None, pace: Pace | None = None
+        self,
+        open_campaign: OpenCampaign,
+        scheduler: Scheduler,
+        jobs: int | None,
+        pace: Pace | None = None,
     ) -> None:
-        self._keeper, self._scheduler, self._pace = keeper, scheduler, pace or Pace()
-        self._name = keeper.plan.settings.executor.name
-        self._adoption, self._dealer = Adoption(keeper.index), Dealer(keeper)
-        self._submitter = Submitter(keeper, scheduler, self._dealer, self._adoption.grid, jobs)
-        self._packer = Packer(keeper.index)
+        self._open_campaign, self._scheduler, self._pace = open_campaign, scheduler, pace or Pace()
+        self._name = open_campaign.plan.settings.executor.name
+        self._collector, self._assignments = (
+            Collector(open_campaign.index),
+            Assignments(open_campaign),
+        )
+        self._submitter = Submitter(
+            open_campaign, scheduler, self._assignments, self._collector.grid, jobs
+        )
+        self._packer = Packer(open_campaign.index)
         self._bundles: dict[Bundle, list[Order]] = {}
         self._finished: list[Result] = []
         self._running: Mapping[str, Summary] = {}
@@ -61,66 +70,66 @@ class Controller:
         self._fruitless = 0
         self._outage = self._refused = False
 
-    def run(self, alarm: Alarm, watcher: Watcher, *, detach: bool = False) -> bool:
+    def run(self, stop_signal: StopSignal, watcher: Watcher, *, detach: bool = False) -> bool:
         """True if the campaign is over. However it ends, allocations go on unless cancelled."""
         self._inherit()
         try:
-            while not alarm.interrupted:
-                if self._keeper.store.cancelled:
-                    withdraw(self._keeper.index)
-                    alarm.interrupt()
+            while not stop_signal.interrupted:
+                if self._open_campaign.store.cancelled:
+                    withdraw(self._open_campaign.index)
+                    stop_signal.interrupt()
                     break
                 more = self._step()
                 finished, self._finished = self._finished, []
                 watcher(finished, self._shown)
-                if not (more or self._bundles or self._dealer.has_more()):
+                if not (more or self._bundles or self._assignments.has_more()):
                     return True
                 if detach and not more and self._is_settled():
                     break
-                alarm.sleep(0 if more else self._pause(self._pace.files))
+                stop_signal.sleep(0 if more else self._pause(self._pace.files))
         finally:
-            discard_unused(self._keeper.store.root)
+            discard_unused(self._open_campaign.store.root)
         return False
 
     def _inherit(self) -> None:
         """Allocations of an earlier controller go on, if the plan still wants all that they do."""
         outdated = []
-        for bundle in bundles_in(self._keeper.store.root):
+        for bundle in bundles_in(self._open_campaign.store.root):
             if not bundle.is_open:
                 bundle.close()
                 continue
             orders, planned, terms = (
                 read_orders(bundle),
-                self._adoption.planned(bundle),
+                self._collector.planned(bundle),
                 bundle.terms,
             )
-            same = (terms.scheduler, terms.goal) == (self._name, self._keeper.plan.goal)
+            same = (terms.scheduler, terms.goal) == (self._name, self._open_campaign.plan.goal)
             if bundle.is_ours and same and all(planned(order.id) for order in orders):
                 self._bundles[bundle] = orders
-                self._dealer.inherit(orders, bundle.adopted())
+                self._assignments.inherit(orders, bundle.adopted())
             else:
                 outdated.append(bundle)
-        withdraw(self._keeper.index, outdated)
+        withdraw(self._open_campaign.index, outdated)
 
     def _step(self) -> bool:
         """True if finished points are still waiting to be taken in, or packed."""
         try:
             room = AT_ONCE
             for bundle in self._bundles:
-                room -= len(taken := self._adoption.take_finished(bundle, room))
+                room -= len(taken := self._collector.take_finished(bundle, room))
                 self._settle(taken)
             if room and self._is_time_to_ask():
                 self._ask()
-            self._running = self._adoption.note_running(self._bundles)
+            self._running = self._collector.note_running(self._bundles)
             unpacked = self._packer.pack(_ARCHIVES_AT_ONCE)
         except IndexUnavailable:  # nothing has moved, so the next step does the same
             return False
-        self._keeper.flush()
+        self._open_campaign.flush()
         return unpacked or not room
 
     def _settle(self, summaries: Mapping[str, Summary]) -> None:
         self._packer.arrived(summaries)
-        for key, order in self._dealer.finished(summaries).items():
+        for key, order in self._assignments.finished(summaries).items():
             summary = summaries[key]
             self._finished.append(result(key, order.parameters, summary, summary.status, None))
 
@@ -155,12 +164,12 @@ class Controller:
             self._outage = False
         self._asked = time.monotonic()
 
-    def _listed(self) -> dict[str, Listing]:
+    def _listed(self) -> dict[str, QueueListing]:
         """With no bundle there is nothing to ask, unless to learn that an outage is over."""
         names = [bundle.name for bundle in self._bundles]
         return self._scheduler.jobs(names) if names or self._outage else {}
 
-    def _retire(self, listed: Mapping[str, Listing]) -> None:
+    def _retire(self, listed: Mapping[str, QueueListing]) -> None:
         idle = []
         for bundle in list(self._bundles):
             started = bool(bundle.listing() or bundle.attempts())
@@ -176,13 +185,13 @@ class Controller:
 
     def _close(self, bundle: Bundle) -> bool:
         """True if its allocation did any work."""
-        gained = self._adoption.gained
-        taken, finished = self._adoption.take_all(bundle), bundle.finished()
+        gained = self._collector.gained
+        taken, finished = self._collector.take_all(bundle), bundle.finished()
         self._settle({key: summary for key, summary in taken.items() if key in finished})
         bundle.close()
-        returned = [self._dealer.returned(order) for order in self._bundles.pop(bundle)]
+        returned = [self._assignments.returned(order) for order in self._bundles.pop(bundle)]
         self._refused, self._news = False, time.monotonic()
-        return not all(returned) or self._adoption.gained > gained
+        return not all(returned) or self._collector.gained > gained
 
     def _complain(self, bundles: Sequence[Bundle]) -> None:
         self._fruitless += 1
@@ -201,7 +210,7 @@ class Controller:
             return
         try:
             self._submitter.fill(self._bundles)
-        except Refusal as error:
+        except SubmissionRefused as error:
             if not self._bundles:
                 raise self._error(f"{self._name} refused the allocation: {error}") from None
             # Most likely the user has as many jobs as the site allows.
@@ -219,11 +228,11 @@ class Controller:
         return [result(key, each.parameters, each, "running", None) for key, each in running]
 
     def _error(self, message: str) -> InputError:
-        source = self._keeper.plan.source
+        source = self._open_campaign.plan.source
         return InputError(message, file=source.path, line=source.line_of(("executor",)))
 
 
-def _note(bundle: Bundle, listing: Listing) -> None:
+def _note(bundle: Bundle, listing: QueueListing) -> None:
     """A job that asks for more than its partition allows waits for ever, so the user is told."""
     unusual = listing.state == "pending" and listing.reason not in _ORDINARY_REASONS
     if unusual and listing != bundle.listing():

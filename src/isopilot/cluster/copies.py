@@ -7,12 +7,12 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from isopilot.campaign.archives import open_file
-from isopilot.campaign.folder import PACKED_FILES, PointFolder
-from isopilot.campaign.record import Record
-from isopilot.campaign.store import RECORD
 from isopilot.errors import StoreError
 from isopilot.files.atomic import PARTIAL, replacing
+from isopilot.store.archives import open_file
+from isopilot.store.campaign_folder import RECORD
+from isopilot.store.point_folder import PACKED_FILES, PointFolder
+from isopilot.store.record import Record
 
 _TRIES = 3
 

@@ -8,12 +8,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from isopilot.campaign.index import Index
-from isopilot.campaign.lock import CampaignLock, living_holder
-from isopilot.campaign.reading import ALLOCATIONS
-from isopilot.campaign.store import Store
 from isopilot.cluster.bundle import Bundle, open_bundles
 from isopilot.errors import StoreError
+from isopilot.results.campaign import ALLOCATIONS
+from isopilot.store.campaign_folder import Store
+from isopilot.store.index import Index
+from isopilot.store.lock import CampaignLock, living_holder
 
 log = logging.getLogger("isopilot")
 
@@ -77,17 +77,17 @@ def collect(store: Store) -> None:
     """Take in what allocations have finished, if no controller does and the folder is writable."""
     if not open_bundles(store.root) or living_holder(store.root):
         return
-    from isopilot.cluster.adoption import AT_ONCE, Adoption  # it loads numpy
+    from isopilot.cluster.collection import AT_ONCE, Collector
 
     mark = store.root / ALLOCATIONS / _COLLECTING
     with suppress(StoreError, OSError):
         mark.touch()
         try:
             with CampaignLock(store.root), Index(store, store.manifest(), writer=True) as index:
-                adoption, bundles, room = Adoption(index), open_bundles(store.root), AT_ONCE
+                collector, bundles, room = Collector(index), open_bundles(store.root), AT_ONCE
                 for bundle in bundles:
-                    room -= len(adoption.take_finished(bundle, room))
-                adoption.note_running(bundles)
+                    room -= len(collector.take_finished(bundle, room))
+                collector.note_running(bundles)
         finally:
             mark.unlink(missing_ok=True)
         if not room:

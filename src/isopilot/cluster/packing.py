@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from isopilot.campaign.archives import archive
-from isopilot.campaign.folder import PACKED_FILES
-from isopilot.campaign.index import Index
 from isopilot.cluster.bundle import names_in
+from isopilot.store.archives import archive
+from isopilot.store.index import Index
+from isopilot.store.point_folder import PACKED_FILES
 
 ARCHIVE = 128  # points; the 256 shelves then hold about 33,000 loose ones at most
 

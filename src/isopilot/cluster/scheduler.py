@@ -15,7 +15,7 @@ from typing import Any, Protocol
 from qtoolkit.core.exceptions import QTKError
 from qtoolkit.io import scheduler_mapping
 
-from isopilot.cluster.bundle import Listing
+from isopilot.cluster.bundle import QueueListing
 from isopilot.errors import IsopilotError
 
 _TIMEOUT = 90.0  # seconds; Slurm's own commands give up on a silent controller sooner
@@ -33,7 +33,7 @@ class Outage(IsopilotError):
     """The scheduler gave no answer. What was asked of it may have been done, or not."""
 
 
-class Refusal(IsopilotError):
+class SubmissionRefused(IsopilotError):
     """The scheduler said no, in these words."""
 
 
@@ -45,7 +45,7 @@ class Scheduler(Protocol):
     def submit(self, script: Path, folder: Path) -> str | None:
         """Queue a script that starts in ``folder``. It gives the job's id, if it is told."""
 
-    def jobs(self, names: Collection[str]) -> dict[str, Listing]:
+    def jobs(self, names: Collection[str]) -> dict[str, QueueListing]:
         """Those of the named jobs that are queued or running, by name."""
 
     def cancel(self, job_id: str) -> None: ...
@@ -69,13 +69,13 @@ class Commands:
         code, output, errors = answer = self._run(command, folder)
         if code:
             words = errors.strip() or output.strip() or f"it exited with code {code}"
-            raise (Outage if code < 0 or _NO_ANSWER.search(words) else Refusal)(words)
+            raise (Outage if code < 0 or _NO_ANSWER.search(words) else SubmissionRefused)(words)
         try:
             return str(self._dialect.parse_submit_output(*answer).job_id or "") or None
         except QTKError:
             return None
 
-    def jobs(self, names: Collection[str]) -> dict[str, Listing]:
+    def jobs(self, names: Collection[str]) -> dict[str, QueueListing]:
         # Asked for an id, squeue fails alike for a job that is gone and for an outage.
         command = self._dialect.get_jobs_list_cmd(None, getpass.getuser())
         narrowed = {"SQUEUE_NAMES": ",".join(names), "SQUEUE_ALL": "1"}
@@ -86,7 +86,9 @@ class Commands:
             raise Outage(errors.strip() or str(error)) from error
         reasons = self._reasons(output)
         return {
-            job.name: Listing(job.job_id, job.sub_state.name.lower(), reasons.get(job.job_id, ""))
+            job.name: QueueListing(
+                job.job_id, job.sub_state.name.lower(), reasons.get(job.job_id, "")
+            )
             for job in jobs
             if job.name in names
         }

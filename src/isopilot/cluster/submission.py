@@ -7,14 +7,14 @@ import time
 from collections import deque
 from functools import cached_property
 
-from isopilot.cluster.bundle import Bundle, Listing, Terms
-from isopilot.cluster.dealer import Dealer
-from isopilot.cluster.luggage import freeze, write_orders
-from isopilot.cluster.scheduler import Absent, Refusal, Scheduler
+from isopilot.cluster.assignments import Assignments
+from isopilot.cluster.bundle import Bundle, QueueListing, Terms
+from isopilot.cluster.frozen_plan import freeze, write_orders
+from isopilot.cluster.scheduler import Absent, Scheduler, SubmissionRefused
 from isopilot.cluster.script import script
 from isopilot.cluster.sizing import Room, Share
-from isopilot.supervisor.keeper import Keeper
-from isopilot.supervisor.order import Order
+from isopilot.supervisor.open_campaign import OpenCampaign
+from isopilot.supervisor.scheduling.order import Order
 
 log = logging.getLogger("isopilot")
 
@@ -23,11 +23,16 @@ class Submitter:
     """``jobs`` is the engines at once in a whole allocation; one for each core if not given."""
 
     def __init__(
-        self, keeper: Keeper, scheduler: Scheduler, dealer: Dealer, grid: str, jobs: int | None
+        self,
+        open_campaign: OpenCampaign,
+        scheduler: Scheduler,
+        assignments: Assignments,
+        grid: str,
+        jobs: int | None,
     ) -> None:
-        self._plan, self._store = keeper.plan, keeper.store
-        self._scheduler, self._dealer, self._grid = scheduler, dealer, grid
-        self._executor = keeper.plan.settings.executor
+        self._plan, self._store = open_campaign.plan, open_campaign.store
+        self._scheduler, self._assignments, self._grid = scheduler, assignments, grid
+        self._executor = open_campaign.plan.settings.executor
         self._jobs = min(jobs or self._executor.cpus, self._executor.cpus)
 
     @cached_property
@@ -38,7 +43,7 @@ class Submitter:
         """Add to ``bundles`` each one that has been submitted, or may have been."""
         most = self._executor.allocations
         room = Room(max(most - len(bundles), 0), most, self._jobs, self._executor.time)
-        shares = deque(self._dealer.deal(room))
+        shares = deque(self._assignments.deal(room))
         try:
             while shares and not self._store.cancelled:
                 bundle = self._record(shares[0])
@@ -46,14 +51,14 @@ class Submitter:
                 share = shares.popleft()
                 try:
                     self._submit(bundle)
-                except (Refusal, Absent):
+                except (SubmissionRefused, Absent):
                     bundle.close()
                     del bundles[bundle]
                     shares.appendleft(share)
                     raise
         finally:
             for order in (order for share in shares for order in share.items):
-                self._dealer.returned(order)
+                self._assignments.returned(order)
 
     def _record(self, share: Share[Order]) -> Bundle:
         root, executor = self._store.root, self._executor
@@ -80,7 +85,7 @@ class Submitter:
 
     def _submit(self, bundle: Bundle) -> None:
         if job_id := self._scheduler.submit(bundle.script, bundle.path.parent):
-            bundle.note_listing(Listing(job_id))
+            bundle.note_listing(QueueListing(job_id))
         terms = bundle.terms
         size = f"{terms.points:,} of the points, on {terms.cpus} cpu{'s' * (terms.cpus > 1)}"
         log.info("Submitted job %s: %s.", job_id or bundle.name, size)

@@ -13,19 +13,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from isopilot.campaign.lock import living_holder
 from isopilot.campaign.plan import Plan
-from isopilot.campaign.store import Store
 from isopilot.cluster.bundle import Attempt, Bundle
 from isopilot.cluster.copies import copy_point, copy_stored, move_point, progress, read_record
-from isopilot.cluster.luggage import read_orders, thaw
+from isopilot.cluster.frozen_plan import read_orders, thaw
 from isopilot.cluster.script import notice
 from isopilot.cluster.sizing import is_wasteful
 from isopilot.errors import InputError, IsopilotError
 from isopilot.files.paths import expanded
-from isopilot.supervisor.job import Job
+from isopilot.store.campaign_folder import Store
+from isopilot.store.lock import living_holder
+from isopilot.supervisor.job.lifecycle import Job
 from isopilot.supervisor.pool import Pool
-from isopilot.supervisor.signals import Alarm
+from isopilot.supervisor.signals import StopSignal
 
 SAVE_EVERY = 300.0  # seconds; with scratch, the most work that a dead node loses
 _REPORT_EVERY = (1.0, 15.0)  # seconds, at first and at last
@@ -35,14 +35,16 @@ _WITHDRAWN = "its bundle was withdrawn"
 class Worker:
     """``home`` is where running points live: the attempt's own folder, or the node's scratch."""
 
-    def __init__(self, plan: Plan, bundle: Bundle, attempt: Attempt, home: Path, alarm: Alarm):
+    def __init__(
+        self, plan: Plan, bundle: Bundle, attempt: Attempt, home: Path, stop_signal: StopSignal
+    ):
         self._plan, self._bundle, self._attempt = plan, bundle, attempt
-        self._home, self._alarm = home, alarm
+        self._home, self._stop_signal = home, stop_signal
         self._store = Store(bundle.root)
         self._earlier = [each for each in bundle.attempts() if each != attempt]
         finished = bundle.finished()
         self._orders = deque(each for each in read_orders(bundle) if each.id not in finished)
-        self._pool = Pool(alarm.wake)
+        self._pool = Pool(stop_signal.wake)
         self._began = self._saved = self._busy_until = time.monotonic()
         self._report_at = 0.0
 
@@ -50,11 +52,11 @@ class Worker:
         """Work for up to ``seconds``, and say why it ended. Every point is left checkpointed."""
         try:
             while not (reason := self._step(self._began + seconds)):
-                self._alarm.sleep(_REPORT_EVERY[0])
+                self._stop_signal.sleep(_REPORT_EVERY[0])
         finally:
             self._pool.interrupt()
             while self._pool.jobs:  # one by one, since the scheduler's SIGKILL may be near
-                self._alarm.sleep(0.1)
+                self._stop_signal.sleep(0.1)
                 for job, _ in self._pool.collect():
                     self._hand_in(job)
         return reason
@@ -67,7 +69,7 @@ class Worker:
             return f"the disk is full ({full.strerror})"
         if not (self._orders or self._pool.jobs):
             return "its points are finished"
-        if self._alarm.interrupted:
+        if self._stop_signal.interrupted:
             return "it was signalled to stop"
         if time.monotonic() > deadline:
             return "its time limit was near"
@@ -81,7 +83,7 @@ class Worker:
 
     def _start_jobs(self) -> None:
         slots = self._bundle.terms.jobs
-        while self._orders and len(self._pool.jobs) < slots and not self._alarm.interrupted:
+        while self._orders and len(self._pool.jobs) < slots and not self._stop_signal.interrupted:
             order = self._orders.popleft()
             self._fetch(order.id)
             self._pool.start(Job(self._plan, self._home / order.id, order))
@@ -152,7 +154,7 @@ def _home(plan: Plan, attempt: Attempt) -> Iterator[Path]:
         yield Path(home)
 
 
-def work(bundle: Bundle, alarm: Alarm, spent: float = 0.0) -> str:
+def work(bundle: Bundle, stop_signal: StopSignal, spent: float = 0.0) -> str:
     """One attempt at a bundle, of whose time ``spent`` seconds are gone. It says how it ended."""
     began = time.monotonic() - spent
     if not bundle.is_open:
@@ -162,7 +164,7 @@ def work(bundle: Bundle, alarm: Alarm, spent: float = 0.0) -> str:
         plan = thaw(bundle)
         limit = plan.settings.executor.time
         with _home(plan, attempt) as home:
-            worker = Worker(plan, bundle, attempt, home, alarm)
+            worker = Worker(plan, bundle, attempt, home, stop_signal)
             reason = worker.run(began + limit - notice(limit) - time.monotonic())
     except (IsopilotError, OSError) as error:
         reason = str(error)
@@ -175,9 +177,9 @@ def work(bundle: Bundle, alarm: Alarm, spent: float = 0.0) -> str:
 
 def main() -> None:
     folder, spent = sys.argv[1:]
-    with Alarm() as alarm:
+    with StopSignal() as stop_signal:
         print(f"{time.strftime('%F %T')} began on {socket.gethostname()}", flush=True)
-        reason = work(Bundle(Path(folder)), alarm, float(spent))
+        reason = work(Bundle(Path(folder)), stop_signal, float(spent))
         print(f"{time.strftime('%F %T')} ended: {reason}", flush=True)
 
 

@@ -10,11 +10,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from isopilot.arrays import Floats
 from isopilot.errors import InputError, suggest
 from isopilot.files.dialect import SPACES, split
-from isopilot.files.numbers import decimal_marks, is_text, reads_both_ways, to_float
-
-Floats = NDArray[np.float64]
+from isopilot.units.numbers import decimal_marks, is_text, reads_both_ways, to_float
 
 _UNIT_SUFFIX = re.compile(r"(.*\S)\s*(?:\[([^\]]*)\]|(?<=\s)\((.*)\))")
 _JOINT = "\x1f"  # separates cells that held the file's own separator in quotes

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from isopilot.files.numbers import is_missing, is_number, is_text
+from isopilot.units.numbers import is_missing, is_number, is_text
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)  # the first wins a tie
@@ -25,12 +25,12 @@ _UNIT = re.compile(
 
 
 @dataclass(frozen=True)
-class Dialect:
+class TableDialect:
     separator: str
     numeric: tuple[bool, ...]  # for each column, whether it holds numbers
 
     @classmethod
-    def of(cls, rows: Sequence[str], separator: str) -> Dialect:
+    def of(cls, rows: Sequence[str], separator: str) -> TableDialect:
         """The columns that most of these rows have."""
         split_rows = [split(row, separator) for row in rows]
         split_rows = [cells for cells in split_rows if any(map(is_number, cells))] or split_rows

@@ -11,9 +11,9 @@ import numpy as np
 from isopilot.errors import InputError
 from isopilot.files import dialect as dialects
 from isopilot.files.columns import ArrayCells, Table, TextCells
-from isopilot.files.dialect import SPACES, Dialect, is_comment, is_units, split
-from isopilot.files.numbers import is_missing, is_number, is_text
+from isopilot.files.dialect import SPACES, TableDialect, is_comment, is_units, split
 from isopilot.files.text import LIMIT, NPY, CutOffError, Source, decode, name_of, read_chunks
+from isopilot.units.numbers import is_missing, is_number, is_text
 
 __all__ = ["Table", "parse_table", "read_table"]
 
@@ -91,7 +91,7 @@ class _TextTable:
         if not self.rows:
             raise InputError("it holds no rows of data", file=self.source)
         sample = self._sample()
-        dialect = Dialect.of(sample, self.declared or self._separator(sample))
+        dialect = TableDialect.of(sample, self.declared or self._separator(sample))
         start = self._first_row(dialect)
         above = [line.strip(" ") for line in self.all[: self.lines[start] - 1]]
         above = [line for line in above if line.strip(_BLANK) and not _RULE.fullmatch(line)]
@@ -133,7 +133,7 @@ class _TextTable:
             line=self.lines[first],
         )
 
-    def _first_row(self, dialect: Dialect) -> int:
+    def _first_row(self, dialect: TableDialect) -> int:
         rows = self.rows[:_MOST_ABOVE]
         if not any(dialect.numeric):  # a table of words: the first full row is its header
             full = (i for i, row in enumerate(rows) if all(dialect.names(row) or [""]))
@@ -145,12 +145,12 @@ class _TextTable:
         raise InputError("it holds no rows of numbers", file=self.source)
 
     @staticmethod
-    def _is_heading(row: str, dialect: Dialect) -> bool:
+    def _is_heading(row: str, dialect: TableDialect) -> bool:
         """Whether a row is meant as a header; any sentence splits at spaces, so that is a title."""
         cells = split(row, dialect.separator)
         return dialect.separator != SPACES and len(cells) > 1 and all(map(is_text, cells))
 
-    def _drop_ends(self, dialect: Dialect) -> None:
+    def _drop_ends(self, dialect: TableDialect) -> None:
         if self.lines[-1] == len(self.all) and _is_cut_off(self.rows[-1000:], dialect):
             self._drop_last("is cut off")
         for _ in range(_MOST_BELOW):
@@ -187,7 +187,7 @@ def _join_quoted_lines(lines: list[str]) -> None:
                 lines[start + 1 : end + 1] = [""] * (end - start)
 
 
-def _is_decoy(rows: Sequence[str], index: int, dialect: Dialect) -> bool:
+def _is_decoy(rows: Sequence[str], index: int, dialect: TableDialect) -> bool:
     """Whether a row of numbers is a title such as "2024,,", or the header that pandas makes up."""
     cells = split(rows[index], dialect.separator)
     if index == 0 and cells == ["", *map(str, range(len(cells) - 1))]:
@@ -198,7 +198,7 @@ def _is_decoy(rows: Sequence[str], index: int, dialect: Dialect) -> bool:
     return not whole and any(dialect.is_label(row) for row in rows[index + 1 : index + 3])
 
 
-def _with_faulty_rows(rows: Sequence[str], start: int, dialect: Dialect) -> int:
+def _with_faulty_rows(rows: Sequence[str], start: int, dialect: TableDialect) -> int:
     """Takes in the rows just above the first sound one that are data with a fault or a gap."""
     if start > 1 and _is_spoilt_row(rows[start - 1].strip(), dialect):
         return _with_faulty_rows(rows, start - 1, dialect)
@@ -212,7 +212,7 @@ def _with_faulty_rows(rows: Sequence[str], start: int, dialect: Dialect) -> int:
     return start
 
 
-def _is_spoilt_row(row: str, dialect: Dialect) -> bool:
+def _is_spoilt_row(row: str, dialect: TableDialect) -> bool:
     """Under the header, numbers of which one is spoilt would otherwise pass for the header."""
     cells = [row] if dialect.width == 1 else split(row, dialect.separator)
     odd = [cell for cell in cells if not is_number(cell)]
@@ -223,7 +223,9 @@ def _is_spoilt_number(cell: str) -> bool:
     return (is_missing(cell) and cell != "-") or _SPOILT.fullmatch(cell) is not None
 
 
-def _header(above: Sequence[str], dialect: Dialect) -> tuple[list[str] | None, list[str] | None]:
+def _header(
+    above: Sequence[str], dialect: TableDialect
+) -> tuple[list[str] | None, list[str] | None]:
     """The names and the units, from the lines above the data. A comment is the last resort."""
     plain = [line for line in above if not is_comment(line)]
     for lines in (plain[-2:], above[-2:]):
@@ -237,12 +239,14 @@ def _header(above: Sequence[str], dialect: Dialect) -> tuple[list[str] | None, l
     return None, None
 
 
-def _are_names_over_units(upper: Sequence[str], lower: Sequence[str], dialect: Dialect) -> bool:
+def _are_names_over_units(
+    upper: Sequence[str], lower: Sequence[str], dialect: TableDialect
+) -> bool:
     title = dialect.width == 1 and len(upper[0].split()) > 1
     return is_units(lower) and all(upper[1:]) and not is_units(upper) and not title
 
 
-def _is_cut_off(rows: Sequence[str], dialect: Dialect) -> bool:
+def _is_cut_off(rows: Sequence[str], dialect: TableDialect) -> bool:
     """Whether a last row with no line end is shorter than its writer meant it to be."""
     *earlier, last = (split(row, dialect.separator) for row in rows)
     if not earlier or dialect.is_label(rows[-1]):

@@ -11,7 +11,7 @@ from isopilot.campaign.plan import Plan
 from isopilot.chemistry import Site, System
 from isopilot.chemistry.elements import element_site
 from isopilot.errors import InputError, suggest
-from isopilot.fitting.template import Template, address
+from isopilot.fitting.template import TrialCampaign, address
 
 
 def systems(plan: Plan) -> Iterator[tuple[tuple[str, ...], System]]:
@@ -26,7 +26,7 @@ def systems(plan: Plan) -> Iterator[tuple[tuple[str, ...], System]]:
 class Interactions:
     """``placeholders`` holds a value for each parameter that is not the force field's."""
 
-    def __init__(self, template: Template, placeholders: Mapping[str, float]) -> None:
+    def __init__(self, template: TrialCampaign, placeholders: Mapping[str, float]) -> None:
         self._template, self._placeholders = template, dict(placeholders)
         self._plan = template.plan(placeholders)
         self._systems = [system for _, system in systems(self._plan)]

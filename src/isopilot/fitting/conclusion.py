@@ -8,7 +8,7 @@ from isopilot.fitting.armc import Walk
 from isopilot.fitting.history import Line, finite
 from isopilot.fitting.problem import Problem, objective_of
 from isopilot.fitting.score import CLEAR, Trial
-from isopilot.fitting.targets import Target
+from isopilot.fitting.targets import FitTarget
 from isopilot.fitting.trials import Trials
 
 WINNER, VALIDATION = "winner", "validation"
@@ -73,7 +73,9 @@ def _doubts(
         yield f"{name} ended at a bound, which may be what holds it; widen its bounds"
 
 
-def _descriptors(targets: Sequence[Target], start: Trial | None, fitted: Trial) -> Iterator[Line]:
+def _descriptors(
+    targets: Sequence[FitTarget], start: Trial | None, fitted: Trial
+) -> Iterator[Line]:
     end = 0
     for target in targets:
         own = slice(end, end := end + len(target.x))
@@ -85,7 +87,7 @@ def _descriptors(targets: Sequence[Target], start: Trial | None, fitted: Trial) 
         }
 
 
-def outline(target: Target) -> Line:
+def outline(target: FitTarget) -> Line:
     return {
         "label": target.label,
         "weight": target.weight,

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from isopilot.arrays import Floats
 from isopilot.errors import InputError
-from isopilot.fitting.space import Floats
 
 #: A histogram, and what to divide the sum of such histograms by.
 Counts = tuple[Floats, float]

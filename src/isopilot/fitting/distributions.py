@@ -9,12 +9,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from isopilot.arrays import Floats
 from isopilot.errors import InputError
 from isopilot.files.tables import Table, read_table
 from isopilot.fitting.configurations import Counts, Frame, angular, radial, read_frames
 from isopilot.fitting.settings import ReferenceSettings
-from isopilot.fitting.space import Floats
-from isopilot.fitting.targets import Estimate, Simulated, Target, TrialError
+from isopilot.fitting.targets import Estimate, FitTarget, Simulated, TrialError
 from isopilot.fitting.template import State
 
 CONFIGURATIONS = "configuration.xyz"  # in a point's checkpoint
@@ -24,7 +24,7 @@ _ANGLES = dict.fromkeys(("", "°", "deg", "degree", "degrees"), 1.0) | {"rad": 1
 
 
 @dataclass(frozen=True, eq=False)
-class Distribution(Target):
+class Distribution(FitTarget):
     sites: tuple[str, ...]  # two for distances, three for angles
     cutoff: float | None
 

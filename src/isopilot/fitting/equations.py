@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from isopilot.arrays import Floats
 from isopilot.errors import InputError, suggest
-from isopilot.fitting.space import Floats
 
 _LONGEST = 500  # characters
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"

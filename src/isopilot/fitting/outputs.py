@@ -12,12 +12,12 @@ from isopilot.chemistry import raspa2_files, raspa3_files
 from isopilot.files.atomic import write_text
 from isopilot.files.paths import expanded
 from isopilot.fitting.chemistry import systems
-from isopilot.fitting.template import Template
+from isopilot.fitting.template import TrialCampaign
 
 FORCEFIELD = "forcefield.yaml"
 
 
-def write_forcefield(template: Template, values: Mapping[str, float], root: Path) -> None:
+def write_forcefield(template: TrialCampaign, values: Mapping[str, float], root: Path) -> None:
     section = template.forcefield(values).model_dump(mode="json")
     if "files" in section:
         paths = (template.source.folder / expanded(each) for each in section["files"])

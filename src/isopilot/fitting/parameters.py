@@ -8,16 +8,17 @@ from contextlib import suppress
 
 import numpy as np
 
-from isopilot.campaign.source import Source
-from isopilot.chemistry.units import parse_number, parse_quantity
+from isopilot.arrays import Floats
 from isopilot.errors import InputError
+from isopilot.files.yaml_source import Source
 from isopilot.fitting.chemistry import Interactions
 from isopilot.fitting.distributions import Distribution, lennard_jones
 from isopilot.fitting.equations import parse_equation
 from isopilot.fitting.settings import FitSettings, Written
-from isopilot.fitting.space import Floats, Space, rounded
-from isopilot.fitting.targets import Target
-from isopilot.fitting.template import Template, address
+from isopilot.fitting.space import Space, rounded
+from isopilot.fitting.targets import FitTarget
+from isopilot.fitting.template import TrialCampaign, address
+from isopilot.units.quantities import parse_number, parse_quantity
 
 _GUESSES = ("uff", "rdf")
 
@@ -25,7 +26,7 @@ _GUESSES = ("uff", "rdf")
 class Parameters:
     """``placeholders`` holds the start of each parameter that is not the force field's."""
 
-    def __init__(self, source: Source, settings: FitSettings, template: Template) -> None:
+    def __init__(self, source: Source, settings: FitSettings, template: TrialCampaign) -> None:
         self._source, self._settings, self._template = source, settings, template
         self._names = tuple(settings.parameters)
         self._bounds: dict[str, tuple[float, float]] = {}
@@ -36,7 +37,7 @@ class Parameters:
                 if name in template.placeholders:
                     self.placeholders[name] = self._placeholder(name)
 
-    def space(self, targets: Sequence[Target]) -> Space:
+    def space(self, targets: Sequence[FitTarget]) -> Space:
         starts, equations = dict(self.placeholders), []
         if self._template.addresses:
             known = Interactions(self._template, self.placeholders)
@@ -92,7 +93,7 @@ class Parameters:
             raise InputError(f"{name} is no force-field value, so give it a number as its start")
         return middle
 
-    def _start(self, name: str, known: Interactions, targets: Sequence[Target]) -> float:
+    def _start(self, name: str, known: Interactions, targets: Sequence[FitTarget]) -> float:
         own, start = known.own(name), self._settings.parameters[name].start
         if start is not None and str(start).lower() not in _GUESSES:
             return self._number(name, start)
@@ -139,7 +140,7 @@ class Parameters:
         return space
 
 
-def _from_rdf(name: str, targets: Sequence[Target]) -> float:
+def _from_rdf(name: str, targets: Sequence[FitTarget]) -> float:
     sites, field = address(name) or ((), "")
     pair = sorted((sites[0].lower(), sites[-1].lower()))
     for target in targets:

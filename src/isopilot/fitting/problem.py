@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from isopilot.campaign.grid import digest
-from isopilot.campaign.model import validate
-from isopilot.campaign.source import Source
 from isopilot.errors import InputError, suggest
 from isopilot.files.paths import expanded
+from isopilot.files.settings import validate
+from isopilot.files.yaml_source import Source
 from isopilot.fitting.chemistry import systems
 from isopilot.fitting.distributions import Distribution
 from isopilot.fitting.parameters import Parameters
@@ -18,8 +17,9 @@ from isopilot.fitting.references import Reference
 from isopilot.fitting.score import Objective
 from isopilot.fitting.settings import FitSettings
 from isopilot.fitting.states import States
-from isopilot.fitting.targets import Target
-from isopilot.fitting.template import State, Template
+from isopilot.fitting.targets import FitTarget
+from isopilot.fitting.template import State, TrialCampaign
+from isopilot.store.grid import digest
 
 _CONFIGURATIONS = 100  # to ask of an engine that can keep them
 
@@ -36,7 +36,7 @@ class Problem:
             self.settings = settings = validate(FitSettings, source.data)
         with source.blame("campaign"):
             campaign = Source.read(file.parent / expanded(settings.campaign))
-            self.template = Template(campaign, settings.parameters)
+            self.template = TrialCampaign(campaign, settings.parameters)
         parameters = Parameters(source, settings, self.template)
         self._states = self._campaign_states(parameters.placeholders)
         self.targets = self._targets("reference")
@@ -75,8 +75,8 @@ class Problem:
                     )
             raise
 
-    def _targets(self, key: str) -> list[Target]:
-        found: list[Target] = []
+    def _targets(self, key: str) -> list[FitTarget]:
+        found: list[FitTarget] = []
         for index, entry in enumerate(getattr(self.settings, key)):
             with self.source.blame(key, index):
                 found += Reference(entry, self.source.folder, self._states, self._warn).targets()
@@ -86,7 +86,7 @@ class Problem:
     def _warn(self, message: str) -> None:
         self.warnings[f"warning: {message}"] = None
 
-    def _check_sites(self, target: Target) -> None:
+    def _check_sites(self, target: FitTarget) -> None:
         if isinstance(target, Distribution):
             known = [s for _, each in systems(self._states.plan) for s in each.forcefield.sites]
             for site in target.sites:
@@ -102,9 +102,9 @@ class Problem:
             self.template.source = replace(source, data=source.data | {"engine": engine})
 
 
-def states_of(targets: Sequence[Target]) -> list[State]:
+def states_of(targets: Sequence[FitTarget]) -> list[State]:
     return [state for target in targets for state in target.states]
 
 
-def objective_of(targets: Sequence[Target]) -> Objective:
+def objective_of(targets: Sequence[FitTarget]) -> Objective:
     return Objective.of((target.reference, target.weight) for target in targets)

@@ -9,8 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from isopilot.campaign.result import stored_unit
-from isopilot.chemistry.measured import Measured, read_measured
 from isopilot.errors import InputError, suggest
 from isopilot.files.paths import expanded
 from isopilot.files.tables import read_table
@@ -19,8 +17,10 @@ from isopilot.fitting.distributions import read_distribution
 from isopilot.fitting.settings import ReferenceSettings
 from isopilot.fitting.states import States, folded, in_words
 from isopilot.fitting.tables import Datum, Warn, table_data
-from isopilot.fitting.targets import Computed, Observed, Target
+from isopilot.fitting.targets import Computed, FitTarget, Observed
 from isopilot.fitting.template import State
+from isopilot.formats.measured import Measured, read_measured
+from isopilot.results.point import stored_unit
 
 MAX_ROWS = 10_000
 _MAX_BYTES = 16_000_000
@@ -41,7 +41,7 @@ class Reference:
         if path.stat().st_size > _MAX_BYTES:
             raise InputError(f"{name} is over the limit of {_MAX_BYTES // 10**6} MB; thin it")
 
-    def targets(self) -> list[Target]:
+    def targets(self) -> list[FitTarget]:
         entry, path = self._entry, self._path
         try:
             if entry.function:

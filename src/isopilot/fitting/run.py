@@ -8,10 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from isopilot.campaign.grid import digest
-from isopilot.campaign.lock import CampaignLock
 from isopilot.errors import InputError, StoreError
-from isopilot.files.figures import save_figure
 from isopilot.files.paths import expanded
 from isopilot.fitting.armc import Walk
 from isopilot.fitting.conclusion import conclude, outline
@@ -19,7 +16,10 @@ from isopilot.fitting.history import History, Line
 from isopilot.fitting.outputs import write_forcefield
 from isopilot.fitting.problem import Problem
 from isopilot.fitting.trials import TRIALS, Trials
-from isopilot.supervisor.signals import Alarm
+from isopilot.plot.saving import save_figure
+from isopilot.store.grid import digest
+from isopilot.store.lock import CampaignLock
+from isopilot.supervisor.signals import StopSignal
 
 log = logging.getLogger("isopilot")
 
@@ -58,8 +58,8 @@ def solve(
         raise InputError("this is a file; name a folder for the fit", file=root)
     root.mkdir(parents=True, exist_ok=True)
     settings = problem.settings
-    with CampaignLock(root), Alarm() as alarm:
-        history, trials = _history(problem, root), Trials(problem, root, jobs, alarm)
+    with CampaignLock(root), StopSignal() as stop_signal:
+        history, trials = _history(problem, root), Trials(problem, root, jobs, stop_signal)
         walk = Walk(problem.space, problem.objective, settings.armc, settings.seed)
         for step in history.steps:
             walk.take(step)
@@ -104,7 +104,7 @@ def _history(problem: Problem, root: Path) -> History:
 
 
 def _write_outputs(problem: Problem, walk: Walk, result: Line, root: Path) -> None:
-    from isopilot.fitting.figures import fit_figure, search_figure
+    from isopilot.plot.fit import fit_figure, search_figure
 
     if result["status"] == "failed":
         return

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isopilot.fitting.space import Floats, Values
+from isopilot.arrays import Floats
+from isopilot.fitting.space import Values
 
 CLEAR = 2.0  # standard errors
 

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from isopilot.campaign.model import Count, Section, Whole, as_list, quantity
 from isopilot.errors import InputError
+from isopilot.files.settings import Count, Section, Whole, as_list, quantity
 
 MAX_PARAMETERS = 50
 MAX_MOVES = 10_000

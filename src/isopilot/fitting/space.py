@@ -8,9 +8,9 @@ from functools import cached_property
 from random import Random
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from isopilot.arrays import Floats
+
 Values = tuple[float, ...]  # of every parameter, in the order of the fit file
 
 _TINY = 1e-9

@@ -8,13 +8,13 @@ from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
-from isopilot.campaign.grid import Value
 from isopilot.campaign.plan import Plan
 from isopilot.chemistry import parse_quantity
-from isopilot.chemistry.measured import Measured
+from isopilot.engine.layout import Layout
 from isopilot.errors import InputError, suggest
 from isopilot.fitting.template import State
-from isopilot.layout import Layout
+from isopilot.formats.measured import Measured
+from isopilot.store.grid import Value
 
 
 class States:

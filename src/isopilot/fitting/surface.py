@@ -13,8 +13,9 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.optimize import least_squares
 
+from isopilot.arrays import Floats
 from isopilot.fitting.score import CLEAR, Objective, Trial
-from isopilot.fitting.space import Floats, Space, Values
+from isopilot.fitting.space import Space, Values
 
 _REACH = 0.25  # the largest relative change of a leap
 _NEAREST = 400  # trials

@@ -7,12 +7,12 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from isopilot.campaign.grid import Value
 from isopilot.chemistry import parse_quantity
 from isopilot.errors import InputError
 from isopilot.files.tables import Table
 from isopilot.fitting.states import States
 from isopilot.fitting.template import State
+from isopilot.store.grid import Value
 
 Warn = Callable[[str], None]
 

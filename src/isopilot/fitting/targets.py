@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from isopilot.campaign.reading import Campaign
-from isopilot.campaign.result import Result
+from isopilot.arrays import Floats
 from isopilot.errors import InputError, suggest
-from isopilot.fitting.space import Floats
 from isopilot.fitting.states import in_words
 from isopilot.fitting.template import State
+from isopilot.results.campaign import Campaign
+from isopilot.results.point import Result
 
 #: A mean and its standard error. Either is NaN if the run cannot give it.
 Estimate = tuple[float, float]
@@ -37,7 +37,7 @@ class Simulated:
 
 
 @dataclass(frozen=True, eq=False)
-class Target(ABC):
+class FitTarget(ABC):
     label: str
     weight: float
     states: tuple[State, ...]  # the points that it needs
@@ -61,7 +61,7 @@ class Target(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class Observed(Target):
+class Observed(FitTarget):
     """One observable of the results, at a state for each value."""
 
     observable: str
@@ -84,7 +84,7 @@ class Observed(Target):
 
 
 @dataclass(frozen=True, eq=False)
-class Computed(Target):
+class Computed(FitTarget):
     """The user's function of the campaign. It gives numbers, or estimates as results hold them."""
 
     function: Callable[[Campaign], object]

@@ -8,12 +8,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from isopilot.campaign.grid import Grid, Value
-from isopilot.campaign.model import validate
 from isopilot.campaign.plan import Plan
 from isopilot.campaign.settings import Settings
-from isopilot.campaign.source import Source
 from isopilot.chemistry import ForceFieldSettings
+from isopilot.files.settings import validate
+from isopilot.files.yaml_source import Source
+from isopilot.store.grid import Grid, Value
 
 State = dict[str, Value]  # a point's parameters, less those that are fitted
 
@@ -27,7 +27,7 @@ def address(name: str) -> tuple[tuple[str, ...], str] | None:
     return (tuple(filter(None, found.group(1, 2))), found[3].lower()) if found else None
 
 
-class Template:
+class TrialCampaign:
     """``names`` are the fitted ones. Those that are no force-field values are swept."""
 
     def __init__(self, source: Source, names: Iterable[str]) -> None:

@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from isopilot import api
-from isopilot.campaign.grid import digest
-from isopilot.campaign.reading import Campaign
-from isopilot.campaign.store import MANIFEST, Store
 from isopilot.fitting.problem import Problem, states_of
 from isopilot.fitting.score import Trial
 from isopilot.fitting.states import in_words
-from isopilot.fitting.targets import Simulated, Target, TrialError
+from isopilot.fitting.targets import FitTarget, Simulated, TrialError
+from isopilot.results.campaign import Campaign
 from isopilot.stats.chains import SHORTEST_RUN
-from isopilot.supervisor.signals import Alarm
+from isopilot.store.campaign_folder import MANIFEST, Store
+from isopilot.store.grid import digest
+from isopilot.supervisor.signals import StopSignal
 
 TRIALS = "trials"
 _FIRST_CYCLES = 500
@@ -33,8 +33,10 @@ class Trials:
     the configuration that it leaves to the next trial does not depend on the clock.
     """
 
-    def __init__(self, problem: Problem, root: Path, jobs: int | None, alarm: Alarm) -> None:
-        self._problem, self._root, self._jobs, self._alarm = problem, root, jobs, alarm
+    def __init__(
+        self, problem: Problem, root: Path, jobs: int | None, stop_signal: StopSignal
+    ) -> None:
+        self._problem, self._root, self._jobs, self._stop_signal = problem, root, jobs, stop_signal
         self._campaign = campaign = problem.template.settings
         self._staged = problem.settings.armc.early_verdicts and campaign.chains != 2
 
@@ -46,7 +48,7 @@ class Trials:
             keys |= {"stop": self._stop_at(cycles), "chains": 1}
         return self._run(replace(trial, cycles=cycles), self._problem.targets, folder, keys)
 
-    def afresh(self, trial: Trial, targets: Sequence[Target], name: str) -> Trial:
+    def afresh(self, trial: Trial, targets: Sequence[FitTarget], name: str) -> Trial:
         """The campaign as its file has it, with new seeds and no configuration of any trial."""
         trial = replace(trial, cycles=self._campaign.stop.max_cycles)
         return self._run(trial, targets, self._root / name, {"seed": self._seed(name)})
@@ -89,9 +91,9 @@ class Trials:
         return keys | {"max_cycles": cycles, "check_every": cycles}
 
     def _run(
-        self, trial: Trial, targets: Sequence[Target], folder: Path, keys: dict[str, Any]
+        self, trial: Trial, targets: Sequence[FitTarget], folder: Path, keys: dict[str, Any]
     ) -> Trial:
-        if self._alarm.interrupted:  # a signal that came between two campaigns
+        if self._stop_signal.interrupted:  # a signal that came between two campaigns
             raise KeyboardInterrupt
         problem, states = self._problem, states_of(targets)
         plan = problem.template.plan_at(problem.space.named(trial.values), states, **keys)
@@ -109,7 +111,7 @@ class Trials:
             return replace(trial, final=True, failure=str(error))
 
 
-def _measured(trial: Trial, targets: Sequence[Target], simulated: Simulated) -> Trial:
+def _measured(trial: Trial, targets: Sequence[FitTarget], simulated: Simulated) -> Trial:
     """A value of unknown noise counts only once the trial has run to its end."""
     for point in simulated.points:
         if point["status"] == "failed" or (

@@ -12,7 +12,7 @@ from isopilot.thermo.critical import Binodal, fit_binodal
 from isopilot.thermo.gibbs import PHASES
 
 if TYPE_CHECKING:
-    from isopilot.campaign.reading import Campaign
+    from isopilot.results.campaign import Campaign
 
 UNIT = "g/mL"
 

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from isopilot.arrays import Floats
 from isopilot.errors import InputError
 from isopilot.phases.pore import Pore
 from isopilot.phases.series import Result, along
-from isopilot.thermo.free_energies import Array
 from isopilot.thermo.reweighting import Reweighted
 
 if TYPE_CHECKING:
-    from isopilot.campaign.reading import Campaign
+    from isopilot.results.campaign import Campaign
 
 _STEPS = 60  # between the lowest and the highest pressure
 _UNEVEN_CYCLES = (
@@ -114,7 +114,7 @@ def _has_uneven_cycles(campaign: Campaign) -> bool:
     return bool(campaign.manifest.settings["engine"].get("cycle") == "raspa")
 
 
-def _grid(simulated: Sequence[float]) -> Array:
+def _grid(simulated: Sequence[float]) -> Floats:
     """Even in ln P, with the simulated pressures among its points."""
     ends = np.log(simulated)
     steps = np.ceil(np.diff(ends) / (np.ptp(ends) or 1) * _STEPS).astype(int)
@@ -122,8 +122,8 @@ def _grid(simulated: Sequence[float]) -> Array:
     return np.unique(np.concatenate([simulated, *parts]))
 
 
-def _bands(pore: Pore, means: Array, half_widths: Array) -> dict[str, object]:
-    def listed(values: Array, known: Any) -> list[float | None]:
+def _bands(pore: Pore, means: Floats, half_widths: Floats) -> dict[str, object]:
+    def listed(values: Floats, known: Any) -> list[float | None]:
         return [value if ok else None for value, ok in zip(values.tolist(), known, strict=True)]
 
     return {
@@ -138,7 +138,7 @@ def _bands(pore: Pore, means: Array, half_widths: Array) -> dict[str, object]:
 
 
 def _advice(
-    found: Reweighted, pressures: Array, here: Sequence[Result], *, continuous: bool
+    found: Reweighted, pressures: Floats, here: Sequence[Result], *, continuous: bool
 ) -> tuple[list[float], list[str]]:
     """What is missing, and the cure: the middle of each gap, or each pressure asked for."""
     states = {each["parameters"]["pressure"]: each["status"] for each in here}

@@ -9,25 +9,26 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from isopilot.arrays import Floats
 from isopilot.chemistry.eos import bulk
 from isopilot.chemistry.system import CriticalPoint
-from isopilot.chemistry.units import per_molecule
+from isopilot.engine.layout import ENERGY, Adsorbate, Adsorption, count_column
 from isopilot.errors import InputError
-from isopilot.layout import ENERGY, Adsorbate, Adsorption, count_column
 from isopilot.phases.series import Result
 from isopilot.thermo.ensembles import grand_canonical
-from isopilot.thermo.free_energies import LEAST_SAMPLES, Array, Run
+from isopilot.thermo.free_energies import LEAST_SAMPLES, Run
 from isopilot.thermo.reweighting import Reweighted, reweight
+from isopilot.units.loadings import per_molecule
 
 if TYPE_CHECKING:
-    from isopilot.campaign.reading import Campaign
+    from isopilot.results.campaign import Campaign
 
 
 @dataclass(frozen=True, eq=False)
 class _Chain:
     temperature: float
-    state: Array
-    samples: Array  # U, N₁, N₂, …
+    state: Floats
+    samples: Floats  # U, N₁, N₂, …
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Pore:
         gases = self.adsorption.adsorbates
         return ["loading"] if len(gases) == 1 else [f"loading:{gas.name}" for gas in gases]
 
-    def scales(self, unit: str) -> Array:
+    def scales(self, unit: str) -> Floats:
         """The loading of one molecule of each gas."""
         box = self.adsorption
         size: dict[str, Any] = {
@@ -80,7 +81,7 @@ class Pore:
             return None
         return "another temperature needs molecules that are known to be rigid; simulate this one"
 
-    def reweighted(self, temperature: float, pressures: Array) -> Reweighted:
+    def reweighted(self, temperature: float, pressures: Floats) -> Reweighted:
         """The molecules of each gas. A temperature that was simulated needs only its own N."""
         own = self._at(temperature)
         used = slice(1 if own else 0, None)

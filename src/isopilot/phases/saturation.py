@@ -9,10 +9,10 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from isopilot.errors import InputError
+from isopilot.files.numbered import by_number
 from isopilot.files.text import Source
-from isopilot.phases.boxes import first_box, read_boxes
-from isopilot.phases.fort12 import read_fort12
-from isopilot.phases.order import by_number
+from isopilot.formats.fort12 import read_fort12
+from isopilot.formats.raspa_gibbs import first_box, read_boxes
 from isopilot.stats import Estimate
 from isopilot.thermo.gibbs import (
     PHASES,

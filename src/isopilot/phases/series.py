@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from isopilot.campaign.store import Store
+from isopilot.store.campaign_folder import Store
 
 Result = Mapping[str, Any]
 

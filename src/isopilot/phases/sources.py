@@ -8,15 +8,15 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from isopilot.campaign.reading import Campaign
 from isopilot.errors import InputError
+from isopilot.files.numbered import by_number
 from isopilot.files.tables import read_table
 from isopilot.files.text import Source
-from isopilot.phases import feddat
-from isopilot.phases.order import by_number
+from isopilot.formats import feddat
+from isopilot.formats.ln_pi import Window, table_window
+from isopilot.formats.raspa3_tmmc import is_statistics, statistics_window
 from isopilot.phases.series import is_campaign
-from isopilot.phases.statistics_file import is_statistics, statistics_window
-from isopilot.phases.window import Window, table_window
+from isopilot.results.campaign import Campaign
 
 _CUMULATIVE = re.compile(r"(?:FEDDAT|TMATRX)(?:\.(\d{3})(?:_\d+)?)?(?:\.gz)?")
 

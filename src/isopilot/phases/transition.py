@@ -11,8 +11,8 @@ from scipy.special import stdtrit
 
 from isopilot.errors import InputError
 from isopilot.files.text import Source
+from isopilot.formats.ln_pi import Window
 from isopilot.phases.sources import read_windows
-from isopilot.phases.window import Window
 from isopilot.thermo.coexistence import Coexistence, State, find_coexistence, isotherm, state_at
 from isopilot.thermo.macrostates import Macrostates, stitch
 

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from isopilot.chemistry.measured import Measured, read_measured
-from isopilot.chemistry.units import LOADING_UNITS
+from isopilot.engine.layout import Adsorption
 from isopilot.errors import InputError
-from isopilot.layout import Adsorption
-from isopilot.report.model import some
+from isopilot.formats.measured import Measured, read_measured
+from isopilot.report.methods.forcefield import some
 from isopilot.report.stored import Box, adsorption_of
+from isopilot.units.loadings import LOADING_UNITS
 
 #: A box for each framework and gas, which are ``None`` where a template holds them.
 Boxes = Mapping[tuple[Any, ...], Box]

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from isopilot.campaign.stop import Amount, Stop
-from isopilot.campaign.store import Manifest
-from isopilot.layout import Adsorbate, Adsorption
+from isopilot.engine.layout import Adsorbate, Adsorption
+from isopilot.store.campaign_folder import Manifest
 
 #: The fields of an ``Adsorption``, as a point's summary holds them.
 Box = Mapping[str, Any]

@@ -5,6 +5,6 @@ The service itself holds only the *roster* and deals out *slots*. Each campaign 
 a hung file system, a crash) befalls no other.
 """
 
-from isopilot.service.roster import Entry, campaigns
+from isopilot.service.registry import Entry, campaigns
 
 __all__ = ["Entry", "campaigns"]

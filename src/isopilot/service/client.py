@@ -12,17 +12,17 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from isopilot.service import wire
+from isopilot.service import protocol
 from isopilot.service.daemon import READY
-from isopilot.service.deputy import CHECKPOINTING
+from isopilot.service.environment import lasting
 from isopilot.service.home import Home, ServiceError
-from isopilot.service.origin import lasting
+from isopilot.service.runner_process import CHECKPOINTING
 
 _ANSWER = 30.0  # seconds
 _RELEASE = CHECKPOINTING + 15.0
 
 
-def ask(verb: str, **details: object) -> wire.Message:
+def ask(verb: str, **details: object) -> protocol.Message:
     """Every reply gives the service's pid, its slots, and the jobs of each open campaign."""
     home = Home.here()
     if not (holder := home.holder()):
@@ -31,10 +31,10 @@ def ask(verb: str, **details: object) -> wire.Message:
         )
     try:
         with _connect(home) as channel:
-            if not wire.is_own(channel):
+            if not protocol.is_own(channel):
                 raise ServiceError(f"{home.socket}: another user is listening here; remove it")
-            wire.send(channel, {"protocol": wire.PROTOCOL, "verb": verb, **details})
-            reply = next(wire.messages(channel), {"error": "the service has just stopped"})
+            protocol.send(channel, {"protocol": protocol.PROTOCOL, "verb": verb, **details})
+            reply = next(protocol.messages(channel), {"error": "the service has just stopped"})
     except (OSError, ValueError) as error:
         raise ServiceError(
             f"the service ({holder}) does not answer ({error}); stop it and start it again"
@@ -48,7 +48,7 @@ def _connect(home: Home) -> socket.socket:
     """A service that is starting has its lock a moment before its socket."""
     deadline = time.monotonic() + _ANSWER
     while True:
-        with ExitStack() as stack, wire.address(home.socket) as address:
+        with ExitStack() as stack, protocol.address(home.socket) as address:
             channel = stack.enter_context(socket.socket(socket.AF_UNIX))
             channel.settimeout(_ANSWER)
             try:

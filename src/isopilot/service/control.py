@@ -8,11 +8,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from isopilot.campaign.store import Store, default_folder
 from isopilot.service.client import ask, release
+from isopilot.service.environment import SubmitterEnvironment
 from isopilot.service.home import Home, ServiceError
-from isopilot.service.origin import Origin
-from isopilot.service.roster import Entry, Roster, whereabouts
+from isopilot.service.registry import Entry, Registry, whereabouts
+from isopilot.store.campaign_folder import Store, default_folder
 
 if TYPE_CHECKING:
     from isopilot.campaign.plan import Plan
@@ -27,7 +27,7 @@ def root_of(path: Path) -> Path:
 def submit(plan: Plan, root: Path, *, priority: int | None, retry_failed: bool = False) -> Entry:
     """Store the plan in its folder, and hand that to the service. No priority keeps the last."""
     from isopilot.cluster.overview import await_collection
-    from isopilot.supervisor.keeper import Keeper
+    from isopilot.supervisor.open_campaign import OpenCampaign
 
     root = root.resolve()
     ask("status")
@@ -36,13 +36,13 @@ def submit(plan: Plan, root: Path, *, priority: int | None, retry_failed: bool =
             f"{root}: the service on {found.home.host} has this campaign; submit it there, or "
             "cancel it first"
         )
-    before = Roster(Home.here()).get(str(root)) or Entry(str(root), state="finished")
+    before = Registry(Home.here()).get(str(root)) or Entry(str(root), state="finished")
     entry = Entry(
         str(root),
         priority=before.priority if priority is None else priority,
         executor=plan.settings.executor.name,
         retry_failed=retry_failed,
-        origin=Origin.like_this_process(),
+        origin=SubmitterEnvironment.like_this_process(),
     )
     same = before.origin == entry.origin and not retry_failed and _is_stored(plan, Store(root))
     if not (before.active and same):
@@ -50,7 +50,7 @@ def submit(plan: Plan, root: Path, *, priority: int | None, retry_failed: bool =
             release("pause", root)
         try:
             await_collection(root)
-            with Keeper(plan, root):
+            with OpenCampaign(plan, root):
                 pass
         except BaseException:
             if before.active:
@@ -90,7 +90,7 @@ def withdraw(root: Path) -> bool:
     home = Home.here()
     if home not in Home.everywhere() or not home.holder():
         return False
-    if not (entry := Roster(home).get(str(root))) or entry.over:
+    if not (entry := Registry(home).get(str(root))) or entry.over:
         return False
     release("cancel", root)
     return True

@@ -11,15 +11,15 @@ from contextlib import ExitStack
 from queue import SimpleQueue
 
 from isopilot import __version__
-from isopilot.campaign.lock import CampaignLock
 from isopilot.errors import IsopilotError, StoreError
-from isopilot.service import wire
+from isopilot.service import protocol
 from isopilot.service.dispatcher import Dispatcher
 from isopilot.service.home import Home, ServiceError
 from isopilot.service.listener import listening
 from isopilot.service.logs import logging_to
-from isopilot.service.roster import Entry, Roster, State
-from isopilot.supervisor.signals import Alarm
+from isopilot.service.registry import Entry, Registry, State
+from isopilot.store.lock import CampaignLock
+from isopilot.supervisor.signals import StopSignal
 
 log = logging.getLogger("isopilot")
 
@@ -32,14 +32,14 @@ def serve(home: Home, slots: int, on_ready: Callable[[], None] = lambda: None) -
     """Until a signal says stop. Every job has then checkpointed."""
     home.create()
     os.umask(0o077)
-    with Alarm() as alarm, ExitStack() as stack:
+    with StopSignal() as stop_signal, ExitStack() as stack:
         try:
             stack.enter_context(CampaignLock(home.path))
         except StoreError:
             raise AlreadyRunning(home) from None
         stack.enter_context(logging_to(home.log))
         log.info("isopilot %s has started: pid %d, slots %d.", __version__, os.getpid(), slots)
-        service = _Service(home, slots, alarm)
+        service = _Service(home, slots, stop_signal)
         stack.enter_context(listening(home, service.answer))
         on_ready()
         service.run()
@@ -52,27 +52,27 @@ class AlreadyRunning(ServiceError):
 
 
 class _Service:
-    def __init__(self, home: Home, slots: int, alarm: Alarm) -> None:
-        self._home, self._alarm = home, alarm
+    def __init__(self, home: Home, slots: int, stop_signal: StopSignal) -> None:
+        self._home, self._stop_signal = home, stop_signal
         self._posted: SimpleQueue[Callable[[], object]] = SimpleQueue()
-        self._dispatcher = Dispatcher(Roster(home), slots, self._post)
+        self._dispatcher = Dispatcher(Registry(home), slots, self._post)
 
     def run(self) -> None:
         while True:
             for _ in range(self._posted.qsize()):
                 self._posted.get()()
-            if not (self._alarm.interrupted or self._is_reachable()):
+            if not (self._stop_signal.interrupted or self._is_reachable()):
                 log.warning("%s is gone, so the service stops.", self._home.socket)
-                self._alarm.interrupt()
-            closing = self._alarm.interrupted
+                self._stop_signal.interrupt()
+            closing = self._stop_signal.interrupted
             self._dispatcher.step(closing=closing)
-            if closing and not self._dispatcher.deputies:
+            if closing and not self._dispatcher.runners:
                 return
-            self._alarm.sleep(_BUSY if self._dispatcher.deputies else _IDLE)
+            self._stop_signal.sleep(_BUSY if self._dispatcher.runners else _IDLE)
 
-    def answer(self, request: wire.Message) -> wire.Message:
+    def answer(self, request: protocol.Message) -> protocol.Message:
         """For the listener's threads."""
-        reply: Future[wire.Message] = Future()
+        reply: Future[protocol.Message] = Future()
 
         def work() -> None:
             try:
@@ -93,11 +93,11 @@ class _Service:
 
     def _post(self, work: Callable[[], object]) -> None:
         self._posted.put(work)
-        self._alarm.wake()
+        self._stop_signal.wake()
 
-    def _obey(self, request: wire.Message) -> wire.Message:
+    def _obey(self, request: protocol.Message) -> protocol.Message:
         dispatcher = self._dispatcher
-        if request.get("protocol") != wire.PROTOCOL:
+        if request.get("protocol") != protocol.PROTOCOL:
             raise ServiceError(
                 f"the service is of another release, {__version__}; stop it and start it again"
             )
@@ -110,7 +110,7 @@ class _Service:
                 dispatcher.change(folder, _CHANGES[verb])
             case _:
                 raise ValueError("it asks for nothing that the service does")
-        jobs = {folder: deputy.busy for folder, deputy in dispatcher.deputies.items()}
+        jobs = {folder: runner.busy for folder, runner in dispatcher.runners.items()}
         return {"pid": os.getpid(), "slots": dispatcher.slots, "jobs": jobs}
 
 

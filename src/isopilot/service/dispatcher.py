@@ -8,9 +8,9 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 
-from isopilot.service.deputy import Deputy, Post
 from isopilot.service.home import ServiceError
-from isopilot.service.roster import Entry, Roster, State
+from isopilot.service.registry import Entry, Registry, State
+from isopilot.service.runner_process import Post, RunnerProcess
 from isopilot.service.sharing import Claim, admit, deal
 
 log = logging.getLogger("isopilot")
@@ -23,11 +23,11 @@ _A_FAIR_LIFE = 600.0  # slot-seconds, after which a death is the first of a new 
 class Dispatcher:
     """It belongs to one thread, and never touches a campaign's folder."""
 
-    def __init__(self, roster: Roster, slots: int, post: Post) -> None:
+    def __init__(self, registry: Registry, slots: int, post: Post) -> None:
         self.slots = slots
-        self.deputies: dict[str, Deputy] = {}
-        self._roster, self._post = roster, post
-        self._entries = {entry.folder: entry for entry in roster.entries()}
+        self.runners: dict[str, RunnerProcess] = {}
+        self._registry, self._post = registry, post
+        self._entries = {entry.folder: entry for entry in registry.entries()}
         self._unsaved: set[str] = set()
         self._deaths: Counter[str] = Counter()
         for entry in list(self._entries.values()):
@@ -35,7 +35,7 @@ class Dispatcher:
                 self._note(entry.folder, "queued")
 
     def submit(self, entry: Entry) -> None:
-        if (deputy := self.deputies.get(entry.folder)) and not deputy.stopping:
+        if (runner := self.runners.get(entry.folder)) and not runner.stopping:
             self._commit(replace(self._entries[entry.folder], priority=entry.priority))
         else:
             self._commit(replace(entry.become("queued"), submitted=time.time()))
@@ -49,69 +49,69 @@ class Dispatcher:
 
     def step(self, *, closing: bool = False) -> None:
         now = time.monotonic()
-        for folder, deputy in list(self.deputies.items()):
-            if deputy.exit_code is not None:
-                self._retire(folder, self.deputies.pop(folder))
-            elif closing or deputy.stopping or not self._entries[folder].active:
-                deputy.stop(now)
+        for folder, runner in list(self.runners.items()):
+            if runner.exit_code is not None:
+                self._retire(folder, self.runners.pop(folder))
+            elif closing or runner.stopping or not self._entries[folder].active:
+                runner.stop(now)
             else:
-                self._follow(folder, deputy)
+                self._follow(folder, runner)
         if not closing:
             self._open()
             self._deal(now)
         self._save()
 
-    def _follow(self, folder: str, deputy: Deputy) -> None:
-        if reason := deputy.report.get("waiting"):
+    def _follow(self, folder: str, runner: RunnerProcess) -> None:
+        if reason := runner.report.get("waiting"):
             self._note(folder, "waiting", reason)
-        elif deputy.report.get("closing"):
+        elif runner.report.get("closing"):
             self._note(folder, "running", "its on_finish command is running")
         else:  # one that is between two jobs is still running
-            begun = deputy.busy or deputy.used or self._entries[folder].executor != "local"
+            begun = runner.busy or runner.used or self._entries[folder].executor != "local"
             self._note(folder, "running" if begun else "queued")
 
-    def _retire(self, folder: str, deputy: Deputy) -> None:
-        end = deputy.report.get("end")
+    def _retire(self, folder: str, runner: RunnerProcess) -> None:
+        end = runner.report.get("end")
         if not self._entries[folder].active:
             return
-        if end and (end == "finished" or not deputy.stopping):
-            self._note(folder, end, deputy.report.get("reason", ""))
-        elif deputy.stopping:
+        if end and (end == "finished" or not runner.stopping):
+            self._note(folder, end, runner.report.get("reason", ""))
+        elif runner.stopping:
             self._note(folder, "queued")
         else:
-            self._deaths[folder] = 1 if deputy.used > _A_FAIR_LIFE else self._deaths[folder] + 1
-            reason = f"its supervisor died (exit code {deputy.exit_code}); see the service's log"
+            self._deaths[folder] = 1 if runner.used > _A_FAIR_LIFE else self._deaths[folder] + 1
+            reason = f"its supervisor died (exit code {runner.exit_code}); see the service's log"
             self._note(
                 folder, "queued" if self._deaths[folder] < _MOST_DEATHS else "failed", reason
             )
 
     def _open(self) -> None:
-        queued = (e for e in self._entries.values() if e.active and e.folder not in self.deputies)
-        sharing = [self._entries[name] for name, each in self.deputies.items() if each.sharing]
+        queued = (e for e in self._entries.values() if e.active and e.folder not in self.runners)
+        sharing = [self._entries[name] for name, each in self.runners.items() if each.sharing]
         for entry in admit(queued, sharing, self.slots):
-            for deputy in self.deputies.values():
-                deputy.level()
+            for runner in self.runners.values():
+                runner.level()
             try:
-                self.deputies[entry.folder] = Deputy(entry, self._post)
+                self.runners[entry.folder] = RunnerProcess(entry, self._post)
             except (OSError, ValueError, TypeError, OverflowError) as error:
                 self._note(entry.folder, "failed", f"its supervisor could not be started: {error}")
 
     def _deal(self, now: float) -> None:
         """A runner takes one offer at a time; the rest of its due stays free until it answers."""
         claims = {
-            folder: Claim(self._entries[folder].priority, deputy.held(now), deputy.share)
-            for folder, deputy in self.deputies.items()
-            if deputy.wants(now)
+            folder: Claim(self._entries[folder].priority, runner.held(now), runner.share)
+            for folder, runner in self.runners.items()
+            if runner.wants(now)
         }
-        free = self.slots - sum(deputy.held(now) for deputy in self.deputies.values())
+        free = self.slots - sum(runner.held(now) for runner in self.runners.values())
         for folder in deal(free, claims):
-            if self.deputies[folder].ready:
-                self.deputies[folder].offer(now)
+            if self.runners[folder].ready:
+                self.runners[folder].offer(now)
 
     def _commit(self, entry: Entry) -> None:
         """What the user is told has been done must survive a restart."""
         try:
-            self._roster.put(entry)
+            self._registry.put(entry)
         except OSError as error:
             raise ServiceError(f"the service cannot write to its folder: {error}") from None
         self._entries[entry.folder] = entry
@@ -131,9 +131,9 @@ class Dispatcher:
             return
         with suppress(OSError):
             for folder in list(self._unsaved):
-                self._roster.put(self._entries[folder])
+                self._registry.put(self._entries[folder])
                 self._unsaved.remove(folder)
-            over = [e for e in self._entries.values() if e.over and e.folder not in self.deputies]
+            over = [e for e in self._entries.values() if e.over and e.folder not in self.runners]
             for entry in sorted(over, key=lambda each: each.submitted)[:-_REMEMBERED]:
-                self._roster.remove(entry.folder)
+                self._registry.remove(entry.folder)
                 del self._entries[entry.folder]

@@ -14,8 +14,8 @@ from pathlib import Path
 
 from platformdirs import user_state_path
 
-from isopilot.campaign.lock import Holder, living_holder
 from isopilot.errors import IsopilotError
+from isopilot.store.lock import Holder, living_holder
 
 PRIVATE = 0o700
 

@@ -9,12 +9,12 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from isopilot.service import wire
+from isopilot.service import protocol
 from isopilot.service.home import Home, ServiceError
 
 log = logging.getLogger("isopilot")
 
-Answer = Callable[[wire.Message], wire.Message]
+Answer = Callable[[protocol.Message], protocol.Message]
 
 _TIMEOUT = 10.0  # seconds for a client to say what it wants
 
@@ -25,7 +25,7 @@ def listening(home: Home, answer: Answer) -> Iterator[None]:
     home.socket.unlink(missing_ok=True)
     with socket.socket(socket.AF_UNIX) as server:
         try:
-            with wire.address(home.socket) as address:
+            with protocol.address(home.socket) as address:
                 server.bind(address)
         except OSError as error:
             raise ServiceError(
@@ -52,14 +52,14 @@ def _accept(server: socket.socket, answer: Answer) -> None:
 
 def _serve(client: socket.socket, answer: Answer) -> None:
     with client, suppress(OSError):
-        if not wire.is_own(client):
+        if not protocol.is_own(client):
             log.warning("Another user's connection was turned away.")
             return
         client.settimeout(_TIMEOUT)
         try:
-            reply = answer(next(wire.messages(client), {}))
+            reply = answer(next(protocol.messages(client), {}))
         except ServiceError as error:
             reply = {"error": str(error)}
         except ValueError as error:
             reply = {"error": f"the service cannot read the request: {error}"}
-        wire.send(client, reply)
+        protocol.send(client, reply)

@@ -14,18 +14,18 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from isopilot.campaign.lock import living_holder
-from isopilot.campaign.result import Result
-from isopilot.campaign.store import Store
 from isopilot.errors import IsopilotError, StoreError
-from isopilot.service import wire
-from isopilot.service.roster import State
+from isopilot.results.point import Result
+from isopilot.service import protocol
+from isopilot.service.registry import State
+from isopilot.store.campaign_folder import Store
+from isopilot.store.lock import living_holder
 from isopilot.supervisor.disk import is_full
-from isopilot.supervisor.signals import Alarm
+from isopilot.supervisor.signals import StopSignal
 
 if TYPE_CHECKING:
     from isopilot.campaign.plan import Plan
-    from isopilot.supervisor.keeper import Keeper
+    from isopilot.supervisor.open_campaign import OpenCampaign
 
 log = logging.getLogger("isopilot")
 
@@ -37,25 +37,25 @@ _GONE = "its folder is gone"
 _DISK_FULL = "its disk is full; it goes on when there is room"
 
 
-class Tether:
+class Channel:
     """The runner's end of its channel. It does not outlive the service."""
 
     def __init__(self, channel: socket.socket) -> None:
         self.offers = 0
         self.wake: Callable[[], None] = lambda: None
         self._channel = channel
-        self._said: wire.Message = {}
+        self._said: protocol.Message = {}
         threading.Thread(target=self._listen, daemon=True).start()
 
     def say(self, **news: object) -> None:
         if not news.items() <= self._said.items():
             self._said |= news
             with suppress(OSError):
-                wire.send(self._channel, news)
+                protocol.send(self._channel, news)
 
     def _listen(self) -> None:
         with suppress(OSError, ValueError):
-            for _ in wire.messages(self._channel):
+            for _ in protocol.messages(self._channel):
                 self.offers += 1
                 self.wake()
         os.kill(os.getpid(), signal.SIGTERM)
@@ -63,16 +63,16 @@ class Tether:
         os.killpg(0, signal.SIGKILL)
 
 
-def _run_when_free(store: Store, tether: Tether, retry_failed: bool) -> State:
+def _run_when_free(store: Store, channel: Channel, retry_failed: bool) -> State:
     """Another supervisor and a full disk both pass, so they are waited for."""
     while not _is_cancelled(store):
         if holder := living_holder(store.root):
-            tether.say(wants=False, waiting=f"another supervisor is running it ({holder})")
+            channel.say(wants=False, waiting=f"another supervisor is running it ({holder})")
             time.sleep(_LOOK_AGAIN)
             continue
-        tether.say(waiting="")
+        channel.say(waiting="")
         try:
-            return _run(store, tether, retry_failed)
+            return _run(store, channel, retry_failed)
         except KeyboardInterrupt:
             if not store.cancelled:
                 raise
@@ -82,7 +82,7 @@ def _run_when_free(store: Store, tether: Tether, retry_failed: bool) -> State:
         except OSError as error:
             if not is_full(error):
                 raise
-            tether.say(busy=0, wants=False, waiting=_DISK_FULL)
+            channel.say(busy=0, wants=False, waiting=_DISK_FULL)
             time.sleep(_FULL_DISK_AGAIN)
     return "cancelled"
 
@@ -93,53 +93,56 @@ def _is_cancelled(store: Store) -> bool:
     return store.cancelled
 
 
-def _run(store: Store, tether: Tether, retry_failed: bool) -> State:
+def _run(store: Store, channel: Channel, retry_failed: bool) -> State:
     from isopilot import api
     from isopilot.campaign.plan import Plan
-    from isopilot.campaign.source import Source
+    from isopilot.files.yaml_source import Source
 
     manifest = store.manifest()  # what was submitted, whatever has become of the file since
     plan = Plan(Source(Path(manifest.file), manifest.written))
     if _is_cancelled(store):  # a large plan takes a while
         return "cancelled"
     if plan.settings.executor.name == "local":
-        _run_here(plan, store, tether, retry_failed)
+        _run_here(plan, store, channel, retry_failed)
     else:
-        tether.say(wants=False)
+        channel.say(wants=False)
         api.run_plan(plan, store.root, retry_failed=retry_failed, watcher=_announce)
     return "finished"
 
 
-def _run_here(plan: Plan, store: Store, tether: Tether, retry_failed: bool) -> None:
-    from isopilot.cluster.withdrawal import withdraw
-    from isopilot.supervisor.hook import run_on_finish
-    from isopilot.supervisor.keeper import Keeper
+def _run_here(plan: Plan, store: Store, channel: Channel, retry_failed: bool) -> None:
+    from isopilot.cluster.cancelling import withdraw
+    from isopilot.supervisor.on_finish import run_on_finish
+    from isopilot.supervisor.open_campaign import OpenCampaign
 
-    with Alarm() as alarm, Keeper(plan, store.root, retry_failed=retry_failed) as keeper:
-        withdraw(keeper.index)
-        tether.wake = alarm.wake
-        _supervise(keeper, alarm, tether)
-    if alarm.interrupted:
+    with (
+        StopSignal() as stop_signal,
+        OpenCampaign(plan, store.root, retry_failed=retry_failed) as open_campaign,
+    ):
+        withdraw(open_campaign.index)
+        channel.wake = stop_signal.wake
+        _supervise(open_campaign, stop_signal, channel)
+    if stop_signal.interrupted:
         raise KeyboardInterrupt
-    tether.say(closing=bool(plan.settings.on_finish))
+    channel.say(closing=bool(plan.settings.on_finish))
     run_on_finish(plan, store.root)
 
 
-def _supervise(keeper: Keeper, alarm: Alarm, tether: Tether) -> None:
+def _supervise(open_campaign: OpenCampaign, stop_signal: StopSignal, channel: Channel) -> None:
     from isopilot.supervisor.supervisor import Supervisor
 
-    supervisor, answered = Supervisor(keeper, alarm.wake), tether.offers
+    supervisor, answered = Supervisor(open_campaign, stop_signal.wake), channel.offers
     try:
-        while not alarm.interrupted:
-            if _is_cancelled(keeper.store):
-                alarm.interrupt()
+        while not stop_signal.interrupted:
+            if _is_cancelled(open_campaign.store):
+                stop_signal.interrupt()
                 break
             _announce(supervisor.tick())
-            if (offers := tether.offers) > answered:
+            if (offers := channel.offers) > answered:
                 answered = offers
                 supervisor.start_next()
-            more, full = _has_more(keeper), supervisor.out_of_room
-            tether.say(
+            more, full = _has_more(open_campaign), supervisor.out_of_room
+            channel.say(
                 busy=supervisor.busy,
                 wants=more and not full,
                 answered=answered,
@@ -147,16 +150,16 @@ def _supervise(keeper: Keeper, alarm: Alarm, tether: Tether) -> None:
             )
             if not (more or supervisor.busy):
                 break
-            alarm.sleep(_TICK if supervisor.busy else _LOOK_AGAIN)
+            stop_signal.sleep(_TICK if supervisor.busy else _LOOK_AGAIN)
     finally:
         supervisor.interrupt()
         _announce(supervisor.tick(wait=True))
 
 
-def _has_more(keeper: Keeper) -> bool:
+def _has_more(open_campaign: OpenCampaign) -> bool:
     """A campaign must not need a slot to find out that it has finished."""
-    if order := keeper.agenda.next():
-        keeper.agenda.put_back(order)
+    if order := open_campaign.agenda.next():
+        open_campaign.agenda.put_back(order)
     return order is not None
 
 
@@ -171,13 +174,13 @@ def main(folder: str, *flags: str) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.basicConfig(format="%(message)s")
     log.setLevel(logging.INFO)
-    tether = Tether(socket.socket(fileno=os.dup(0)))
+    channel = Channel(socket.socket(fileno=os.dup(0)))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # no child may hold the channel open
     store = Store(Path(folder))
     try:
-        tether.say(end=_run_when_free(store, tether, "retry-failed" in flags))
+        channel.say(end=_run_when_free(store, channel, "retry-failed" in flags))
     except (IsopilotError, OSError) as error:
-        tether.say(end="failed", reason=str(error) if store.exists() else _GONE)
+        channel.say(end="failed", reason=str(error) if store.exists() else _GONE)
 
 
 if __name__ == "__main__":

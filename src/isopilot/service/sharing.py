@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from isopilot.service.roster import Entry
+from isopilot.service.registry import Entry
 
 _FEWEST_RUNNERS = 8
 

@@ -6,11 +6,11 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from isopilot.campaign.lock import living_holder
-from isopilot.campaign.reading import Campaign
 from isopilot.cluster.overview import allocations
+from isopilot.results.campaign import Campaign
 from isopilot.service.home import ServiceError
-from isopilot.service.roster import whereabouts
+from isopilot.service.registry import whereabouts
+from isopilot.store.lock import living_holder
 
 _SOONEST, _LATEST = 0.1, 2.0  # seconds between looks
 _RESTART = 15.0  # seconds that a service which has gone is given to come back

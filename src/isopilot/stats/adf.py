@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from math import ceil, log, pi, sqrt
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
 
-Floats = NDArray[np.float64]
+from isopilot.arrays import Floats
 
 # A term that the others explain to within this share of its size leaves only rounding error.
 _COLLINEAR = 1e-5

@@ -8,10 +8,11 @@ from math import hypot, sqrt
 import numpy as np
 from numpy.typing import ArrayLike
 
+from isopilot.arrays import Floats
 from isopilot.errors import InputError
+from isopilot.stats.mostly_constant import count_visits, late_values, resting_value, unseen
 from isopilot.stats.mser import transient
-from isopilot.stats.rest import count_visits, late_values, resting_value, unseen
-from isopilot.stats.spectrum import FEWEST_SAMPLES, Series, mean_error
+from isopilot.stats.spectrum import FEWEST_SAMPLES, mean_error
 
 DOUBTFUL_DRIFT = 0.2  # of drift_chance
 PLAINLY_FAST = 0.1  # of slow_chance
@@ -82,7 +83,7 @@ def estimate(samples: ArrayLike) -> Estimate | None:
     return None if found.mean is None else Estimate(found.mean, found.half_width, found.uSE)
 
 
-def as_series(samples: ArrayLike) -> Series:
+def as_series(samples: ArrayLike) -> Floats:
     try:
         x = np.asarray(samples, dtype=float)
     except (TypeError, ValueError) as error:
@@ -92,7 +93,7 @@ def as_series(samples: ArrayLike) -> Series:
     return x.ravel()
 
 
-def find_t0(x: Series, method: str, batch: int) -> int:
+def find_t0(x: Floats, method: str, batch: int) -> int:
     """``transient``, for a series that may hold NaN or infinity."""
     finite = np.isfinite(x)
     if finite.all():
@@ -106,7 +107,7 @@ def cut_after(t0: int, length: int) -> int:
     return t0 + min(3 * t0 // 10 + length // 25, (length - t0) // 3)
 
 
-def describe(x: Series, t0: int, quantum: float | None) -> Analysis:
+def describe(x: Floats, t0: int, quantum: float | None) -> Analysis:
     """The analysis of a series whose transient ends at ``t0``. Non-finite samples are left out."""
     cut = cut_after(t0, len(x))
     found = replace(_production(_finite(x[cut:]), quantum), t0=t0, cut=cut)
@@ -124,12 +125,12 @@ def non_finite_reason(bad: int, total: int) -> str:
     return f"the series is NaN or infinite in {bad:,} of {total:,} samples, which are left out"
 
 
-def _finite(x: Series) -> Series:
+def _finite(x: Floats) -> Floats:
     finite = np.isfinite(x)
     return x if finite.all() else x[finite]
 
 
-def _production(x: Series, quantum: float | None) -> Analysis:
+def _production(x: Floats, quantum: float | None) -> Analysis:
     n = len(x)
     if n < FEWEST_SAMPLES:
         reason = f"the series has {n} samples after its transient, and needs {FEWEST_SAMPLES}"
@@ -145,7 +146,7 @@ def _production(x: Series, quantum: float | None) -> Analysis:
     return _allow_for_rare_visits(_fluctuating(x, low, high - low), x, quantum)
 
 
-def _fluctuating(x: Series, low: float, span: float) -> Analysis:
+def _fluctuating(x: Floats, low: float, span: float) -> Analysis:
     n = len(x)
     deviations = x - low
     deviations /= span
@@ -179,7 +180,7 @@ def _fluctuating(x: Series, low: float, span: float) -> Analysis:
     )
 
 
-def _allow_for_rare_visits(found: Analysis, x: Series, quantum: float | None) -> Analysis:
+def _allow_for_rare_visits(found: Analysis, x: Floats, quantum: float | None) -> Analysis:
     if (rest := resting_value(late_values(x))) is None:
         return found
     away = x != rest

@@ -10,7 +10,9 @@ from dataclasses import dataclass
 from math import sqrt
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from isopilot.arrays import Floats
 
 _FEWEST_BLOCKS = 4
 
@@ -25,7 +27,7 @@ class BlockError:
     SE_error: float
 
 
-def block_averages(samples: ArrayLike, size: int) -> NDArray[np.float64]:
+def block_averages(samples: ArrayLike, size: int) -> Floats:
     """The mean of each whole block; the samples left over at the end are not used."""
     if size < 1:
         raise ValueError(f"a block holds at least one sample, not {size}")

@@ -9,6 +9,7 @@ from math import sqrt
 import numpy as np
 from numpy.typing import ArrayLike
 
+from isopilot.arrays import Floats
 from isopilot.stats.analysis import (
     DOUBTFUL_DRIFT,
     PLAINLY_FAST,
@@ -21,7 +22,6 @@ from isopilot.stats.analysis import (
     non_finite_reason,
 )
 from isopilot.stats.rule import StopRule
-from isopilot.stats.spectrum import Series
 
 SHORTEST_RUN = 2000
 # Fast noise can hide a slow mode, and a long transient hints at one. A run that is shorter than
@@ -41,7 +41,7 @@ class Chain:
     length: int
     t0: int
     cut: int
-    columns: Mapping[str, Series]
+    columns: Mapping[str, Floats]
     analyses: Mapping[str, Analysis]
     doubt: str  # why it has not settled; empty if it has
     produced: bool  # it has run its production_cycles, and does not drift

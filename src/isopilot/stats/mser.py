@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from isopilot.arrays import Floats
 from isopilot.errors import InputError, suggest
-from isopilot.stats.rest import first_rest, late_values, resting_value
-from isopilot.stats.spectrum import Series
+from isopilot.stats.mostly_constant import first_rest, late_values, resting_value
 
 METHODS = ("MSER", "LLM")
 
@@ -17,7 +17,7 @@ _SEARCHED = 0.75
 _BLOCKS, _CLEAR_GAIN = 128, 0.85
 
 
-def mser_curve(samples: ArrayLike, batch: int = 1) -> Series:
+def mser_curve(samples: ArrayLike, batch: int = 1) -> Floats:
     """MSE(k) for a cut after k batches, that is at sample k × batch."""
     x = _batches(np.asarray(samples, dtype=float), batch)
     if not len(x):
@@ -26,7 +26,7 @@ def mser_curve(samples: ArrayLike, batch: int = 1) -> Series:
     back = x[::-1] - x[-1]
     count = np.arange(1.0, len(x) + 1)
     sums = back.cumsum()
-    curve: Series = np.square(back, out=back).cumsum()
+    curve: Floats = np.square(back, out=back).cumsum()
     curve -= np.divide(np.square(sums, out=sums), count, out=sums)
     curve /= np.square(count, out=count)
     return np.maximum(curve, 0, out=curve)[::-1]
@@ -60,22 +60,22 @@ def check_method(method: str, batch: int) -> None:
         raise InputError(f"batch is {batch}; it must be at least 1")
 
 
-def _batches(x: Series, size: int) -> Series:
+def _batches(x: Floats, size: int) -> Floats:
     return x if size == 1 else x[: len(x) // size * size].reshape(-1, size).sum(axis=1) / size
 
 
-def _lowest(curve: Series) -> int:
+def _lowest(curve: Floats) -> int:
     searched = curve[: int(_SEARCHED * len(curve)) + 1]
     return int(np.argmax(searched <= searched.min() * (1 + 1e-9)))  # rounding breaks no tie
 
 
-def _first_dip(curve: Series) -> int:
+def _first_dip(curve: Floats) -> int:
     end = int(_SEARCHED * len(curve))
     rises = np.flatnonzero(curve[1 : end + 1] > curve[:end] * (1 + 1e-9))
     return int(rises[0]) if len(rises) else end
 
 
-def _tamed(x: Series, late: Series) -> Series:
+def _tamed(x: Floats, late: Floats) -> Floats:
     """The series with wild samples drawn in, and scaled so that no square overflows.
 
     ``late`` holds sorted samples from its second half.
@@ -93,7 +93,7 @@ def _tamed(x: Series, late: Series) -> Series:
     return tamed
 
 
-def _buried(x: Series, batch: int) -> int:
+def _buried(x: Floats, batch: int) -> int:
     """The length of a transient that is smaller than the noise, and so shows only in blocks."""
     size = len(x) // (_BLOCKS * batch) * batch
     if size <= batch:

@@ -15,9 +15,8 @@ from itertools import product
 from math import inf, sqrt
 
 import numpy as np
-from numpy.typing import NDArray
 
-Series = NDArray[np.float64]
+from isopilot.arrays import Floats
 
 FEWEST_SAMPLES = 16
 _COSINES = 48
@@ -29,7 +28,7 @@ _Z = 1.96
 
 _ORDER = np.arange(1.0, _COSINES + 1)
 # A spectrum at each cosine over its value at zero; its memory, τ/n; and its prior weight.
-_Shape = tuple[Series, float, float]
+_Shape = tuple[Floats, float, float]
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class MeanError:
         return _Z * self.expected * (1 + _SKEW_WIDENING * abs(self.skewness))
 
 
-def mean_error(deviations: Series) -> MeanError:
+def mean_error(deviations: Floats) -> MeanError:
     """From at least ``FEWEST_SAMPLES`` deviations from the mean, of a size near 1."""
     n = len(deviations)
     bins = min(n, _BINS)
@@ -72,7 +71,7 @@ def mean_error(deviations: Series) -> MeanError:
     )
 
 
-def _skewness(sums: Series) -> float:
+def _skewness(sums: Floats) -> float:
     count = min(len(sums), _SKEW_BLOCKS)
     blocks = np.add.reduceat(sums, np.arange(count) * len(sums) // count)
     squares = float(blocks @ blocks)
@@ -80,13 +79,13 @@ def _skewness(sums: Series) -> float:
 
 
 @lru_cache(maxsize=4)
-def _cosines(bins: int) -> Series:
+def _cosines(bins: int) -> Floats:
     phases = np.outer(_ORDER[: bins - 1], (np.arange(bins) + 0.5) / bins)
     return np.asarray(sqrt(2) * np.cos(np.pi * phases))
 
 
 @cache
-def _shapes(cosines: int) -> tuple[Series, Series, Series]:
+def _shapes(cosines: int) -> tuple[Floats, Floats, Floats]:
     """For each shape: 1 / spectrum, memory, and log(prior × the normal density's constant)."""
     kinds = (_flat(), 0.3), (_one_scale(), 0.45), (_two_scales(), 0.2), (_ringing(), 0.05)
     spectra, memories, priors = [], [], []
@@ -100,7 +99,7 @@ def _shapes(cosines: int) -> tuple[Series, Series, Series]:
     return 1 / stacked, np.concatenate(memories), log_prior
 
 
-def _decay(spans: float) -> Series:
+def _decay(spans: float) -> Floats:
     """The spectrum of exp(−t/τ), in a series that is ``spans`` times τ long."""
     return 1 / (1 + (np.pi * _ORDER / spans) ** 2)
 

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 from queue import SimpleQueue
 
-from isopilot.supervisor.job import Job
+from isopilot.supervisor.job.lifecycle import Job
 
 
 def usable_cores() -> int:

@@ -12,7 +12,7 @@ from typing import Any, Self
 _STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2)
 
 
-class Alarm:
+class StopSignal:
     """A context manager. Outside the main thread it handles no signal, and only ``wake`` rings."""
 
     def __init__(self) -> None:

@@ -6,10 +6,10 @@ import logging
 import time
 from collections.abc import Callable
 
-from isopilot.campaign.result import Result, result
+from isopilot.results.point import Result, result
 from isopilot.supervisor.disk import has_room
-from isopilot.supervisor.job import Job
-from isopilot.supervisor.keeper import Keeper
+from isopilot.supervisor.job.lifecycle import Job
+from isopilot.supervisor.open_campaign import OpenCampaign
 from isopilot.supervisor.pool import Pool
 
 log = logging.getLogger("isopilot")
@@ -19,8 +19,8 @@ _LONGEST_PAUSE = 60.0  # seconds between looks at a full disk
 
 
 class Supervisor:
-    def __init__(self, keeper: Keeper, wake: Callable[[], None]) -> None:
-        self.keeper = keeper
+    def __init__(self, open_campaign: OpenCampaign, wake: Callable[[], None]) -> None:
+        self.open_campaign = open_campaign
         self._pool = Pool(wake)
         self._indexed = 0.0
         self._exhausted = False
@@ -46,11 +46,13 @@ class Supervisor:
         """Start one job, if there is one to start."""
         if self._paused_until is not None:
             return False
-        order = self.keeper.agenda.next()
+        order = self.open_campaign.agenda.next()
         self._exhausted = order is None
         if order:
-            job = Job(self.keeper.plan, self.keeper.store.point_folder(order.id), order)
-            self.keeper.note(order.id, job.summary)
+            job = Job(
+                self.open_campaign.plan, self.open_campaign.store.point_folder(order.id), order
+            )
+            self.open_campaign.note(order.id, job.summary)
             self._pool.start(job)
         return order is not None
 
@@ -62,13 +64,13 @@ class Supervisor:
         """Take in the jobs that have ended, or ``wait`` for all; gives the points now finished."""
         finished = []
         for job, full in self._pool.collect(wait=wait):
-            self.keeper.note(job.order.id, job.summary)
+            self.open_campaign.note(job.order.id, job.summary)
             self._exhausted = False
             if job.summary.finished and not full:
-                self.keeper.agenda.done(job.order, job.summary)
+                self.open_campaign.agenda.done(job.order, job.summary)
                 finished.append(_result(job))
                 continue
-            self.keeper.agenda.put_back(job.order)
+            self.open_campaign.agenda.put_back(job.order)
             if full:
                 self._pause_for_room(full)
         now = time.monotonic()
@@ -77,8 +79,8 @@ class Supervisor:
         if wait or now - self._indexed > _INDEX_EVERY:
             self._indexed = now
             for key, job in self._pool.jobs.items():
-                self.keeper.note(key, job.summary)
-            self.keeper.flush()
+                self.open_campaign.note(key, job.summary)
+            self.open_campaign.flush()
         return finished
 
     def _pause_for_room(self, error: OSError) -> None:
@@ -86,7 +88,7 @@ class Supervisor:
             log.warning(
                 "%s: the disk is full (%s), so the campaign is paused. Nothing is lost: free some "
                 "space and it goes on by itself.",
-                self.keeper.store.root,
+                self.open_campaign.store.root,
                 error.strerror,
             )
             self._paused_until = time.monotonic() + self._pause
@@ -94,9 +96,9 @@ class Supervisor:
             self.interrupt()
 
     def _look_for_room(self) -> None:
-        if has_room(self.keeper.store.root):
+        if has_room(self.open_campaign.store.root):
             log.warning(
-                "%s: there is room again, and the campaign goes on.", self.keeper.store.root
+                "%s: there is room again, and the campaign goes on.", self.open_campaign.store.root
             )
             self._paused_until = None
         else:

@@ -9,8 +9,9 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
+from isopilot.arrays import Floats
 from isopilot.errors import InputError
-from isopilot.thermo.macrostates import Array, Macrostates
+from isopilot.thermo.macrostates import Macrostates
 
 #: In kT. A finite box shows a dip of about this depth at its critical point, and less above it.
 LEAST_BARRIER = 0.8
@@ -114,7 +115,7 @@ def isotherm(states: Macrostates, coexistence: Coexistence | None) -> list[State
     return [state for state in found if state.equilibrium is not None]
 
 
-def _hollows(ln_pi: Array) -> list[tuple[float, int, int]]:
+def _hollows(ln_pi: Floats) -> list[tuple[float, int, int]]:
     """How far ln Π dips under each common tangent, and where the tangent touches.
 
     Reweighting only tilts ln Π, so these do not depend on the activity.
@@ -141,7 +142,7 @@ def _equal_weights(states: Macrostates, divide: int, near: float) -> float:
     return float(brentq(imbalance, near - reach, near + reach, xtol=1e-12))
 
 
-def _phase(states: Macrostates, ln_pi: Array, start: int, stop: int) -> Phase | None:
+def _phase(states: Macrostates, ln_pi: Floats, start: int, stop: int) -> Phase | None:
     part = ln_pi[start:stop]
     cut_below = start == 0 and states.first > 0 and part.max() - part[0] < LEAST_FALL
     cut_above = stop == len(ln_pi) and part.max() - part[-1] < LEAST_FALL

@@ -10,13 +10,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 from scipy.special import ndtri, stdtrit
 
+from isopilot.arrays import Floats
 from isopilot.stats import Estimate
-
-Array = NDArray[np.float64]
 
 BETA = 0.326  # of the three-dimensional Ising class
 #: Further below Tc than this the scaling law is poor, so such points are used only if needed.
@@ -34,7 +33,7 @@ class Binodal:
     amplitude: float  # B
     fitted: tuple[float, ...]  # the temperatures that were used
 
-    def densities(self, temperatures: ArrayLike) -> Array:
+    def densities(self, temperatures: ArrayLike) -> Floats:
         """The liquid's and the vapour's, a row each."""
         laws = np.array([self.temperature.mean, self.density.mean, self.slope, self.amplitude])
         return _densities(laws, np.asarray(temperatures, dtype=np.float64))
@@ -56,13 +55,13 @@ def fit_binodal(
     return _fit(at[near], values[:, near], widths[:, near])
 
 
-def _densities(laws: Array, at: Array) -> Array:
+def _densities(laws: Floats, at: Floats) -> Floats:
     critical, density, slope, amplitude = laws
     below = np.maximum(critical - at, 0)
     return np.asarray(density + slope * below + np.outer([0.5, -0.5], amplitude * below**BETA))
 
 
-def _fit(at: Array, values: Array, widths: Array) -> Binodal | None:
+def _fit(at: Floats, values: Floats, widths: Floats) -> Binodal | None:
     gap = values[0] - values[1]
     if not (gap > 0).all():
         return None

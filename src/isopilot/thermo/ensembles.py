@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from isopilot.arrays import Floats
 
 BOLTZMANN = 1.380649e7  # Pa Å³/K
 
 
-def canonical(temperature: float) -> NDArray[np.float64]:
+def canonical(temperature: float) -> Floats:
     """b for X = (U), with U in K."""
     return np.array([-1 / temperature])
 
 
-def grand_canonical(temperature: float, fugacities: ArrayLike) -> NDArray[np.float64]:
+def grand_canonical(temperature: float, fugacities: ArrayLike) -> Floats:
     """b for X = (U, N₁, N₂, …), with U in K and fugacities in Pa."""
     activities = np.atleast_1d(fugacities) / (BOLTZMANN * temperature)
     return np.concatenate([canonical(temperature), np.log(activities)])
 
 
-def isobaric(temperature: float, pressure: float) -> NDArray[np.float64]:
+def isobaric(temperature: float, pressure: float) -> Floats:
     """b for X = (U, V), with U in K, V in Å³ and the pressure in Pa."""
     return np.array([-1 / temperature, -pressure / (BOLTZMANN * temperature)])

@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 from scipy.special import expit
 
+from isopilot.arrays import Floats
 from isopilot.errors import InputError, IsopilotError
-
-Array = NDArray[np.float64]
 
 LEAST_SAMPLES = 20
 #: Two runs overlap when this many independent samples of each could be the other's.
@@ -32,7 +31,7 @@ class Run:
     def __init__(
         self, state: ArrayLike, samples: ArrayLike, observed: ArrayLike | None = None
     ) -> None:
-        self.state: Array = np.atleast_1d(np.asarray(state, dtype=np.float64))
+        self.state: Floats = np.atleast_1d(np.asarray(state, dtype=np.float64))
         self.samples = _rows(samples)
         self.observed = self.samples if observed is None else _rows(observed)
         if self.samples.shape != (len(self.observed), len(self.state)):
@@ -54,7 +53,7 @@ class Run:
         return float(np.max(size * batches.var(axis=0, ddof=1)[moved] / spread[moved], initial=1.0))
 
     @cached_property
-    def fringe(self) -> Array:
+    def fringe(self) -> Floats:
         """Each column's extremes among independent samples; for a count, one molecule further."""
         rank = int(self.inefficiency / 2)
         moments = np.atleast_2d(np.cov(self.samples.T))
@@ -69,7 +68,7 @@ class Run:
         return np.array(found)
 
 
-def _rows(values: ArrayLike) -> Array:
+def _rows(values: ArrayLike) -> Floats:
     array = np.atleast_1d(np.asarray(values, dtype=np.float64))
     if len(array) < LEAST_SAMPLES:
         raise InputError(f"a run has {len(array)} samples; give at least {LEAST_SAMPLES}")
@@ -77,23 +76,23 @@ def _rows(values: ArrayLike) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Mixture:
+class PooledRuns:
     """Runs, and the free energy ln Z of each. X is measured from ``centre``, to spare digits."""
 
     runs: Sequence[Run]
-    centre: Array
-    ln_z: Array
-    compliance: Array  # the change of ln Z per change of each run's total share
+    centre: Floats
+    ln_z: Floats
+    compliance: Floats  # the change of ln Z per change of each run's total share
 
     @cached_property
-    def _states(self) -> Array:
+    def _states(self) -> Floats:
         return np.array([run.state for run in self.runs])
 
     @cached_property
-    def sizes(self) -> Array:
+    def sizes(self) -> Floats:
         return np.array([len(run.samples) for run in self.runs], dtype=np.float64)
 
-    def shares(self, samples: Array) -> tuple[Array, Array]:
+    def shares(self, samples: Floats) -> tuple[Floats, Floats]:
         """How likely each run (a row) is to have drawn each sample, and ln of their density."""
         terms = self._states @ (samples - self.centre).T
         terms += (np.log(self.sizes) - self.ln_z)[:, None]
@@ -113,23 +112,23 @@ def overlapping_groups(runs: Sequence[Run]) -> list[list[Run]]:
     return [[runs[i] for i in np.flatnonzero(labels == label).tolist()] for label in range(count)]
 
 
-def solve(runs: Sequence[Run]) -> Mixture:
+def solve(runs: Sequence[Run]) -> PooledRuns:
     """The free energies of overlapping runs, by Newton's method on their convex likelihood."""
     centre = np.mean([run.samples.mean(axis=0) for run in runs], axis=0)
     strides = [math.ceil(len(run.samples) / _FIRST_PASS) for run in runs]
     few = [Run(run.state, run.samples[::stride]) for run, stride in zip(runs, strides, strict=True)]
-    rough = _minimise(Mixture(few, centre, _first_guess(runs, centre), np.empty(0)))
+    rough = _minimise(PooledRuns(few, centre, _first_guess(runs, centre), np.empty(0)))
     return _minimise(replace(rough, runs=runs))
 
 
-def _rises(runs: Sequence[Run], centre: Array | float = 0.0) -> Array:
+def _rises(runs: Sequence[Run], centre: Floats | float = 0.0) -> Floats:
     """ln Z(column) − ln Z(row) by the trapezium rule, since d ln Z = ⟨X⟩·db."""
     states = np.array([run.state for run in runs])
     means = np.array([run.samples.mean(axis=0) for run in runs]) - centre
     return np.asarray(np.sum((states - states[:, None]) * (means + means[:, None]), axis=2) / 2)
 
 
-def _shared(runs: Sequence[Run]) -> Array:
+def _shared(runs: Sequence[Run]) -> Floats:
     """For each pair, about how many independent samples of one could be the other's."""
     states = np.array([run.state for run in runs])
     ranges = [(run.samples.min(axis=0), run.samples.max(axis=0)) for run in runs]
@@ -145,7 +144,7 @@ def _shared(runs: Sequence[Run]) -> Array:
     return np.asarray(np.sqrt(np.array(crossings) * np.transpose(crossings)))
 
 
-def _first_guess(runs: Sequence[Run], centre: Array) -> Array:
+def _first_guess(runs: Sequence[Run], centre: Floats) -> Floats:
     """Trapezium steps from each run to its nearest neighbour."""
     states = np.array([run.state for run in runs])
     means = np.array([run.samples.mean(axis=0) for run in runs])
@@ -159,7 +158,7 @@ def _first_guess(runs: Sequence[Run], centre: Array) -> Array:
     return ln_z
 
 
-def _minimise(mixture: Mixture) -> Mixture:
+def _minimise(mixture: PooledRuns) -> PooledRuns:
     cost, excess, compliance = _derivatives(mixture)
     step = compliance @ excess
     for _ in range(200):
@@ -175,7 +174,7 @@ def _minimise(mixture: Mixture) -> Mixture:
     raise IsopilotError("the runs cannot be joined; add states between those that are far apart")
 
 
-def _derivatives(mixture: Mixture) -> tuple[float, Array, Array]:
+def _derivatives(mixture: PooledRuns) -> tuple[float, Floats, Floats]:
     """The negative log-likelihood, its negative gradient, and the inverse of its Hessian."""
     costs = [float(mixture.sizes @ mixture.ln_z)]
     products = np.zeros((len(mixture.runs),) * 2)
@@ -189,7 +188,7 @@ def _derivatives(mixture: Mixture) -> tuple[float, Array, Array]:
     return math.fsum(costs), totals - mixture.sizes, compliance
 
 
-def _chunks(runs: Sequence[Run]) -> Iterator[Array]:
+def _chunks(runs: Sequence[Run]) -> Iterator[Floats]:
     for run in runs:
         for start in range(0, len(run.samples), _CHUNK):
             yield run.samples[start : start + _CHUNK]

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, stdtrit
 
+from isopilot.arrays import Floats
 from isopilot.errors import InputError
 from isopilot.stats import Estimate, analyze, transient
 from isopilot.thermo.ensembles import BOLTZMANN
-from isopilot.thermo.peaks import FRACTION, Array, Peak, measure_peak
+from isopilot.thermo.peaks import FRACTION, Peak, measure_peak
 
 PHASES = ("liquid", "vapour")
 UNITS = {"density": "g/mL", "number_density": "1/nm^3", "pressure": "kPa", "Z": ""}
@@ -26,10 +27,10 @@ _LEAST_BLOCKS, _MOST_BLOCKS = 5, 32
 class Trajectory:
     """One run: a row per cycle and a column per box."""
 
-    density: Array  # g/mL
-    molecules: Array
-    volume: Array  # Å³
-    pressure: Array  # kPa; NaN where it was not computed
+    density: Floats  # g/mL
+    molecules: Floats
+    volume: Floats  # Å³
+    pressure: Floats  # kPa; NaN where it was not computed
     temperature: float | None = None  # K
 
 
@@ -98,7 +99,7 @@ def combine_runs(runs: Sequence[Equilibrium]) -> Properties:
     }
 
 
-def _columns(trajectory: Trajectory) -> Array:
+def _columns(trajectory: Trajectory) -> Floats:
     """The properties in ``UNITS``, by cycle and box."""
     per_volume = trajectory.molecules / trajectory.volume
     ideal = per_volume * BOLTZMANN * (trajectory.temperature or np.nan) / 1000  # kPa
@@ -106,7 +107,7 @@ def _columns(trajectory: Trajectory) -> Array:
     return np.stack([trajectory.density, 1000 * per_volume, trajectory.pressure, z], axis=2)
 
 
-def _peaks(ranked: Array, bins: int) -> tuple[Peak, Peak]:
+def _peaks(ranked: Floats, bins: int) -> tuple[Peak, Peak]:
     independent = min(analyze(series).effective_samples or 0 for series in ranked[..., 0].T)
     count = min(int(independent / _BLOCK_WORTH), _MOST_BLOCKS)
     blocks = np.array_split(ranked, count if count >= _LEAST_BLOCKS else 1)
@@ -119,7 +120,7 @@ def _peaks(ranked: Array, bins: int) -> tuple[Peak, Peak]:
     )
 
 
-def _require_valley(densities: Array, liquid: float, vapour: float) -> None:
+def _require_valley(densities: Floats, liquid: float, vapour: float) -> None:
     """Halves of a single peak have their tops beside the cut, with no dip between them."""
     reach, middle = (liquid - vapour) / 4, (liquid + vapour) / 2
     dip, *tops = (np.sum(np.abs(densities - at) <= reach) for at in (middle, liquid, vapour))
@@ -135,12 +136,12 @@ def _merged(density: float) -> InputError:
     )
 
 
-def _properties(peak: Peak, rows: Array) -> dict[str, Property]:
+def _properties(peak: Peak, rows: Floats) -> dict[str, Property]:
     parts = zip(UNITS, peak.estimates, peak.spreads, rows.T, strict=True)
     return {name: Property(top, spread, _plain(values)) for name, top, spread, values in parts}
 
 
-def _plain(values: Array) -> Estimate | None:
+def _plain(values: Floats) -> Estimate | None:
     values = values[np.isfinite(values)]
     if not len(values):
         return None
@@ -150,7 +151,7 @@ def _plain(values: Array) -> Estimate | None:
     return Estimate(float(values.mean()), None, None)
 
 
-def _swaps(density: Array, gap: float) -> int:
+def _swaps(density: Floats, gap: float) -> int:
     """Changes of the denser box, counted once the phases have parted again."""
     difference = density[:, 0] - density[:, 1]
     return int(np.count_nonzero(np.diff(difference[np.abs(difference) > 0.75 * gap] > 0)))

@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammaln
 
+from isopilot.arrays import Floats
 from isopilot.errors import InputError
-
-Array = NDArray[np.float64]
 
 _MEDIAN_TO_SD = 1.4826
 
@@ -22,7 +21,7 @@ class Macrostates:
     """ln Π, up to a constant, for N = ``first``, ``first`` + 1, … at the activity exp(``ln_z``)."""
 
     first: int
-    ln_pi: Array
+    ln_pi: Floats
     ln_z: float
 
     @property
@@ -30,10 +29,10 @@ class Macrostates:
         return self.first + len(self.ln_pi) - 1
 
     @property
-    def counts(self) -> Array:
+    def counts(self) -> Floats:
         return np.arange(self.first, self.last + 1, dtype=np.float64)
 
-    def at(self, ln_z: float) -> Array:
+    def at(self, ln_z: float) -> Floats:
         """The normalised ln Π at another activity."""
         return _normalised(self.ln_pi + (ln_z - self.ln_z) * self.counts)
 
@@ -49,7 +48,7 @@ class Macrostates:
         return _MEDIAN_TO_SD * jag * math.sqrt((stop - start) / 6)
 
 
-def ln_pi_from_collection(matrix: ArrayLike) -> Array:
+def ln_pi_from_collection(matrix: ArrayLike) -> Floats:
     """The normalised ln Π that detailed balance gives for a collection matrix.
 
     A row is the state that a move left. Three columns are read as down, stay and up; any other
@@ -110,9 +109,9 @@ def longest_stretch(mask: NDArray[np.bool_]) -> tuple[int, int]:
     return int(start), int(stop)
 
 
-def _from_steps(steps: Array) -> Array:
+def _from_steps(steps: Floats) -> Floats:
     return _normalised(np.concatenate([[0.0], np.cumsum(steps)]))
 
 
-def _normalised(ln_pi: Array) -> Array:
+def _normalised(ln_pi: Floats) -> Floats:
     return ln_pi - float(np.logaddexp.reduce(ln_pi))

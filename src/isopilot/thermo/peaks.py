@@ -11,12 +11,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import stdtrit
 
+from isopilot.arrays import Floats
 from isopilot.stats import Estimate
-
-Array = NDArray[np.float64]
 
 FRACTION = 0.75
 _RESAMPLES = 400
@@ -32,7 +30,7 @@ class Peak:
     spreads: tuple[float | None, ...]
 
 
-def measure_peak(blocks: Sequence[Array], bins: int) -> Peak:
+def measure_peak(blocks: Sequence[Floats], bins: int) -> Peak:
     """The peak of blocks of rows, of which the first column is the density. NaN is left out.
 
     Most of the error comes from where the top is found, so the whole method is repeated on
@@ -54,7 +52,7 @@ def measure_peak(blocks: Sequence[Array], bins: int) -> Peak:
     )
 
 
-def _estimate(values: Array, error: float, student: float) -> Estimate | None:
+def _estimate(values: Floats, error: float, student: float) -> Estimate | None:
     if not len(values):
         return None
     if not error > 0 or np.ptp(values) == 0:
@@ -62,7 +60,7 @@ def _estimate(values: Array, error: float, student: float) -> Estimate | None:
     return Estimate(float(values.mean()), student * float(error), float(error))
 
 
-def _top(edges: Array, heights: Array) -> tuple[float, float]:
+def _top(edges: Floats, heights: Floats) -> tuple[float, float]:
     """Where the fitted Gaussian is above ``FRACTION``; or the high bins, if it has no top there."""
     tall = np.flatnonzero(heights >= FRACTION * heights.max())
     if len(tall) >= 3:
@@ -77,7 +75,7 @@ def _top(edges: Array, heights: Array) -> tuple[float, float]:
     return float(edges[tall[0]]), float(edges[tall[-1] + 1])
 
 
-def _resampled_errors(blocks: Sequence[Array], edges: Array, heights: Array) -> Array:
+def _resampled_errors(blocks: Sequence[Floats], edges: Floats, heights: Floats) -> Floats:
     count = len(blocks)
     if count < 2:
         return np.full(blocks[0].shape[1], np.nan)
@@ -89,7 +87,7 @@ def _resampled_errors(blocks: Sequence[Array], edges: Array, heights: Array) -> 
         return np.asarray(np.std(sums / sizes, axis=0, ddof=1))
 
 
-def _sums_under(block: Array, tops: Array) -> Array:
+def _sums_under(block: Floats, tops: Floats) -> Floats:
     """The sum and the number of each column's values, for each range of density."""
     rows = block[np.argsort(block[:, 0])]
     running = np.zeros((2, len(rows) + 1, rows.shape[1]))

@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
+from isopilot.arrays import Floats
 from isopilot.errors import InputError
-from isopilot.thermo.free_energies import Array, Mixture, Run, overlapping_groups, solve
+from isopilot.thermo.free_energies import PooledRuns, Run, overlapping_groups, solve
 
 #: Fewer independent samples than this give no number.
 LEAST_EFFECTIVE = 40
@@ -34,10 +35,10 @@ class Reweighted:
     ``ambiguous``: runs that have no configurations in common each reach it, as in hysteresis.
     """
 
-    mean: Array
-    half_width: Array  # of the 95% interval
-    standard_error: Array
-    effective_samples: Array
+    mean: Floats
+    half_width: Floats  # of the 95% interval
+    standard_error: Floats
+    effective_samples: Floats
     ambiguous: NDArray[np.bool_]
 
 
@@ -64,14 +65,14 @@ class _Sums:
     A is the observables, after a leading 1, and P each run's share of a sample.
     """
 
-    scale: Array  # target
-    squares: Array  # w²: target
-    weighted: Array  # w A: target, observable
-    crossed: Array  # w A P: target, observable, run
-    shares: Array  # P: run
+    scale: Floats  # target
+    squares: Floats  # w²: target
+    weighted: Floats  # w A: target, observable
+    crossed: Floats  # w A P: target, observable, run
+    shares: Floats  # P: run
 
 
-def _estimate(mixture: Mixture, targets: Array) -> tuple[Array, Array]:
+def _estimate(mixture: PooledRuns, targets: Floats) -> tuple[Floats, Floats]:
     """The mean, half-width and standard error (target, 3, observable), and the effective samples.
 
     To first order the error of a mean is a sum over samples, partly through the weights and
@@ -108,7 +109,7 @@ def _estimate(mixture: Mixture, targets: Array) -> tuple[Array, Array]:
     return np.stack([mean + origin, half_width, error], axis=1), effective
 
 
-def _ln_fringe_weight(mixture: Mixture, targets: Array) -> Array:
+def _ln_fringe_weight(mixture: PooledRuns, targets: Floats) -> Floats:
     """The most that one more independent sample, at the fringe of some run, would weigh."""
     fringe = np.concatenate([run.fringe for run in mixture.runs])
     shares, ln_density = mixture.shares(fringe)
@@ -117,7 +118,7 @@ def _ln_fringe_weight(mixture: Mixture, targets: Array) -> Array:
     return np.asarray(ln_weights.max(axis=1))
 
 
-def _batch_sums(mixture: Mixture, targets: Array, samples: Array, observed: Array) -> _Sums:
+def _batch_sums(mixture: PooledRuns, targets: Floats, samples: Floats, observed: Floats) -> _Sums:
     count, runs, columns = len(targets), len(mixture.runs), observed.shape[1] + 1
     scale, squares = np.full(count, -np.inf), np.zeros(count)
     crossed, total = np.zeros((count, columns * runs)), np.zeros(runs)
@@ -138,7 +139,7 @@ def _batch_sums(mixture: Mixture, targets: Array, samples: Array, observed: Arra
     return _Sums(scale, squares, crossed.sum(axis=2), crossed, total)  # the shares add up to 1
 
 
-def _deviations(mixture: Mixture, shares: Array) -> Array:
+def _deviations(mixture: PooledRuns, shares: Floats) -> Floats:
     """Each batch's shares less its part of its run's, since batches may differ by a sample."""
     by_run = shares.reshape(len(mixture.runs), BATCHES, -1)
     sizes = by_run.sum(axis=2, keepdims=True)
@@ -146,7 +147,7 @@ def _deviations(mixture: Mixture, shares: Array) -> Array:
     return np.asarray(by_run - expected).reshape(shares.shape)
 
 
-def _interval(influence: Array) -> tuple[Array, Array]:
+def _interval(influence: Floats) -> tuple[Floats, Floats]:
     """Student's interval from (run, batch, …), with Satterthwaite's degrees of freedom."""
     variances = BATCHES * influence.var(axis=1, ddof=1)
     variance = variances.sum(axis=0)

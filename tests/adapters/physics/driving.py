@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from isopilot import LOG, Checkpoint, Failure, Point, Segment
+from isopilot.engine.output import Output
 from isopilot.files.text import read_bytes
-from isopilot.supervisor.tail import Output
 from tests.conftest import ROOT
 
 METHANE = {

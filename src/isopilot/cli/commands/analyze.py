@@ -44,12 +44,12 @@ def analyze(
     ] = None,
 ) -> None:
     """Find the transient of a finished series, its mean and a 95% interval."""
-    from isopilot.files.figures import figure_format, save_figure
     from isopilot.files.rows import as_json
-    from isopilot.series.findings import Request, advice, findings
-    from isopilot.series.reading import read_series
-    from isopilot.series.samples import cut_options
-    from isopilot.series.text import describe
+    from isopilot.plot.saving import figure_format, save_figure
+    from isopilot.recordings.findings import Request, advice, findings
+    from isopilot.recordings.reading import read_series
+    from isopilot.recordings.samples import cut_options
+    from isopilot.recordings.text import describe
 
     request = Request(*cut_options(method, batch), adf, block_size, _kelvins(temperature))
     if plot:
@@ -61,7 +61,7 @@ def analyze(
     found = findings(chains, request)
     print(as_json(found) if format == "json" else describe(found))
     if plot:
-        from isopilot.series.figure import draw
+        from isopilot.plot.series import draw
 
         save_figure(draw(chains, found, request.batch), plot)
     if found["status"] == "failed":
@@ -69,8 +69,8 @@ def analyze(
 
 
 def _kelvins(temperature: str | None) -> float | None:
-    from isopilot.chemistry.units import parse_quantity
-    from isopilot.files.numbers import is_number
+    from isopilot.units.numbers import is_number
+    from isopilot.units.quantities import parse_quantity
 
     if temperature is None:
         return None

@@ -8,11 +8,11 @@ from isopilot.cli.options import CampaignFolder
 def cancel(folder: CampaignFolder) -> None:
     """Stop a campaign, whatever runs it. Nothing is lost: `run` or `submit` resumes it."""
     from isopilot import api
-    from isopilot.campaign.store import Store
     from isopilot.cli import wording
     from isopilot.cli.live import say, showing_progress
-    from isopilot.cluster.withdrawal import cancel as cancel_campaign
+    from isopilot.cluster.cancelling import cancel as cancel_campaign
     from isopilot.service import control
+    from isopilot.store.campaign_folder import Store
 
     root = control.root_of(folder)
     if control.withdraw(root) and not Store(root).exists():

@@ -12,8 +12,8 @@ from isopilot.cli.commands.fit import check_fit
 from isopilot.cli.options import CampaignFile, Out
 
 if TYPE_CHECKING:
-    from isopilot.campaign.changes import Changes
     from isopilot.campaign.plan import Plan
+    from isopilot.results.changes import Changes
 
 _LISTED = 12
 
@@ -21,11 +21,11 @@ _LISTED = 12
 def check(file: CampaignFile, out: Out = None) -> None:
     """Validate a campaign or a fit, and print its plan. No simulation is launched."""
     from isopilot.api import folder_for
-    from isopilot.campaign.changes import changes
     from isopilot.campaign.plan import Plan
-    from isopilot.campaign.source import Source
     from isopilot.cli.live import say
     from isopilot.cli.wording import points, printable
+    from isopilot.files.yaml_source import Source
+    from isopilot.results.changes import changes
 
     if "campaign" in map(str.lower, (source := Source.read(file)).data):
         check_fit(file)

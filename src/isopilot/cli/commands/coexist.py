@@ -52,10 +52,10 @@ def coexist(
     ] = None,
 ) -> None:
     """Find phase coexistence in the ln Π(N) of a transition-matrix run."""
-    from isopilot.files.figures import save_figure
     from isopilot.files.rows import as_csv, as_json, as_table
-    from isopilot.phases.figures import transition_figure
     from isopilot.phases.transition import read_transition
+    from isopilot.plot.phases import transition_figure
+    from isopilot.plot.saving import save_figure
 
     if not all(abs(each) < 700 for each in at or ()):
         raise InputError("--at takes ln z; give a number between -700 and 700")
@@ -82,7 +82,7 @@ def _cut_off(rows: list[dict[str, float | None]]) -> list[str]:
 
 
 def _described(found: "Transition") -> str:
-    from isopilot.files.rows import plus_minus
+    from isopilot.units.printing import plus_minus
 
     span = f"N = {found.states.first} to {found.states.last}"
     if found.coexistence is None:

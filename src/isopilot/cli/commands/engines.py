@@ -14,7 +14,7 @@ def register(app: typer.Typer) -> None:
 
 def engines(format: Annotated[Literal["table", "json"], typer.Option()] = "table") -> None:
     """List the engines that are found, their versions, and how to get the others."""
-    from isopilot.adapters import adapter_names
+    from isopilot.engine.discovery import adapter_names
     from isopilot.files.rows import as_json, as_table
 
     found = [_look_for(name) for name in adapter_names()]
@@ -29,7 +29,7 @@ def engines(format: Annotated[Literal["table", "json"], typer.Option()] = "table
 
 
 def _look_for(name: str) -> dict[str, Any]:
-    from isopilot.adapters import adapter_class
+    from isopilot.engine.discovery import adapter_class
 
     row = {"name": name, "status": "broken", "version": None, "reason": "", "how_to_get": ""}
     try:

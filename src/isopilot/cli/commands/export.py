@@ -41,7 +41,7 @@ def export(
 ) -> None:
     """Write the results as tidy CSV, JSON, AIF or figures, and print each file's name."""
     from isopilot import api
-    from isopilot.report.selection import Selection
+    from isopilot.report.export.selection import Selection
 
     is_figure = format in (Format.png, Format.svg, Format.pdf)
     if (measured or log is not None) and not is_figure:
@@ -51,16 +51,16 @@ def export(
     to = to or campaign.folder / "export"
     paths: Iterable[Path]
     if is_figure:
+        from isopilot.report.export.figures import write_figures
         from isopilot.report.overlays import read_all
-        from isopilot.report.sheets import write_figures
 
         paths = write_figures(selection, to, format, read_all(measured or ()), log)
     elif format is Format.aif:
-        from isopilot.report.aif import write_aifs
+        from isopilot.report.export.aif import write_aifs
 
         paths = write_aifs(selection, to)
     else:
-        from isopilot.report.tidy import write_json, write_tidy_csv
+        from isopilot.report.export.tidy import write_json, write_tidy_csv
 
         paths = [(write_tidy_csv if format is Format.csv else write_json)(selection, to)]
     written = 0

@@ -42,13 +42,13 @@ def gemc(
     ] = None,
 ) -> None:
     """Measure the liquid and the vapour of Gibbs-ensemble runs."""
-    from isopilot.chemistry.units import parse_quantity
-    from isopilot.files.figures import save_figure
-    from isopilot.files.numbers import is_number
     from isopilot.files.rows import as_csv, as_json
-    from isopilot.phases.figures import saturation_figure
     from isopilot.phases.saturation import read_saturation
     from isopilot.phases.series import is_campaign
+    from isopilot.plot.phases import saturation_figure
+    from isopilot.plot.saving import save_figure
+    from isopilot.units.numbers import is_number
+    from isopilot.units.quantities import parse_quantity
 
     if len(files) == 1 and is_campaign(files[0]):
         if temperature or bins or independent:
@@ -69,7 +69,8 @@ def gemc(
 
 
 def _described(found: "Saturation") -> str:
-    from isopilot.files.rows import as_table, plus_minus
+    from isopilot.files.rows import as_table
+    from isopilot.units.printing import plus_minus
 
     rows: list[dict[str, Any]] = found.rows()
     table = [
@@ -94,10 +95,10 @@ def _described(found: "Saturation") -> str:
 
 def _campaign(folder: Path, format: str, plot: Path | None) -> None:
     from isopilot import api
-    from isopilot.files.figures import save_figure
     from isopilot.files.rows import as_csv, as_json
     from isopilot.phases.curves import coexistence_curves
-    from isopilot.phases.figures import curves_figure
+    from isopilot.plot.phases import curves_figure
+    from isopilot.plot.saving import save_figure
 
     if not (curves := coexistence_curves(api.open(folder))):
         raise InputError(
@@ -130,8 +131,9 @@ def _row(curve: dict[str, Any], point: dict[str, Any]) -> dict[str, object]:
 
 
 def _described_curve(curve: dict[str, Any]) -> str:
-    from isopilot.files.rows import as_table, plus_minus
+    from isopilot.files.rows import as_table
     from isopilot.phases.series import label
+    from isopilot.units.printing import plus_minus
 
     def shown(estimate: dict[str, Any]) -> str:
         return plus_minus(estimate["mean"], estimate["half_width"])

@@ -32,8 +32,8 @@ def init(
     ] = None,
 ) -> None:
     """Write a campaign file: from a CIF and a gas, an engine's input folder, or an example."""
-    from isopilot.starter import drafts, examples
-    from isopilot.starter.placing import campaign_path, is_fit, place
+    from isopilot.scaffold import drafts, examples
+    from isopilot.scaffold.placing import campaign_path, is_fit, place
 
     state, warnings = (temperature or [], pressure or []), list[str]()
     path = campaign_path(to, Path(example).stem if example else "campaign")
@@ -64,7 +64,7 @@ def schema(
     fit: Annotated[bool, typer.Option("--fit", help="That of a fit file instead.")] = False,
 ) -> None:
     """Print the JSON Schema of a campaign file, with each installed engine's options."""
-    from isopilot.starter.schema import schema_text
+    from isopilot.scaffold.schema import schema_text
 
     print(schema_text(fit=fit), end="")
 

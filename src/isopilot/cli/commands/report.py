@@ -20,8 +20,8 @@ def report(
 ) -> None:
     """Write a report: one HTML file that needs no network."""
     from isopilot import api
+    from isopilot.report.html.page import write_report
     from isopilot.report.overlays import read_all
-    from isopilot.report.page import write_report
 
     campaign = api.open(folder)
     print(write_report(campaign, to, measured=read_all(measured or ()), traces=traces))

@@ -25,8 +25,8 @@ def results(
 ) -> None:
     """Print the results so far."""
     from isopilot import api
-    from isopilot.campaign.formats import write_results_csv, write_results_json
     from isopilot.cli.table import table_lines
+    from isopilot.results.writing import write_results_csv, write_results_json
 
     campaign = api.open(folder)
     outline = campaign.outline(unit, earlier=earlier)  # a unit that does not suit is refused here

@@ -42,11 +42,11 @@ def reweight(
 ) -> None:
     """Give isotherms at other pressures and nearby temperatures, with no new simulation."""
     from isopilot import api
-    from isopilot.chemistry.units import parse_quantity
-    from isopilot.files.figures import save_figure
     from isopilot.files.rows import as_csv, as_json
-    from isopilot.phases.figures import isotherms_figure
     from isopilot.phases.isotherms import continuous_isotherms
+    from isopilot.plot.phases import isotherms_figure
+    from isopilot.plot.saving import save_figure
+    from isopilot.units.quantities import parse_quantity
 
     kelvins = [parse_quantity(each, "temperature") for each in temperature or ()]
     pascals = [parse_quantity(each, "pressure") for each in pressure or ()]
@@ -93,7 +93,8 @@ def _rows(isotherm: Isotherm) -> list[dict[str, object]]:
 
 
 def _described(isotherm: Isotherm) -> str:
-    from isopilot.files.rows import as_table, plus_minus
+    from isopilot.files.rows import as_table
+    from isopilot.units.printing import plus_minus
 
     rows = [
         {"pressure (bar)": f"{pressure / 1e5:.4g}"}

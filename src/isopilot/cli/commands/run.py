@@ -32,13 +32,13 @@ def run(
 ) -> None:
     """Run a campaign, or resume it."""
     from isopilot import api
-    from isopilot.campaign.changes import changes
     from isopilot.campaign.plan import Plan
-    from isopilot.campaign.store import Store
     from isopilot.cli import wording
     from isopilot.cli.live import say, showing_progress
     from isopilot.cli.table import table_lines
     from isopilot.cluster.overview import allocations, collect
+    from isopilot.results.changes import changes
+    from isopilot.store.campaign_folder import Store
 
     plan, root = Plan.read(file), api.folder_for(file, out)
     if dry_run:

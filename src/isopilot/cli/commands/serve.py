@@ -26,7 +26,7 @@ def serve(
     import socket
 
     from isopilot import api
-    from isopilot.report.live import HOST, LiveServer
+    from isopilot.report.html.live import HOST, LiveServer
     from isopilot.report.overlays import read_all
 
     if measured and not folder:

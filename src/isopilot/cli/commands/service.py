@@ -110,7 +110,7 @@ def logs(
 def unit(jobs: Jobs = None) -> None:
     """Print a systemd user unit that runs the service."""
     from isopilot.service.home import Home
-    from isopilot.service.unit import user_unit
+    from isopilot.service.systemd import user_unit
 
     print(user_unit(Home.here(), jobs), end="")
 

@@ -24,7 +24,7 @@ def status(
     from isopilot import api
     from isopilot.cli import wording
     from isopilot.cluster.overview import allocations
-    from isopilot.service.roster import whereabouts
+    from isopilot.service.registry import whereabouts
 
     campaign = api.open(folder)
     found, allocated = campaign.status(), allocations(campaign.folder)

@@ -20,10 +20,10 @@ def submit(
 ) -> None:
     """Hand a campaign, or an edit of one, to the service. Its folder is printed."""
     from isopilot import api
-    from isopilot.campaign.changes import changes
     from isopilot.campaign.plan import Plan
     from isopilot.cli import wording
     from isopilot.cli.live import say
+    from isopilot.results.changes import changes
     from isopilot.service import control
 
     plan, root = Plan.read(file), api.folder_for(file, out)

@@ -53,9 +53,9 @@ def watch(
     """Follow a run that something else started, until it meets a target."""
     from isopilot.campaign.stop import Stop
     from isopilot.files.rows import as_json
-    from isopilot.series.text import describe_outcome
-    from isopilot.series.watching import Watcher
-    from isopilot.series.writer import Writer
+    from isopilot.recordings.text import describe_outcome
+    from isopilot.recordings.watching import Watcher
+    from isopilot.recordings.writing_process import WritingProcess
 
     stop = Stop.parse(
         precision=precision or None,
@@ -67,7 +67,7 @@ def watch(
         method=method.upper().replace("-M", "-m"),
         batch=batch,
     )
-    number, writer = _signal(signal), None if pid is None else Writer(pid)
+    number, writer = _signal(signal), None if pid is None else WritingProcess(pid)
     patience = _seconds(idle) if idle else math.inf if writer else _IDLE
     result = Watcher(path, column, stop, writer, patience, _tell).run()
     # A chain that is merely stuck is left running, unless the user set the limit that it reached.
@@ -95,7 +95,7 @@ def _signal(name: str) -> signals.Signals:
 
 
 def _seconds(idle: str) -> float:
-    from isopilot.chemistry.units import parse_quantity
-    from isopilot.files.numbers import is_number
+    from isopilot.units.numbers import is_number
+    from isopilot.units.quantities import parse_quantity
 
     return parse_quantity(f"{idle} s" if is_number(idle) else idle, "time")

@@ -1,0 +1,36 @@
+"""Finds the installed adapters, through the entry-point group ``isopilot.adapters``."""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from typing import TYPE_CHECKING
+
+from isopilot.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from isopilot.engine.interface import Adapter
+
+
+@cache
+def _entries() -> dict[str, EntryPoint]:
+    return {entry.name: entry for entry in entry_points(group="isopilot.adapters")}
+
+
+def adapter_names() -> list[str]:
+    return sorted(_entries())
+
+
+def adapter_class(name: str) -> type[Adapter]:
+    if name not in _entries():
+        raise InputError(
+            f'there is no engine "{name}"; {suggest(name, adapter_names())}', key=("engine", "name")
+        )
+    try:
+        found: type[Adapter] = _entries()[name].load()
+    except Exception as error:  # a stranger's package may raise anything
+        raise InputError(
+            f'the adapter of engine "{name}" cannot be imported ({error}); install it again',
+            key=("engine", "name"),
+        ) from error
+    return found

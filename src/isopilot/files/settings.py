@@ -1,0 +1,124 @@
+"""The base of the settings' models, their field types, and their errors in plain words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+
+from isopilot.errors import InputError, Key, suggest
+from isopilot.units.quantities import BASE_UNITS, Kind, parse_quantity
+
+if TYPE_CHECKING:
+    from pydantic_core import ErrorDetails
+
+M = TypeVar("M", bound=BaseModel)
+
+
+class Section(BaseModel):
+    """A mapping of the campaign file: frozen, with no unknown keys, in any letter case."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tidy_keys(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        names = {name.casefold(): name for name in _keys(cls)}
+        tidy = {names.get(str(key).casefold(), key): value for key, value in data.items()}
+        if len(tidy) < len(data):
+            raise InputError("a key is given twice, in different letter case; keep one")
+        # A known key with nothing after it, such as a section of comments, is as if absent.
+        return {
+            key: value for key, value in tidy.items() if value is not None or key not in _keys(cls)
+        }
+
+
+def as_list(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _whole(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("found true or false; write a whole number")
+    return value
+
+
+def written_quantity(kind: Kind) -> Any:
+    """The type of a number with its unit, for a schema; it names the unit of a parsed default."""
+    return Annotated[str, Field(json_schema_extra={"x-base-unit": BASE_UNITS[kind]})]
+
+
+def quantity(kind: Any) -> BeforeValidator:
+    return BeforeValidator(partial(parse_quantity, kind=kind), written_quantity(kind))
+
+
+Whole = Annotated[int, BeforeValidator(_whole)]
+Count = Annotated[Whole, Field(gt=0, le=10**12)]
+Seconds = Annotated[float, Field(gt=0), quantity("time")]
+
+
+def validate(model: type[M], data: object, key: Key = ()) -> M:
+    """The model's value, or an ``InputError`` that tells the first fault and its cure."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        # A misspelt key also shows as a missing one, and the misspelling is the news.
+        fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        inner = fault.get("ctx", {}).get("error")
+        place = (*key, *fault["loc"])
+        if isinstance(inner, InputError):
+            inner.key = (*place, *inner.key)
+            raise inner from None
+        raise InputError(_explain(model, fault, place), key=place) from None
+
+
+def _explain(model: type[BaseModel], fault: ErrorDetails, place: Key) -> str:
+    name = next((part for part in reversed(place) if str(part).isidentifier()), "the value")
+    match fault["type"]:
+        case "extra_forbidden":
+            known = _keys(_section_at(model, fault["loc"][:-1]))
+            return f'there is no key "{place[-1]}" here; {suggest(str(place[-1]), known, most=20)}'
+        case "missing":
+            return f'the key "{name}" is missing; add it'
+        case "value_error":
+            return f"{name}: {fault['msg'].removeprefix('Value error, ')}"
+        case "model_type" | "dict_type":
+            wanted = 'should be a mapping of "key: value"'
+        case "too_short":
+            wanted = "should not be empty"
+        case _:
+            wanted = fault["msg"].removeprefix("Input ")
+    return f"{name} is {str(fault['input'])[:60]!r}, but {wanted}"
+
+
+def _keys(model: type[BaseModel]) -> list[str]:
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def _section_at(model: type[BaseModel], location: Key) -> type[BaseModel]:
+    for part in location:
+        if field := model.model_fields.get(str(part)):
+            model = next(_models_in(field.annotation), model)
+    return model
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if (
+        not get_args(annotation)
+        and isinstance(annotation, type)
+        and issubclass(annotation, BaseModel)
+    ):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

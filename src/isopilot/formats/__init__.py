@@ -1,0 +1,1 @@
+"""Files that other programs write, with one module for each format."""

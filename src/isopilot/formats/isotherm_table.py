@@ -1,0 +1,130 @@
+"""Measured isotherms in a table whose header names the columns and their units."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+
+from isopilot.errors import InputError
+from isopilot.files.tables import Table, parse_table
+from isopilot.formats.isotherm import SAME_TEMPERATURE, Measured, Row, kind_in
+from isopilot.units.quantities import parse_quantity
+
+_EXAMPLE = '"pressure [bar], loading [mol/kg]"'
+_KINDS = r"(?:absolute|abs|excess|net)"
+_AMOUNT = (
+    r"(?:loading|uptake|adsorption|(?:amount|quantity|volume)(?: adsorbed)?"
+    r"|adsorbed(?: amount)?|[nq])"
+)
+_PRESSURE = r"(?:absolute |relative |equilibrium )?pressure|p"
+_LOADING = rf"(?:{_KINDS} )?{_AMOUNT}(?: {_KINDS})?|excess|absolute"
+_ERROR = rf"(?:(?:{_LOADING}) )?(?:uncertainty|error|half width|sigma)"
+_SUMMARY = re.compile(r"(total|sum|mean|average):?", re.I)
+_LABELS = ("material|framework|adsorbent", "gas|adsorbate|adsorptive", "branch")
+
+
+def parse_csv(data: bytes, source: str) -> list[Measured]:
+    table = parse_table(data, source)
+    (pressure, pressure_unit), (loading, unit) = (
+        _needed(table, pattern, what)
+        for pattern, what in ((_PRESSURE, "pressure"), (_LOADING, "loading"))
+    )
+    if "relative" in table.names[pressure].casefold():
+        pressure_unit = "relative"
+    rows = zip(
+        table.column(pressure).tolist(),
+        table.column(loading).tolist(),
+        _uncertainties(table, loading, unit),
+        strict=True,
+    )
+    labels = zip(*(_texts(table, each) for each in _LABELS), _temperatures(table), strict=True)
+    groups: dict[tuple[str, str, str, float | None], list[Row]] = defaultdict(list)
+    for label, row in zip(labels, rows, strict=True):
+        if not _SUMMARY.fullmatch(label[0] or label[1]):
+            groups[label].append(row)
+    return [
+        Measured(
+            source,
+            material or None,
+            gas or None,
+            temperature,
+            kind_in(table.names[loading]),
+            "desorption" if branch.casefold().startswith("des") else "adsorption",
+        ).with_rows(group, pressure_unit, unit)
+        for (material, gas, branch, temperature), group in groups.items()
+    ]
+
+
+def _columns(table: Table, pattern: str) -> list[tuple[int, str]]:
+    """The columns of this name and their units, as in p [bar], p(bar), p / bar or p_bar."""
+    found = []
+    for index, name in enumerate(table.names):
+        words = re.sub(r"[\s_]+", " ", name).strip()
+        if match := re.fullmatch(rf"(?:{pattern})(?![^ \[(/,])[ /,]*(.*)", words, re.I):
+            rest = re.sub(r"^[\[(](.*)[\])]$", r"\1", match[1].removeprefix("in "))
+            if not re.match(rf"(?:{_ERROR}|unit|use|upper bound)\b", rest, re.I):
+                found.append((index, table.units[index] or rest))
+    return found
+
+
+def _needed(table: Table, pattern: str, what: str) -> tuple[int, str]:
+    found = _columns(table, pattern)
+    if not found:
+        read = f'"{", ".join(table.names)[:80]}" is read as the header, but ' * table.has_header
+        cure = f"put a header such as {_EXAMPLE} right above the numbers"
+        raise InputError(f"{read}no column is named {what}; {cure}")
+    kinds = {kind_in(table.names[index]) for index, _ in found}
+    if len(found) > len(kinds):
+        names = " and ".join(f'"{table.names[index]}"' for index, _ in found[:2])
+        raise InputError(f"both {names} may be the {what}; keep one")
+    index, unit = found[0]
+    if not unit:
+        raise InputError(f'the column "{table.names[index]}" has no unit; write it like {_EXAMPLE}')
+    return index, unit
+
+
+def _uncertainties(table: Table, loading: int, unit: str) -> list[float]:
+    for index, own in _columns(table, _ERROR):
+        if own == "%":
+            return list((table.column(index) * table.column(loading) / 100).tolist())
+        if own and own.casefold() != unit.casefold():
+            raise InputError(f'the uncertainty is in "{own}"; give it in {unit} or in %')
+        return list(table.column(index).tolist())
+    return [math.nan] * len(table)
+
+
+def _texts(table: Table, names: str) -> list[str]:
+    index = table.find(*names.split("|"))
+    return [""] * len(table) if index is None else _filled_down(table.text(index))
+
+
+def _temperatures(table: Table) -> list[float | None]:
+    for index, unit in _columns(table, "temperature|temp|t"):
+        if table.names[index][:2].strip(" [(_/") == "t" and unit not in ("K", "°C"):
+            continue  # a time
+        cells = _filled_down(["" if math.isnan(t) else str(t) for t in table.column(index)])
+        return _set_points(
+            [parse_quantity(f"{t} {unit}", "temperature") if t else None for t in cells]
+        )
+    return [None] * len(table)
+
+
+def _set_points(logged: list[float | None]) -> list[float | None]:
+    """An instrument logs a slightly different temperature with each row of one isotherm."""
+    known: list[float] = []
+
+    def first_like(value: float) -> float:
+        alike = (each for each in known if math.isclose(each, value, rel_tol=SAME_TEMPERATURE))
+        if (found := next(alike, None)) is None:
+            known.append(found := value)
+        return found
+
+    return [value and first_like(value) for value in logged]
+
+
+def _filled_down(cells: list[str]) -> list[str]:
+    """A merged cell of a spreadsheet is saved as its value, then gaps."""
+    values = set(cells) - {""}
+    last = values.pop() if len(values) == 1 else ""
+    return [last := cell or last for cell in cells]

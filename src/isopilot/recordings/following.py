@@ -1,0 +1,140 @@
+"""Follows a file that another program is writing: a table, or an engine's output."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from isopilot.arrays import Floats
+from isopilot.engine.interface import Parser, Recording, Sample
+from isopilot.engine.layout import Column, Layout
+from isopilot.engine.output import Output
+from isopilot.errors import InputError
+from isopilot.files.dialect import is_comment, split
+from isopilot.files.tables import Table, parse_table
+from isopilot.files.text import MEBIBYTE, is_plain, name_of, plain_characters
+from isopilot.recordings import headings
+from isopilot.recordings.observables import choose_observable
+from isopilot.recordings.reading import engine_columns, table_in
+from isopilot.recordings.recognition import opened, recognise
+from isopilot.units.numbers import decimal_marks, is_text, to_float
+
+_ROWS_TO_KNOW_A_TABLE = 200  # fewer could be the parameters that open an engine's output
+_OPENING = 500  # lines from which a table's layout is taken
+
+
+@dataclass
+class Follower:
+    """The samples of a run: those of a growing ``output``, or all at once in ``waiting``."""
+
+    layout: Layout
+    notes: Sequence[str]
+    output: Output | None = None
+    waiting: Floats | None = None
+
+    def read(self) -> Floats:
+        """Some of the new samples, a row for each; none only when there are no more for now."""
+        rows, self.waiting = self.waiting, None
+        return np.array(self.output.read() if self.output else []) if rows is None else rows
+
+    @property
+    def ended(self) -> str | None:
+        """Why no more samples will come, if that is known."""
+        if self.output is None:
+            return "the recording ends"
+        if self.output.failure:
+            return f"the run failed ({self.output.failure.reason})"
+        if self.output.finished:
+            return f"the run ended ({self.output.finished})"
+        return "the file was written anew" if self.output.rewritten else None
+
+
+def follow(path: Path, column: str | None, *, last_chance: bool) -> Follower | None:
+    """A follower, or None while the file is too short to tell what it is."""
+    head, content = opened(path, [])
+    with path.open("rb") as file:
+        can_be_tailed = is_plain(file.read(4096))
+    if not can_be_tailed:
+        return _of_finished(path, column, head, content)
+    last_chance |= len(head) == MEBIBYTE
+    opening = b"\n".join(head.split(b"\n", _OPENING)[:-1]) + b"\n"
+    try:
+        found = recognise(path, head) or parse_table(opening, name_of(path))
+    except InputError:
+        if last_chance:
+            raise
+        return None
+    if isinstance(found, Recording):
+        follower, parsers = _of_engine(found, path, column), found.parsers
+    elif last_chance or len(found) >= _ROWS_TO_KNOW_A_TABLE:
+        follower, indices = _of_table(found, column)
+        parsers = {path: _Rows(found, indices)}
+    else:
+        return None
+    by_name = {os.path.relpath(file, path.parent): parser for file, parser in parsers.items()}
+    return replace(follower, output=Output(path.parent, by_name))
+
+
+def _of_finished(path: Path, column: str | None, head: bytes, content: Iterator[bytes]) -> Follower:
+    """Gzip data, an array or wide text cannot be tailed, so it is read once."""
+    if recording := recognise(path, head):
+        follower = _of_engine(recording, path, column)
+        columns = list(engine_columns(recording, path, content, []).values())
+    else:
+        follower, indices = _of_table(table := table_in(content, name_of(path)), column)
+        columns = [table.column(index) for index in indices]
+    return replace(follower, waiting=np.column_stack(columns))
+
+
+def _of_engine(recording: Recording, path: Path, wanted: str | None) -> Follower:
+    """The layout's own targets are judged, unless one column is asked for."""
+    layout = recording.layout
+    if wanted is None:
+        return Follower(layout, [])
+    chosen, notes = choose_observable(layout, wanted, name_of(path))
+    columns = (
+        replace(each, role="target")
+        if each == chosen.column
+        else replace(each, role="extra" if each.role == "extra" else "witness")
+        for each in layout.columns
+    )
+    return Follower(replace(layout, columns=tuple(columns)), notes)
+
+
+def _of_table(table: Table, wanted: str | None) -> tuple[Follower, list[int]]:
+    """A follower of the chosen column, with the energy as its witness; and where those lie."""
+    index, notes = headings.choose_column(table, wanted)
+    table.column(index)  # a column that is not of numbers is refused now
+    columns = {index: Column(table.names[index], headings.unit_of(table, index))}
+    if (energy := headings.energy_column(table)) is not None and energy in table.numeric:
+        columns.setdefault(energy, Column(table.names[energy], table.units[energy], "witness"))
+    return Follower(Layout(tuple(columns.values())), notes), list(columns)
+
+
+class _Rows(Parser):
+    """Reads some columns of a table's rows, laid out as its first ones are."""
+
+    def __init__(self, table: Table, indices: Sequence[int]) -> None:
+        self._indices = indices
+        self._separator = table.separator
+        self._width = max(table.numeric) + 1
+        self._above = table.lines[0] - 1
+        marks = decimal_marks(cell for index in indices for cell in table.text(index))
+        self._mark = marks.pop() if len(marks) == 1 else "," if table.separator == ";" else "."
+
+    def feed(self, lines: bytes) -> list[Sample]:
+        rows = plain_characters(lines.decode(errors="replace")).split("\n")[:-1]
+        rows, self._above = rows[self._above :], max(0, self._above - len(rows))
+        filled = (row for row in rows if row.strip(" \t\r,;") and not is_comment(row.lstrip()))
+        return [sample for row in filled if (sample := self._sample(row))]
+
+    def _sample(self, row: str) -> Sample | None:
+        cells = split(row, self._separator)
+        if len(cells) < self._width or any(is_text(cells[index]) for index in self._indices):
+            self.flags = frozenset({"lines that are no rows of numbers were left out"})
+            return None
+        return [to_float(cells[index], self._mark) for index in self._indices]

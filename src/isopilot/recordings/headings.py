@@ -1,0 +1,78 @@
+"""What the columns of a table are, judged by their headings."""
+
+from __future__ import annotations
+
+import re
+
+from isopilot.errors import InputError
+from isopilot.files.tables import Table
+from isopilot.units.loadings import loading_unit
+
+_COUNTER = re.compile(
+    r"(.* )?(time ?steps?|steps?|cycles?|sweeps?|iter(ation)?s?|index|time|frame)"
+)
+_MOLECULES = re.compile(r"n|n ?mol|n ?ads|(.* )?molecules( .*)?")
+_ENERGY = re.compile(r"u|e|pe|pot ?eng|e ?pot|(total )?(potential )?energy( k)?")
+_LOADING = re.compile(r"(.* )?(loading|uptake)( .*)?")
+
+
+def _matching(table: Table, pattern: re.Pattern[str]) -> list[int]:
+    """Letter case, punctuation and a unit in brackets do not matter."""
+    words = (re.sub(r"\[.*\]|\(.*\)|[\W_]", " ", name.casefold()).split() for name in table.names)
+    found = (index for index, each in enumerate(words) if pattern.fullmatch(" ".join(each)))
+    # A column of misspelt numbers is kept, so that its fault is shown and no other takes its place.
+    return [index for index in found if index in table.numeric or _has_digits(table, index)]
+
+
+def _has_digits(table: Table, index: int) -> bool:
+    return re.match(r"\W*\d", table.text(index)[0]) is not None
+
+
+def molecule_columns(table: Table) -> list[int]:
+    return [index for index in _matching(table, _MOLECULES) if not _is_counter(table, index)]
+
+
+def energy_column(table: Table) -> int | None:
+    return next(iter(_matching(table, _ENERGY)), None)
+
+
+def unit_of(table: Table, index: int) -> str:
+    """The unit that a heading gives, or is, as "mol/kg" is."""
+    try:
+        return loading_unit(table.units[index] or table.names[index])
+    except InputError:
+        return table.units[index]
+
+
+def choose_column(table: Table, wanted: str | None) -> tuple[int, list[str]]:
+    """The wanted column, by name or number, or else the loading; and a note if it was a guess."""
+    if wanted is not None:
+        numbered = wanted.isdecimal() and int(wanted) > 0 and table.find(wanted) is None
+        return table.index(int(wanted) - 1 if numbered else wanted), []
+    if not table.numeric:
+        raise InputError("it holds no column of numbers", file=table.source)
+    loadings = [index for index in table.numeric if _is_in_a_unit_of_loading(table, index)]
+    loadings = sorted({*loadings, *_matching(table, _LOADING)})
+    measured = [index for index in table.numeric if not _is_counter(table, index)]
+    first, *others = loadings or molecule_columns(table) or measured or table.numeric[-1:]
+    rest = ", ".join(table.names[index] for index in others[:12])
+    note = f'using column "{table.names[first]}"; --column chooses another ({rest})'
+    return first, [note] if others else []
+
+
+def _is_in_a_unit_of_loading(table: Table, index: int) -> bool:
+    try:
+        return bool(loading_unit(unit_of(table, index)))
+    except InputError:
+        return False
+
+
+def _is_counter(table: Table, index: int) -> bool:
+    """Whether a column only numbers the rows: by its name, or as a first column that only rises."""
+    if index in _matching(table, _COUNTER):
+        return True
+    if index != table.numeric[0] or len(table.numeric) == 1:
+        return False
+    values = table.column(index)
+    rises = values[1:] > values[:-1]
+    return bool(len(rises) and rises.mean() > 0.95)  # it starts again after a restart

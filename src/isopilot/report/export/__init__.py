@@ -1,0 +1,1 @@
+"""Files to publish: tables, AIF and figures."""

@@ -1,0 +1,168 @@
+"""Isotherms in the adsorption information format, a file for each gas of each isotherm."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from isopilot.errors import InputError
+from isopilot.report.export.selection import Selection, without
+from isopilot.report.methods.forcefield import Model
+from isopilot.report.output import Names, writing
+from isopilot.report.stored import Box, axis_units, engine_title
+from isopilot.results.point import Result
+from isopilot.store.campaign_folder import Manifest
+
+log = logging.getLogger("isopilot")
+
+_VERSION = "d546195"  # of the dictionary
+#: Each unit's amount and material, then what pyGAPS calls the basis of each.
+_UNITS = {
+    "mol/kg": ("mmol", "g", "molar", "mass"),
+    "mg/g": ("mg", "g", "mass", "mass"),
+    "cm3(STP)/g": ("cm3(STP)", "g", "molar", "mass"),
+    "cm3(STP)/cm3": ("cm3(STP)", "cm3", "molar", "volume"),
+}
+_COLUMNS = {"amount": "loading", "amount_excess": "excess", "enthalpy": "enthalpy"}
+
+
+@dataclass(frozen=True)
+class _Row:
+    """What one point, or one of its branches, adds to an isotherm."""
+
+    pressure: float
+    desorbs: bool
+    observables: Mapping[str, Any]
+    box: Box
+
+
+def write_aifs(selection: Selection, folder: Path) -> Iterator[Path]:
+    """AIF cannot mark a number as doubtful, so it gets only the points that can be trusted."""
+    manifest = selection.campaign.manifest
+    if not axis_units(manifest).get("pressure"):
+        raise InputError("AIF is for isotherms, and this campaign has no pressures; export csv")
+    names, model, left_out = Names(folder), Model.of(manifest), 0
+    for shared, group in groupby(selection, lambda each: without(each[0], "pressure")):
+        points = [list(_rows(point, box)) for point, box in group]
+        rows = sorted((row for each in points for row in each), key=lambda row: row.pressure)
+        left_out += points.count([])
+        for index, gas in enumerate(rows[0].box["adsorbates"] if rows else ()):
+            head = _head(manifest, model, shared, rows[0], gas)
+            lines = ["data_isopilot", *(f"{tag} {_value(each)}" for tag, each in head.items())]
+            lines += _loops(rows, index)
+            path = names.path(_name(manifest, shared, rows[0].box, gas["name"]), "aif")
+            with writing(path) as file:
+                file.write("\n".join(lines) + "\n")
+            yield path
+    if left_out:
+        log.warning("points left out, for want of a converged loading: %s", f"{left_out:,}")
+
+
+def _rows(point: Result, box: Box | None) -> Iterator[_Row]:
+    converged = {"": point["observables"]} if point["status"] == "converged" else {}
+    branches = point.get("branches", {}) if point["status"] == "unconverged" else converged
+    for name, observables in branches.items() if box and box["mass"] else ():
+        assert box
+        yield _Row(point["parameters"]["pressure"], name.startswith("desorption"), observables, box)
+
+
+def _name(manifest: Manifest, shared: Mapping[str, Any], box: Box, gas: str) -> list[str]:
+    state = ("framework", "gas", "temperature")
+    mixture = [f"in {shared.get('gas', 'mixture')}"] if len(box["adsorbates"]) > 1 else []
+    return [
+        str(shared.get("framework", manifest.name)),
+        gas,
+        *(each.replace(" + ", "+") for each in mixture),
+        f"{box['temperature']:g}K",
+        *(f"{name}={value}" for name, value in shared.items() if name not in state),
+    ]
+
+
+def _head(
+    manifest: Manifest,
+    model: Model | None,
+    shared: Mapping[str, Any],
+    first: _Row,
+    gas: Mapping[str, Any],
+) -> dict[str, object]:
+    box, unit = first.box, next(iter(first.observables.values()))["unit"]
+    if unit not in _UNITS:
+        raise InputError(f"AIF has no unit {unit}; choose from {', '.join(_UNITS)}")
+    amount, material, amount_basis, material_basis = _UNITS[unit]
+    return {
+        "_audit_aif_version": _VERSION,
+        "_audit_creation_method": f"isopilot {manifest.isopilot}",
+        "_exptl_adsorptive": gas["name"],
+        "_exptl_temperature": box["temperature"],
+        "_exptl_method": "simulation",
+        "_exptl_isotherm_type": "absolute",
+        "_adsnt_material_id": str(shared.get("framework", manifest.name)),
+        "_simltn_code": engine_title(manifest),
+        "_simltn_sampling": f"GCMC. {manifest.engine.get('sampling', '')}".strip(),
+        "_simltn_lot": "classical",
+        "_simltn_size": f"unit cells: {box['unit_cells']}; volume: {box['volume']:.6g} A^3",
+        **_forcefield(model, gas["name"]),
+        "_units_temperature": "K",
+        "_units_pressure": "Pa",
+        "_units_mass": "g",
+        "_units_loading": f"{amount}/{material}",
+        "_isopilot_uncertainty": "half-width of the 95% interval",
+        "_isopilot_enthalpy": "dU/dN - RT in kJ/mol, at each pressure; negative for binding",
+        "_isopilot_seed": manifest.settings["seed"],
+        "_isopilot_parameters": ", ".join(f"{name} = {value}" for name, value in shared.items()),
+        # With these pyGAPS does not parse the units, which some of its installations get wrong.
+        "_pygaps_pressure_mode": "absolute",
+        "_pygaps_pressure_unit": "Pa",
+        "_pygaps_loading_basis": amount_basis,
+        "_pygaps_loading_unit": amount,
+        "_pygaps_material_basis": material_basis,
+        "_pygaps_material_unit": material,
+        "_pygaps_temperature_unit": "K",
+    }
+
+
+def _forcefield(model: Model | None, gas: str) -> dict[str, str]:
+    def cite(source: str) -> str:
+        return f" [{source}]"
+
+    if model is None:
+        adsorbent = adsorptive = "as in the engine's own input files"
+    else:
+        adsorbent = f"Rigid, with {model.of_framework(cite)}. {' '.join(model.interactions())}"
+        adsorptive = f"Rigid, {model.of_gas(gas, cite)}"
+    return {"_simltn_forcefield_adsorbent": adsorbent, "_simltn_forcefield_adsorptive": adsorptive}
+
+
+def _loops(rows: Sequence[_Row], gas: int) -> Iterator[str]:
+    """Both loops get the same columns, as pyGAPS needs. Desorption runs from high to low."""
+    cells = [_cells(row, gas) for row in rows]
+    tags = [tag for tag in cells[0] if any(each[tag] is not None for each in cells)]
+    for prefix, desorbs, step in (("_adsorp_", False, 1), ("_desorp_", True, -1)):
+        branch = [each for each, row in zip(cells, rows, strict=True) if row.desorbs == desorbs]
+        if branch:
+            yield from ("", "loop_", *(prefix + tag for tag in tags))
+            yield from (" ".join(_value(each[tag]) for tag in tags) for each in branch[::step])
+
+
+def _cells(row: _Row, index: int) -> dict[str, float | None]:
+    gas, mixed = row.box["adsorbates"][index], len(row.box["adsorbates"]) > 1
+    cells = {"pressure": row.pressure}
+    for tag, name in _COLUMNS.items():
+        estimate = row.observables.get(f"{name}:{gas['name']}" if mixed else name, {})
+        cells |= {tag: estimate.get("mean"), f"{tag}_uncertainty": estimate.get("half_width")}
+    return cells | {"fugacity": gas["fugacity"], "molefraction": gas["fraction"] if mixed else None}
+
+
+def _value(value: object) -> str:
+    """Text is always quoted and on one line, so that no name can become a tag or a loop."""
+    if not isinstance(value, str):
+        return "?" if value is None else repr(value)
+    text = "".join(each if each.isprintable() else " " for each in value)
+    text = text.replace("Å", "A").replace("–", "-").replace("Rappé", "Rappe")  # CIF 1.1 is ASCII
+    if "'" not in text:
+        return f"'{text}'"
+    return f'"{text}"' if '"' not in text else f"\n;{text}\n;"

@@ -1,0 +1,43 @@
+"""The curves that lie between a campaign's points: reweighted bands, and coexistence curves."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from isopilot.errors import IsopilotError
+from isopilot.phases import coexistence_curves, continuous_isotherms
+from isopilot.results.campaign import Campaign
+
+#: Reweighting reads every sample, so a larger campaign is left to ``isopilot reweight``.
+MOST_REWEIGHTED = 300  # points
+
+
+@dataclass(frozen=True)
+class Curves:
+    bands: list[dict[str, Any]] = field(default_factory=list)
+    coexistence: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def reweighted(self) -> bool:
+        means = (each["mean"] for band in self.bands for each in band["observables"].values())
+        return any(value is not None for mean in means for value in mean)
+
+    @property
+    def binodal(self) -> bool:
+        return any(curve["critical"] for curve in self.coexistence)
+
+
+def curves(campaign: Campaign) -> Curves:
+    observables = campaign.outline()["observables"]
+    if "density:liquid" in observables:
+        return Curves(coexistence=coexistence_curves(campaign))
+    return Curves(bands(campaign) if len(campaign.manifest.grid) <= MOST_REWEIGHTED else [])
+
+
+def bands(campaign: Campaign, **choice: Any) -> list[dict[str, Any]]:
+    """The points stand without them, so one damaged file of samples costs only the bands."""
+    try:
+        return continuous_isotherms(campaign, **choice)
+    except IsopilotError:
+        return []

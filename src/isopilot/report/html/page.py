@@ -1,0 +1,150 @@
+"""The report: one HTML file that holds its own style, script and data."""
+
+from __future__ import annotations
+
+import base64
+import gzip
+import hashlib
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import yaml
+
+from isopilot import __version__
+from isopilot.errors import InputError, IsopilotError
+from isopilot.formats.measured import Measured
+from isopilot.report.html.curves import Curves, curves
+from isopilot.report.html.points import Points
+from isopilot.report.html.traces import trace
+from isopilot.report.methods.paragraph import methods
+from isopilot.report.output import writing
+from isopilot.report.overlays import overlays
+from isopilot.report.stored import engine_title
+from isopilot.results.campaign import Campaign
+from isopilot.store.summary import STATUSES
+
+_SCRIPTS = ("text", "data", "chart", "figures", "controls", "tables", "point", "main")
+_LONGEST_SETTINGS = 20_000  # characters
+
+
+@dataclass(frozen=True)
+class Live:
+    """Where a page that is served asks for its traces, and finds the other campaigns."""
+
+    traces: str
+    index: str | None = None
+
+
+def write_report(
+    campaign: Campaign, to: Path | None, *, measured: Sequence[Measured] = (), traces: int
+) -> Path:
+    path = to or campaign.folder
+    path = path / "report.html" if path.is_dir() else path
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError("a report's name must end in .html", file=path)
+    text = page(campaign, measured=measured, traces=traces)
+    with writing(path) as file:
+        file.write(text)
+    return path
+
+
+def page(
+    campaign: Campaign,
+    *,
+    measured: Sequence[Measured] = (),
+    traces: int = 0,
+    live: Live | None = None,
+    between: Curves | None = None,
+) -> str:
+    """``traces`` is the most points whose traces it holds; a live page fetches them instead."""
+    manifest, points = campaign.manifest, Points(campaign)
+    laid_over = overlays(measured, points.boxes, strict=not live)
+    unplaced = {each.source for each in measured} - {each.measured.source for each in laid_over}
+    between = between or curves(campaign)
+    held = {key: trace_or_fault(campaign, key) for key in points.started()[:traces]}
+    data = points.data() | {
+        "traces": held,
+        "live": live and live.traces,
+        "bands": between.bands,
+        "coexistence": between.coexistence,
+        "measured": [overlay.data() for overlay in laid_over],
+    }
+    versions = {version for each in held.values() for version in each.get("versions", ())}
+    return render(
+        "report.html",
+        title=manifest.name,
+        live=live,
+        manifest=manifest,
+        engine=engine_title(manifest),
+        other_versions=sorted(versions - {manifest.engine["version"]}),
+        counts={status: points.counts[status] for status in STATUSES if points.counts[status]},
+        total=len(points),
+        cycles=sum(points.columns["cycles"]),
+        cpu=_duration(math.fsum(points.columns["cpu_seconds"])),
+        omitted=points.omitted,
+        unplaced=sorted(Path(each).name for each in unplaced),
+        methods=methods(campaign, points, reweighted=between.reweighted, binodal=between.binodal),
+        settings=_as_yaml(manifest.written),
+        today=None if live else date.today().isoformat(),
+        data=_packed(data),
+        script="".join(asset(f"{name}.js") for name in _SCRIPTS),
+    )
+
+
+def trace_or_fault(campaign: Campaign, point_id: str) -> dict[str, Any]:
+    try:
+        return trace(campaign, point_id)
+    except IsopilotError as error:
+        return {"fault": str(error).replace(f"{campaign.folder}/", "")}
+
+
+def render(template: str, *, script: str = "", **values: object) -> str:
+    """A page in which only our own script may run, whatever the names in it hold."""
+    allowed = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    found = _templates().get_template(template)
+    return found.render(
+        style=asset("style.css"), script=script, allowed=allowed, version=__version__, **values
+    )
+
+
+@cache
+def asset(name: str) -> str:
+    return (files("isopilot.report.html") / "assets" / name).read_text(encoding="utf-8")
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(asset),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["grouped"] = "{:,}".format
+    return environment
+
+
+def _packed(data: object) -> str:
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    return base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
+
+
+def _as_yaml(data: dict[str, Any]) -> str:
+    text = yaml.safe_dump(data, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    more = "\n# … the rest is in campaign.json" if len(text) > _LONGEST_SETTINGS else ""
+    return text[:_LONGEST_SETTINGS].rstrip() + more
+
+
+def _duration(seconds: float) -> str:
+    if seconds >= 7200:
+        return f"{seconds / 3600:,.1f} h"
+    return f"{seconds / 60:.1f} min" if seconds >= 120 else f"{seconds:.1f} s"

@@ -1,0 +1,186 @@
+"""The methods paragraph. Each sentence is said only of a campaign of which it is true."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from isopilot.campaign.stop import Stop
+from isopilot.engine.layout import Layout, count_column
+from isopilot.errors import IsopilotError
+from isopilot.report.html.points import Points
+from isopilot.report.methods.forcefield import Cite, Model, listed, some
+from isopilot.report.stored import engine_title, stop_of
+from isopilot.results.campaign import Campaign
+from isopilot.store.campaign_folder import Manifest
+
+_MSER = "White, Simulation 69, 323 (1997)"
+_REWEIGHTING = "Ferrenberg and Swendsen, Phys. Rev. Lett. 63, 1195 (1989)"
+_LAYOUTS_TRIED = 20
+_OF_SETTINGS = {
+    "start_from": "Chains began from the configurations of an earlier campaign, where it had them.",
+    "warm_start": "Where a lower pressure had finished, a chain began from its configuration.",
+    "refine": "Pressures were added between those given wherever the isotherm bent.",
+    "cpu_budget": "The CPU time was limited, and went first to the widest intervals.",
+}
+_UNFINISHED = {
+    "unconverged": "did not converge",
+    "failed": "failed",
+    "running": "had not finished",
+    "pending": "had yet to run",
+    "cancelled": "did not run to the end, being cancelled",
+}
+
+
+@dataclass(frozen=True)
+class Methods:
+    text: str
+    references: tuple[str, ...]  # [1] in the text is the first
+
+
+def methods(
+    campaign: Campaign, points: Points, *, reweighted: bool = False, binodal: bool = False
+) -> Methods:
+    manifest, layout = campaign.manifest, _any_layout(campaign, points)
+    numbers: dict[str, int] = {}
+
+    def cite(source: str) -> str:
+        return f" [{numbers.setdefault(source, len(numbers) + 1)}]" if source else ""
+
+    sentences = [*_simulation(manifest, points, cite)]
+    if layout:
+        sentences += _stopping(stop_of(manifest), layout, points, cite)
+    sentences += _quantities(points)
+    if reweighted:
+        sentences.append(
+            "Bands between the points come from multiple-histogram reweighting"
+            f"{cite(_REWEIGHTING)} of the same samples."
+        )
+    if binodal:
+        sentences.append(
+            "The critical point was fitted with the scaling law of the three-dimensional Ising"
+            " class and the law of rectilinear diameters."
+        )
+    return Methods(" ".join([*sentences, *_outcome(points)]), tuple(numbers))
+
+
+def _any_layout(campaign: Campaign, points: Points) -> Layout | None:
+    for point_id in reversed(points.started()[-_LAYOUTS_TRIED:]):
+        with suppress(IsopilotError):
+            return campaign.layout(point_id)
+    return None
+
+
+def _simulation(manifest: Manifest, points: Points, cite: Cite) -> Iterator[str]:
+    settings, model = manifest.settings, Model.of(manifest)
+    axes = {axis.name: [*map(str, axis.tokens)] for axis in manifest.grid.axes}
+    what = "Simulations"
+    if "density:liquid" in points.kinds:
+        what = "Gibbs-ensemble Monte Carlo simulations"
+    elif points.boxes:
+        what = "Grand-canonical Monte Carlo simulations"
+    if model:
+        what += f" of {some(axes['gas'])}"
+    if settings["frameworks"]:
+        hosts = axes["framework"]
+        named = listed(hosts) if len(hosts) < 4 else f"{len(hosts):,} frameworks"
+        what += f" in {named if model and model.has_crystal else 'an empty box'}"
+    if temperatures := sorted(settings["temperatures"]):
+        span = f"{temperatures[0]:g} to {temperatures[-1]:g}"
+        what += f" at {span if temperatures[4:] else listed(f'{t:g}' for t in temperatures)} K"
+    yield (
+        f"{what} were run with {engine_title(manifest)}{cite(manifest.engine['citation'])},"
+        f" supervised by isopilot {manifest.isopilot}."
+    )
+    if template := settings["engine"].get("template"):
+        name = PurePath(template).name or template
+        yield f"The model and the moves were those of the input files in the folder “{name}”."
+    elif model and manifest.engine.get("title"):  # any other program does as it likes with a system
+        yield from model.sentences(cite)
+        if points.boxes:
+            yield model.fugacities(cite)
+    if any(each.get("block") for each in settings["frameworks"]):
+        yield "Where the settings give a block file, its pockets were closed to that gas."
+    if sampling := manifest.engine.get("sampling"):
+        yield sampling
+    yield from (words for key, words in _OF_SETTINGS.items() if settings.get(key))
+
+
+def _stopping(stop: Stop, layout: Layout, points: Points, cite: Cite) -> Iterator[str]:
+    watched = [column.name for column in layout.columns if column.role == "target"]
+    if not watched:
+        yield f"A run ended by the engine's own criterion, or at {stop.max_cycles:,} cycles."
+        return
+    rule = stop.rule(layout)
+    variant = f" on means of {rule.batch} samples" if rule.batch > 1 else ""
+    variant += ", at its leftmost local minimum" if rule.method == "LLM" else ""
+    yield (
+        f"The end of each chain's transient was found with the marginal standard error rule"
+        f"{cite(_MSER)}{variant}, and the samples up to it and a margin after it were discarded."
+    )
+    yield (
+        "Uncertainties are half-widths of 95% intervals, estimated from the low-frequency spectrum"
+        " of the remaining samples, which allows for their autocorrelation."
+    )
+    yield _ending(stop, layout, watched)
+    if points.second_chains:
+        yield (
+            f"At {_count(points.second_chains)} a second, independent chain was run; chains that"
+            " agreed were pooled, and any that stayed apart are reported as separate branches."
+        )
+
+
+def _ending(stop: Stop, layout: Layout, watched: list[str]) -> str:
+    gases = layout.adsorption.adsorbates if layout.adsorption else ()
+    loading = "the loading of each gas" if len(gases) > 1 else "the loading"
+    loadings = {count_column(gas.name): loading for gas in gases}
+    names = [loadings.get(name, name) for name in watched]
+    subject = some([*dict.fromkeys(names)])
+    targets = {"a half-width": stop.precision_for(layout), "a standard error": stop.uSE}
+    errors = [f"{of} of {listed(map(str, each), 'or')}" for of, each in targets.items() if each]
+    trusted = "with enough independent samples to trust it"
+    ends = [f"{subject} had reached {listed(errors, 'or')}, {trusted}"] if errors else []
+    if stop.production_cycles:
+        ends.append(f"{stop.production_cycles:,} cycles had followed the transient")
+    limit = f"{stop.max_cycles:,} cycles" + (f" or {stop.max_time:g} s" if stop.max_time else "")
+    least = f", but not before {stop.min_cycles:,} cycles" if stop.min_cycles else ""
+    return (
+        f"Runs were checked every {stop.check_every:,} cycles (less often as they grew long) and"
+        f" ended once they showed no drift and {listed(ends, 'or')}{least}; the limit was {limit}."
+    )
+
+
+def _quantities(points: Points) -> Iterator[str]:
+    kinds = set(points.kinds.values())
+    if "excess" in kinds:
+        yield (
+            "Loadings are absolute; excess loadings subtract the bulk gas that would fill the"
+            " given void fraction."
+        )
+    elif "loading" in kinds:
+        yield "Loadings are absolute."
+    if "enthalpy" in kinds:
+        yield (
+            "Enthalpies of adsorption, ∂U/∂N − RT, come from the fluctuations of the energy and the"
+            " number of molecules, and are negative for binding."
+        )
+    if "selectivity" in kinds:
+        yield "The selectivity A/B is the ratio of the loadings over that of the bulk fractions."
+
+
+def _outcome(points: Points) -> Iterator[str]:
+    counts = points.counts
+    rest = [
+        f"{counts[status]:,} {words}" for status, words in _UNFINISHED.items() if counts[status]
+    ]
+    if rest:
+        done = [f"{counts['converged']:,} converged"] if counts["converged"] else []
+        yield f"Of {_count(len(points))}, {listed([*done, *rest])}."
+    else:
+        yield f"All {len(points):,} points converged." if len(points) > 1 else "It converged."
+
+
+def _count(points: int) -> str:
+    return f"{points:,} point{'' if points == 1 else 's'}"

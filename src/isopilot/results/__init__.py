@@ -1,0 +1,1 @@
+"""What a stored campaign says: its points, their observables, and their samples."""

@@ -1,0 +1,88 @@
+"""A point's result as users get it: nested for JSON, or flat for a table."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from isopilot.store.grid import Parameters
+from isopilot.store.summary import Status, StoredEstimate, Summary
+from isopilot.units.loadings import per_molecule
+
+Result = dict[str, Any]
+
+_LOADINGS = ("loading", "excess")
+
+
+def stored_unit(framework_mass: float) -> str:
+    return "mol/kg" if framework_mass else "molecules/uc"
+
+
+def result(
+    point_id: str, parameters: Parameters, summary: Summary, status: Status, unit: str | None
+) -> Result:
+    found: Result = {
+        "id": point_id,
+        "status": status,
+        "reason": summary.reason,
+        "flags": list(summary.flags),
+        "parameters": dict(parameters),
+        "cycles": summary.cycles,
+        "t0": summary.t0,
+        "cpu_seconds": summary.cpu_seconds,
+        "observables": _in_unit(summary.observables, summary.adsorption, unit),
+    }
+    if status != summary.status:
+        found["reason"] = "the targets have changed" if summary.finished else "interrupted"
+    if summary.branches:
+        found["branches"] = {
+            name: _in_unit(branch, summary.adsorption, unit)
+            for name, branch in summary.branches.items()
+        }
+    if summary.doubt:
+        found["second_chain"] = summary.doubt
+    if summary.log:
+        found["log"] = summary.log
+    if status == "running":
+        found["seconds_left"] = summary.seconds_left
+    return found
+
+
+def flat(point: Result) -> dict[str, Any]:
+    """One record with a column for each value, such as ``loading`` and ``loading_half_width``."""
+    record = {"id": point["id"], **point["parameters"]}
+    branches = {f"{name}:": each for name, each in point.get("branches", {}).items()}
+    for prefix, observables in {"": point["observables"], **branches}.items():
+        for name, estimate in observables.items():
+            for key, value in estimate.items():
+                _put(record, prefix + name + ("" if key == "mean" else f"_{key}"), value)
+    for key in ("status", "reason", "cycles", "t0", "cpu_seconds"):
+        _put(record, key, point[key])
+    _put(record, "flags", " ".join(point["flags"]))
+    return record
+
+
+def _put(record: dict[str, Any], key: str, value: object) -> None:
+    while key in record:  # a swept name may be any word
+        key += "_"
+    record[key] = value
+
+
+def _in_unit(
+    observables: dict[str, StoredEstimate], box: Mapping[str, Any] | None, unit: str | None
+) -> dict[str, StoredEstimate]:
+    if not (unit and box):
+        return observables
+    masses = {gas["name"]: gas["molar_mass"] for gas in box["adsorbates"]}
+    size = {key: box[key] for key in ("mass", "volume", "unit_cells")}
+    converted: dict[str, Any] = dict(observables)
+    for name, estimate in observables.items():
+        kind, _, gas = name.partition(":")
+        if kind in _LOADINGS:
+            mass = masses[gas or next(iter(masses))]
+            new, old = (per_molecule(u, molar_mass=mass, **size) for u in (unit, estimate["unit"]))
+            converted[name] = {
+                key: value * new / old if isinstance(value, float) else value
+                for key, value in estimate.items()
+            } | {"unit": unit}
+    return converted

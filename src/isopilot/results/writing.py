@@ -1,0 +1,20 @@
+"""Results as JSON and CSV, written a point at a time."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from typing import TextIO
+
+from isopilot.files.spreadsheet import write_csv
+from isopilot.results.point import Result, flat
+
+
+def write_results_json(to: TextIO, points: Iterable[Result]) -> None:
+    to.write('{"points": [')
+    to.writelines(f"{',' if n else ''}\n{json.dumps(point)}" for n, point in enumerate(points))
+    to.write("\n]}\n")
+
+
+def write_results_csv(to: TextIO, outline: Result, points: Iterable[Result]) -> None:
+    write_csv(to, list(flat(outline)), map(flat, points))

@@ -1,0 +1,148 @@
+"""The text of a first campaign file: short, with a comment wherever a newcomer has a choice."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from isopilot.campaign.plan import Plan
+from isopilot.chemistry import ForceFieldSettings, Library, parse_quantity
+from isopilot.chemistry.eos import dew_pressure
+from isopilot.engine.discovery import adapter_class, adapter_names
+from isopilot.engine.interface import Adapter
+from isopilot.errors import InputError
+from isopilot.files.yaml_source import Source
+
+_PLAIN = re.compile(r"(?!(true|false|null|yes|no|on|off|[-+\d._e]+)$)[\w./][\w./ -]*(?<! )", re.I)
+_HIGHEST = 30e5  # Pa
+_BELOW_DEW = 0.9
+_STOP = """\
+stop:
+  precision: {precision}  # half-width of the 95% interval{more}
+  max_cycles: 1000000  # give up on a point after this many
+seed: 1
+"""
+_COMMENTS = {
+    "frameworks": 'relative to this file; a glob such as "cifs/*.cif" works too',
+    "gases": "a mixture is written {CO2: 0.15, N2: 0.85}",
+    "pressures": "a list, or a range",
+    "forcefield": "shifted, no tail correction, charges from the CIF",
+    "sweep": "add values, or other keywords of the input",
+}
+
+
+def from_cifs(
+    cifs: Sequence[Path],
+    gases: Sequence[str],
+    temperatures: Sequence[str],
+    pressures: Sequence[str],
+    to: Path,
+) -> tuple[str, list[str]]:
+    """The text and its warnings. It has passed every check, so the campaign can run as it is."""
+    if not gases:
+        raise InputError("name the gas to adsorb, as in --gas methane")
+    entries, temperatures = [*map(_gas, gases)], temperatures or ["298 K"]
+    keys: dict[str, object] = {
+        "frameworks": [_relative(each, to) for each in cifs],
+        "gases": entries,
+        "temperatures": [*temperatures],
+        "pressures": [*pressures] or _pressures(entries, temperatures),
+        "forcefield": {"name": "UFF", "cutoff": "12.8 A"},
+    }
+    here = keys | {"frameworks": [str(each) for each in cifs]}  # the folder of `to` may be new
+    try:
+        warnings = Plan(Source(Path(to.name), here)).warnings
+    except InputError as error:
+        error.file = None if error.file == Path(to.name) else error.file
+        raise
+    stop = _STOP.format(precision="[2%, 0.001 mol/kg]", more="; either one is enough")
+    return "# Isotherms by grand-canonical Monte Carlo.\n" + _lines(keys) + stop, warnings
+
+
+def from_inputs(
+    folder: Path, temperatures: Sequence[str], pressures: Sequence[str], to: Path
+) -> str:
+    """The engine need not be on this machine: ``isopilot check`` is what looks for it."""
+    found = {name: keys for name, kind in _adapters() if (keys := kind.starter(folder)) is not None}
+    if not found:
+        raise InputError(
+            "no engine finds its input in this folder; name the one that holds the main input"
+            ' file, or for CIFs name them, as in "cifs/*.cif"',
+            file=folder,
+        )
+    if len(found) > 1:
+        raise InputError(f"it holds input of {' and '.join(found)}; keep them apart", file=folder)
+    ((name, restated),) = found.items()
+    given = {"temperatures": [*temperatures], "pressures": [*pressures]}
+    for kind, values in (("temperature", temperatures), ("pressure", pressures)):
+        for value in values:
+            parse_quantity(value, kind)  # type: ignore[arg-type]
+    state = {key: values for key, values in given.items() if values}
+    kept = {key: value for key, value in restated.items() if key != "sweep" or not state}
+    return (
+        "# The engine's own input, with each run's length and seed left to isopilot.\n"
+        f"engine:\n  name: {name}\n  template: {_flow(_relative(folder, to))}"
+        "  # it is copied for each run, and never changed\n"
+        "  # executable: PATH  # if the engine is not found by itself\n"
+        + _lines(kept | state)
+        + _STOP.format(precision="2%", more="")
+    )
+
+
+def _adapters() -> list[tuple[str, type[Adapter]]]:
+    found = []
+    for name in adapter_names():
+        with suppress(InputError):  # one that cannot be imported
+            found.append((name, adapter_class(name)))
+    return found
+
+
+def _gas(written: str) -> str | dict[str, object]:
+    """A name, or a mixture such as CO2=0.15,N2=0.85."""
+    if not re.search("[=:]", written):
+        return written
+    mixture: dict[str, object] = {}
+    for part in re.split(r"[,;]\s*(?=[^\W\d])", written.strip("{} ")):
+        name, _, share = (word.strip() for word in part.replace(":", "=").partition("="))
+        if name in mixture:
+            raise InputError(f"{name} is in this mixture twice; keep one")
+        mixture[name] = float(share) if re.fullmatch(r"\d*\.?\d+", share) else share
+    return mixture
+
+
+def _pressures(gases: Sequence[str | Mapping[str, object]], temperatures: Sequence[str]) -> object:
+    """Up to 30 bar, or to just under the pressure at which the bulk would condense."""
+    library = Library(ForceFieldSettings(), Path())
+    coldest = min(parse_quantity(each, "temperature") for each in temperatures)
+    dews = (dew_pressure(library.mixture(gas).composition, coldest) for gas in gases)
+    highest = min([_HIGHEST, *(_BELOW_DEW * dew for dew in dews if dew)])
+    lowest = highest / (300 if highest == _HIGHEST else 10_000)
+    ends = {"from": f"{lowest / 1e5:.2g} bar", "to": f"{highest / 1e5:.2g} bar"}
+    return ends | {"points": 8, "spacing": "log"}
+
+
+def _relative(path: Path, to: Path) -> str:
+    """As the campaign file must name it. A path that was given whole stays whole."""
+    if path.is_absolute():
+        return str(path)
+    return os.path.relpath(path.parent.resolve() / path.name, to.parent.resolve())
+
+
+def _lines(keys: Mapping[str, object]) -> str:
+    return "".join(
+        f"{key}: {_flow(value)}" + (f"  # {_COMMENTS[key]}\n" if key in _COMMENTS else "\n")
+        for key, value in keys.items()
+    )
+
+
+def _flow(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_flow(k)}: {_flow(each)}" for k, each in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_flow, value))}]"
+    plain = isinstance(value, str) and _PLAIN.fullmatch(value)
+    return str(value) if plain else json.dumps(value, ensure_ascii=False)

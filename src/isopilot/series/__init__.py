@@ -1,6 +1,0 @@
-"""Series that something else recorded: in memory, in a table, or in an engine's output."""
-
-from isopilot.series.samples import analyze
-from isopilot.series.stopping import Replay, replay
-
-__all__ = ["Replay", "analyze", "replay"]

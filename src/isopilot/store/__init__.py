@@ -1,0 +1,1 @@
+"""A campaign's folder: its manifest, its points' records and samples, its index and its lock."""

@@ -1,0 +1,112 @@
+"""A campaign's folder: its manifest, the version of its format, and where each point lives."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from isopilot.errors import StoreError
+from isopilot.files.atomic import write_json
+from isopilot.store import archives
+from isopilot.store.grid import Grid
+
+#: The version of everything that is stored. See docs/storage.md before raising it.
+FORMAT = 1
+MANIFEST = "campaign.json"
+RECORD = "point.json"
+_CANCELLED = "cancelled"
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """The plan as it was last run: enough to list every point without the campaign file."""
+
+    format: int
+    isopilot: str  # the release that wrote it
+    name: str
+    file: str
+    written: dict[str, Any]  # the campaign file's data
+    settings: dict[str, Any]  # the same, with the defaults filled in
+    engine: dict[str, str]
+    goal: str
+    grid: Grid
+
+
+def default_folder(campaign_file: Path) -> Path:
+    return campaign_file.with_suffix(".campaign")
+
+
+def read_versioned(path: Path) -> dict[str, Any]:
+    """A stored JSON file. It raises ``ValueError`` if damaged, and ``StoreError`` if too new."""
+    with archives.open_file(path.parent, path.name) as file:
+        data = json.load(file)
+    if not isinstance(data, dict) or not isinstance(data.get("format"), int):
+        raise ValueError("it has no format version")
+    if data["format"] > FORMAT:
+        raise StoreError(
+            f"{path}: it is stored in format {data['format']}, which is newer than this "
+            f"isopilot's format {FORMAT}; upgrade isopilot"
+        )
+    return data
+
+
+@dataclass(frozen=True)
+class Store:
+    root: Path
+
+    @classmethod
+    def existing(cls, path: Path) -> Store:
+        """The store at ``path``, or the default one of the campaign file there."""
+        store = cls((default_folder(path) if path.is_file() else path).absolute())
+        if not store.exists():
+            raise StoreError(
+                f"{path}: no campaign has been run here; give the folder that `isopilot run` "
+                "wrote, which holds campaign.json"
+            )
+        return store
+
+    def exists(self) -> bool:
+        return (self.root / MANIFEST).is_file()
+
+    def manifest(self) -> Manifest:
+        path = self.root / MANIFEST
+        try:
+            data = read_versioned(path)
+            known = {field.name: data[field.name] for field in fields(Manifest)}
+            known["grid"] = Grid.from_json(data["grid"])
+            return Manifest(**known)
+        except (ValueError, KeyError, TypeError) as error:
+            raise StoreError(
+                f"{path}: it is damaged, or not isopilot's ({error}); move it away and run the "
+                "campaign again, which keeps every point"
+            ) from None
+
+    def write_manifest(self, manifest: Manifest) -> None:
+        write_json(self.root / MANIFEST, vars(manifest) | {"grid": manifest.grid.to_json()})
+
+    @property
+    def cancelled(self) -> bool:
+        """Whether the unfinished points are cancelled. Running the campaign again takes it back."""
+        return (self.root / _CANCELLED).exists()
+
+    def set_cancelled(self, cancelled: bool) -> None:
+        if cancelled:
+            (self.root / _CANCELLED).touch()
+        else:
+            (self.root / _CANCELLED).unlink(missing_ok=True)
+
+    def point_folder(self, point_id: str) -> Path:
+        # 256 shelves keep each folder's listing short enough for Lustre.
+        return self.root / "points" / point_id[:2] / point_id
+
+    def has_point(self, point_id: str) -> bool:
+        return archives.has_point(f"{self.root}/points/{point_id[:2]}", point_id)
+
+    def point_ids(self) -> Iterator[str]:
+        """Every point that was ever started here, from a scan of the folders."""
+        for shelf in sorted(self.root.glob("points/??")):
+            yield from sorted({*os.listdir(shelf), *archives.archived_ids(shelf)})  # noqa: PTH208

@@ -1,0 +1,136 @@
+"""The points of a campaign, as a product of axes, so that a million of them take no memory."""
+
+from __future__ import annotations
+
+import hashlib
+import itertools
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+Value = str | int | float | bool
+Parameters = Mapping[str, Value]
+
+
+def digest(data: object) -> str:
+    """A hash of JSON data that no release, platform or order of keys changes."""
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def token(value: Value) -> str:
+    """What a plain value adds to an identity: 1 and 1.0 are the same, 1 and "1" are not."""
+    whole = isinstance(value, float) and value.is_integer()
+    return json.dumps(int(value) if whole else value)
+
+
+class GridPoint(NamedTuple):
+    """A point's place in the plan."""
+
+    id: str
+    parameters: Parameters
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    tokens: dict[Value, str]  # each value, as results show it, and the physics that it stands for
+
+
+@dataclass(frozen=True)
+class GridLine:
+    """The points that differ only along the last axis: an isotherm, where that is pressure."""
+
+    key: str
+    fixed: Parameters
+    axis: str
+    before: str  # the parts of the identity that come before and after that of the axis
+    after: str
+
+    def id(self, value_token: str) -> str:
+        text = f"{self.before}{value_token}{self.after}"
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    def spot(self, value: Value, value_token: str | None = None) -> GridPoint:
+        parameters = {**self.fixed, self.axis: value} if self.axis else self.fixed
+        return GridPoint(self.id(value_token or token(value)), parameters)
+
+
+@dataclass(frozen=True)
+class Grid:
+    physics: str  # what all points share
+    axes: tuple[Axis, ...]
+    added: dict[str, list[float]] = field(default_factory=dict)  # to the last axis, by line
+    refined: bool = False  # whether values may be added
+    only: dict[str, list[Value]] = field(default_factory=dict)  # of the last axis, by line; or all
+
+    def __len__(self) -> int:
+        if self.only:
+            return sum(map(len, self.only.values()))
+        planned = math.prod(len(axis.tokens) for axis in self.axes)
+        return planned + sum(map(len, self.added.values()))
+
+    def __iter__(self) -> Iterator[GridPoint]:
+        return itertools.chain.from_iterable(map(self.spots, self.lines()))
+
+    def ids(self) -> Iterator[str]:
+        for line in self.lines():
+            yield from map(line.id, self._along(line).values())
+
+    def spots(self, line: GridLine) -> Iterator[GridPoint]:
+        return itertools.starmap(line.spot, self._along(line).items())
+
+    def lines(self) -> Iterator[GridLine]:
+        names = [axis.name for axis in self.axes[:-1]]
+        for values in itertools.product(*(axis.tokens for axis in self.axes[:-1])):
+            line = self.line_of(dict(zip(names, values, strict=True)))
+            if not self.only or line.key in self.only:
+                yield line
+
+    def line_of(self, parameters: Parameters) -> GridLine:
+        last = self.axes[-1].name if self.axes else ""
+        fixed = {axis.name: parameters[axis.name] for axis in self.axes[:-1]}
+        parts = sorted((axis.name, axis.tokens[fixed[axis.name]]) for axis in self.axes[:-1])
+        before = "".join(f"|{name}={text}" for name, text in parts if name < last)
+        after = "".join(f"|{name}={text}" for name, text in parts if name > last)
+        return GridLine(before + after, fixed, last, f"{self.physics}{before}|{last}=", after)
+
+    def with_additions_of(self, earlier: Grid) -> Grid:
+        """A copy, with those of the points added to ``earlier`` that fall within its own lines."""
+        grid = replace(self, added={})
+        if self.refined and earlier.added and self.physics == earlier.physics:
+            planned: Mapping[Any, str] = self.axes[-1].tokens
+            low, high = min(planned), max(planned)
+            for line in self.lines():
+                before = earlier.added.get(line.key, ())
+                grid.add(
+                    line, [each for each in before if low < each < high and each not in planned]
+                )
+        return grid
+
+    def add(self, line: GridLine, values: list[float]) -> None:
+        if values:
+            self.added[line.key] = sorted([*self.added.get(line.key, ()), *values])
+
+    def _along(self, line: GridLine) -> Mapping[Value, str]:
+        if not self.axes:
+            return {"": '""'}
+        planned = self.axes[-1].tokens
+        if self.only:
+            return {value: planned[value] for value in self.only[line.key]}
+        if line.key not in self.added:
+            return planned
+        values: list[Any] = [*planned, *self.added[line.key]]
+        return {value: token(value) for value in sorted(values)}
+
+    def to_json(self) -> dict[str, Any]:
+        axes = [[axis.name, list(axis.tokens.items())] for axis in self.axes]
+        whole = {"physics": self.physics, "axes": axes, "added": self.added}
+        return whole | {"refined": self.refined} | ({"only": self.only} if self.only else {})
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Grid:
+        axes = tuple(Axis(name, dict(tokens)) for name, tokens in data["axes"])
+        refined, only = data.get("refined", False), data.get("only", {})
+        return cls(data["physics"], axes, data["added"], refined, only)

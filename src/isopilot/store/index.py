@@ -1,0 +1,228 @@
+"""The SQLite index of a campaign's points. It only repeats their folders, and mends itself.
+
+It keeps the rollback journal, since WAL mode is unsafe on NFS and Lustre, and every read is
+short, so that a slow reader of ``results`` never holds the supervisor up.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import sqlite3
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple, Self, TypeVar
+
+from isopilot.errors import StoreError
+from isopilot.store.campaign_folder import RECORD, Manifest, Store, read_versioned
+from isopilot.store.grid import digest
+from isopilot.store.summary import Status, Summary
+
+T = TypeVar("T")
+
+_NAME = "index.sqlite"
+# Triggers keep the tallies, so that `status` takes no longer for a million points than for ten.
+_COUNT = """
+INSERT INTO tallies VALUES ({row}.planned, {row}.status, {row}.goal, {row}.shape,
+                            {sign}1, {sign}{row}.cycles, {sign}{row}.cpu)
+ON CONFLICT (planned, status, goal, shape) DO UPDATE SET points = points + excluded.points,
+    cycles = cycles + excluded.cycles, cpu = cpu + excluded.cpu;
+"""
+_ADD, _TAKE = _COUNT.format(row="new", sign=""), _COUNT.format(row="old", sign="-")
+_SCHEMA = f"""
+CREATE TABLE points (id TEXT UNIQUE, planned INT, status TEXT, goal TEXT, cycles INT, cpu REAL,
+                     shape INT, summary TEXT);
+CREATE INDEX kinds ON points (planned, status, shape);
+CREATE TABLE tallies (planned INT, status TEXT, goal TEXT, shape INT, points INT, cycles INT,
+                      cpu REAL, UNIQUE (planned, status, goal, shape));
+CREATE TRIGGER added AFTER INSERT ON points BEGIN {_ADD} END;
+CREATE TRIGGER changed AFTER UPDATE ON points BEGIN {_TAKE} {_ADD} END;
+CREATE TABLE plan (digest TEXT);
+INSERT INTO plan VALUES ('');
+"""
+_PUT = """
+INSERT INTO points VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE
+SET planned = excluded.planned, status = excluded.status, goal = excluded.goal,
+    cycles = excluded.cycles, cpu = excluded.cpu, shape = excluded.shape, summary = excluded.summary
+"""
+_NOT_DAMAGE = (
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_LOCKED,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+)
+BATCH = 500
+
+
+class Tally(NamedTuple):
+    status: Status
+    goal: str
+    points: int
+    cycles: int
+    cpu_seconds: float
+
+
+class IndexUnavailable(StoreError):
+    """The index is busy or its disk is full. Nothing is lost, and a later try may work."""
+
+
+def read_summary(store: Store, point_id: str) -> Summary | None:
+    """From the point's own folder, which is the truth; ``None`` if it has no readable record."""
+    try:
+        return Summary.from_json(read_versioned(store.point_folder(point_id) / RECORD)["summary"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+@dataclass
+class Index:
+    """Only the holder of the campaign's lock is a ``writer``; a reader mends a copy of its own."""
+
+    store: Store
+    manifest: Manifest
+    writer: bool = False
+    _database: sqlite3.Connection | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._database:
+            self._database.close()
+        self._database = None
+
+    def tally(self) -> list[Tally]:
+        query = (
+            "SELECT status, goal, sum(points), sum(cycles), sum(cpu) FROM tallies"
+            " WHERE planned = 1 AND points GROUP BY status, goal"
+        )
+        return self._use(lambda database: [Tally(*row) for row in database.execute(query)])
+
+    def summaries(self, ids: Sequence[str]) -> dict[str, Summary]:
+        """Those of up to ``BATCH`` points that have been started."""
+        query = f"SELECT id, summary FROM points WHERE id IN ({','.join('?' * len(ids))})"
+        return self._use(lambda database: _decoded(database.execute(query, ids)))
+
+    def briefs(self, ids: Sequence[str]) -> dict[str, Summary]:
+        """The same with only the status and its goal, which is far quicker."""
+        query = f"SELECT id, status, goal FROM points WHERE id IN ({','.join('?' * len(ids))})"
+        rows = self._use(lambda database: database.execute(query, ids).fetchall())
+        return {row[0]: _brief(row[1], row[2]) for row in rows}
+
+    def with_status(self, status: Status, most: int = -1) -> dict[str, Summary]:
+        query = "SELECT id, summary FROM points WHERE planned = 1 AND status = ? LIMIT ?"
+        return self._use(lambda database: _decoded(database.execute(query, (status, most))))
+
+    def examples(self, *, unplanned: bool = False) -> dict[str, Summary]:
+        """One point for each set of values that points have, to name a table's columns from."""
+        query = (
+            "SELECT id, summary FROM points WHERE rowid IN (SELECT (SELECT min(rowid) FROM points"
+            " WHERE planned = t.planned AND status = t.status AND shape = t.shape)"
+            " FROM tallies t WHERE planned >= ? AND points) ORDER BY shape"
+        )
+        return self._use(lambda database: _decoded(database.execute(query, (not unplanned,))))
+
+    def unplanned(self) -> Iterator[tuple[str, Summary]]:
+        """The points of earlier plans."""
+        query = "SELECT id, summary FROM points WHERE planned = 0 AND id > ? ORDER BY id LIMIT ?"
+        last = ""
+        while batch := self._use(lambda db: _decoded(db.execute(query, (last, BATCH)))):  # noqa: B023
+            yield from batch.items()
+            last = max(batch)
+
+    def count(self) -> int:
+        return int(
+            self._use(lambda db: db.execute("SELECT total(points) FROM tallies").fetchone()[0])
+        )
+
+    def put(self, summaries: Mapping[str, Summary], *, planned: bool = True) -> None:
+        def write(database: sqlite3.Connection) -> None:
+            with database:
+                database.executemany(_PUT, (_row(*each, planned) for each in summaries.items()))
+
+        self._use(write)
+
+    def _use(self, action: Callable[[sqlite3.Connection], T]) -> T:
+        try:
+            try:
+                self._database = self._database or self._open()
+                return action(self._database)
+            except (sqlite3.DatabaseError, ValueError, TypeError) as error:
+                if getattr(error, "sqlite_errorcode", 0) & 0xFF in _NOT_DAMAGE:
+                    raise
+                self.close()
+                self._database = self._rebuild()
+                return action(self._database)
+        except sqlite3.DatabaseError as error:
+            raise IndexUnavailable(f"{self.store.root / _NAME}: {error}; try again") from error
+
+    def _open(self) -> sqlite3.Connection:
+        uri = f"{(self.store.root / _NAME).absolute().as_uri()}?mode=rw"
+        database = sqlite3.connect(uri, uri=True, timeout=10, check_same_thread=False)
+        try:
+            if database.execute("SELECT digest FROM plan").fetchone()[0] != self._plan_digest():
+                if not self.writer:
+                    raise sqlite3.DatabaseError("the index is of another plan")
+                self._mark_planned(database)
+        except BaseException:
+            database.close()
+            raise
+        return database
+
+    def _plan_digest(self) -> str:
+        # Added points arrive through `put`, so they need no new marking.
+        return digest(self.manifest.grid.to_json() | {"added": None})
+
+    def _mark_planned(self, database: sqlite3.Connection) -> None:
+        with database:
+            if database.execute("SELECT 1 FROM points LIMIT 1").fetchone():
+                database.execute("UPDATE points SET planned = 0 WHERE planned = 1")
+                ids = ((each,) for each in sorted(self.manifest.grid.ids()))
+                database.executemany("UPDATE points SET planned = 1 WHERE id = ?", ids)
+            database.execute("UPDATE plan SET digest = ?", (self._plan_digest(),))
+
+    def _rebuild(self) -> sqlite3.Connection:
+        if not self.writer:
+            return self._fill(sqlite3.connect("", check_same_thread=False))  # a temporary file
+        path = self.store.root / _NAME
+        aside = path.with_suffix(".new")
+        for stale in (aside, f"{aside}-journal", f"{path}-journal"):
+            with suppress(FileNotFoundError):
+                os.unlink(stale)  # noqa: PTH108
+        with closing(sqlite3.connect(aside)) as database:
+            self._fill(database)
+        aside.replace(path)
+        return self._open()
+
+    def _fill(self, database: sqlite3.Connection) -> sqlite3.Connection:
+        database.executescript(f"BEGIN; {_SCHEMA} COMMIT;")
+        found = ((each, read_summary(self.store, each)) for each in self.store.point_ids())
+        with database:
+            database.executemany(
+                _PUT, (_row(each, summary, False) for each, summary in found if summary)
+            )
+        self._mark_planned(database)
+        return database
+
+
+@lru_cache(64)
+def _brief(status: Status, goal: str) -> Summary:
+    return Summary(status, goal=goal)
+
+
+def _row(point_id: str, summary: Summary, planned: bool) -> tuple[object, ...]:
+    text = json.dumps(vars(summary), separators=(",", ":"))
+    values = [(name, *estimate) for name, estimate in summary.observables.items()]
+    shape = zlib.crc32(repr((values, *summary.branches, *summary.parameters)).encode())
+    brief = (summary.status, summary.goal, summary.cycles, summary.cpu_seconds)
+    return (point_id, planned, *brief, shape, text)
+
+
+def _decoded(rows: Iterable[tuple[str, str]]) -> dict[str, Summary]:
+    return {point_id: Summary.from_json(json.loads(text)) for point_id, text in rows}

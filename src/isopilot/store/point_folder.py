@@ -1,0 +1,202 @@
+"""A point's folder, which is the truth about it.
+
+point.json        the record; writing it commits everything else
+work/             while the point is unfinished: samples.f64, checkpoints, the open segment
+samples.npz       once it is finished: every stored sample
+restart.tar.gz    and its checkpoints
+"""
+
+from __future__ import annotations
+
+import gzip
+import hashlib
+import os
+import shutil
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from isopilot.arrays import Floats
+from isopilot.errors import StoreError
+from isopilot.files.atomic import PARTIAL, replacing, write_json
+from isopilot.store.archives import open_file
+from isopilot.store.campaign_folder import RECORD, read_versioned
+from isopilot.store.record import Record, StoredChain, StoredCheckpoint
+
+PACKED_FILES = (RECORD, "samples.npz", "restart.tar.gz")
+
+_RECORD = TypeAdapter(Record)
+_ROW = np.dtype("<f8")
+_UNREADABLE = (ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error, FileNotFoundError)
+
+
+def chain_rows(rows: Floats, chain: StoredChain) -> Floats:
+    return np.concatenate([rows[span.start : span.stop] for span in chain.spans])
+
+
+@dataclass(frozen=True)
+class PointFolder:
+    path: Path
+
+    @property
+    def work(self) -> Path:
+        return self.path / "work"
+
+    @property
+    def _loose_samples(self) -> Path:
+        return self.work / "samples.f64"
+
+    def read(self) -> Record | None:
+        try:
+            return _RECORD.validate_python(read_versioned(self.path / RECORD))
+        except FileNotFoundError:
+            return None
+        except ValueError:
+            raise self._damaged(RECORD) from None
+
+    def write(self, record: Record) -> None:
+        if not record.packed:
+            self.work.mkdir(parents=True, exist_ok=True)
+            with self._loose_samples.open("ab") as samples:
+                os.fsync(samples.fileno())
+        write_json(self.path / RECORD, _RECORD.dump_python(record, mode="json"))
+
+    def rows(self, record: Record) -> Floats:
+        """Every sample that the record commits, in the order of storing."""
+        shape = (record.rows, len(record.layout.columns))
+        if not record.rows:
+            return np.empty(shape)
+        if not record.packed:
+            # The point may have been packed since the record was read.
+            with suppress(FileNotFoundError, ValueError):
+                return np.fromfile(self._loose_samples, _ROW, shape[0] * shape[1]).reshape(shape)
+        try:
+            with open_file(self.path, "samples.npz") as file, np.load(file) as stored:
+                return np.asarray(stored["columns"].T[: record.rows].reshape(shape))
+        except _UNREADABLE:
+            raise self._damaged("samples.npz" if record.packed else "work/samples.f64") from None
+
+    def append(self, rows: Floats) -> None:
+        with self._loose_samples.open("ab") as samples:
+            samples.write(rows.astype(_ROW).tobytes())
+
+    def _damaged(self, name: str) -> StoreError:
+        return StoreError(
+            f"{self.path / name}: it is damaged; restore it from a backup, or move the point's "
+            "folder away to run the point anew"
+        )
+
+    def seal(self, name: str) -> str:
+        """Put a checkpoint safely on disk, and give the digest by which it is checked later."""
+        for path in _files(self.work / name):
+            with path.open("rb") as file:
+                os.fsync(file.fileno())
+        return _tree_digest(self.work / name)
+
+    def is_sound(self, saved: StoredCheckpoint) -> bool:
+        return (self.work / saved.name).is_dir() and _tree_digest(
+            self.work / saved.name
+        ) == saved.digest
+
+    def tidy(self, keep: Iterable[str]) -> None:
+        """Remove the working folders that are not named."""
+        wanted = {*keep, self._loose_samples.name}
+        for path in self.work.iterdir():
+            if path.name not in wanted:
+                shutil.rmtree(path, ignore_errors=True)
+
+    def open(self, record: Record) -> None:
+        """Make the point ready to grow, from however it was left."""
+        rows = self.rows(record)
+        self.work.mkdir(parents=True, exist_ok=True)
+        if record.packed:  # until the next commit, the packed files are still the truth
+            self.tidy(())
+            self._loose_samples.write_bytes(rows.astype(_ROW).tobytes())
+            self._extract(self.work)
+            record.packed = False
+        else:
+            self._loose_samples.touch()
+            os.truncate(self._loose_samples, rows.nbytes)  # what follows was never committed
+
+    def pack(self, record: Record) -> None:
+        """Commit the record, with the samples and checkpoints in one compressed file each."""
+        if record.rows:
+            columns = np.ascontiguousarray(self.rows(record).T)  # they compress better than rows
+            with replacing(self.path / "samples.npz") as file:
+                np.savez_compressed(file, columns=columns)
+        if record.checkpoints:
+            with (
+                replacing(self.path / "restart.tar.gz") as file,
+                tarfile.open(fileobj=file, mode="w:gz", compresslevel=3) as archive,
+            ):
+                for saved in record.checkpoints:
+                    with suppress(FileNotFoundError):
+                        archive.add(self.work / saved.name, saved.name, filter=_anonymous)
+        record.packed = True
+        self.write(record)
+        self.sweep()
+
+    def keep_files(self, segment: str, names: Iterable[str]) -> None:
+        """Bring those of a segment's files that are results in themselves up beside the record."""
+        for name in names:
+            with suppress(FileNotFoundError), replacing(self.path / Path(name).name) as file:
+                file.write((self.work / segment / name).read_bytes())
+
+    def sweep(self) -> None:
+        """Remove what a packed point no longer needs."""
+        shutil.rmtree(self.work, ignore_errors=True)
+        for path in self.path.glob(f".*{PARTIAL}"):
+            with suppress(OSError):
+                path.unlink()
+
+    def copy_checkpoint(self, record: Record, saved: StoredCheckpoint, to: Path) -> bool:
+        """Copy one checkpoint's files into the folder ``to``; false if they are not sound."""
+        if record.packed:
+            self._extract(to, only=saved.name)
+        else:
+            with suppress(FileNotFoundError, shutil.Error):
+                shutil.copytree(self.work / saved.name, to, symlinks=True, dirs_exist_ok=True)
+        return to.is_dir() and _tree_digest(to) == saved.digest
+
+    def _extract(self, to: Path, only: str = "") -> None:
+        def choose(member: tarfile.TarInfo, destination: str) -> tarfile.TarInfo | None:
+            if only:
+                if not Path(member.name).is_relative_to(only):
+                    return None
+                member = member.replace(name=str(Path(member.name).relative_to(only)), deep=False)
+            with suppress(tarfile.FilterError):  # such as a link that leads out of the folder
+                return tarfile.data_filter(member, destination)
+            return None
+
+        # A damaged archive shows as checkpoints that are not sound.
+        with (
+            suppress(tarfile.TarError, *_UNREADABLE, gzip.BadGzipFile),
+            open_file(self.path, "restart.tar.gz") as file,
+            tarfile.open(fileobj=file) as archive,
+        ):
+            archive.extractall(to, filter=choose)
+
+
+def _anonymous(member: tarfile.TarInfo) -> tarfile.TarInfo:
+    return member.replace(uid=0, gid=0, uname="", gname="", deep=False)
+
+
+def _files(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.rglob("*") if path.is_file() and not path.is_symlink())
+
+
+def _tree_digest(folder: Path) -> str:
+    total = hashlib.sha256()
+    for path in _files(folder):
+        with path.open("rb") as file:
+            total.update(
+                os.fsencode(path.relative_to(folder)) + hashlib.file_digest(file, "sha256").digest()
+            )
+    return total.hexdigest()[:32]

@@ -1,0 +1,122 @@
+"""A point's whole history: its segments, how they join into chains, and its checkpoints.
+
+Samples are only ever appended, segment after segment. A segment that goes on from an older
+checkpoint supersedes the samples after it, which stay stored but are in no chain.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from isopilot.engine.layout import Layout
+from isopilot.store.campaign_folder import FORMAT
+from isopilot.store.summary import Summary
+
+Start = Literal["empty", "full", "continue", "warm"]
+
+WARM = "warm"  # the working folder that holds another point's checkpoint
+
+
+@dataclass(frozen=True)
+class StoredCheckpoint:
+    """A checkpoint in the point's folder."""
+
+    name: str
+    segment: int
+    chain: int
+    position: int  # the samples of the chain that come before it
+    exact: bool
+    digest: str
+
+
+@dataclass
+class SegmentRecord:
+    number: int
+    seed: int
+    start: Start
+    chain: int
+    position: int  # the samples of the chain that it follows
+    row: int  # where its samples begin among all those stored
+    cycles: int  # its budget
+    version: str  # of the engine
+    previous: StoredCheckpoint | None = None
+    samples: int = 0
+    joined: bool = True  # false if its samples proved to be of no use
+    cpu_seconds: float = 0.0
+    seconds: float = 0.0
+    end: str | None = None  # how it ended, once it is closed
+
+    @property
+    def name(self) -> str:
+        return f"segment-{self.number:04}"
+
+    @property
+    def source(self) -> str:
+        """The working folder that it starts from, if any."""
+        return self.previous.name if self.previous else WARM if self.start == "warm" else ""
+
+
+@dataclass(frozen=True)
+class StoredChain:
+    number: int
+    start: Start
+    spans: tuple[range, ...]  # of stored rows
+
+    def __len__(self) -> int:
+        return sum(map(len, self.spans))
+
+    def followed_by(self, segment: SegmentRecord) -> StoredChain:
+        kept, left = [], segment.position
+        for span in self.spans:
+            kept.append(span[:left])
+            left -= len(kept[-1])
+        new = range(segment.row, segment.row + segment.samples)
+        if kept and kept[-1].stop == new.start:
+            new = range(kept.pop().start, new.stop)
+        return StoredChain(self.number, self.start, (*filter(None, kept), new))
+
+
+@dataclass
+class Record:
+    id: str
+    layout: Layout
+    summary: Summary
+    format: int = FORMAT
+    segments: list[SegmentRecord] = field(default_factory=list)
+    checkpoints: list[StoredCheckpoint] = field(default_factory=list)  # oldest first
+    judged: dict[int, int] = field(default_factory=dict)  # each chain's samples at its last check
+    cuts: dict[int, int] = field(default_factory=dict)  # first sample used, of each chain that is
+    flags: list[str] = field(default_factory=list)  # from the engine and the supervisor
+    second_chain: int | None = None  # the number of the first chain that answers a doubt
+    doubt: str = ""  # its cause
+    packed: bool = False
+
+    @property
+    def rows(self) -> int:
+        return self.segments[-1].row + self.segments[-1].samples if self.segments else 0
+
+    @property
+    def cpu_seconds(self) -> float:
+        return round(sum(segment.cpu_seconds for segment in self.segments), 3)
+
+    @property
+    def open_segment(self) -> SegmentRecord | None:
+        return self.segments[-1] if self.segments and self.segments[-1].end is None else None
+
+    def chains(self) -> list[StoredChain]:
+        """The chains that have samples; the last is the one that grows."""
+        chains: dict[int, StoredChain] = {}
+        for segment in self.segments:
+            if segment.samples and segment.joined:
+                chain = chains.pop(segment.chain, None) or StoredChain(
+                    segment.chain, segment.start, ()
+                )
+                chains[segment.chain] = chain.followed_by(segment)
+        return list(chains.values())
+
+    def new_chain_number(self) -> int:
+        return max((chain.number for chain in self.chains()), default=-1) + 1
+
+    def flag(self, *flags: str) -> None:
+        self.flags += sorted(set(flags) - set(self.flags))

@@ -1,0 +1,67 @@
+"""What is known of one point, in brief: the part of its record that the index repeats."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, NotRequired, get_args
+
+from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
+
+Status = Literal["pending", "running", "converged", "unconverged", "failed", "cancelled"]
+STATUSES: tuple[Status, ...] = get_args(Status)
+
+
+class StoredEstimate(TypedDict):
+    mean: float | None
+    half_width: float | None
+    uSE: float | None
+    unit: str
+    upper_bound: NotRequired[float]  # where next to nothing was seen
+
+
+class Moments(TypedDict):
+    """A point as the decisions along its isotherm see it, in the units of its samples.
+
+    A second chain leaves it as it was, so those decisions come out the same at every resumption.
+    """
+
+    means: dict[str, tuple[float, float]]  # of each target, with the half-width
+    molecules: tuple[float, float]  # the same, of all gases together
+    variance: float | None  # of the molecules; None if the box is not grand-canonical
+
+
+@dataclass(frozen=True)
+class Summary:
+    status: Status = "pending"
+    reason: str = ""
+    goal: str = ""  # the plan's goal when the status was reached
+    parameters: dict[str, Any] = field(default_factory=dict)
+    flags: tuple[str, ...] = ()
+    cycles: int = 0
+    t0: int | None = None
+    cpu_seconds: float = 0.0
+    observables: dict[str, StoredEstimate] = field(default_factory=dict)
+    branches: dict[str, dict[str, StoredEstimate]] = field(
+        default_factory=dict
+    )  # if chains stay apart
+    adsorption: dict[str, Any] | None = None  # the layout's, for other units of loading
+    log: str = ""  # the tail of the engine's, if it failed
+    seconds_left: float | None = None  # while it runs
+    doubt: str = ""  # the cause for a second chain, if it has one
+    sighting: Moments | None = None
+    shortfall: float = 0.0  # if the CPU budget ended it: about how many times too wide it is
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Summary:
+        known = {each.name: data[each.name] for each in fields(cls) if each.name in data}
+        known["flags"] = tuple(data.get("flags", ()))
+        return cls(**known)
+
+    @property
+    def finished(self) -> bool:
+        return self.status in ("converged", "unconverged", "failed")
+
+    def status_under(self, goal: str) -> Status:
+        """The status once the targets have changed: a result must be judged again."""
+        outdated = self.status in ("converged", "unconverged") and self.goal != goal
+        return "pending" if outdated else self.status

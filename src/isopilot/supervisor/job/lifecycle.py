@@ -1,0 +1,239 @@
+"""One point's life: go on from what is stored, launch segments until a verdict, then pack."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+import shutil
+import threading
+import time
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from isopilot.campaign.plan import Plan
+from isopilot.engine.interface import Failure
+from isopilot.engine.layout import Layout
+from isopilot.errors import IsopilotError, StoreError
+from isopilot.store.point_folder import PointFolder
+from isopilot.store.record import WARM, Record, Start
+from isopilot.store.summary import Status, Summary
+from isopilot.supervisor.disk import is_full, require_room
+from isopilot.supervisor.job.ledger import Ledger
+from isopilot.supervisor.job.retries import Retries
+from isopilot.supervisor.job.segment import Ending, Limits, SegmentRun
+from isopilot.supervisor.job.summarise import summarise
+from isopilot.supervisor.scheduling.budget import shortfall
+from isopilot.supervisor.scheduling.order import Order
+from isopilot.supervisor.scheduling.second_chains import doubt
+
+MAX_CHAINS = 20  # in one run of a job, so that interruptions never use them up
+_SEEDS = 2**31 - 1  # a prime, so any stride visits every seed once
+
+Outcome = tuple[Status, str]
+
+
+def seed_of(campaign_seed: int, point_id: str, segment: int) -> int:
+    key = hashlib.sha256(f"{campaign_seed}/{point_id}".encode()).digest()
+    return (int.from_bytes(key[:8]) + segment * 1_327_217_885) % _SEEDS + 1
+
+
+class Job:
+    """``run`` belongs to one thread; others may read ``summary`` and call ``interrupt``."""
+
+    def __init__(self, plan: Plan, folder: Path, order: Order) -> None:
+        self.order = order
+        self.summary = Summary("running", parameters=dict(order.parameters))
+        self._plan = plan
+        self._folder = PointFolder(folder)
+        self._interrupted = threading.Event()
+        self._wake = threading.Event()
+        self._retries = Retries(plan.settings.failures.retries)
+        self._log = ""
+        self._shortfall = 0.0
+
+    def interrupt(self) -> None:
+        """Have the engine checkpoint and end. The point stays pending."""
+        self._interrupted.set()
+        self._wake.set()
+
+    def run(self) -> None:
+        """Only a full disk is raised. Any other trouble is this point's failure, and no other's."""
+        try:
+            record = self._folder.read()
+        except (StoreError, OSError) as error:
+            self.summary = replace(self.summary, status="failed", reason=str(error))
+            return
+        if record and self.order.is_answered_by(record.summary, self._plan.goal):
+            if record.packed:
+                self._folder.sweep()
+            self.summary = record.summary
+            return
+        record = record or Record(self.order.id, Layout(()), self.summary)
+        try:
+            self._supervise(record)
+        except Exception as error:  # an adapter may raise anything
+            if is_full(error):
+                raise
+            self._fail(error)
+
+    def _fail(self, error: Exception) -> None:
+        known = isinstance(error, IsopilotError | OSError)
+        reason = str(error) if known else f"{type(error).__name__}: {error}"
+        self.summary = replace(
+            self.summary, status="failed", reason=reason, observables={}, seconds_left=None
+        )
+        with suppress(OSError):  # what is in memory may be half done, so the last commit is marked
+            record = self._folder.read() or Record(self.order.id, Layout(()), self.summary)
+            record.summary = self.summary
+            self._folder.write(record)
+
+    def _supervise(self, record: Record) -> None:
+        plan = self._plan
+        self._point = plan.point(self.order.id, self.order.parameters)
+        layout = plan.adapter.describe(self._point)
+        if record.rows and layout.names != record.layout.names:
+            raise StoreError(
+                f"its stored columns, {', '.join(record.layout.names)}, are not those that the "
+                f"engine now gives; move {self._folder.path} away to run the point anew"
+            )
+        record.layout = layout
+        self._ledger = ledger = Ledger(self._folder, record, plan.settings.stop.rule(layout))
+        self._most_chains = record.new_chain_number() + MAX_CHAINS
+        self._report(None)
+        outcome: Outcome | None = None
+        if record.open_segment:
+            ending = self._segment_run().recover()
+            self._keep_output()
+            outcome = ("converged", ending.finished) if ending.finished else None
+        while not (outcome := outcome or self._outcome()):
+            outcome = self._after(self._launch())
+        status, reason = outcome
+        if status in ("converged", "unconverged"):
+            ledger.conclude()
+        summary = summarise(ledger, self.order, status, reason, plan.goal, log=self._log)
+        record.summary = replace(summary, shortfall=self._shortfall)
+        if record.summary.finished:
+            self._folder.pack(record)
+        else:
+            ledger.commit()
+        self.summary = record.summary
+
+    def _outcome(self) -> Outcome | None:
+        """How the point ends, if it needs no further segment."""
+        ledger, stop = self._ledger, self._plan.settings.stop
+        verdict = ledger.referee.verdict
+        if verdict and verdict.stop and not ledger.awaits_second_chain:
+            if verdict.status != "converged":
+                return "unconverged", verdict.reason
+            if ledger.record.second_chain is not None or not (cause := self._doubt()):
+                return "converged", verdict.reason
+            ledger.add_second_chain(cause)
+        if ledger.referee.cycles_left <= 0 and not ledger.referee.stopped:
+            return "unconverged", f"max_cycles, {stop.max_cycles:,}, was reached"
+        if self._seconds_left() <= 0:
+            return "unconverged", f"the wall time of max_time, {stop.max_time:g} s, was reached"
+        if not self.order.allows_more_than(ledger.record.cpu_seconds):
+            return self._out_of_budget()
+        if ledger.record.new_chain_number() > self._most_chains:
+            cure = "make it go on from its last state, or run for longer"
+            return "unconverged", f"the engine began anew {MAX_CHAINS} times; {cure}"
+        return ("pending", "interrupted") if self._interrupted.is_set() else None
+
+    def _out_of_budget(self) -> Outcome | None:
+        ledger, referee = self._ledger, self._ledger.referee
+        if not referee.stopped and referee.length > referee.judged:
+            ledger.conclude()  # the samples since the last check may have been enough
+            return self._outcome()
+        verdict = referee.verdict
+        self._shortfall = shortfall(verdict)
+        if ledger.awaits_second_chain:
+            lack = f"it needs a second chain, as {ledger.record.doubt}"
+        else:
+            lack = verdict.reason if verdict else "it has not run for long enough"
+        return "unconverged", f"its share of cpu_budget is spent, and {lack}"
+
+    def _doubt(self) -> str:
+        chains, verdict = self._plan.settings.chains, self._ledger.referee.verdict
+        if chains != "auto" or not verdict:
+            return "two chains were asked for" if chains == 2 else ""
+        if "full" not in self._plan.adapter.starts:
+            return ""
+        return self.order.doubt or doubt(self._ledger.record.layout, verdict)
+
+    def _seconds_left(self) -> float:
+        spent = sum(segment.seconds for segment in self._ledger.record.segments)
+        return (self._plan.settings.stop.max_time or math.inf) - spent
+
+    def _launch(self) -> Ending:
+        plan, ledger = self._plan, self._ledger
+        previous = ledger.resumable(self._retries.shunned)
+        seed = seed_of(plan.settings.seed, self.order.id, len(ledger.record.segments) + 1)
+        ledger.begin(seed, plan.engine.version, "continue" if previous else self._start(), previous)
+        self._report(None)
+        ledger.commit()  # from here on the seed is spent
+        if ledger.segment.start == "warm" and not self._borrow_configuration():
+            ledger.segment.start = "empty"
+        deadline = time.monotonic() + self._seconds_left()
+        cpu_left = (self.order.allowance or math.inf) - ledger.record.cpu_seconds
+        stalled_after = plan.settings.failures.stalled_after
+        limits = Limits(self._interrupted, self._wake, stalled_after, deadline, cpu_left)
+        ending = self._segment_run().run(limits)
+        self._keep_output()
+        return ending
+
+    def _start(self) -> Start:
+        record, starts = self._ledger.record, self._plan.adapter.starts
+        if record.second_chain is not None and "full" in starts:
+            return "full"
+        untried = not record.rows and not self._retries.launches
+        return "warm" if self.order.warm and untried and "warm" in starts else "empty"
+
+    def _borrow_configuration(self) -> bool:
+        other = PointFolder(Path(self.order.warm))
+        with suppress(StoreError):
+            # Where the chains stayed apart, the last is on the desorption branch.
+            if (record := other.read()) and record.checkpoints and not record.summary.branches:
+                return other.copy_checkpoint(
+                    record, record.checkpoints[-1], self._folder.work / WARM
+                )
+        return False
+
+    def _after(self, ending: Ending) -> Outcome | None:
+        ledger, segment = self._ledger, self._ledger.segment
+        if ending.finished:
+            return "converged", ending.finished
+        failure = ending.failure
+        if ledger.referee.stopped and segment.joined and segment.samples:
+            return None  # the deciding check came before whatever followed
+        if not failure and ending.exit_code is not None and self._lost_ground():
+            failure = Failure("crash", "the engine ended with no sound checkpoint")
+        if not failure:
+            self._retries.succeeded()
+            return None
+        require_room(self._folder.work)  # to an engine, a full disk is just another error
+        if self._interrupted.is_set() or self._retries.allow_another(
+            segment, failure, ending.exit_code
+        ):
+            return None
+        self._log = ending.log
+        tries = self._retries.launches
+        return "failed", failure.reason + (f" (after {tries} failed launches)" if tries > 1 else "")
+
+    def _lost_ground(self) -> bool:
+        segment, saved = self._ledger.segment, self._ledger.record.checkpoints
+        return bool(segment.previous) and all(each.position <= segment.position for each in saved)
+
+    def _segment_run(self) -> SegmentRun:
+        return SegmentRun(self._plan.adapter, self._point, self._ledger, self._report)
+
+    def _keep_output(self) -> None:
+        name = self._ledger.segment.name
+        self._folder.keep_files(name, self._plan.adapter.keeps)
+        if self._plan.settings.keep_output and (self._folder.work / name).is_dir():
+            kept = self._folder.path / "output" / name
+            shutil.copytree(self._folder.work / name, kept, symlinks=True, dirs_exist_ok=True)
+
+    def _report(self, rate: float | None) -> None:
+        summary = summarise(self._ledger, self.order, "running", "", self._plan.goal, rate=rate)
+        self.summary = self._ledger.record.summary = summary

@@ -1,0 +1,223 @@
+"""One launch of the engine: its output goes into the ledger until there is a reason to end it."""
+
+from __future__ import annotations
+
+import math
+import os
+import shutil
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from isopilot.arrays import Floats
+from isopilot.engine.interface import LOG, Adapter, Failure, Point, Segment
+from isopilot.engine.output import Output
+from isopilot.supervisor.job.ledger import Ledger
+from isopilot.supervisor.job.polling import QUIET, SLOW_POLL, SOONEST, WriteWatch, pause
+from isopilot.supervisor.job.process import EngineProcess, await_leftovers, describe_exit
+
+COMMIT_EVERY = 15.0  # seconds; with the engine's own interval, the most work that a power cut loses
+_REPORT_EVERY = 0.9  # seconds
+_LOG_TAIL = 2000  # bytes
+
+
+@dataclass(frozen=True)
+class Ending:
+    failure: Failure | None = None
+    exit_code: int | None = None  # if the engine ended by itself
+    finished: str | None = None  # by a criterion of the engine's own
+    log: str = ""
+
+
+@dataclass(frozen=True)
+class Limits:
+    interrupted: threading.Event
+    wake: threading.Event
+    stalled_after: float
+    deadline: float  # on the monotonic clock
+    cpu_seconds: float
+
+    def are_reached(self, process: EngineProcess) -> bool:
+        spent = self.cpu_seconds < math.inf and process.cpu_seconds() >= self.cpu_seconds
+        return spent or self.interrupted.is_set() or time.monotonic() >= self.deadline
+
+
+class SegmentRun:
+    """The ledger's open segment. ``report`` is told the cycles a second whenever there is news."""
+
+    def __init__(
+        self, adapter: Adapter, point: Point, ledger: Ledger, report: Callable[[float | None], None]
+    ) -> None:
+        self._adapter = adapter
+        self._ledger = ledger
+        self._report = report
+        self._entry = entry = ledger.segment
+        work = ledger.folder.work
+        start = "continue" if entry.previous else entry.start
+        previous = work / entry.source if entry.source else None
+        self._segment = Segment(point, work / entry.name, entry.seed, entry.cycles, start, previous)
+        self._failure: Failure | None = None
+        self._read = 0
+        self._stored: Floats = np.empty((0, 0))  # of this segment, by an earlier supervisor
+
+    def run(self, limits: Limits) -> Ending:
+        folder = self._segment.folder
+        shutil.rmtree(folder, ignore_errors=True)  # a copy of a running campaign may hold it
+        folder.mkdir()
+        launch = self._adapter.prepare(self._segment)
+        self._output = Output(folder, self._adapter.parsers(self._segment))
+        self._began = time.monotonic()
+        try:
+            process = EngineProcess(launch, folder, limits.wake.set)
+        except (FileNotFoundError, PermissionError) as error:
+            reason = f"{launch.command[0]} cannot be run: {error.strerror}"
+            return self._close(Failure("input", reason), None)
+        write_watch = WriteWatch(folder, limits.wake.set)
+        try:
+            self._follow(process, limits, write_watch)
+            if (exit_code := process.exit_code) is None:
+                self._checkpoint(running=True)  # ending an engine can tear its restart file
+        finally:
+            process.stop()
+            write_watch.disarm()
+            self._account(process)
+        self._drain()
+        return self._close(self._fault(exit_code), exit_code)
+
+    def recover(self) -> Ending:
+        """Take what the engine wrote after the last commit of a supervisor that then died."""
+        folder, entry = self._segment.folder, self._entry
+        if not (folder / LOG).exists():
+            entry.end = "it was never launched"
+            return Ending()
+        await_leftovers(folder)
+        self._output = Output(folder, self._adapter.parsers(self._segment))
+        self._stored = self._ledger.folder.rows(self._ledger.record)[entry.row :]
+        self._drain()
+        if self._read < len(self._stored):
+            self._failure = Failure("crash", "the engine's output is shorter than it was")
+        return self._close(self._output.failure or self._failure, None)
+
+    def _follow(self, process: EngineProcess, limits: Limits, write_watch: WriteWatch) -> None:
+        ledger = self._ledger
+        heard = committed = counted = self._began
+        first: tuple[float, int] | None = None
+        rate = None
+        while True:
+            limits.wake.clear()
+            ended, before = process.exit_code is not None, self._read
+            self._drain(until=time.monotonic() + SLOW_POLL)
+            now = time.monotonic()
+            if self._read > before:
+                heard, first = now, first or (now, self._read)
+                rate = (self._read - first[1]) / (now - first[0]) if now > first[0] else None
+                write_watch.disarm()
+            if ended or self._decided or limits.are_reached(process):
+                return
+            if now - heard > limits.stalled_after:
+                silence = f"stalled: the engine gave no sample for {limits.stalled_after:g} s"
+                self._failure = Failure("stall", silence)
+                return
+            budgeted = limits.cpu_seconds < math.inf
+            if now - counted > _REPORT_EVERY:
+                process.cpu_seconds(children=budgeted)  # a launcher uses next to none itself
+                self._account(process, now)
+                self._report(rate)
+                counted = now
+            elif budgeted:
+                self._account(process, now)
+            if now - committed > COMMIT_EVERY:
+                self._checkpoint(running=True)
+                ledger.commit()
+                committed = now
+            if now - heard > QUIET:
+                write_watch.arm()
+            wanted = ledger.referee.cycles_to_decision
+            wait = pause(wanted, rate, now - heard, now - (first[0] if first else self._began))
+            limits.wake.wait(min(wait, max(limits.cpu_seconds - self._entry.cpu_seconds, SOONEST)))
+
+    @property
+    def _decided(self) -> bool:
+        referee, output = self._ledger.referee, self._output
+        enough = self._entry.samples > 0 and (referee.stopped or referee.cycles_left <= 0)
+        return bool(
+            enough or self._failure or output.failure or output.finished or output.rewritten
+        )
+
+    def _drain(self, until: float | None = None) -> None:
+        """Read all that is new; or, as an engine may outrun us, ``until`` a time or a decision."""
+        columns = len(self._ledger.record.layout.columns)
+        while not self._failure and (samples := self._output.read()):
+            rows = np.array(list(map(self._adapter.combine, samples)), dtype=float)
+            if rows.shape[1] != columns:
+                reason = f"the adapter gave {rows.shape[1]} values a sample, not {columns}"
+                self._failure = Failure("input", reason)
+                return
+            known = self._stored[self._read : self._read + len(rows)]
+            self._read += len(rows)
+            if len(known) and not np.array_equal(known, rows[: len(known)], equal_nan=True):
+                self._failure = Failure("crash", "the engine's output is not what it was")
+            elif len(rows) > len(known):
+                self._ledger.add(rows[len(known) :])
+            if until and (self._decided or time.monotonic() > until):
+                return
+
+    def _account(self, process: EngineProcess, now: float | None = None) -> None:
+        self._entry.seconds = (now or time.monotonic()) - self._began
+        self._entry.cpu_seconds = process.cpu_seconds()
+
+    def _fault(self, exit_code: int | None) -> Failure | None:
+        if failure := self._output.failure or self._failure:
+            return failure
+        if path := self._output.rewritten:
+            return Failure("crash", f"the engine wrote {path.name} anew while it was being read")
+        if exit_code is None or self._output.finished:
+            return None
+        if failure := self._adapter.diagnose(self._segment, exit_code):
+            return failure
+        if exit_code:
+            return Failure("crash", describe_exit(exit_code))
+        return None if self._read else Failure("crash", "the engine ended with no samples")
+
+    def _checkpoint(self, *, running: bool) -> None:
+        entry = self._entry
+        if not (samples := entry.samples):
+            return
+        name = f"checkpoint-{entry.number:04}-{samples}{'' if running else '-last'}"
+        into = self._ledger.folder.work / name
+        if any(saved.name == name for saved in self._ledger.record.checkpoints):
+            return
+        shutil.rmtree(into, ignore_errors=True)
+        into.mkdir()
+        if checkpoint := self._adapter.checkpoint(self._segment, into, running=running):
+            self._drain()  # the samples up to the checkpoint may have come only just now
+            self._ledger.keep(entry.name if checkpoint.in_place else name, checkpoint, samples)
+
+    def _close(self, failure: Failure | None, exit_code: int | None) -> Ending:
+        ledger = self._ledger
+        ledger.record.flag(*self._output.flags)
+        if repeated := ledger.repeats_a_chain():
+            reason = "the engine gave the very same samples again; make it use the seed it is given"
+            failure = failure or Failure("input", reason)
+        if repeated or (failure and failure.kind in ("input", "checkpoint")):
+            ledger.disown()
+        else:
+            self._checkpoint(running=False)
+        ended = "it was stopped" if exit_code is None else "it ran to its end"
+        self._entry.end = failure.reason if failure else ended
+        log = _log_tail(self._segment.folder / LOG) if failure else ""
+        return Ending(failure, exit_code, None if failure else self._output.finished, log)
+
+
+def _log_tail(path: Path) -> str:
+    try:
+        with path.open("rb") as log:
+            log.seek(max(log.seek(0, os.SEEK_END) - _LOG_TAIL, 0))
+            lines = log.read().decode(errors="replace").splitlines()
+    except FileNotFoundError:
+        return ""
+    return "\n".join(lines[-20:])

@@ -1,0 +1,113 @@
+"""From a point's ledger to the summary that results are made of."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from isopilot.arrays import Floats
+from isopilot.engine.layout import Layout, count_column
+from isopilot.results.observables import beyond_capacity, no_estimate, observables
+from isopilot.stats import Verdict
+from isopilot.store.summary import Moments, Status, StoredEstimate, Summary
+from isopilot.supervisor.job.ledger import Ledger
+from isopilot.supervisor.scheduling.order import Order
+
+
+def summarise(
+    ledger: Ledger,
+    order: Order,
+    status: Status,
+    reason: str,
+    goal: str,
+    *,
+    rate: float | None = None,
+    log: str = "",
+) -> Summary:
+    record, referee = ledger.record, ledger.referee
+    layout, verdict = record.layout, referee.verdict
+    final, doubted = status in ("converged", "unconverged"), record.doubt or order.doubt
+    summary = Summary(
+        status,
+        reason,
+        goal,
+        dict(order.parameters),
+        flags=tuple(record.flags),
+        cycles=referee.earlier + (referee.judged if final else referee.length),
+        cpu_seconds=record.cpu_seconds,
+        adsorption=asdict(layout.adsorption) if layout.adsorption and (final or verdict) else None,
+        log=log,
+        doubt=record.doubt,
+        sighting=record.summary.sighting if doubted and record.summary.goal == goal else None,
+    )
+    if status == "failed" or not referee.judged:
+        return summary
+    if not verdict:  # the engine has a criterion of its own
+        return replace(summary, observables=observables(layout, {}, _used(ledger) if final else []))
+    if not final:
+        left = max((verdict.expected_cycles or 0) - summary.cycles, 0)
+        return replace(
+            summary,
+            t0=verdict.t0,
+            observables={} if verdict.split else observables(layout, verdict.analyses, []),
+            seconds_left=round(left / rate, 1) if rate and verdict.expected_cycles else None,
+        )
+    used = _used(ledger)
+    flags = {*record.flags, *verdict.flags}
+    if any(beyond_capacity(layout, branch) for branch in verdict.branches):
+        flags.add("beyond_capacity")
+    sighting = summary.sighting or _sighting(layout, verdict, used)
+    summary = replace(summary, t0=verdict.t0, flags=tuple(sorted(flags)), sighting=sighting)
+    if verdict.split:
+        branches = _branches(ledger, verdict, used)
+        units = {
+            name: each["unit"] for branch in branches.values() for name, each in branch.items()
+        }
+        unknown = {name: no_estimate(unit) for name, unit in units.items()}
+        return replace(summary, observables=unknown, branches=branches)
+    return replace(summary, observables=observables(layout, verdict.analyses, used))
+
+
+def _sighting(layout: Layout, verdict: Verdict, used: list[dict[str, Floats]]) -> Moments | None:
+    """Of chains that stay apart it takes the first, which is the adsorption branch."""
+    means = {}
+    for column in layout.columns:
+        if column.role == "target":
+            found = verdict.analyses[column.name]
+            if found.mean is None or found.half_width is None:
+                return None
+            means[column.name] = (found.mean, found.half_width)
+    gases = layout.adsorption.adsorbates if layout.adsorption else ()
+    names = [count_column(gas.name) for gas in gases]
+    if not names or not means.keys() >= set(names):
+        return Moments(means=means, molecules=(0, 0), variance=None)
+    totals = [np.sum([chain[name] for name in names], axis=0) for chain in used]
+    first = next((each[np.isfinite(each)] for each in totals if np.isfinite(each).any()), None)
+    mean, half_width = (sum(means[name][part] for name in names) for part in (0, 1))
+    variance = None if first is None else float(first.var())
+    return Moments(means=means, molecules=(mean, half_width), variance=variance)
+
+
+def _used(ledger: Ledger) -> list[dict[str, Floats]]:
+    """Each chain's samples from its cut to its deciding check."""
+    chains, verdict = ledger.referee.chains(), ledger.referee.verdict
+    cuts = verdict.cuts if verdict else [0] * len(chains)
+    return [
+        {name: column[cut:] for name, column in chain.items()}
+        for chain, cut in zip(chains, cuts, strict=True)
+    ]
+
+
+def _branches(
+    ledger: Ledger, verdict: Verdict, used: list[dict[str, Floats]]
+) -> dict[str, dict[str, StoredEstimate]]:
+    branches = {}
+    for chain, analyses, samples in zip(
+        ledger.record.chains(), verdict.branches, used, strict=True
+    ):
+        if any(map(len, samples.values())):
+            name = "desorption" if chain.start == "full" else "adsorption"
+            name = f"{name} {chain.number + 1}" if name in branches else name
+            branches[name] = observables(ledger.record.layout, analyses, [samples])
+    return branches

@@ -1,0 +1,1 @@
+"""Which point, chain or pressure runs next, and on how much CPU."""

@@ -1,0 +1,196 @@
+"""Which point runs next. The plan is walked lazily, so a million points cost no memory."""
+
+from __future__ import annotations
+
+import logging
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import compress, groupby
+from typing import NamedTuple
+
+from isopilot.campaign.plan import Plan
+from isopilot.campaign.settings import MAX_ISOTHERM
+from isopilot.results.campaign import batches
+from isopilot.store.grid import GridLine, GridPoint
+from isopilot.store.index import Index
+from isopilot.store.summary import Summary
+from isopilot.supervisor.scheduling.budget import Budget
+from isopilot.supervisor.scheduling.isotherm import Isotherm
+from isopilot.supervisor.scheduling.order import Order
+from isopilot.supervisor.scheduling.refinement import affordable
+from isopilot.supervisor.scheduling.warm_starts import Starts
+
+log = logging.getLogger("isopilot")
+
+_UNSTARTED = Summary()
+_MOST_WARNINGS = 5
+
+Lookup = Callable[[Sequence[str]], dict[str, Summary]]
+
+
+class _Item(NamedTuple):
+    """A point that is to run, and what was known of it."""
+
+    spot: GridPoint
+    summary: Summary
+    isotherm: Isotherm | None = None
+    doubt: str = ""
+
+
+class Agenda:
+    """The work is over when it has no order to give and no job is running.
+
+    It adds pressures to the grid of the index's manifest. ``flush`` brings the index up to date.
+    """
+
+    def __init__(
+        self, plan: Plan, index: Index, flush: Callable[[], None], *, retry_failed: bool = False
+    ) -> None:
+        self._plan, self._settings = plan, plan.settings
+        self._index, self._grid, self._flush = index, index.manifest.grid, flush
+        self._retry_failed = retry_failed
+        self._starts = Starts(plan)
+        self._doubting = plan.settings.chains == "auto" and "full" in plan.adapter.starts
+        self._doubting &= plan.layout.adsorption is not None
+        self._budget = None
+        if seconds := plan.settings.cpu_budget:
+            spent = sum(each.cpu_seconds for each in index.tally())
+            self._budget = Budget(seconds, spent, len(self._grid))
+        self._returned: deque[Order] = deque()
+        self._sequels: deque[_Item] = deque()  # what finished isotherms gave cause for
+        self._out: dict[str, _Item] = {}
+        self._round = self._walk()
+        self._worth_a_round = True
+        self._warned: set[str] = set()
+
+    def next(self) -> Order | None:
+        if self._returned:
+            return self._returned.popleft()
+        item = self._sequels.popleft() if self._sequels else next(self._round, None)
+        if item is None and self._budget and self._worth_a_round and not self._out:
+            self._flush()
+            known = self._known(self._grid, self._index.summaries)
+            self._budget.plan_round(summary for _, summary in known)
+            self._round = self._walk()
+            item = next(self._round, None)
+            self._worth_a_round = item is not None
+        return self._hand_out(item) if item else None
+
+    def put_back(self, order: Order) -> None:
+        """An order that was given out and not finished comes before any other."""
+        self._returned.append(order)
+
+    def done(self, order: Order, summary: Summary) -> None:
+        """A point has finished, which may give cause for further orders."""
+        if not (item := self._out.pop(order.id, None)):
+            return  # an earlier supervisor gave the order
+        if self._budget:
+            self._budget.settle(order.id, summary)
+        if isotherm := item.isotherm:
+            isotherm.summaries[_pressure(item.spot)] = summary
+            isotherm.awaited.discard(_pressure(item.spot))
+            if not isotherm.awaited:
+                self._sequels.extend(self._review(isotherm))
+
+    def _hand_out(self, item: _Item) -> Order:
+        (key, parameters), summary, _, doubt = item
+        self._out[key] = item
+        warm = self._starts.of(parameters) or self._neighbour(item)
+        retry = self._retry_failed and summary.status == "failed"
+        budget = self._budget
+        allowance = budget.grant(key, summary, second_chain=bool(doubt)) if budget else None
+        return Order(key, parameters, doubt, warm, retry, allowance)
+
+    def _neighbour(self, item: _Item) -> str:
+        if self._settings.warm_start and item.isotherm:
+            lender = item.isotherm.lender(_pressure(item.spot))
+            return str(self._index.store.point_folder(lender.id)) if lender else ""
+        return ""
+
+    def _walk(self) -> Iterator[_Item]:
+        """One round over the plan. Only a budget needs more than one."""
+        settings = self._settings
+        lookup = self._index.summaries if self._budget else self._index.briefs
+        wanted = self._doubting or settings.refine or settings.warm_start
+        if wanted and 1 < len(settings.pressures) <= MAX_ISOTHERM:
+            yield from self._walk_isotherms(lookup)
+        else:
+            spots = (spot for line in self._grid.lines() for spot in self._in_order(line))
+            yield from (_Item(*each) for each in self._known(spots, lookup) if self._is_due(*each))
+        self._retry_failed = False
+
+    def _walk_isotherms(self, lookup: Lookup) -> Iterator[_Item]:
+        """Those that are finished are looked along last, so that a large plan resumes at once."""
+        grid, finished = self._grid, bytearray()
+        by_line = groupby(self._known(grid, lookup), lambda each: _place(each[0]))
+        for line, (_, known) in zip(grid.lines(), by_line, strict=False):
+            finished.append(not any(self._is_due(*each) for each in known))
+            if not finished[-1]:
+                yield from self._open(line)
+        for line in compress(grid.lines(), finished):
+            yield from self._open(line)
+
+    def _open(self, line: GridLine) -> list[_Item]:
+        known = list(self._known(self._in_order(line), self._index.summaries))
+        isotherm = Isotherm(line, {_pressure(spot): summary for spot, summary in known})
+        due = [_Item(*each, isotherm) for each in known if self._is_due(*each)]
+        isotherm.awaited.update(_pressure(item.spot) for item in due)
+        return due or self._review(isotherm)
+
+    def _review(self, isotherm: Isotherm) -> list[_Item]:
+        """Pressures come first: a step that has been narrowed casts doubt on fewer points."""
+        causes = dict.fromkeys(self._refine(isotherm), "")
+        if not causes and self._doubting:
+            causes = isotherm.new_doubts()
+        isotherm.awaited.update(causes)
+        return [
+            _Item(isotherm.line.spot(p), isotherm.summaries.get(p, _UNSTARTED), isotherm, why)
+            for p, why in sorted(causes.items(), reverse=True)
+        ]
+
+    def _refine(self, isotherm: Isotherm) -> list[float]:
+        if not (refine := self._settings.refine) or not (gaps := isotherm.gaps(refine)):
+            return []
+        added = affordable(gaps, refine.max_points - len(isotherm.summaries))
+        if not added or (self._budget and self._budget.is_spent):
+            self._warn_of_gaps(isotherm.line, "cpu_budget" if added else "max_points")
+            return []
+        self._grid.add(isotherm.line, added)
+        return added
+
+    def _warn_of_gaps(self, line: GridLine, limit: str) -> None:
+        if line.key not in self._warned and len(self._warned) < _MOST_WARNINGS:
+            self._warned.add(line.key)
+            state = ", ".join(f"{name}={value!r}" for name, value in line.fixed.items())
+            which = f"the isotherm of {state}" if state else "the isotherm"
+            log.warning("warning: %s is not within its tolerance; raise %s", which, limit)
+
+    def _is_due(self, spot: GridPoint, summary: Summary) -> bool:
+        status = summary.status_under(self._plan.goal)
+        if status in ("pending", "running") or not self._index.store.has_point(spot.id):
+            return True
+        if status == "failed":
+            return self._retry_failed
+        return self._budget is not None and self._budget.extends(summary)
+
+    def _in_order(self, line: GridLine) -> Iterable[GridPoint]:
+        """A fuller pore takes longer, so it starts first, unless it is to borrow from below."""
+        spots = self._grid.spots(line)
+        if not self._settings.pressures:
+            return spots
+        return sorted(spots, key=_pressure, reverse=not self._settings.warm_start)
+
+    @staticmethod
+    def _known(spots: Iterable[GridPoint], lookup: Lookup) -> Iterator[tuple[GridPoint, Summary]]:
+        for batch in batches(spots):
+            found = lookup([spot.id for spot in batch])
+            yield from ((spot, found.get(spot.id, _UNSTARTED)) for spot in batch)
+
+
+def _pressure(spot: GridPoint) -> float:
+    return float(spot.parameters["pressure"])
+
+
+def _place(spot: GridPoint) -> list[object]:
+    """What the points of one isotherm share."""
+    return [value for name, value in spot.parameters.items() if name != "pressure"]

@@ -1,0 +1,49 @@
+"""An isotherm whose points are being run. Once all have finished, it is looked along as a whole."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from isopilot.campaign.settings import Refine
+from isopilot.store.grid import GridLine, GridPoint
+from isopilot.store.summary import Summary
+from isopilot.supervisor.scheduling.refinement import gaps
+from isopilot.supervisor.scheduling.second_chains import causes_along
+
+
+@dataclass
+class Isotherm:
+    """Its decisions rest on the summaries alone, and never on the order in which they came."""
+
+    line: GridLine
+    summaries: dict[float, Summary]  # by pressure
+    awaited: set[float] = field(default_factory=set)
+    _doubted: set[float] = field(default_factory=set)
+
+    def gaps(self, refine: Refine) -> list[float]:
+        sightings = {pressure: each.sighting for pressure, each in self.summaries.items()}
+        return gaps(sightings, refine.tolerance)
+
+    def new_doubts(self) -> dict[float, str]:
+        """The causes for a second chain at the points that have none. Each is given once."""
+        causes = {
+            pressure: cause
+            for pressure, cause in causes_along(self.summaries).items()
+            if pressure not in self._doubted
+            and self.summaries[pressure].status == "converged"
+            and not self.summaries[pressure].doubt
+        }
+        self._doubted.update(causes)
+        return causes
+
+    def lender(self, pressure: float) -> GridPoint | None:
+        """The nearest point below that has converged and is at rest.
+
+        From below, a chain stays on the adsorption branch, as one from an empty pore does.
+        """
+        lower = [
+            other
+            for other, each in self.summaries.items()
+            if other < pressure and other not in self.awaited and each.status == "converged"
+        ]
+        return self.line.spot(max(lower)) if lower else None

@@ -1,0 +1,31 @@
+"""What a job is asked to do. It is plain data, so that it can be sent to another machine."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from isopilot.store.grid import Parameters
+from isopilot.store.summary import Summary
+
+BRIEFEST = 0.1  # CPU seconds; with fewer, an engine would be ended before it had started
+
+
+@dataclass(frozen=True)
+class Order:
+    id: str
+    parameters: Parameters
+    doubt: str = ""  # a cause, seen from outside the point, for a second chain
+    warm: str = ""  # the folder of another point, whose last configuration starts this one
+    retry: bool = False  # run the point even if it has failed
+    allowance: float | None = None  # the CPU seconds that the point may use, its past ones included
+
+    def allows_more_than(self, cpu_seconds: float) -> bool:
+        return self.allowance is None or self.allowance - cpu_seconds >= BRIEFEST
+
+    def is_answered_by(self, summary: Summary, goal: str) -> bool:
+        status = summary.status_under(goal)
+        if status == "converged":
+            return bool(summary.doubt or not self.doubt)
+        if status == "unconverged":
+            return not (summary.shortfall and self.allows_more_than(summary.cpu_seconds))
+        return status == "failed" and not self.retry

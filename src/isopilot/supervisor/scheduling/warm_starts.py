@@ -1,0 +1,25 @@
+"""The ``start_from`` setting: which point of another campaign lends each one its configuration."""
+
+from __future__ import annotations
+
+from isopilot.campaign.plan import Plan
+from isopilot.store.grid import Parameters
+
+
+class Starts:
+    """Points are matched by their state, and by the swept values that vary in this campaign."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._store = store = plan.start_from
+        state = ("framework", "gas", "temperature", "pressure")
+        self._names = [a.name for a in plan.grid.axes if a.name in state or len(a.tokens) > 1]
+        spots = store.manifest().grid if store else ()
+        self._ids = {self._key(spot.parameters): spot.id for spot in spots}
+
+    def of(self, parameters: Parameters) -> str:
+        """The other point's folder, or nothing."""
+        found = self._ids.get(self._key(parameters))
+        return str(self._store.point_folder(found)) if self._store and found else ""
+
+    def _key(self, parameters: Parameters) -> tuple[object, ...]:
+        return tuple(parameters.get(name) for name in self._names)

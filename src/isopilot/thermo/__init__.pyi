@@ -1,0 +1,15 @@
+from .coexistence import find_coexistence as find_coexistence
+from .coexistence import state_at as state_at
+from .critical import fit_binodal as fit_binodal
+from .ensembles import canonical as canonical
+from .ensembles import grand_canonical as grand_canonical
+from .ensembles import isobaric as isobaric
+from .free_energies import Run as Run
+from .gibbs import Trajectory as Trajectory
+from .gibbs import combine_runs as combine_runs
+from .gibbs import separate_phases as separate_phases
+from .macrostates import Macrostates as Macrostates
+from .macrostates import largest_change as largest_change
+from .macrostates import ln_pi_from_collection as ln_pi_from_collection
+from .macrostates import stitch as stitch
+from .reweighting import reweight as reweight

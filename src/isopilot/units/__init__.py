@@ -1,0 +1,1 @@
+"""Constants, numbers and quantities as people type them, loadings, and how these are printed."""

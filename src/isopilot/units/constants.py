@@ -1,0 +1,13 @@
+"""Physical constants, and the factors between units."""
+
+# Exact in the SI since 2019.
+AVOGADRO = 6.02214076e23  # 1/mol
+BOLTZMANN = 1.380649e-23  # J/K
+ELEMENTARY_CHARGE = 1.602176634e-19  # C
+GAS_CONSTANT = AVOGADRO * BOLTZMANN  # J/(mol K)
+CALORIE = 4.184  # J, thermochemical
+ATMOSPHERE = 101325.0  # Pa
+ZERO_CELSIUS = 273.15  # K
+STP_VOLUME = 1e6 * GAS_CONSTANT * ZERO_CELSIUS / ATMOSPHERE  # cm³/mol, ideal, at 0 °C and 1 atm
+KELVIN_PER_KJ_MOL = 1000 / GAS_CONSTANT
+KELVIN_PER_KCAL_MOL = CALORIE * KELVIN_PER_KJ_MOL

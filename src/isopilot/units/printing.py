@@ -1,0 +1,20 @@
+"""How numbers and quantities are printed."""
+
+from __future__ import annotations
+
+import math
+
+
+def plus_minus(mean: float | None, half_width: float | None) -> str:
+    """A mean to the second digit of its half-width."""
+    if mean is None or not half_width:
+        return cell_text(mean)
+    places, size = 1 - math.floor(math.log10(half_width)), max(abs(mean), half_width)
+    if math.isfinite(mean) and (places > 7 or size >= 1e7):
+        return f"{mean:.{math.floor(math.log10(size)) + places}e} ± {half_width:.1e}"
+    places = max(places, 0)
+    return f"{mean:.{places}f} ± {half_width:.{places}f}"
+
+
+def cell_text(value: object) -> str:
+    return "–" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
