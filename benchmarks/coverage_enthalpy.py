@@ -15,7 +15,8 @@ import numpy as np
 from benchmarks.coverage import follow, generator, row
 from benchmarks.families import a, visits
 from isopilot.stats import StopRule, Target, Watch
-from isopilot.thermo.enthalpy import R, enthalpy, selectivity
+from isopilot.thermo.enthalpy import enthalpy, selectivity
+from isopilot.units.constants import GAS_CONSTANT_KJ as R
 
 CYCLES, TEMPERATURE = 80_000, 298.0
 

@@ -19,6 +19,7 @@ from isopilot.arrays import Floats
 from isopilot.errors import InputError
 from isopilot.stats.adf import adf
 from isopilot.stats.blocks import block_averages
+from isopilot.units.constants import GAS_CONSTANT_KJ
 
 __all__ = [
     "MSERm_LLM_index",
@@ -37,7 +38,6 @@ __all__ = [
 ]
 
 
-_R = 8.31446261815324e-3  # kJ/(mol K)
 _MSE_FLOOR = 1e-9  # pyMSER's, in whatever unit the data have
 _ACF_FLOOR = 0.1  # the autocorrelation is fitted down to here
 _LATE = 0.75  # a cut beyond this share of the series draws a warning
@@ -106,10 +106,10 @@ def enthalpy_of_adsorption(
 
 def _enthalpies(energy: ArrayLike, molecules: ArrayLike, temperature: float) -> Floats:
     """The enthalpy of each row."""
-    U, N = np.asarray(energy) * _R, np.asarray(molecules)
+    U, N = np.asarray(energy) * GAS_CONSTANT_KJ, np.asarray(molecules)
     with np.errstate(divide="ignore", invalid="ignore"):
         covariance = (U * N).mean(axis=-1) - U.mean(axis=-1) * N.mean(axis=-1)
-        return np.asarray(covariance / N.var(axis=-1) - _R * temperature)
+        return np.asarray(covariance / N.var(axis=-1) - GAS_CONSTANT_KJ * temperature)
 
 
 def calc_equilibrated_average(

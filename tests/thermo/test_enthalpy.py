@@ -3,7 +3,8 @@ import pytest
 
 from benchmarks import coverage_enthalpy
 from isopilot.stats import Estimate, estimate, jackknife, transient
-from isopilot.thermo.enthalpy import R, enthalpy, selectivity
+from isopilot.thermo.enthalpy import enthalpy, selectivity
+from isopilot.units.constants import GAS_CONSTANT_KJ as R
 
 
 def counts(mean=8, seed=0):

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 
 from isopilot import Adsorbate, Failure
+from isopilot.chemistry import GAS_CONSTANT
 from isopilot_adapters.raspa.header import (
     FRACTIONAL,
     NUMBER,
@@ -95,7 +96,7 @@ def _fractional(top: str) -> bool:
 def _bulk_density(top: str) -> float | None:
     pressure, z = number("External Pressure:", top), number("\tCompressibility:", top)
     temperature = number("External temperature:", top)
-    return pressure / (z * 8.314462618 * temperature) if pressure and z and temperature else None
+    return pressure / (z * GAS_CONSTANT * temperature) if pressure and z and temperature else None
 
 
 def _missing_pairs(top: str, after: str) -> tuple[list[str], bool]:

@@ -8,11 +8,10 @@ from itertools import product
 import numpy as np
 
 from isopilot import InputError
-from isopilot.chemistry import Gas, System
+from isopilot.chemistry import BOLTZMANN_PA_A3, Gas, System
 from isopilot_adapters.raspa3.child.protocol import Box
 from isopilot_adapters.raspa3.options import GibbsOptions
 
-_BOLTZMANN = 1.380649e7  # Pa Å³/K
 _LEEWAY = 1.1  # a box begins this much wider than twice the cutoff, so that it can shrink
 _VAPOUR_MOLECULES = 40  # fewer would sample the vapour's density poorly
 _MOST_MOLECULES = 20_000
@@ -75,7 +74,7 @@ def _critical_point(system: System) -> tuple[float, float, float]:
             key=("gases",),
         )
     compressibility = 0.291 - 0.08 * critical.acentric_factor  # Pitzer's correlation
-    density = critical.pressure / (compressibility * _BOLTZMANN * critical.temperature)
+    density = critical.pressure / (compressibility * BOLTZMANN_PA_A3 * critical.temperature)
     return critical.temperature, density, critical.acentric_factor
 
 

@@ -4,7 +4,9 @@ from .library import Library as Library
 from .mixture import Mixture as Mixture
 from .quantities import ATMOSPHERE as ATMOSPHERE
 from .quantities import BOLTZMANN as BOLTZMANN
+from .quantities import BOLTZMANN_PA_A3 as BOLTZMANN_PA_A3
 from .quantities import ELEMENTARY_CHARGE as ELEMENTARY_CHARGE
+from .quantities import GAS_CONSTANT as GAS_CONSTANT
 from .quantities import KELVIN_PER_KCAL_MOL as KELVIN_PER_KCAL_MOL
 from .quantities import loading_unit as loading_unit
 from .quantities import parse_quantity as parse_quantity

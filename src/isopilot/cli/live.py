@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from isopilot.cli import wording
 from isopilot.results.point import Result
+from isopilot.units.printing import duration
 
 if TYPE_CHECKING:
     from rich.table import Table
@@ -110,7 +111,7 @@ def _running_table(points: Sequence[Result]) -> Table:
             wording.headline(point),
             wording.precision(point),
             f"{point['cycles']:,}",
-            wording.duration(point.get("seconds_left")),
+            duration(point.get("seconds_left")),
         )
         table.add_row(*map(Text, cells))
     if len(points) > _MOST_ROWS:

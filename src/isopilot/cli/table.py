@@ -8,6 +8,7 @@ from typing import Any
 
 from isopilot.cli import wording
 from isopilot.results.point import Result
+from isopilot.units.printing import duration
 
 _MEASURED = 1000  # rows that fix the columns' widths
 _OF_ONE_GAS = ("loading", "excess", "enthalpy")
@@ -47,7 +48,7 @@ def _rows(point: Result, names: list[str], observables: list[str]) -> Iterator[l
     spent = ["", "", ""]
     if point["cycles"]:
         t0 = "" if point["t0"] is None else f"{point['t0']:,}"
-        spent = [t0, f"{point['cycles']:,}", wording.duration(point["cpu_seconds"])]
+        spent = [t0, f"{point['cycles']:,}", duration(point["cpu_seconds"])]
     for branch, estimates in (point.get("branches") or {"": point["observables"]}).items():
         ending = [*spent, _status(point, branch)]
         for gas, found in _by_gas(estimates).items():

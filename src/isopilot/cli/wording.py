@@ -7,21 +7,12 @@ from typing import Any
 
 from isopilot.results.campaign import Progress
 from isopilot.results.point import Result
-from isopilot.units.printing import plus_minus
+from isopilot.units.printing import duration, plus_minus
 
 
 def printable(text: object) -> str:
     """Text from a user or an engine, without the characters that would steer a terminal."""
     return "".join(each if each.isprintable() else " " for each in str(text))
-
-
-def duration(seconds: float | None) -> str:
-    if seconds is None:
-        return ""
-    for size, unit in ((172_800, "d"), (7200, "h"), (120, "min")):
-        if seconds >= size:
-            return f"{2 * seconds / size:.1f} {unit}"
-    return f"{seconds:.1f} s"
 
 
 def points(count: int) -> str:

@@ -13,12 +13,13 @@ from isopilot.files.tables import Table
 from isopilot.fitting.states import States
 from isopilot.fitting.template import State
 from isopilot.store.grid import Value
+from isopilot.units.constants import CALORIE
 
 Warn = Callable[[str], None]
 
 _ALIASES = {"temperature": ("T", "temp"), "pressure": ("p",), "framework": ("material",)}
 _HEATS = ("isosteric heat", "heat", "qst")  # the opposite of the enthalpy
-_ENERGIES = {"kj/mol": 1.0, "j/mol": 1e-3, "kcal/mol": 4.184}
+_ENERGIES = {"kj/mol": 1.0, "j/mol": 1e-3, "kcal/mol": CALORIE}
 # What `isopilot results --format csv` writes beside the values.
 _BESIDE = re.compile(r"id|cycles|t0|cpu_seconds|.*(half_width|use|upper_bound|uncertainty|error)")
 

@@ -15,12 +15,16 @@ from isopilot.errors import InputError
 from isopilot.files.tables import Table, read_table
 from isopilot.files.text import MEBIBYTE, read_text
 from isopilot.formats.ln_pi import Window, first_count
-from isopilot.thermo.ensembles import BOLTZMANN
 from isopilot.thermo.macrostates import ln_pi_from_collection
-from isopilot.units.constants import KELVIN_PER_KCAL_MOL, KELVIN_PER_KJ_MOL
+from isopilot.units.constants import (
+    ATMOSPHERE,
+    BOLTZMANN_PA_A3,
+    KELVIN_PER_KCAL_MOL,
+    KELVIN_PER_KJ_MOL,
+)
 from isopilot.units.numbers import is_number, to_float
 
-_KATM = 1.01325e8  # Pa
+_KATM = 1000 * ATMOSPHERE  # Pa
 _KELVINS = {"k": 1.0, "kj": KELVIN_PER_KJ_MOL, "kcal": KELVIN_PER_KCAL_MOL, "ev": 11604.518}
 
 
@@ -116,7 +120,7 @@ def _ln_z(control: str, temperature: float | None) -> float | None:
     if value <= 0 or any(use.startswith("chempot") for use in uses):
         return None
     if "gaspressure" in uses:
-        return math.log(value * _KATM / (BOLTZMANN * temperature)) if temperature else None
+        return math.log(value * _KATM / (BOLTZMANN_PA_A3 * temperature)) if temperature else None
     return math.log(value)
 
 

@@ -14,8 +14,8 @@ import numpy as np
 from isopilot.files.tables import Table
 from isopilot.files.text import MEBIBYTE, read_text
 from isopilot.formats.ln_pi import Window, first_count
-from isopilot.thermo.ensembles import BOLTZMANN
 from isopilot.thermo.macrostates import ln_pi_from_collection
+from isopilot.units.constants import BOLTZMANN_PA_A3
 
 _MATRIX = ("CM[-1]", "CM[0]", "CM[1]")
 _NAMED_TEMPERATURE = re.compile(r"tmmc_statistics_([\d.]+)_w\d+")
@@ -47,5 +47,5 @@ def _with_state(window: Window, path: Path) -> Window:
         if "BoxLengths" in system and "BoxAngles" not in system:
             window = replace(window, volume=math.prod(map(float, system["BoxLengths"])))
         fugacity = component["FugacityCoefficient"] * system["ExternalPressure"]
-        window = replace(window, ln_z=math.log(fugacity / (BOLTZMANN * temperature)))
+        window = replace(window, ln_z=math.log(fugacity / (BOLTZMANN_PA_A3 * temperature)))
     return window

@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isopilot.stats import Estimate, jackknife
-
-R = 8.314462618e-3  # kJ/(mol K)
+from isopilot.units.constants import GAS_CONSTANT_KJ
 
 # A count that changed less often than this gives a value, but no interval.
 _FEWEST_CHANGES = 20
@@ -58,7 +57,7 @@ def _enthalpy(gas: int, gases: int, temperature: float, *moments: float) -> floa
     of_counts, with_energy = covariance[:, :-1], covariance[:, -1]
     if np.linalg.det(of_counts) <= _SINGULAR * abs(of_counts.diagonal().prod()):
         return nan
-    return R * (float(np.linalg.solve(of_counts, with_energy)[gas]) - temperature)
+    return GAS_CONSTANT_KJ * (float(np.linalg.solve(of_counts, with_energy)[gas]) - temperature)
 
 
 def _trusted(estimate: Estimate | None, changes: int) -> Estimate | None:

@@ -12,8 +12,8 @@ from scipy.special import chdtrc, stdtrit
 from isopilot.arrays import Floats
 from isopilot.errors import InputError
 from isopilot.stats import Estimate, analyze, transient
-from isopilot.thermo.ensembles import BOLTZMANN
 from isopilot.thermo.peaks import FRACTION, Peak, measure_peak
+from isopilot.units.constants import BOLTZMANN_PA_A3
 
 PHASES = ("liquid", "vapour")
 UNITS = {"density": "g/mL", "number_density": "1/nm^3", "pressure": "kPa", "Z": ""}
@@ -102,7 +102,7 @@ def combine_runs(runs: Sequence[Equilibrium]) -> Properties:
 def _columns(trajectory: Trajectory) -> Floats:
     """The properties in ``UNITS``, by cycle and box."""
     per_volume = trajectory.molecules / trajectory.volume
-    ideal = per_volume * BOLTZMANN * (trajectory.temperature or np.nan) / 1000  # kPa
+    ideal = per_volume * BOLTZMANN_PA_A3 * (trajectory.temperature or np.nan) / 1000  # kPa
     z = trajectory.pressure / np.where(ideal > 0, ideal, np.nan)
     return np.stack([trajectory.density, 1000 * per_volume, trajectory.pressure, z], axis=2)
 

@@ -5,6 +5,9 @@ AVOGADRO = 6.02214076e23  # 1/mol
 BOLTZMANN = 1.380649e-23  # J/K
 ELEMENTARY_CHARGE = 1.602176634e-19  # C
 GAS_CONSTANT = AVOGADRO * BOLTZMANN  # J/(mol K)
+GAS_CONSTANT_KJ = GAS_CONSTANT / 1000  # kJ/(mol K)
+# Not BOLTZMANN * 1e30, which differs in its last bit and would change the samples of a seeded run.
+BOLTZMANN_PA_A3 = 1.380649e7  # Pa Å³/K
 CALORIE = 4.184  # J, thermochemical
 ATMOSPHERE = 101325.0  # Pa
 ZERO_CELSIUS = 273.15  # K

@@ -16,5 +16,18 @@ def plus_minus(mean: float | None, half_width: float | None) -> str:
     return f"{mean:.{places}f} ± {half_width:.{places}f}"
 
 
+def duration(seconds: float | None) -> str:
+    """A time in the largest unit of which it holds two, as "90.0 min"; nothing for None."""
+    if seconds is None:
+        return ""
+    for unit, size in (("d", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.1f} {unit}"
+    return f"{seconds:.1f} s"
+
+
 def cell_text(value: object) -> str:
-    return "–" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+    """A value as a table shows it: a float to six digits, and a dash for None."""
+    if value is None:
+        return "–"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 
 from isopilot import Adsorbate
+from isopilot.chemistry import GAS_CONSTANT
 from isopilot_adapters.raspa.header import (
     FRACTIONAL,
     NUMBER,
@@ -95,7 +96,7 @@ def _void_fraction(top: str) -> float | None:
 
 def _bulk_density(top: str, temperature: float) -> float | None:
     pressure, z = number("\nPressure:", top), number("Compressibility:", top)
-    return pressure / (z * 8.314462618 * temperature) if pressure and z else None
+    return pressure / (z * GAS_CONSTANT * temperature) if pressure and z else None
 
 
 def _small_box(top: str) -> str | None:

@@ -44,7 +44,8 @@ def check(file: CampaignFile, out: Out = None) -> None:
 
 
 def _described(plan: Plan) -> Iterator[tuple[str, str]]:
-    from isopilot.cli.wording import duration, value
+    from isopilot.cli.wording import value
+    from isopilot.units.printing import duration
 
     yield "engine", f"{plan.settings.engine_name} {plan.engine.version}".strip()
     for index, (name, host) in enumerate(islice(plan.hosts.items(), _LISTED * 4)):

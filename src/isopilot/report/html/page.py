@@ -30,6 +30,7 @@ from isopilot.report.overlays import overlays
 from isopilot.report.stored import engine_title
 from isopilot.results.campaign import Campaign
 from isopilot.store.summary import STATUSES
+from isopilot.units.printing import duration
 
 _SCRIPTS = ("text", "data", "chart", "figures", "controls", "tables", "point", "main")
 _LONGEST_SETTINGS = 20_000  # characters
@@ -88,7 +89,7 @@ def page(
         counts={status: points.counts[status] for status in STATUSES if points.counts[status]},
         total=len(points),
         cycles=sum(points.columns["cycles"]),
-        cpu=_duration(math.fsum(points.columns["cpu_seconds"])),
+        cpu=duration(math.fsum(points.columns["cpu_seconds"])),
         omitted=points.omitted,
         unplaced=sorted(Path(each).name for each in unplaced),
         methods=methods(campaign, points, reweighted=between.reweighted, binodal=between.binodal),
@@ -142,9 +143,3 @@ def _as_yaml(data: dict[str, Any]) -> str:
     text = yaml.safe_dump(data, sort_keys=False, allow_unicode=True, default_flow_style=None)
     more = "\n# … the rest is in campaign.json" if len(text) > _LONGEST_SETTINGS else ""
     return text[:_LONGEST_SETTINGS].rstrip() + more
-
-
-def _duration(seconds: float) -> str:
-    if seconds >= 7200:
-        return f"{seconds / 3600:,.1f} h"
-    return f"{seconds / 60:.1f} min" if seconds >= 120 else f"{seconds:.1f} s"

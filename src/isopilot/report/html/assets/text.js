@@ -49,6 +49,7 @@ function interval(estimate) {
 }
 
 function duration(seconds) {
+  if (seconds >= 172800) return `${(seconds / 86400).toFixed(1)} d`;
   if (seconds >= 7200) return `${(seconds / 3600).toFixed(1)} h`;
   return seconds >= 120 ? `${(seconds / 60).toFixed(1)} min` : `${seconds.toFixed(1)} s`;
 }
