@@ -29,7 +29,7 @@ def uniform(isotherm, points, precision, random):
 def refined(isotherm, tolerance, precision, random, most=40):
     known = uniform(isotherm, 5, precision, random)
     while added := affordable(
-        gaps({p: each.sighting for p, each in known.items()}, tolerance), most - len(known)
+        gaps({p: each.moments for p, each in known.items()}, tolerance), most - len(known)
     ):
         known |= {p: summary(isotherm, p, precision, random) for p in added}
     return known
@@ -51,7 +51,7 @@ def compare(isotherm, tolerance, precision, random):
     exact, variances = map(np.array, zip(*map(isotherm, FINE), strict=True))
     sigmas = half_widths(exact, variances[:, None], precision) / 1.96
     known = dict(sorted(refined(isotherm, tolerance, precision, random).items()))
-    means = [[mean for mean, _ in each.sighting["means"].values()] for each in known.values()]
+    means = [[mean for mean, _ in each.moments["means"].values()] for each in known.values()]
     grids = []
     for points in UNIFORM:
         at = np.linspace(0, len(FINE) - 1, points).round().astype(int)

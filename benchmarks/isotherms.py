@@ -79,10 +79,10 @@ def summary(isotherm, pressure, precision, random):
     means, variance = isotherm(pressure)
     widths = half_widths(means, variance, precision)
     seen = means + widths / 1.96 * random.standard_normal(len(means))
-    sighting = {
+    moments = {
         "means": dict(enumerate(zip(seen, widths, strict=True))),
         "molecules": (seen.sum(), widths.sum()),
         "variance": variance * random.chisquare(100) / 100,
     }
     box = {"adsorbates": [{"fugacity": pressure, "fraction": 1.0}]}
-    return Summary("converged", adsorption=box, sighting=sighting)
+    return Summary("converged", adsorption=box, moments=moments)

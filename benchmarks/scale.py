@@ -89,9 +89,9 @@ def _fill_index(store):
     found = {"cycles": 5000, "t0": 40, "observables": {"loading": value, "enthalpy": value}}
     with Index(store, manifest, writer=True) as index:
         for thousands in batches(batches(manifest.grid)):
-            spots = (spot for batch in thousands for spot in batch)
+            points = (point for batch in thousands for point in batch)
             index.put(
-                {key: Summary("converged", "", manifest.goal, at, **found) for key, at in spots}
+                {key: Summary("converged", "", manifest.goal, at, **found) for key, at in points}
             )
 
 

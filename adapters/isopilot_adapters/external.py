@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from isopilot import EngineOptions, InputError
+from isopilot import EngineOptions, InputError, Words
 
 #: What lies beside the inputs of any engine and is not one: notes, job scripts, campaign files.
 CLUTTER = (
@@ -29,17 +29,8 @@ class ExternalOptions(EngineOptions):
     """``executable`` is a name on the PATH or a path; ``launcher`` goes before it."""
 
     executable: str | None = Field(None, description="The program, by its name or its path.")
-    launcher: tuple[str, ...] = Field((), description="Words before it, such as mpirun -n 4.")
+    launcher: Words = Field((), description="Words before it, such as mpirun -n 4.")
     template: Path | None = Field(None, description="A folder of the engine's own input files.")
-
-    @field_validator("launcher", mode="before", json_schema_input_type=str | list[str | int])
-    @classmethod
-    def _as_words(cls, value: object) -> object:
-        if isinstance(value, str):
-            return shlex.split(value)
-        if isinstance(value, list | tuple):  # YAML reads the 4 of [mpirun, -n, 4] as a number
-            return [str(word) if type(word) is int else word for word in value]
-        return () if value is None else value
 
 
 def locate(program: str, config_dir: Path) -> Path | None:

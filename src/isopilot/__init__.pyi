@@ -30,6 +30,7 @@ from .engine.layout import count_column as count_column
 from .errors import InputError as InputError
 from .errors import IsopilotError as IsopilotError
 from .errors import suggest as suggest
+from .files.settings import Words as Words
 from .files.text import read_chunks as read_chunks
 from .files.text import read_text as read_text
 from .fitting.run import Fit as Fit

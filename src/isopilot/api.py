@@ -76,7 +76,7 @@ def run_plan(
     from isopilot.cluster.cancelling import withdraw
     from isopilot.cluster.overview import await_collection
     from isopilot.supervisor.disk import await_room
-    from isopilot.supervisor.loop import run_locally
+    from isopilot.supervisor.loop import run_locally, up_to
     from isopilot.supervisor.on_finish import run_on_finish
     from isopilot.supervisor.open_campaign import OpenCampaign
     from isopilot.supervisor.pool import usable_cores
@@ -96,7 +96,7 @@ def run_plan(
         over = True
         if executor == "local":
             withdraw(open_campaign.index)
-            run_locally(open_campaign, jobs or usable_cores(), stop_signal, watcher)
+            run_locally(open_campaign, up_to(jobs or usable_cores()), stop_signal, watcher)
         else:
             from isopilot.cluster.controller import Controller
             from isopilot.cluster.scheduler import Commands

@@ -349,8 +349,8 @@ def test_a_damaged_point_fails_and_is_left_as_it_is(fake, queue):
 
 def test_orders_that_follow_from_results_are_submitted(fake, queue, monkeypatch):
     def done(self, order, summary):
-        if not order.doubt:
-            self.put_back(Order(order.id, order.parameters, doubt="a step"))
+        if not order.second_chain_cause:
+            self.put_back(Order(order.id, order.parameters, second_chain_cause="a step"))
 
     monkeypatch.setattr(Agenda, "done", done)
     (point,) = fake.write("start={start}", executor=SLURM).run()

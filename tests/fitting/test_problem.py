@@ -83,7 +83,7 @@ def test_isotherms_of_several_frameworks_gases_and_temperatures(files, data):
     states = states_of(problem.targets)
     grid = problem.template.plan_at(starts(problem), states).grid
     assert len(grid) == 14
-    assert all(spot.parameters in states for spot in grid)
+    assert all(point.parameters in states for point in grid)
 
 
 def test_a_table_of_results_is_a_reference(files):

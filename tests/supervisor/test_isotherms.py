@@ -6,7 +6,7 @@ import isopilot
 from isopilot import InputError, api
 from isopilot.campaign.plan import Plan
 from isopilot.cli.commands.check import check
-from isopilot.supervisor.loop import run_locally
+from isopilot.supervisor.loop import run_locally, up_to
 from isopilot.supervisor.open_campaign import OpenCampaign
 from isopilot.supervisor.scheduling import second_chains
 from isopilot.supervisor.signals import StopSignal
@@ -60,7 +60,7 @@ def test_neither_jobs_nor_stopping_between_points_changes_a_result(pores, tmp_pa
 
 def run_one_job(file):
     with OpenCampaign(Plan.read(file), api.folder_for(file, None)) as open_campaign:
-        supervisor = Supervisor(open_campaign, lambda: None)
+        supervisor = Supervisor(open_campaign, StopSignal())
         if started := supervisor.start_next():
             supervisor.tick(wait=True)
     return started
@@ -77,7 +77,7 @@ def test_peeking_at_the_next_order_loses_none(pores):
             if order := open_campaign.agenda.next():
                 open_campaign.agenda.put_back(order)
 
-        run_locally(open_campaign, 1, stop_signal, peek)
+        run_locally(open_campaign, up_to(1), stop_signal, peek)
     assert list(by_pressure(isopilot.open(pores.file).results(), "branches")) == [250]
 
 

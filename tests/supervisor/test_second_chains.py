@@ -50,15 +50,15 @@ def test_an_isotherm_that_ends_short_of_its_step_is_doubted_there(random):
 )
 def test_a_chain_that_is_stuck_low_is_doubted(stuck_at, causes, random):
     known = along(LANGMUIR, (1e3, 5e3, 2e4), random)
-    known[2e4] = replace(known[2e4], sighting=summary(LANGMUIR, stuck_at, 0.02, random).sighting)
+    known[2e4] = replace(known[2e4], moments=summary(LANGMUIR, stuck_at, 0.02, random).moments)
     assert causes_along(known) == causes
 
 
 def test_empty_and_failed_points_raise_no_doubt(random):
     known = along(LANGMUIR, (1e-3, 1e-2, 1, 100), random)
     nothing = {"means": {0: (0, 0.03)}, "molecules": (0, 0.03), "variance": 0}
-    for pressure, sighting in {1e-3: nothing, 1e-2: nothing, 1: None}.items():
-        known[pressure] = replace(known[pressure], sighting=sighting)
+    for pressure, moments in {1e-3: nothing, 1e-2: nothing, 1: None}.items():
+        known[pressure] = replace(known[pressure], moments=moments)
     assert causes_along(known) == causes_along({}) == {}
 
 
@@ -78,10 +78,10 @@ def test_a_refined_isotherm_is_about_as_good_as_its_tolerance(name, random):
 
 def test_noise_alone_adds_no_pressures(random):
     known = adaptive.uniform(lambda _: (np.array([100.0]), 1e6), 5, 0.1, random)
-    assert gaps({p: each.sighting for p, each in known.items()}, 0.01) == []
+    assert gaps({p: each.moments for p, each in known.items()}, 0.01) == []
 
 
 def test_a_pressure_that_failed_is_not_added_again(random):
-    sightings = {p: each.sighting for p, each in along(LANGMUIR, (1e2, 1e6), random).items()}
-    assert gaps(sightings, 0.02) == [1e4]
-    assert gaps(sightings | {1e4: None}, 0.02) == gaps({1e2: None, 1e6: None}, 0.02) == []
+    moments = {p: each.moments for p, each in along(LANGMUIR, (1e2, 1e6), random).items()}
+    assert gaps(moments, 0.02) == [1e4]
+    assert gaps(moments | {1e4: None}, 0.02) == gaps({1e2: None, 1e6: None}, 0.02) == []

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import shlex
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -23,6 +22,7 @@ from isopilot import (
     Point,
     Segment,
     TaskInterface,
+    Words,
     suggest,
 )
 from isopilot_adapters.command.repeats import WithoutRepeats
@@ -36,21 +36,10 @@ _SOURCES = (".py", ".sh", ".jl", ".r", ".pl", ".rb", ".js", ".m", ".awk", ".in",
 
 
 class CommandOptions(EngineOptions):
-    run: tuple[str, ...] = Field(min_length=1, description="The command, with {placeholders}.")
+    run: Words = Field(min_length=1, description="The command, with {placeholders}.")
     output: str = Field("samples.csv", description="The table, in the segment's folder.")
-    inputs: tuple[str, ...] = Field((), description="Other files whose change starts new points.")
+    inputs: Words = Field((), description="Other files whose change starts new points.")
     cycles: int | None = Field(None, ge=2, description="The most cycles to ask of one launch.")
-
-    @field_validator("run", "inputs", mode="before", json_schema_input_type=str | list[str | float])
-    @classmethod
-    def _as_words(cls, value: object) -> object:
-        if isinstance(value, str):
-            return shlex.split(value)
-        if isinstance(value, list):
-            if braced := next((word for word in value if isinstance(word, dict)), None):
-                raise ValueError(f'put quotes around a placeholder, as in "{{{min(braced)}}}"')
-            return [str(word) if isinstance(word, int | float) else word for word in value]
-        return value
 
     @field_validator("output")
     @classmethod

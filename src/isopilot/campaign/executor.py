@@ -16,10 +16,6 @@ _MEBIBYTE = 2**20
 _OUR_DIRECTIVES = re.compile(r"#SBATCH.*\s(--job-name|--array|-J|-a)|#(PBS|\$).*\s-N\b")
 
 
-def _folded(written: object) -> object:
-    return written.strip().lower() if isinstance(written, str) else written
-
-
 def _name(written: object) -> object:
     """A scheduler's directives know no quoting that holds for all, so a name must need none."""
     if not re.fullmatch(r"\w[\w.,:@+/-]{0,199}", text := str(written).strip(), re.ASCII):
@@ -46,7 +42,7 @@ Name = Annotated[str, BeforeValidator(_name)]
 class Executor(Section):
     """This machine, or the allocations of a cluster's scheduler."""
 
-    name: Annotated[Literal["local", "slurm", "pbs", "sge"], BeforeValidator(_folded)] = Field(
+    name: Literal["local", "slurm", "pbs", "sge"] = Field(
         "local", description="This machine, or the scheduler to submit to."
     )
     allocations: Whole = Field(1, ge=1, le=1000, description="Allocations at once.")
@@ -74,7 +70,8 @@ class Executor(Section):
 
     @model_validator(mode="after")
     def _suits_the_scheduler(self) -> Self:
-        if self.model_fields_set and "name" not in self.model_fields_set:
+        given = self.model_dump(exclude_unset=True, exclude_none=True)
+        if given and "name" not in given:
             raise InputError('the executor has settings but no name; add "name: slurm"')
         if self.qos and self.name in ("pbs", "sge"):
             raise InputError(f"{self.name} has no QOS; take it out", key=("qos",))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
@@ -14,7 +13,7 @@ from isopilot.campaign.ranges import quantities, swept_values
 from isopilot.campaign.stop import Stop, parse_amount
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
 from isopilot.errors import InputError
-from isopilot.files.settings import Seconds, Section, Whole, as_list
+from isopilot.files.settings import Seconds, Section, Whole, Words, as_list, respell_keys
 from isopilot.store.grid import Value
 
 DEFAULT_ENGINE = "raspa3"
@@ -22,6 +21,8 @@ MAX_ISOTHERM = 1000  # pressures; a longer one is not looked along
 
 
 def _named(written: object) -> object:
+    if isinstance(written, Mapping):
+        return respell_keys(written, ["name"])
     return {"name": written} if isinstance(written, str) else written
 
 
@@ -29,12 +30,6 @@ def _gas(written: object) -> object:
     if not isinstance(written, str | Mapping):
         raise InputError(f"{written} is no gas; write methane, or {{CO2: 0.15, N2: 0.85}}")
     return written
-
-
-def _words(written: object) -> object:
-    if isinstance(written, str):
-        return shlex.split(written)
-    return [str(word) for word in written] if isinstance(written, list) else written
 
 
 def _share(written: object) -> float:
@@ -108,9 +103,7 @@ class Settings(Section):
     keep_output: bool = Field(
         False, description="Keep each segment's folder as the engine left it."
     )
-    on_finish: Annotated[tuple[str, ...], BeforeValidator(_words, str | list[str])] = Field(
-        (), description="A command to run when the campaign ends."
-    )
+    on_finish: Words = Field((), description="A command to run when the campaign ends.")
     executor: Annotated[Executor, BeforeValidator(_named, str | Executor)] = Field(
         Executor(), description="Where the jobs run."
     )

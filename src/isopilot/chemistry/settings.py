@@ -9,7 +9,6 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
@@ -21,7 +20,7 @@ from pydantic import (
 )
 
 from isopilot.errors import InputError, suggest
-from isopilot.files.settings import written_quantity
+from isopilot.files.settings import Section, written_quantity
 from isopilot.units.quantities import Kind, parse_number, parse_quantity
 
 
@@ -84,9 +83,7 @@ SiteName = Annotated[str, AfterValidator(_site_name)]
 _OR_A_WORD = ConfigDict(json_schema_extra={"type": ["object", "string"]})
 
 
-class _Settings(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
+class _Settings(Section):
     @model_serializer(mode="wrap")
     def _only_what_was_written(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
         # A default that came back as a choice would override the force-field files.

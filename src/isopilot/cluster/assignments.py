@@ -72,7 +72,7 @@ class Assignments:
         """The agenda knows nothing of earlier controllers, so it may name a point that is out."""
         while order := self._open_campaign.agenda.next():
             if order.id in self._out:
-                if order.doubt and not self._out[order.id].doubt:
+                if order.second_chain_cause and not self._out[order.id].second_chain_cause:
                     self._next[order.id] = order
                 continue
             self._out[order.id] = order

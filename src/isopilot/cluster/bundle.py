@@ -99,7 +99,7 @@ class Attempt:
         return {}
 
     def report(self, running: dict[str, Summary]) -> None:
-        write_json(self.path / HEARTBEAT, {key: vars(each) for key, each in running.items()})
+        write_json(self.path / HEARTBEAT, {key: each.to_json() for key, each in running.items()})
 
     def finished(self) -> list[str]:
         return _text(self.path / "finished.txt").split()

@@ -12,7 +12,6 @@ from shutil import rmtree
 from isopilot.cluster.bundle import Bundle, names_in
 from isopilot.cluster.copies import copy_point, move_point, progress, read_record, supersedes
 from isopilot.errors import StoreError
-from isopilot.store.grid import Grid, digest
 from isopilot.store.index import Index
 from isopilot.store.point_folder import PointFolder
 from isopilot.store.record import Record
@@ -21,17 +20,13 @@ from isopilot.store.summary import Summary
 AT_ONCE = 5000  # points
 
 
-def grid_digest(grid: Grid) -> str:
-    return digest(grid.to_json() | {"added": None})
-
-
 class Collector:
     """The index is written before a point moves: after a crash, it is simply adopted again."""
 
     def __init__(self, index: Index) -> None:
         self._index = index
         self._store = index.store
-        self.grid = grid_digest(index.manifest.grid)
+        self.grid = index.manifest.grid.digest()
         self.gained = 0  # points that came with more than the campaign had of them
 
     @cached_property

@@ -33,7 +33,10 @@ def supersedes(new: Record, stored: Record | None) -> bool:
     """The first answer to a question stands. Short of that, the copy with more samples wins."""
     if stored and stored.summary.status in ("converged", "unconverged"):
         question, asked = stored.summary, new.summary
-        same = (question.goal, question.doubt) == (asked.goal, asked.doubt)
+        same = (question.goal, question.second_chain_cause) == (
+            asked.goal,
+            asked.second_chain_cause,
+        )
         if same and not question.shortfall:
             return False
     return progress(new) >= progress(stored)

@@ -30,7 +30,7 @@ _ORDERS = TypeAdapter(list[Order])
 
 def write_orders(bundle: Bundle, orders: Sequence[Order]) -> None:
     with replacing(bundle.path / "orders.json") as file:
-        file.write(_ORDERS.dump_json(list(orders), exclude_defaults=True))
+        file.write(_ORDERS.dump_json(list(orders), exclude_defaults=True, by_alias=True))
 
 
 def read_orders(bundle: Bundle) -> list[Order]:

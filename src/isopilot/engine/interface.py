@@ -15,9 +15,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict
-
 from isopilot.engine.layout import Layout
+from isopilot.files.settings import Section
 
 if TYPE_CHECKING:
     from isopilot.chemistry.system import System
@@ -29,10 +28,8 @@ Sample = Sequence[float]
 LOG = "engine.log"
 
 
-class EngineOptions(BaseModel):
+class EngineOptions(Section):
     """The keys of a campaign's ``engine:`` section, apart from ``name``."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 @dataclass(frozen=True)

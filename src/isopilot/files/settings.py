@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import shlex
+from collections.abc import Collection, Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar, get_args, get_origin
 
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
+    ModelWrapValidatorHandler,
     ValidationError,
     model_validator,
 )
@@ -25,23 +27,47 @@ M = TypeVar("M", bound=BaseModel)
 
 
 class Section(BaseModel):
-    """A mapping of the campaign file: frozen, with no unknown keys, in any letter case."""
+    """The base of all settings: a frozen mapping that refuses unknown keys.
+
+    Keys, and words from a fixed choice, may be in any letter case. A key with nothing after it,
+    such as a section that holds only comments, is as if absent, unless its field takes ``None``.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _tidy_keys(cls, data: Any) -> Any:
+    def _as_people_write(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
         if not isinstance(data, Mapping):
-            return data
-        names = {name.casefold(): name for name in _keys(cls)}
-        tidy = {names.get(str(key).casefold(), key): value for key, value in data.items()}
-        if len(tidy) < len(data):
-            raise InputError("a key is given twice, in different letter case; keep one")
-        # A known key with nothing after it, such as a section of comments, is as if absent.
-        return {
-            key: value for key, value in tidy.items() if value is not None or key not in _keys(cls)
-        }
+            return handler(data)
+        fields = {field.alias or name: field for name, field in cls.model_fields.items()}
+        tidy = respell_keys(data, fields)
+        for key, field in fields.items():
+            if key in tidy and get_origin(field.annotation) is Literal:
+                tidy[key] = _respell(tidy[key], get_args(field.annotation))
+        try:
+            return handler(tidy)
+        except ValidationError as error:
+            refused = {fault["loc"][0] for fault in error.errors() if fault["loc"]}
+            blank = {key for key in refused if key in fields and tidy.get(key, "") is None}
+            if not blank:
+                raise
+        return handler({key: value for key, value in tidy.items() if key not in blank})
+
+
+def respell_keys(data: Mapping[Any, Any], known: Collection[str]) -> dict[Any, Any]:
+    """A copy in which a key that differs from a known one only in letter case is that one."""
+    tidy = {_respell(key, known): value for key, value in data.items()}
+    if len(tidy) < len(data):
+        raise InputError("a key is given twice, in different letter case; keep one")
+    return tidy
+
+
+def _respell(word: object, known: Collection[object]) -> object:
+    if not isinstance(word, str) or word in known:
+        return word
+    folded = word.strip().casefold()
+    return next((each for each in known if str(each).casefold() == folded), word)
 
 
 def as_list(value: object) -> object:
@@ -52,6 +78,19 @@ def _whole(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("found true or false; write a whole number")
     return value
+
+
+def _words(value: object) -> object:
+    if isinstance(value, str):
+        return shlex.split(value)
+    if not isinstance(value, list | tuple):
+        return value
+    for word in value:
+        if isinstance(word, dict):  # YAML reads a bare {seed} as a mapping
+            name = next(iter(word), "")
+            raise ValueError(f'put quotes around a placeholder, as in "{{{name}}}"')
+    # YAML reads the 4 of [mpirun, -n, 4] as a number.
+    return [word if isinstance(word, list | None) else str(word) for word in value]
 
 
 def written_quantity(kind: Kind) -> Any:
@@ -66,6 +105,8 @@ def quantity(kind: Any) -> BeforeValidator:
 Whole = Annotated[int, BeforeValidator(_whole)]
 Count = Annotated[Whole, Field(gt=0, le=10**12)]
 Seconds = Annotated[float, Field(gt=0), quantity("time")]
+#: A command, as a list of words or as one line that is split as a shell would split it.
+Words = Annotated[tuple[str, ...], BeforeValidator(_words, str | list[str | float])]
 
 
 def validate(model: type[M], data: object, key: Key = ()) -> M:

@@ -117,7 +117,7 @@ class Campaign:
         pending = Summary()
         with view.index as index:
             for batch in batches(view.manifest.grid):
-                known = index.summaries([spot.id for spot in batch])
+                known = index.summaries([point.id for point in batch])
                 for key, parameters in batch:
                     summary = view.fresh(key, known.get(key, pending))
                     yield view.result(key, parameters, summary), summary.adsorption

@@ -39,8 +39,8 @@ def result(
             name: _in_unit(branch, summary.adsorption, unit)
             for name, branch in summary.branches.items()
         }
-    if summary.doubt:
-        found["second_chain"] = summary.doubt
+    if summary.second_chain_cause:
+        found["second_chain"] = summary.second_chain_cause
     if summary.log:
         found["log"] = summary.log
     if status == "running":

@@ -25,12 +25,11 @@ from isopilot.supervisor.signals import StopSignal
 
 if TYPE_CHECKING:
     from isopilot.campaign.plan import Plan
-    from isopilot.supervisor.open_campaign import OpenCampaign
+    from isopilot.supervisor.supervisor import Supervisor
 
 log = logging.getLogger("isopilot")
 
-_TICK = 0.5  # seconds, as are the rest
-_LOOK_AGAIN = 2.0
+_LOOK_AGAIN = 2.0  # seconds, as are the rest
 _FULL_DISK_AGAIN = 30.0
 _ORPHANED = 1.5  # with the 3 that an engine's lifeline allows, all is gone in under 5
 _GONE = "its folder is gone"
@@ -111,7 +110,9 @@ def _run(store: Store, channel: Channel, retry_failed: bool) -> State:
 
 
 def _run_here(plan: Plan, store: Store, channel: Channel, retry_failed: bool) -> None:
+    """Unlike ``run_plan`` it waits for neither room nor lock: ``_run_when_free`` does, aloud."""
     from isopilot.cluster.cancelling import withdraw
+    from isopilot.supervisor.loop import run_locally
     from isopilot.supervisor.on_finish import run_on_finish
     from isopilot.supervisor.open_campaign import OpenCampaign
 
@@ -121,46 +122,34 @@ def _run_here(plan: Plan, store: Store, channel: Channel, retry_failed: bool) ->
     ):
         withdraw(open_campaign.index)
         channel.wake = stop_signal.wake
-        _supervise(open_campaign, stop_signal, channel)
+        run_locally(open_campaign, _OfferedSlots(channel).start_jobs, stop_signal, _announce)
     if stop_signal.interrupted:
         raise KeyboardInterrupt
     channel.say(closing=bool(plan.settings.on_finish))
     run_on_finish(plan, store.root)
 
 
-def _supervise(open_campaign: OpenCampaign, stop_signal: StopSignal, channel: Channel) -> None:
-    from isopilot.supervisor.supervisor import Supervisor
+class _OfferedSlots:
+    """Starts a job when the service offers a slot, and tells it whether another is wanted."""
 
-    supervisor, answered = Supervisor(open_campaign, stop_signal.wake), channel.offers
-    try:
-        while not stop_signal.interrupted:
-            if _is_cancelled(open_campaign.store):
-                stop_signal.interrupt()
-                break
-            _announce(supervisor.tick())
-            if (offers := channel.offers) > answered:
-                answered = offers
-                supervisor.start_next()
-            more, full = _has_more(open_campaign), supervisor.out_of_room
-            channel.say(
-                busy=supervisor.busy,
-                wants=more and not full,
-                answered=answered,
-                waiting=_DISK_FULL if full else "",
-            )
-            if not (more or supervisor.busy):
-                break
-            stop_signal.sleep(_TICK if supervisor.busy else _LOOK_AGAIN)
-    finally:
-        supervisor.interrupt()
-        _announce(supervisor.tick(wait=True))
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+        self._answered = channel.offers
 
-
-def _has_more(open_campaign: OpenCampaign) -> bool:
-    """A campaign must not need a slot to find out that it has finished."""
-    if order := open_campaign.agenda.next():
-        open_campaign.agenda.put_back(order)
-    return order is not None
+    def start_jobs(self, supervisor: Supervisor) -> None:
+        if _is_cancelled(supervisor.open_campaign.store):
+            return
+        offers = self._channel.offers
+        if offers > self._answered:
+            self._answered = offers
+            supervisor.start_next()
+        full = supervisor.out_of_room
+        self._channel.say(
+            busy=supervisor.busy,
+            wants=not full and supervisor.has_more(),
+            answered=self._answered,
+            waiting=_DISK_FULL if full else "",
+        )
 
 
 def _announce(finished: Sequence[Result], *_: object) -> None:

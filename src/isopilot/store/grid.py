@@ -52,7 +52,7 @@ class GridLine:
         text = f"{self.before}{value_token}{self.after}"
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
-    def spot(self, value: Value, value_token: str | None = None) -> GridPoint:
+    def point(self, value: Value, value_token: str | None = None) -> GridPoint:
         parameters = {**self.fixed, self.axis: value} if self.axis else self.fixed
         return GridPoint(self.id(value_token or token(value)), parameters)
 
@@ -72,14 +72,14 @@ class Grid:
         return planned + sum(map(len, self.added.values()))
 
     def __iter__(self) -> Iterator[GridPoint]:
-        return itertools.chain.from_iterable(map(self.spots, self.lines()))
+        return itertools.chain.from_iterable(map(self.points, self.lines()))
 
     def ids(self) -> Iterator[str]:
         for line in self.lines():
             yield from map(line.id, self._along(line).values())
 
-    def spots(self, line: GridLine) -> Iterator[GridPoint]:
-        return itertools.starmap(line.spot, self._along(line).items())
+    def points(self, line: GridLine) -> Iterator[GridPoint]:
+        return itertools.starmap(line.point, self._along(line).items())
 
     def lines(self) -> Iterator[GridLine]:
         names = [axis.name for axis in self.axes[:-1]]
@@ -123,6 +123,10 @@ class Grid:
             return planned
         values: list[Any] = [*planned, *self.added[line.key]]
         return {value: token(value) for value in sorted(values)}
+
+    def digest(self) -> str:
+        """A hash of the planned points, which added pressures do not change."""
+        return digest(self.to_json() | {"added": None})
 
     def to_json(self) -> dict[str, Any]:
         axes = [[axis.name, list(axis.tokens.items())] for axis in self.axes]

@@ -18,7 +18,6 @@ from typing import NamedTuple, Self, TypeVar
 
 from isopilot.errors import StoreError
 from isopilot.store.campaign_folder import RECORD, Manifest, Store, read_versioned
-from isopilot.store.grid import digest
 from isopilot.store.summary import Status, Summary
 
 T = TypeVar("T")
@@ -166,7 +165,8 @@ class Index:
         uri = f"{(self.store.root / _NAME).absolute().as_uri()}?mode=rw"
         database = sqlite3.connect(uri, uri=True, timeout=10, check_same_thread=False)
         try:
-            if database.execute("SELECT digest FROM plan").fetchone()[0] != self._plan_digest():
+            stored = database.execute("SELECT digest FROM plan").fetchone()[0]
+            if stored != self.manifest.grid.digest():
                 if not self.writer:
                     raise sqlite3.DatabaseError("the index is of another plan")
                 self._mark_planned(database)
@@ -175,17 +175,13 @@ class Index:
             raise
         return database
 
-    def _plan_digest(self) -> str:
-        # Added points arrive through `put`, so they need no new marking.
-        return digest(self.manifest.grid.to_json() | {"added": None})
-
     def _mark_planned(self, database: sqlite3.Connection) -> None:
         with database:
             if database.execute("SELECT 1 FROM points LIMIT 1").fetchone():
                 database.execute("UPDATE points SET planned = 0 WHERE planned = 1")
                 ids = ((each,) for each in sorted(self.manifest.grid.ids()))
                 database.executemany("UPDATE points SET planned = 1 WHERE id = ?", ids)
-            database.execute("UPDATE plan SET digest = ?", (self._plan_digest(),))
+            database.execute("UPDATE plan SET digest = ?", (self.manifest.grid.digest(),))
 
     def _rebuild(self) -> sqlite3.Connection:
         if not self.writer:
@@ -217,7 +213,7 @@ def _brief(status: Status, goal: str) -> Summary:
 
 
 def _row(point_id: str, summary: Summary, planned: bool) -> tuple[object, ...]:
-    text = json.dumps(vars(summary), separators=(",", ":"))
+    text = json.dumps(summary.to_json(), separators=(",", ":"))
     values = [(name, *estimate) for name, estimate in summary.observables.items()]
     shape = zlib.crc32(repr((values, *summary.branches, *summary.parameters)).encode())
     brief = (summary.status, summary.goal, summary.cycles, summary.cpu_seconds)

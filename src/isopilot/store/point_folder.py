@@ -66,7 +66,7 @@ class PointFolder:
             self.work.mkdir(parents=True, exist_ok=True)
             with self._loose_samples.open("ab") as samples:
                 os.fsync(samples.fileno())
-        write_json(self.path / RECORD, _RECORD.dump_python(record, mode="json"))
+        write_json(self.path / RECORD, _RECORD.dump_python(record, mode="json", by_alias=True))
 
     def rows(self, record: Record) -> Floats:
         """Every sample that the record commits, in the order of storing."""

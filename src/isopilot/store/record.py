@@ -88,8 +88,8 @@ class Record:
     judged: dict[int, int] = field(default_factory=dict)  # each chain's samples at its last check
     cuts: dict[int, int] = field(default_factory=dict)  # first sample used, of each chain that is
     flags: list[str] = field(default_factory=list)  # from the engine and the supervisor
-    second_chain: int | None = None  # the number of the first chain that answers a doubt
-    doubt: str = ""  # its cause
+    second_chain: int | None = None  # the number of the chain that began from a full pore
+    second_chain_cause: str = field(default="", metadata={"alias": "doubt"})
     packed: bool = False
 
     @property

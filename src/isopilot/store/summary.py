@@ -47,15 +47,19 @@ class Summary:
     adsorption: dict[str, Any] | None = None  # the layout's, for other units of loading
     log: str = ""  # the tail of the engine's, if it failed
     seconds_left: float | None = None  # while it runs
-    doubt: str = ""  # the cause for a second chain, if it has one
-    sighting: Moments | None = None
+    # An alias is the key that a field is stored under.
+    second_chain_cause: str = field(default="", metadata={"alias": "doubt"})
+    moments: Moments | None = field(default=None, metadata={"alias": "sighting"})
     shortfall: float = 0.0  # if the CPU budget ended it: about how many times too wide it is
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Summary:
-        known = {each.name: data[each.name] for each in fields(cls) if each.name in data}
+        known = {name: data[key] for name, key in _STORED_KEYS.items() if key in data}
         known["flags"] = tuple(data.get("flags", ()))
         return cls(**known)
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: getattr(self, name) for name, key in _STORED_KEYS.items()}
 
     @property
     def finished(self) -> bool:
@@ -65,3 +69,6 @@ class Summary:
         """The status once the targets have changed: a result must be judged again."""
         outdated = self.status in ("converged", "unconverged") and self.goal != goal
         return "pending" if outdated else self.status
+
+
+_STORED_KEYS = {each.name: each.metadata.get("alias", each.name) for each in fields(Summary)}

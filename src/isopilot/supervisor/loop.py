@@ -1,4 +1,4 @@
-"""The local executor: keep this machine's cores busy until the campaign ends or is interrupted."""
+"""The loop that runs a campaign on this machine, for ``run`` and for the service."""
 
 from __future__ import annotations
 
@@ -17,28 +17,44 @@ log = logging.getLogger("isopilot")
 Watcher = Callable[[Sequence[Result], Callable[[], Sequence[Result]]], None]
 
 _TICK = 0.5  # seconds
+_IDLE_TICK = 2.0  # seconds, while no job runs
 
 
 def run_locally(
-    open_campaign: OpenCampaign, jobs: int, stop_signal: StopSignal, watcher: Watcher
+    open_campaign: OpenCampaign,
+    start_jobs: Callable[[Supervisor], None],
+    stop_signal: StopSignal,
+    watcher: Watcher,
 ) -> None:
-    supervisor = Supervisor(open_campaign, stop_signal.wake)
+    """Run jobs until the campaign has finished or is stopped; every job is left checkpointed.
+
+    ``start_jobs`` is called at each turn, and starts as many as there are free cores for.
+    """
+    supervisor = Supervisor(open_campaign, stop_signal)
     try:
         while not stop_signal.interrupted:
-            finished = supervisor.tick()
-            while (
-                supervisor.busy < jobs and not stop_signal.interrupted and supervisor.start_next()
-            ):
-                pass
-            watcher(finished, supervisor.running)
             if open_campaign.store.cancelled:
                 stop_signal.interrupt()
+                break
+            finished = supervisor.tick()
+            start_jobs(supervisor)
+            watcher(finished, supervisor.running)
             if supervisor.finished:
                 return
-            stop_signal.sleep(_TICK)
+            stop_signal.sleep(_TICK if supervisor.busy else _IDLE_TICK)
         if supervisor.busy:
             log.info("Stopping: each engine has up to %g s to save its state.", GRACE)
     finally:
         supervisor.interrupt()
         finished = supervisor.tick(wait=True)
     watcher(finished, supervisor.running)
+
+
+def up_to(jobs: int) -> Callable[[Supervisor], None]:
+    """A ``start_jobs`` for ``run_locally`` that keeps this many jobs running."""
+
+    def start_jobs(supervisor: Supervisor) -> None:
+        while supervisor.busy < jobs and supervisor.start_next():
+            pass
+
+    return start_jobs

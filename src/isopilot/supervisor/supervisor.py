@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import logging
 import time
-from collections.abc import Callable
 
 from isopilot.results.point import Result, result
 from isopilot.supervisor.disk import has_room
 from isopilot.supervisor.job.lifecycle import Job
 from isopilot.supervisor.open_campaign import OpenCampaign
 from isopilot.supervisor.pool import Pool
+from isopilot.supervisor.signals import StopSignal
 
 log = logging.getLogger("isopilot")
 
@@ -19,11 +19,11 @@ _LONGEST_PAUSE = 60.0  # seconds between looks at a full disk
 
 
 class Supervisor:
-    def __init__(self, open_campaign: OpenCampaign, wake: Callable[[], None]) -> None:
+    def __init__(self, open_campaign: OpenCampaign, stop_signal: StopSignal) -> None:
         self.open_campaign = open_campaign
-        self._pool = Pool(wake)
+        self._stop_signal = stop_signal
+        self._pool = Pool(stop_signal.wake)
         self._indexed = 0.0
-        self._exhausted = False
         self._paused_until: float | None = None
         self._pause = 1.0
 
@@ -33,7 +33,7 @@ class Supervisor:
 
     @property
     def finished(self) -> bool:
-        return self._exhausted and not self.busy and self._paused_until is None
+        return not (self.busy or self.out_of_room or self.has_more())
 
     @property
     def out_of_room(self) -> bool:
@@ -42,12 +42,18 @@ class Supervisor:
     def running(self) -> list[Result]:
         return [_result(job) for job in self._pool.jobs.values()]
 
+    def has_more(self) -> bool:
+        """Whether a job could start now. Finding out takes no core."""
+        order = self.open_campaign.agenda.next()
+        if order:
+            self.open_campaign.agenda.put_back(order)
+        return order is not None
+
     def start_next(self) -> bool:
         """Start one job, if there is one to start."""
-        if self._paused_until is not None:
+        if self.out_of_room or self._stop_signal.interrupted:
             return False
         order = self.open_campaign.agenda.next()
-        self._exhausted = order is None
         if order:
             job = Job(
                 self.open_campaign.plan, self.open_campaign.store.point_folder(order.id), order
@@ -65,7 +71,6 @@ class Supervisor:
         finished = []
         for job, full in self._pool.collect(wait=wait):
             self.open_campaign.note(job.order.id, job.summary)
-            self._exhausted = False
             if job.summary.finished and not full:
                 self.open_campaign.agenda.done(job.order, job.summary)
                 finished.append(_result(job))

@@ -36,7 +36,7 @@ class Ledger:
 
     def add_second_chain(self, cause: str) -> None:
         self.record.second_chain = self.record.new_chain_number()
-        self.record.doubt = cause
+        self.record.second_chain_cause = cause
 
     def resumable(self, shunned: Container[str]) -> StoredCheckpoint | None:
         """The newest sound checkpoint of the growing chain."""

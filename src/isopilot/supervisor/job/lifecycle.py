@@ -148,7 +148,7 @@ class Job:
         verdict = referee.verdict
         self._shortfall = shortfall(verdict)
         if ledger.awaits_second_chain:
-            lack = f"it needs a second chain, as {ledger.record.doubt}"
+            lack = f"it needs a second chain, as {ledger.record.second_chain_cause}"
         else:
             lack = verdict.reason if verdict else "it has not run for long enough"
         return "unconverged", f"its share of cpu_budget is spent, and {lack}"
@@ -159,7 +159,7 @@ class Job:
             return "two chains were asked for" if chains == 2 else ""
         if "full" not in self._plan.adapter.starts:
             return ""
-        return self.order.doubt or doubt(self._ledger.record.layout, verdict)
+        return self.order.second_chain_cause or doubt(self._ledger.record.layout, verdict)
 
     def _seconds_left(self) -> float:
         spent = sum(segment.seconds for segment in self._ledger.record.segments)

@@ -27,7 +27,8 @@ def summarise(
 ) -> Summary:
     record, referee = ledger.record, ledger.referee
     layout, verdict = record.layout, referee.verdict
-    final, doubted = status in ("converged", "unconverged"), record.doubt or order.doubt
+    final = status in ("converged", "unconverged")
+    second_chain = record.second_chain_cause or order.second_chain_cause
     summary = Summary(
         status,
         reason,
@@ -38,8 +39,8 @@ def summarise(
         cpu_seconds=record.cpu_seconds,
         adsorption=asdict(layout.adsorption) if layout.adsorption and (final or verdict) else None,
         log=log,
-        doubt=record.doubt,
-        sighting=record.summary.sighting if doubted and record.summary.goal == goal else None,
+        second_chain_cause=record.second_chain_cause,
+        moments=record.summary.moments if second_chain and record.summary.goal == goal else None,
     )
     if status == "failed" or not referee.judged:
         return summary
@@ -57,8 +58,8 @@ def summarise(
     flags = {*record.flags, *verdict.flags}
     if any(beyond_capacity(layout, branch) for branch in verdict.branches):
         flags.add("beyond_capacity")
-    sighting = summary.sighting or _sighting(layout, verdict, used)
-    summary = replace(summary, t0=verdict.t0, flags=tuple(sorted(flags)), sighting=sighting)
+    moments = summary.moments or _moments(layout, verdict, used)
+    summary = replace(summary, t0=verdict.t0, flags=tuple(sorted(flags)), moments=moments)
     if verdict.split:
         branches = _branches(ledger, verdict, used)
         units = {
@@ -69,7 +70,7 @@ def summarise(
     return replace(summary, observables=observables(layout, verdict.analyses, used))
 
 
-def _sighting(layout: Layout, verdict: Verdict, used: list[dict[str, Floats]]) -> Moments | None:
+def _moments(layout: Layout, verdict: Verdict, used: list[dict[str, Floats]]) -> Moments | None:
     """Of chains that stay apart it takes the first, which is the adsorption branch."""
     means = {}
     for column in layout.columns:

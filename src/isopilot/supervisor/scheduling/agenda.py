@@ -31,7 +31,7 @@ Lookup = Callable[[Sequence[str]], dict[str, Summary]]
 class _Item(NamedTuple):
     """A point that is to run, and what was known of it."""
 
-    spot: GridPoint
+    point: GridPoint
     summary: Summary
     isotherm: Isotherm | None = None
     doubt: str = ""
@@ -87,8 +87,8 @@ class Agenda:
         if self._budget:
             self._budget.settle(order.id, summary)
         if isotherm := item.isotherm:
-            isotherm.summaries[_pressure(item.spot)] = summary
-            isotherm.awaited.discard(_pressure(item.spot))
+            isotherm.summaries[_pressure(item.point)] = summary
+            isotherm.awaited.discard(_pressure(item.point))
             if not isotherm.awaited:
                 self._sequels.extend(self._review(isotherm))
 
@@ -103,7 +103,7 @@ class Agenda:
 
     def _neighbour(self, item: _Item) -> str:
         if self._settings.warm_start and item.isotherm:
-            lender = item.isotherm.lender(_pressure(item.spot))
+            lender = item.isotherm.lender(_pressure(item.point))
             return str(self._index.store.point_folder(lender.id)) if lender else ""
         return ""
 
@@ -115,8 +115,8 @@ class Agenda:
         if wanted and 1 < len(settings.pressures) <= MAX_ISOTHERM:
             yield from self._walk_isotherms(lookup)
         else:
-            spots = (spot for line in self._grid.lines() for spot in self._in_order(line))
-            yield from (_Item(*each) for each in self._known(spots, lookup) if self._is_due(*each))
+            points = (point for line in self._grid.lines() for point in self._in_order(line))
+            yield from (_Item(*each) for each in self._known(points, lookup) if self._is_due(*each))
         self._retry_failed = False
 
     def _walk_isotherms(self, lookup: Lookup) -> Iterator[_Item]:
@@ -132,9 +132,9 @@ class Agenda:
 
     def _open(self, line: GridLine) -> list[_Item]:
         known = list(self._known(self._in_order(line), self._index.summaries))
-        isotherm = Isotherm(line, {_pressure(spot): summary for spot, summary in known})
+        isotherm = Isotherm(line, {_pressure(point): summary for point, summary in known})
         due = [_Item(*each, isotherm) for each in known if self._is_due(*each)]
-        isotherm.awaited.update(_pressure(item.spot) for item in due)
+        isotherm.awaited.update(_pressure(item.point) for item in due)
         return due or self._review(isotherm)
 
     def _review(self, isotherm: Isotherm) -> list[_Item]:
@@ -144,7 +144,7 @@ class Agenda:
             causes = isotherm.new_doubts()
         isotherm.awaited.update(causes)
         return [
-            _Item(isotherm.line.spot(p), isotherm.summaries.get(p, _UNSTARTED), isotherm, why)
+            _Item(isotherm.line.point(p), isotherm.summaries.get(p, _UNSTARTED), isotherm, why)
             for p, why in sorted(causes.items(), reverse=True)
         ]
 
@@ -165,9 +165,9 @@ class Agenda:
             which = f"the isotherm of {state}" if state else "the isotherm"
             log.warning("warning: %s is not within its tolerance; raise %s", which, limit)
 
-    def _is_due(self, spot: GridPoint, summary: Summary) -> bool:
+    def _is_due(self, point: GridPoint, summary: Summary) -> bool:
         status = summary.status_under(self._plan.goal)
-        if status in ("pending", "running") or not self._index.store.has_point(spot.id):
+        if status in ("pending", "running") or not self._index.store.has_point(point.id):
             return True
         if status == "failed":
             return self._retry_failed
@@ -175,22 +175,22 @@ class Agenda:
 
     def _in_order(self, line: GridLine) -> Iterable[GridPoint]:
         """A fuller pore takes longer, so it starts first, unless it is to borrow from below."""
-        spots = self._grid.spots(line)
+        points = self._grid.points(line)
         if not self._settings.pressures:
-            return spots
-        return sorted(spots, key=_pressure, reverse=not self._settings.warm_start)
+            return points
+        return sorted(points, key=_pressure, reverse=not self._settings.warm_start)
 
     @staticmethod
-    def _known(spots: Iterable[GridPoint], lookup: Lookup) -> Iterator[tuple[GridPoint, Summary]]:
-        for batch in batches(spots):
-            found = lookup([spot.id for spot in batch])
-            yield from ((spot, found.get(spot.id, _UNSTARTED)) for spot in batch)
+    def _known(points: Iterable[GridPoint], lookup: Lookup) -> Iterator[tuple[GridPoint, Summary]]:
+        for batch in batches(points):
+            found = lookup([point.id for point in batch])
+            yield from ((point, found.get(point.id, _UNSTARTED)) for point in batch)
 
 
-def _pressure(spot: GridPoint) -> float:
-    return float(spot.parameters["pressure"])
+def _pressure(point: GridPoint) -> float:
+    return float(point.parameters["pressure"])
 
 
-def _place(spot: GridPoint) -> list[object]:
+def _place(point: GridPoint) -> list[object]:
     """What the points of one isotherm share."""
-    return [value for name, value in spot.parameters.items() if name != "pressure"]
+    return [value for name, value in point.parameters.items() if name != "pressure"]

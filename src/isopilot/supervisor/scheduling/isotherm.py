@@ -21,8 +21,8 @@ class Isotherm:
     _doubted: set[float] = field(default_factory=set)
 
     def gaps(self, refine: Refine) -> list[float]:
-        sightings = {pressure: each.sighting for pressure, each in self.summaries.items()}
-        return gaps(sightings, refine.tolerance)
+        moments = {pressure: each.moments for pressure, each in self.summaries.items()}
+        return gaps(moments, refine.tolerance)
 
     def new_doubts(self) -> dict[float, str]:
         """The causes for a second chain at the points that have none. Each is given once."""
@@ -31,7 +31,7 @@ class Isotherm:
             for pressure, cause in causes_along(self.summaries).items()
             if pressure not in self._doubted
             and self.summaries[pressure].status == "converged"
-            and not self.summaries[pressure].doubt
+            and not self.summaries[pressure].second_chain_cause
         }
         self._doubted.update(causes)
         return causes
@@ -46,4 +46,4 @@ class Isotherm:
             for other, each in self.summaries.items()
             if other < pressure and other not in self.awaited and each.status == "converged"
         ]
-        return self.line.spot(max(lower)) if lower else None
+        return self.line.point(max(lower)) if lower else None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from isopilot.store.grid import Parameters
 from isopilot.store.summary import Summary
@@ -14,7 +14,8 @@ BRIEFEST = 0.1  # CPU seconds; with fewer, an engine would be ended before it ha
 class Order:
     id: str
     parameters: Parameters
-    doubt: str = ""  # a cause, seen from outside the point, for a second chain
+    # Why its isotherm calls for a second chain, if it does. The alias is the stored key.
+    second_chain_cause: str = field(default="", metadata={"alias": "doubt"})
     warm: str = ""  # the folder of another point, whose last configuration starts this one
     retry: bool = False  # run the point even if it has failed
     allowance: float | None = None  # the CPU seconds that the point may use, its past ones included
@@ -25,7 +26,7 @@ class Order:
     def is_answered_by(self, summary: Summary, goal: str) -> bool:
         status = summary.status_under(goal)
         if status == "converged":
-            return bool(summary.doubt or not self.doubt)
+            return bool(summary.second_chain_cause or not self.second_chain_cause)
         if status == "unconverged":
             return not (summary.shortfall and self.allows_more_than(summary.cpu_seconds))
         return status == "failed" and not self.retry

@@ -21,14 +21,14 @@ class _Kink(NamedTuple):
     span: float  # between the middles of the two intervals
 
 
-def gaps(sightings: Mapping[float, Moments | None], tolerance: float) -> list[float]:
+def gaps(moments: Mapping[float, Moments | None], tolerance: float) -> list[float]:
     """The middles of the intervals that may be wrong by more than ``tolerance``, worst first.
 
     That is a share of each curve's highest value. A jump is only ever narrowed, so an interval is
     also good enough once its middle is within ``tolerance`` of both its pressures. A point with no
-    sighting, such as a failed one, is stepped over.
+    moments, such as a failed one, is stepped over.
     """
-    seen = {pressure: each for pressure, each in sorted(sightings.items()) if each}
+    seen = {pressure: each for pressure, each in sorted(moments.items()) if each}
     errors = [0.0] * (len(seen) - 1)
     for name in {name for each in seen.values() for name in each["means"]}:
         if all(name in each["means"] for each in seen.values()):
@@ -40,7 +40,7 @@ def gaps(sightings: Mapping[float, Moments | None], tolerance: float) -> list[fl
         if error > tolerance
         and high > low * (1 + tolerance) ** 2
         and low < (middle := float(f"{math.sqrt(low * high):.4g}")) < high
-        and middle not in sightings
+        and middle not in moments
     ]
     return [middle for _, middle in sorted(found, reverse=True)]
 

@@ -75,14 +75,10 @@ def causes_along(summaries: Mapping[float, Summary]) -> dict[float, str]:
 
 def _fillings(summaries: Mapping[float, Summary]) -> Iterator[Filling]:
     for pressure, each in sorted(summaries.items()):
-        if (
-            each.sighting
-            and each.adsorption
-            and (variance := each.sighting["variance"]) is not None
-        ):
+        if each.moments and each.adsorption and (variance := each.moments["variance"]) is not None:
             gases = each.adsorption["adsorbates"]
             fugacity = sum(gas["fugacity"] or gas["fraction"] * pressure for gas in gases)
-            mean, half_width = each.sighting["molecules"]
+            mean, half_width = each.moments["molecules"]
             split = bool(each.branches)
             yield Filling(pressure, math.log(fugacity), mean, half_width, variance, split)
 

@@ -13,8 +13,8 @@ class Starts:
         self._store = store = plan.start_from
         state = ("framework", "gas", "temperature", "pressure")
         self._names = [a.name for a in plan.grid.axes if a.name in state or len(a.tokens) > 1]
-        spots = store.manifest().grid if store else ()
-        self._ids = {self._key(spot.parameters): spot.id for spot in spots}
+        points = store.manifest().grid if store else ()
+        self._ids = {self._key(point.parameters): point.id for point in points}
 
     def of(self, parameters: Parameters) -> str:
         """The other point's folder, or nothing."""
