@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from benchmarks.families import FAMILIES, Family, a
 from isopilot.errors import InputError
-from isopilot.stats import METHODS, mser_curve, transient
+from isopilot.stats import METHODS, StopRule, analyze, mser_curve, transient
 
 
 def draw(name="fast", n=10_000, seed=1):
@@ -82,3 +82,12 @@ def test_a_constant_tail_is_found():
 def test_a_bad_method_is_refused(method, batch, words):
     with pytest.raises(InputError, match=words):
         transient(draw(), method, batch)
+
+
+@pytest.mark.parametrize("written", ["mser", "Mser", "llm", "Llm"])
+def test_a_method_may_be_in_any_letter_case(written):
+    x = np.random.default_rng(0).normal(size=2000) + 5 * np.exp(-np.arange(2000) / 100)
+    assert transient(x, "MSER") != transient(x, "LLM")
+    assert transient(x, written) == transient(x, written.upper())
+    assert analyze(x, method=written) == analyze(x, method=written.upper())
+    assert StopRule((), method=written) == StopRule((), method=written.upper())

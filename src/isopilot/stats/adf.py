@@ -21,7 +21,7 @@ _COLLINEAR = 1e-5
 
 @dataclass(frozen=True)
 class ADF:
-    """A ``statistic`` below a critical value rejects a random walk at that level."""
+    """The result of the test. A ``statistic`` below a critical value rejects a random walk."""
 
     statistic: float
     p_value: float
@@ -32,20 +32,23 @@ class ADF:
 
 
 def adf(samples: ArrayLike) -> ADF | None:
-    """The test, or None for a series that is too short, not finite, or free of noise."""
+    """Test a series for a random walk; None if it is too short, not finite, or free of noise."""
     series = np.asarray(samples, dtype=np.float64)
     if len(series) < 5 or not np.isfinite(series).all():
         return None
     level = series - series.mean()
-    if not (scale := float(np.abs(level).max())):
+    scale = float(np.abs(level).max())
+    if not scale:
         return None
     level /= scale
     most = min(ceil(12 * (len(series) / 100) ** 0.25), len(series) // 2 - 2)  # Schwert's rule
-    if (widest := _factor(level, most)) is None:
+    widest = _factor(level, most)
+    if widest is None:
         return None
     aic = _aic_by_lags(widest, len(series) - 1 - most, scale)
     lags = int(np.argmin(aic))
-    if (chosen := _factor(level, lags)) is None:
+    chosen = _factor(level, lags)
+    if chosen is None:
         return None
     observations = len(series) - 1 - lags
     statistic = _t_of_level(chosen, observations)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from isopilot.arrays import Floats
 from isopilot.errors import InputError
-from isopilot.stats.mostly_constant import count_visits, late_values, resting_value, unseen
+from isopilot.stats.mostly_constant import count_visits, late_values, missed_visits, usual_value
 from isopilot.stats.mser import transient
 from isopilot.stats.spectrum import FEWEST_SAMPLES, mean_error
 
@@ -26,7 +26,13 @@ _ROUNDING = 1e-15
 
 @dataclass(frozen=True)
 class Estimate:
-    """A mean, the half-width of its 95% interval, and its standard error."""
+    """A mean and its error, all in the unit of the samples.
+
+    Attributes:
+        mean: The estimate itself.
+        half_width: Half the width of its 95% interval; None if the samples give no interval.
+        uSE: Its standard error, allowing for autocorrelation; None if the samples give none.
+    """
 
     mean: float
     half_width: float | None
@@ -35,55 +41,104 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Analysis:
-    """What a series says of its mean. What cannot be estimated is None.
+    """The transient of one series, its mean, and the error of that mean.
 
-    ``status`` is converged, too_short, drifting, sparse, zero, constant or non_finite. The
-    transient ends at ``t0``; the numbers come from the ``n`` samples from ``cut`` on.
+    Means and errors are in the unit of the samples. What cannot be estimated is None.
+
+    Attributes:
+        status: converged, too_short, drifting, sparse, zero, constant or non_finite.
+        reason: The status, as a sentence.
+        t0: The number of samples in the transient.
+        mean: The mean of the samples from ``cut`` on.
+        half_width: Half the width of its 95% interval. This is the error bar to publish.
+        uSE: The standard error of the mean, allowing for autocorrelation.
+        SD: The standard deviation of the samples.
+        SE: SD/√n, which is the error of the mean only if the samples are independent.
+        uSD: The spread of independent samples, uSE × √effective_samples.
+        tau: The integrated autocorrelation time, in samples; ½ if they are independent.
+        effective_samples: How many independent samples would give the same error.
+        upper_bound: A bound on the mean of a zero or sparse series.
+        n: The number of finite samples from ``cut`` on.
+        cut: The first sample that is used, a little after ``t0``.
+        drift_chance: The probability that the correlation time is over n/10.
+        slow_chance: The probability that it is over n/80.
     """
 
     status: str
     reason: str
     t0: int = 0
     mean: float | None = None
-    half_width: float | None = None  # of the 95% interval
-    uSE: float | None = None  # the standard error of the mean
+    half_width: float | None = None
+    uSE: float | None = None
     SD: float | None = None
-    SE: float | None = None  # SD/√n, true only of independent samples
-    uSD: float | None = None  # the spread of independent samples: uSE × √effective_samples
-    tau: float | None = None  # the integrated autocorrelation time; ½ for independent samples
+    SE: float | None = None
+    uSD: float | None = None
+    tau: float | None = None
     effective_samples: float | None = None
-    upper_bound: float | None = None  # on the mean of a zero or sparse series
+    upper_bound: float | None = None
     n: int = 0
     cut: int = 0
-    drift_chance: float = 0.0  # that the series remembers over n/10 samples
-    slow_chance: float = 0.0  # that it remembers over n/80
+    drift_chance: float = 0.0
+    slow_chance: float = 0.0
 
     def about(self, name: str) -> str:
-        """The reason, said of a named column."""
+        """Return the reason, with a column's ``name`` in place of "the series"."""
         return self.reason.replace("the series", name, 1)
 
 
 def analyze(
     samples: ArrayLike, *, method: str = "MSER", batch: int = 1, quantum: float | None = None
 ) -> Analysis:
-    """The transient, mean and 95% interval of one finished series.
+    """Find the transient, the mean and the 95% interval of one finished series.
 
-    ``quantum`` is the size of one count, which bounds a series of zeros; it is 1 if not given.
+    Args:
+        samples: One number for each cycle, in order. NaN and infinity are left out, and make the
+            status non_finite.
+        method: How the transient is found: "MSER" or "LLM", in any letter case.
+        batch: The number of samples averaged together while the transient is sought.
+        quantum: The size of one count, in the unit of the samples. It bounds the mean of a series
+            that is always or nearly always zero. If not given, it is the smallest step away from
+            the usual value, or 1 if there is none.
+
+    Returns:
+        The analysis. Read its ``status`` before using its numbers.
+
+    Raises:
+        InputError: The samples are not one column of numbers, or the method or batch is invalid.
+
+    Example:
+        >>> noise = np.random.default_rng(0).normal(5, 1, 10_000)
+        >>> found = analyze(noise)
+        >>> found.status, round(found.mean, 1), round(found.half_width, 2)
+        ('converged', 5.0, 0.03)
     """
     x = as_series(samples)
     found = describe(x, find_t0(x, method, batch), quantum)
-    if bad := len(x) - len(_finite(x)):
+    bad = len(x) - len(_finite(x))
+    if bad:
         return replace(found, status="non_finite", reason=non_finite_reason(bad, len(x)))
     return found
 
 
 def estimate(samples: ArrayLike) -> Estimate | None:
-    """The mean and interval of a series that has no transient; None if it has no finite sample."""
+    """Find the mean and the 95% interval of a series whose transient is already cut.
+
+    Args:
+        samples: One number for each cycle, in order. NaN and infinity are left out.
+
+    Returns:
+        The estimate, or None if no sample is finite. A constant series, or one of fewer than 16
+        samples, has no interval.
+
+    Raises:
+        InputError: The samples are not one column of numbers.
+    """
     found = _production(_finite(as_series(samples)), None)
     return None if found.mean is None else Estimate(found.mean, found.half_width, found.uSE)
 
 
 def as_series(samples: ArrayLike) -> Floats:
+    """Convert samples to a flat array of floats, or refuse them if they are not one column."""
     try:
         x = np.asarray(samples, dtype=float)
     except (TypeError, ValueError) as error:
@@ -94,7 +149,7 @@ def as_series(samples: ArrayLike) -> Floats:
 
 
 def find_t0(x: Floats, method: str, batch: int) -> int:
-    """``transient``, for a series that may hold NaN or infinity."""
+    """Find the length of the transient of a series that may hold NaN or infinity."""
     finite = np.isfinite(x)
     if finite.all():
         return transient(x, method, batch)
@@ -108,7 +163,7 @@ def cut_after(t0: int, length: int) -> int:
 
 
 def describe(x: Floats, t0: int, quantum: float | None) -> Analysis:
-    """The analysis of a series whose transient ends at ``t0``. Non-finite samples are left out."""
+    """Analyse a series whose transient ends at ``t0``, leaving out non-finite samples."""
     cut = cut_after(t0, len(x))
     found = replace(_production(_finite(x[cut:]), quantum), t0=t0, cut=cut)
     if TRANSIENTS * t0 <= len(x) or len(x) < FEWEST_SAMPLES:
@@ -122,6 +177,7 @@ def describe(x: Floats, t0: int, quantum: float | None) -> Analysis:
 
 
 def non_finite_reason(bad: int, total: int) -> str:
+    """Say that ``bad`` of ``total`` samples are NaN or infinite."""
     return f"the series is NaN or infinite in {bad:,} of {total:,} samples, which are left out"
 
 
@@ -131,13 +187,14 @@ def _finite(x: Floats) -> Floats:
 
 
 def _production(x: Floats, quantum: float | None) -> Analysis:
+    """Analyse finite samples that hold no transient."""
     n = len(x)
     if n < FEWEST_SAMPLES:
         reason = f"the series has {n} samples after its transient, and needs {FEWEST_SAMPLES}"
         return Analysis("too_short", reason, mean=float((x / n).sum()) if n else None, n=n)
     low, high = float(x.min()), float(x.max())
     if low == high == 0:
-        bound = unseen(quantum or 1.0, n)
+        bound = missed_visits(quantum or 1.0, n)
         reason = "the series is zero throughout, so only an upper bound is known"
         return Analysis("zero", reason, mean=0.0, half_width=bound, upper_bound=bound, n=n)
     if high - low <= _ROUNDING * abs(high):
@@ -181,11 +238,13 @@ def _fluctuating(x: Floats, low: float, span: float) -> Analysis:
 
 
 def _allow_for_rare_visits(found: Analysis, x: Floats, quantum: float | None) -> Analysis:
-    if (rest := resting_value(late_values(x))) is None:
+    """Widen the interval of a series that seldom leaves its usual value."""
+    usual = usual_value(late_values(x))
+    if usual is None:
         return found
-    away = x != rest
-    visits, steps = count_visits(away), np.abs(x[away] - rest)
-    missed = unseen(quantum or float(steps.min()), len(x), visits, len(steps))
+    away = x != usual
+    visits, steps = count_visits(away), np.abs(x[away] - usual)
+    missed = missed_visits(quantum or float(steps.min()), len(x), visits, len(steps))
     half_width = hypot(found.half_width or 0, missed)
     if visits >= _FEWEST_VISITS or found.status in ("drifting", "too_short"):
         return replace(found, half_width=half_width)
@@ -193,7 +252,7 @@ def _allow_for_rare_visits(found: Analysis, x: Floats, quantum: float | None) ->
     return replace(
         found,
         status="sparse",
-        reason=f"the series left the value {rest:g} only {times}",
+        reason=f"the series left the value {usual:g} only {times}",
         half_width=half_width,
         upper_bound=(found.mean or 0) + half_width,
     )

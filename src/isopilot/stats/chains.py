@@ -36,20 +36,21 @@ _SLOW_ARRIVAL, _SLOW_TAU = 400, 100
 
 @dataclass(frozen=True)
 class Chain:
-    """What the samples of one chain say, whatever the targets."""
+    """The cut and the analysis of each column of one chain, whatever the targets."""
 
     length: int
     t0: int
     cut: int
     columns: Mapping[str, Floats]
     analyses: Mapping[str, Analysis]
-    doubt: str  # why it has not settled; empty if it has
+    unsettled: str  # why it has not settled; empty if it has
     produced: bool  # it has run its production_cycles, and does not drift
     gaps: bool  # some samples were not finite
 
     @property
     def usable(self) -> bool:
-        return self.produced or not self.doubt
+        """Whether the chain has settled, or has run the production cycles asked of it."""
+        return self.produced or not self.unsettled
 
     def slow(self, name: str) -> bool:
         """Whether the column relaxed so slowly that it may be relaxing still."""
@@ -75,6 +76,7 @@ class Chain:
 
 
 def examine(samples: Mapping[str, ArrayLike], rule: StopRule) -> Chain:
+    """Cut a chain's watched columns after the longest of their transients, and analyse them."""
     columns = {watch.name: as_series(samples[watch.name]) for watch in rule.watches}
     length = min(map(len, columns.values()))
     columns = {name: x[:length] for name, x in columns.items()}
@@ -87,8 +89,8 @@ def examine(samples: Mapping[str, ArrayLike], rule: StopRule) -> Chain:
     steady = all(found.status not in ("drifting", "non_finite") for found in analyses.values())
     produced = steady and length - t0 >= (rule.production_cycles or length + 1)
     gaps = any(found.n < length - cut for found in analyses.values())
-    doubt = _doubt(analyses, rule, length, t0)
-    return Chain(length, t0, cut, columns, analyses, doubt, produced, gaps)
+    unsettled = _why_unsettled(analyses, rule, length, t0)
+    return Chain(length, t0, cut, columns, analyses, unsettled, produced, gaps)
 
 
 def _count_gaps(found: Analysis, samples: int) -> Analysis:
@@ -97,7 +99,8 @@ def _count_gaps(found: Analysis, samples: int) -> Analysis:
     return replace(found, status="non_finite", reason=non_finite_reason(samples - found.n, samples))
 
 
-def _doubt(analyses: Mapping[str, Analysis], rule: StopRule, length: int, t0: int) -> str:
+def _why_unsettled(analyses: Mapping[str, Analysis], rule: StopRule, length: int, t0: int) -> str:
+    """Say why a chain's intervals cannot be trusted yet; empty if they can."""
     for watch in rule.watches:
         found = analyses[watch.name]
         unsure = found.status == "too_short" or (

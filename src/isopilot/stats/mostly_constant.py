@@ -16,13 +16,13 @@ def late_values(x: Floats) -> Floats:
     return np.sort(x[len(x) // 2 :: len(x) // 2048 | 1])
 
 
-def resting_value(late: Floats) -> float | None:
+def usual_value(late: Floats) -> float | None:
     """The value that over three quarters of ``late_values`` have, if there is one."""
     usual = float(late[len(late) // 2])
     return usual if np.count_nonzero(late == usual) > 0.75 * len(late) else None
 
 
-def first_rest(x: Floats, value: float) -> int:
+def first_stay(x: Floats, value: float) -> int:
     """Where the series first stays at ``value``, rather than passing through it."""
     edges = np.flatnonzero(np.diff(x == value, prepend=False, append=False))
     starts, stays = edges[::2], edges[1::2] - edges[::2]
@@ -34,8 +34,8 @@ def count_visits(away: NDArray[np.bool_]) -> int:
     return int(away[0]) + int(np.count_nonzero(away[1:] > away[:-1]))
 
 
-def unseen(quantum: float, samples: int, visits: int = 0, cycles_away: int = 0) -> float:
-    """What visits that happened not to come could add to the mean.
+def missed_visits(quantum: float, samples: int, visits: int = 0, cycles_away: int = 0) -> float:
+    """Bound what excursions that happened not to occur could add to the mean.
 
     They are given twice the usual stay, as the long ones are those that matter and are missed.
     """

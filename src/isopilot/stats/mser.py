@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from isopilot.arrays import Floats
 from isopilot.errors import InputError, suggest
-from isopilot.stats.mostly_constant import first_rest, late_values, resting_value
+from isopilot.stats.mostly_constant import first_stay, late_values, usual_value
 
 METHODS = ("MSER", "LLM")
 
@@ -18,7 +18,16 @@ _BLOCKS, _CLEAR_GAIN = 128, 0.85
 
 
 def mser_curve(samples: ArrayLike, batch: int = 1) -> Floats:
-    """MSE(k) for a cut after k batches, that is at sample k × batch."""
+    """Compute the marginal standard error for every place at which a series could be cut.
+
+    Args:
+        samples: One finite number for each cycle, in order.
+        batch: The number of samples averaged into each batch. A last, partial batch is dropped.
+
+    Returns:
+        For each k, the variance of the batches from k on, over their number, in the square of the
+        samples' unit. Entry k belongs to a cut at sample k × batch.
+    """
     x = _batches(np.asarray(samples, dtype=float), batch)
     if not len(x):
         return x
@@ -33,31 +42,44 @@ def mser_curve(samples: ArrayLike, batch: int = 1) -> Floats:
 
 
 def transient(samples: ArrayLike, method: str = "MSER", batch: int = 1) -> int:
-    """The number of samples in the transient of a finite series.
+    """Find how many samples at the start of a series belong to its transient.
 
-    ``MSER`` takes the lowest point of the curve, ``LLM`` its left-most local minimum; with
-    ``batch`` = m they are MSER-m and LLM-m.
+    Args:
+        samples: One finite number for each cycle, in order.
+        method: "MSER" takes the lowest point of ``mser_curve``, and "LLM" its left-most local
+            minimum. Any letter case will do.
+        batch: The number of samples averaged into each batch: the m of MSER-m and LLM-m.
+
+    Returns:
+        The index of the first sample after the transient; 0 if there is no transient.
+
+    Raises:
+        InputError: The method is unknown, or the batch is under 1.
     """
-    check_method(method, batch)
+    method = checked_method(method, batch)
     x = np.asarray(samples, dtype=float)
     if len(x) < 4 * batch:
         return 0
     late = late_values(x)
-    if (rest := resting_value(late)) is not None:
-        return first_rest(x, rest)  # MSER would cut away the rare visits, which are the signal
-    x = _tamed(x, late)
+    usual = usual_value(late)
+    if usual is not None:
+        return first_stay(x, usual)  # MSER would cut away the rare visits, which are the signal
+    x = _clipped(x, late)
     curve = mser_curve(x, batch)
     if method == "LLM":
         return _first_dip(curve) * batch
     t0 = _lowest(curve) * batch
-    return t0 + _buried(x[t0:], batch) if 2 * t0 < len(x) else t0
+    return t0 + _hidden_transient(x[t0:], batch) if 2 * t0 < len(x) else t0
 
 
-def check_method(method: str, batch: int) -> None:
-    if method not in METHODS:
-        raise InputError(f'unknown method "{method}"; {suggest(method, METHODS)}')
+def checked_method(method: str, batch: int) -> str:
+    """Return the method as ``METHODS`` spells it; refuse an unknown one, or a bad batch."""
+    name = str(method).upper()
+    if name not in METHODS:
+        raise InputError(f'unknown method "{method}"; {suggest(name, METHODS)}')
     if batch < 1:
         raise InputError(f"batch is {batch}; it must be at least 1")
+    return name
 
 
 def _batches(x: Floats, size: int) -> Floats:
@@ -75,25 +97,25 @@ def _first_dip(curve: Floats) -> int:
     return int(rises[0]) if len(rises) else end
 
 
-def _tamed(x: Floats, late: Floats) -> Floats:
-    """The series with wild samples drawn in, and scaled so that no square overflows.
+def _clipped(x: Floats, late: Floats) -> Floats:
+    """Clip a series' outliers, and scale it so that no square overflows.
 
     ``late`` holds sorted samples from its second half.
     """
-    skip = len(late) // 100 + (len(late) >= 16)
+    skip = len(late) // 100 + 1 if len(late) >= 16 else 0
     low, high = float(late[skip]), float(late[-1 - skip])
     span = high - low
     low, high = low - span, high + span
-    tamed = np.clip(x, low, high)
-    arrival = int(np.argmax(tamed == x))
+    clipped = np.clip(x, low, high)
+    arrival = int(np.argmax(clipped == x))
     start = np.clip(x[0], low - 1e9 * span, high + 1e9 * span)
-    tamed[:arrival] = np.clip(x[:arrival], min(low, start), max(high, start))
-    tamed -= low
-    tamed /= span
-    return tamed
+    clipped[:arrival] = np.clip(x[:arrival], min(low, start), max(high, start))
+    clipped -= low
+    clipped /= span
+    return clipped
 
 
-def _buried(x: Floats, batch: int) -> int:
+def _hidden_transient(x: Floats, batch: int) -> int:
     """The length of a transient that is smaller than the noise, and so shows only in blocks."""
     size = len(x) // (_BLOCKS * batch) * batch
     if size <= batch:

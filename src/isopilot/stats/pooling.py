@@ -17,9 +17,15 @@ APART = 1.5
 
 
 def gelman_rubin(chains: Sequence[ArrayLike]) -> float | None:
-    """The potential scale reduction factor of chains whose transients are already cut.
+    """Compute Gelman and Rubin's potential scale reduction factor, R̂, of several chains.
 
-    It nears 1 as they agree. It is None for fewer than two chains, or if none of them varies.
+    Args:
+        chains: The samples of each chain, with its transient cut. Their lengths may differ. NaN and
+            infinity are left out.
+
+    Returns:
+        A pure number that nears 1 as the chains agree. It is None for fewer than two chains, if one
+        has fewer than two samples, or if none of them varies.
     """
     series = [x[np.isfinite(x)] for x in (np.asarray(chain, dtype=float) for chain in chains)]
     if len(series) < 2 or min(map(len, series)) < 2 or not any(map(np.ptp, series)):
@@ -57,10 +63,11 @@ def pool(analyses: Sequence[Analysis]) -> Analysis:
 
     mean = float(sum(shared("mean")))
     half_width = hypot(*shared("half_width")) * max(1.0, APART * gap(parts))
-    chief = max(parts, key=lambda each: (each.status == "converged", each.status != "zero", each.n))
-    bound = None if chief.upper_bound is None else mean + half_width
-    pooled = replace(chief, mean=mean, half_width=half_width, upper_bound=bound, n=n)
-    if not (uSE := hypot(*shared("uSE"))):
+    best = max(parts, key=lambda each: (each.status == "converged", each.status != "zero", each.n))
+    bound = None if best.upper_bound is None else mean + half_width
+    pooled = replace(best, mean=mean, half_width=half_width, upper_bound=bound, n=n)
+    uSE = hypot(*shared("uSE"))
+    if not uSE:
         return pooled
     SD = hypot(*shared("SD", 0.5))
     effective = (SD / uSE) ** 2

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from isopilot.errors import InputError
-from isopilot.stats.mser import check_method
+from isopilot.stats.mser import checked_method
 
 # Once a run is this many intervals long, the interval between checks doubles.
 _CHECKS_BEFORE_THINNING = 40
@@ -13,21 +13,32 @@ _CHECKS_BEFORE_THINNING = 40
 
 @dataclass(frozen=True)
 class Target:
-    """A width to reach: in the column's own unit, or as a fraction of its mean (2% is 0.02)."""
+    """The error that a mean must get down to.
+
+    Attributes:
+        value: The error, in the column's own unit, or as a fraction of the mean (2% is 0.02).
+        relative: Whether ``value`` is a fraction of the mean.
+    """
 
     value: float
     relative: bool = False
 
     def width(self, mean: float) -> float:
+        """Return the error allowed for this ``mean``, in the column's own unit."""
         return self.value * abs(mean) if self.relative else self.value
 
 
 @dataclass(frozen=True)
 class Watch:
-    """One column to judge. Any one of its targets is enough.
+    """One column that the stop rule judges. Meeting any one of its targets is enough.
 
-    With ``target=False`` it is a witness, such as the energy: it shares the cut, and has only to
-    stop drifting. ``quantum`` is the size of one count, which bounds a zero or sparse loading.
+    Attributes:
+        name: The column's name.
+        target: False for a column such as the energy, which shares the cut and must stop drifting,
+            but need reach no precision.
+        precision: Targets for the half-width of the 95% interval.
+        uSE: Targets for the standard error.
+        quantum: The size of one count, in the column's unit. It bounds a zero or sparse loading.
     """
 
     name: str
@@ -39,7 +50,20 @@ class Watch:
 
 @dataclass(frozen=True)
 class StopRule:
-    """When a job ends: once every watch meets a target, or after ``production_cycles``."""
+    """When a run ends: once every watch meets a target, or after ``production_cycles``.
+
+    Attributes:
+        watches: The columns to judge, with their targets.
+        production_cycles: The cycles after the transient that are enough, whatever the error.
+        max_cycles: The cycles, of all chains together, after which the run ends unconverged.
+        check_every: The cycles between checks. A long run is checked less often.
+        min_cycles: The cycles before which the run never ends.
+        method: How the transient is found: "MSER" or "LLM", in any letter case.
+        batch: The number of samples averaged together while the transient is sought.
+
+    Raises:
+        InputError: The method is unknown, or a count other than ``min_cycles`` is under 1.
+    """
 
     watches: tuple[Watch, ...]
     production_cycles: int | None = None
@@ -50,9 +74,10 @@ class StopRule:
     batch: int = 1
 
     def __post_init__(self) -> None:
-        check_method(self.method, self.batch)
+        object.__setattr__(self, "method", checked_method(self.method, self.batch))
         for name in ("production_cycles", "max_cycles", "check_every"):
-            if (value := getattr(self, name)) is not None and value < 1:
+            value = getattr(self, name)
+            if value is not None and value < 1:
                 raise InputError(f"{name} is {value}; it must be at least 1")
 
     def next_check(self, cycles: int) -> int:

@@ -44,6 +44,7 @@ class MeanError:
 
     @property
     def half_width(self) -> float:
+        """Half the width of the 95% interval, widened for skewness."""
         return _Z * self.expected * (1 + _SKEW_WIDENING * abs(self.skewness))
 
 

@@ -16,30 +16,60 @@ from isopilot.stats.rule import StopRule, Watch
 
 @dataclass(frozen=True)
 class Verdict:
-    """Go on, or stop, and why.
+    """The stop rule's decision to go on or to stop, with its reason and its estimates.
 
-    ``analyses`` pools the chains that have settled and agree. If they stay apart it is the first
-    one's alone, and ``branches`` holds each chain's own.
+    Attributes:
+        stop: Whether the run should end.
+        status: running, converged or unconverged.
+        reason: The status, as a sentence.
+        cycles: The cycles of all the chains together.
+        t0: The length of the transient of the first chain that counts, in cycles.
+        cuts: Each chain's first sample to use; its length, if it does not count.
+        analyses: Each column's analysis, pooled over the chains that have settled and agree. If
+            they stay apart, it is the first one's alone.
+        branches: Each chain's own analyses.
+        settled: Whether the last chain is stationary, and long enough to trust.
+        split: Whether the run ended with chains that disagree, as in hysteresis.
+        flags: What a reader should know: split, jump, non_finite, or a column's status.
+        expected_cycles: A guess at the cycles that the targets will take in all.
+        gelman_rubin: The largest R̂ among the target columns; None for one chain.
+        slow: Whether a chain relaxed slowly or jumped, which is cause for one from a full pore.
     """
 
     stop: bool
-    status: str  # running, converged or unconverged
+    status: str
     reason: str
-    cycles: int  # of all the chains
-    t0: int  # of the first chain that counts
-    cuts: tuple[int, ...]  # each chain's first sample to use; its length if it does not count
+    cycles: int
+    t0: int
+    cuts: tuple[int, ...]
     analyses: Mapping[str, Analysis]
     branches: tuple[Mapping[str, Analysis], ...]
-    settled: bool = False  # the last chain is stationary, and long enough to trust
+    settled: bool = False
     split: bool = False
     flags: tuple[str, ...] = ()
-    expected_cycles: int | None = None  # a guess at the cycles that the targets will take in all
-    gelman_rubin: float | None = None  # the largest among the targets
-    slow: bool = False  # it relaxed slowly or jumped, which is cause for a chain from a full pore
+    expected_cycles: int | None = None
+    gelman_rubin: float | None = None
+    slow: bool = False
 
 
 def judge(chains: Sequence[Mapping[str, ArrayLike]], rule: StopRule) -> Verdict:
-    """Whether the last chain has run long enough. The others are finished."""
+    """Decide whether a run has gone on for long enough.
+
+    Args:
+        chains: For each chain, the samples of every watched column by its name, one for each cycle.
+            The last chain is still growing; the others are finished.
+        rule: The columns to watch, their targets, and the limits on the cycles.
+
+    Returns:
+        The verdict, which depends on nothing but the samples and the rule.
+
+    Example:
+        >>> import numpy as np
+        >>> from isopilot.stats import Target
+        >>> rule = StopRule((Watch("N", precision=(Target(0.02, relative=True),)),))
+        >>> judge([{"N": np.random.default_rng(0).poisson(50, 10_000)}], rule).status
+        'converged'
+    """
     examined = [examine(chain, rule) for chain in chains]
     last, cycles = examined[-1], sum(chain.length for chain in examined)
     names = [watch.name for watch in rule.watches if watch.target]
@@ -68,7 +98,7 @@ def judge(chains: Sequence[Mapping[str, ArrayLike]], rule: StopRule) -> Verdict:
         cuts=tuple(c.cut if any(c is each for each in counted) else c.length for c in examined),
         analyses=analyses,
         branches=tuple(chain.analyses for chain in examined),
-        settled=not last.doubt,
+        settled=not last.unsettled,
         split=split,
         flags=_flags(marks, analyses, names),
         expected_cycles=_expected(analyses, last, cycles, rule) if status == "running" else cycles,
@@ -78,7 +108,10 @@ def judge(chains: Sequence[Mapping[str, ArrayLike]], rule: StopRule) -> Verdict:
 
 
 def _while_apart(name: str, usable: Sequence[Chain], last: Chain) -> tuple[str, str]:
-    """The last chain gets as long as any other had, in case it is still on its way to them."""
+    """Give the status and the reason for chains that disagree.
+
+    The last chain gets as long as any other had, in case it is still on its way to them.
+    """
     means = " and ".join(f"{chain.analyses[name].mean:.4g}" for chain in usable)
     had_time = last.usable and last.length >= max(chain.length for chain in usable)
     reason = f"the chains stay apart, with {name} at {means}, so they are not averaged"
@@ -88,21 +121,23 @@ def _while_apart(name: str, usable: Sequence[Chain], last: Chain) -> tuple[str, 
 def _while_together(
     analyses: Mapping[str, Analysis], usable: Sequence[Chain], last: Chain, rule: StopRule
 ) -> tuple[str, str]:
+    """Give the status and the reason for one chain, or for chains that agree."""
     if not last.usable:
         broken = any(found.status == "non_finite" for found in last.analyses.values())
-        return "unconverged" if broken and last.length >= SHORTEST_RUN else "running", last.doubt
+        hopeless = broken and last.length >= SHORTEST_RUN
+        return "unconverged" if hopeless else "running", last.unsettled
     targets = [(watch, analyses[watch.name]) for watch in rule.watches if watch.target]
     stuck = [found.about(w.name) for w, found in targets if found.status == "constant"]
     unmet = [(w, found) for w, found in targets if found.status != "constant" and _excess(w, found)]
     production = sum(chain.length - chain.t0 for chain in usable)
     if (unmet or not targets) and production < (rule.production_cycles or inf):
         if unmet and (unmet[0][0].precision or unmet[0][0].uSE):
-            return "running", _shortfall(*unmet[0])
+            return "running", _unmet_reason(*unmet[0])
         return "running", f"only {production:,} cycles have run since the transient"
     if stuck:
         return "unconverged", stuck[0]
     met = f"{production:,} cycles have run since the transient" if unmet else "the target is met"
-    return "converged", met + (f", by {len(usable)} chains that agree" if usable[1:] else "")
+    return "converged", met + (f", by {len(usable)} chains that agree" if len(usable) > 1 else "")
 
 
 def _excess(watch: Watch, found: Analysis) -> float:
@@ -116,8 +151,9 @@ def _excess(watch: Watch, found: Analysis) -> float:
     return least if least > 1 else 0.0
 
 
-def _shortfall(watch: Watch, found: Analysis) -> str:
-    if (excess := _excess(watch, found)) < inf:
+def _unmet_reason(watch: Watch, found: Analysis) -> str:
+    excess = _excess(watch, found)
+    if excess < inf:
         return f"the error of {watch.name} is still {excess:.3g} times its target"
     return f"{watch.name} is zero, which no relative target can meet; add an absolute one"
 
@@ -125,11 +161,12 @@ def _shortfall(watch: Watch, found: Analysis) -> str:
 def _expected(
     analyses: Mapping[str, Analysis], last: Chain, cycles: int, rule: StopRule
 ) -> int | None:
+    """Guess the cycles that the run will have taken when it meets its targets."""
     more = max(
         (_more_cycles(watch, analyses[watch.name]) for watch in rule.watches if watch.target),
         default=inf,
     )
-    if last.doubt:
+    if last.unsettled:
         more = max(more, SHORTEST_RUN - last.length, last.length / 4)
     if rule.production_cycles:
         more = min(more, last.t0 + rule.production_cycles - last.length)
@@ -140,8 +177,9 @@ def _expected(
 
 
 def _more_cycles(watch: Watch, found: Analysis) -> float:
-    """An interval narrows as 1/√n, and the bound on a zero as 1/n."""
-    if (excess := _excess(watch, found)) == inf:
+    """Guess the cycles still needed: an interval narrows as 1/√n, a zero's bound as 1/n."""
+    excess = _excess(watch, found)
+    if excess == inf:
         return inf
     return found.n * ((excess if found.status == "zero" else excess * excess) - 1)
 
