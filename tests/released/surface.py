@@ -87,7 +87,8 @@ def _forms(node, root):
 
 def _keys(nodes, root, path):
     forms = [form for node in nodes for form in _forms(node, root)]
-    facts = {"default": repr(node["default"]) for node in nodes if "default" in node}
+    defaults = [repr(node["default"]) for node in nodes if "default" in node]
+    facts = {"default": defaults[-1]} if defaults else {}
     accepted, needs, inner = set(), set(), {}
     for form in forms:
         values = form.get("enum", [form["const"]] if "const" in form else [])
