@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
-from enum import EnumType
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
@@ -98,8 +97,6 @@ def key_tables() -> Iterator[str]:
 
 
 def choices(hint: Any) -> list[str]:
-    if isinstance(hint, EnumType):
-        return [each.value for each in hint]
     if get_origin(hint) is Literal:
         return list(get_args(hint))
     return [choice for each in get_args(hint) for choice in choices(each)]
@@ -112,7 +109,7 @@ def option(parameter: Any, hint: Any) -> tuple[str, ...]:
     else:
         name = ", ".join([*parameter.opts, *parameter.secondary_opts])
         name += "" if parameter.is_flag else f" {value}"
-    default = getattr(parameter.default, "value", parameter.default)
+    default = parameter.default
     shown = "" if default is None or default is False or default in ((), []) else f"`{default}`"
     return f"`{name}`", "required" if parameter.required else shown, parameter.help or ""
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from isopilot.arrays import Floats
+from isopilot.chemistry.gas_labels import same_gas
 from isopilot.errors import InputError
 from isopilot.phases.pore import Pore
 from isopilot.phases.series import Result, along
@@ -56,12 +57,14 @@ def continuous_isotherms(
     return [
         isotherm
         for shared, results in along(campaign.results(unit), "temperature", "pressure")
-        if all(_matches(shared.get(key), name) for key, name in named.items())
+        if all(_matches(key, shared.get(key), name) for key, name in named.items())
         for isotherm in _isotherms(campaign, shared, results, wanted)
     ]
 
 
-def _matches(value: object, name: str | None) -> bool:
+def _matches(axis: str, value: object, name: str | None) -> bool:
+    if axis == "gas" and name is not None:
+        return same_gas(str(value), name)
     return name is None or str(value).casefold() == name.casefold()
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from isopilot.campaign.plan import Plan
 from isopilot.chemistry import ForceFieldSettings, Library, parse_quantity
 from isopilot.chemistry.eos import dew_pressure
+from isopilot.chemistry.gas_labels import parse_gas
 from isopilot.engine.discovery import adapter_class, adapter_names
 from isopilot.engine.interface import Adapter
 from isopilot.errors import InputError
@@ -45,7 +46,7 @@ def from_cifs(
     """The text and its warnings. It has passed every check, so the campaign can run as it is."""
     if not gases:
         raise InputError("name the gas to adsorb, as in --gas methane")
-    entries, temperatures = [*map(_gas, gases)], temperatures or ["298 K"]
+    entries, temperatures = [*map(parse_gas, gases)], temperatures or ["298 K"]
     keys: dict[str, object] = {
         "frameworks": [_relative(each, to) for each in cifs],
         "gases": entries,
@@ -99,19 +100,6 @@ def _adapters() -> list[tuple[str, type[Adapter]]]:
         with suppress(InputError):  # one that cannot be imported
             found.append((name, adapter_class(name)))
     return found
-
-
-def _gas(written: str) -> str | dict[str, object]:
-    """A name, or a mixture such as CO2=0.15,N2=0.85."""
-    if not re.search("[=:]", written):
-        return written
-    mixture: dict[str, object] = {}
-    for part in re.split(r"[,;]\s*(?=[^\W\d])", written.strip("{} ")):
-        name, _, share = (word.strip() for word in part.replace(":", "=").partition("="))
-        if name in mixture:
-            raise InputError(f"{name} is in this mixture twice; keep one")
-        mixture[name] = float(share) if re.fullmatch(r"\d*\.?\d+", share) else share
-    return mixture
 
 
 def _pressures(gases: Sequence[str | Mapping[str, object]], temperatures: Sequence[str]) -> object:

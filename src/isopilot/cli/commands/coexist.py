@@ -2,10 +2,11 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from isopilot.cli.options import FormatOrCsv, PlotFile, Temperature, kelvin
 from isopilot.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,10 +33,7 @@ def coexist(
     volume: Annotated[
         float | None, typer.Option(help="The box's volume, unless the input is beside it.")
     ] = None,
-    temperature: Annotated[
-        float | None,
-        typer.Option("--temperature", "-T", help="In K: the one to use, where there are several."),
-    ] = None,
+    temperature: Temperature = None,
     add_tail: Annotated[
         bool,
         typer.Option("--add-tail", help="Add the tail correction that DL_MONTE's FIELD left out."),
@@ -44,14 +42,13 @@ def coexist(
         list[float] | None,
         typer.Option(metavar="LN_Z", help="Also give the state at this ln z. May be repeated."),
     ] = None,
-    format: Annotated[
-        Literal["table", "json", "csv"], typer.Option(help="csv gives the isotherm.")
-    ] = "table",
-    plot: Annotated[
-        Path | None, typer.Option(help="Draw ln Π and the isotherm in a PNG, SVG or PDF file.")
-    ] = None,
+    format: FormatOrCsv = "table",
+    plot: PlotFile = None,
 ) -> None:
-    """Find phase coexistence in the ln Π(N) of a transition-matrix run."""
+    """Find phase coexistence in the ln Π(N) of a transition-matrix run.
+
+    Where there are several temperatures, --temperature chooses one. CSV gives the isotherm.
+    """
     from isopilot.files.rows import as_csv, as_json, as_table
     from isopilot.phases.transition import read_transition
     from isopilot.plot.phases import transition_figure
@@ -59,7 +56,8 @@ def coexist(
 
     if not all(abs(each) < 700 for each in at or ()):
         raise InputError("--at takes ln z; give a number between -700 and 700")
-    found = read_transition(files, ln_z, volume, temperature=temperature, add_tail=add_tail)
+    chosen = None if temperature is None else kelvin(temperature)
+    found = read_transition(files, ln_z, volume, temperature=chosen, add_tail=add_tail)
     if plot:
         save_figure(transition_figure(found), plot)
     rows = found.isotherm(at) if at else []

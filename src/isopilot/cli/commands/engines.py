@@ -1,10 +1,11 @@
 """``isopilot engines``: which engines are found, and how to get the others."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import typer
 
+from isopilot.cli.options import Format
 from isopilot.errors import InputError
 
 
@@ -12,7 +13,7 @@ def register(app: typer.Typer) -> None:
     app.command()(engines)
 
 
-def engines(format: Annotated[Literal["table", "json"], typer.Option()] = "table") -> None:
+def engines(format: Format = "table") -> None:
     """List the engines that are found, their versions, and how to get the others."""
     from isopilot.engine.discovery import adapter_names
     from isopilot.files.rows import as_json, as_table

@@ -3,36 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder, MeasuredFiles, Unit
+from isopilot.cli.options import (
+    SOME_POINT_IS_BAD,
+    CampaignFolder,
+    Framework,
+    Gas,
+    MeasuredFiles,
+    Unit,
+    format_option,
+)
 from isopilot.errors import InputError
 
-
-class Format(StrEnum):
-    csv = "csv"
-    json = "json"
-    aif = "aif"
-    png = "png"
-    svg = "svg"
-    pdf = "pdf"
+Kind = Literal["csv", "json", "aif", "png", "svg", "pdf"]
 
 
 def export(
     folder: CampaignFolder,
-    format: Annotated[
-        Format, typer.Option(case_sensitive=False, help="A table, isotherm files, or figures.")
-    ] = Format.csv,
+    format: Annotated[Kind, format_option("A table, isotherm files, or figures.")] = "csv",
     to: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Where to write; export in DIR.")
     ] = None,
     unit: Unit = None,
-    framework: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one.")] = None,
-    gas: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one.")] = None,
+    framework: Framework = None,
+    gas: Gas = None,
     measured: MeasuredFiles = None,
     log: Annotated[
         bool | None,
@@ -43,7 +41,7 @@ def export(
     from isopilot import api
     from isopilot.report.export.selection import Selection
 
-    is_figure = format in (Format.png, Format.svg, Format.pdf)
+    is_figure = format in ("png", "svg", "pdf")
     if (measured or log is not None) and not is_figure:
         raise InputError("--measured, --log and --linear are for figures; add --format png")
     campaign = api.open(folder)
@@ -55,14 +53,15 @@ def export(
         from isopilot.report.overlays import read_all
 
         paths = write_figures(selection, to, format, read_all(measured or ()), log)
-    elif format is Format.aif:
+    elif format == "aif":
         from isopilot.report.export.aif import write_aifs
 
         paths = write_aifs(selection, to)
     else:
         from isopilot.report.export.tidy import write_json, write_tidy_csv
 
-        paths = [(write_tidy_csv if format is Format.csv else write_json)(selection, to)]
+        write = write_tidy_csv if format == "csv" else write_json
+        paths = [write(selection, to)]
     written = 0
     for path in paths:
         print(path, flush=True)

@@ -2,34 +2,23 @@
 
 from __future__ import annotations
 
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from isopilot.cli.options import SOME_POINT_IS_BAD, Jobs
+from isopilot.cli.options import SOME_POINT_IS_BAD, Format, Jobs, Out
 
 if TYPE_CHECKING:
     from isopilot.fitting.armc import Walk
     from isopilot.fitting.run import Fit
 
 
-class Format(StrEnum):
-    table = "table"
-    json = "json"
-
-
 def fit(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The fit file.")],
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The fit's folder; NAME.fit beside NAME.yaml."),
-    ] = None,
+    out: Out = None,
     jobs: Jobs = None,
-    format: Annotated[
-        Format, typer.Option(case_sensitive=False, help="How to print the result.")
-    ] = Format.table,
+    format: Format = "table",
 ) -> None:
     """Fit parameters to reference data, or resume a fit."""
     from isopilot.cli.live import say
@@ -47,7 +36,7 @@ def fit(
     except KeyboardInterrupt:
         say("Stopped, with nothing lost. The same command goes on from here.")
         raise
-    if format is Format.json:
+    if format == "json":
         print(as_json(vars(result) | {"folder": str(result.folder)}), flush=True)
     elif result.error is not None:
         starts = problem.space.named(problem.space.start)

@@ -2,10 +2,11 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from isopilot.cli.options import FormatOrCsv, PlotFile, Temperature, kelvin
 from isopilot.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,9 +26,7 @@ def gemc(
             "or the folder of a Gibbs campaign.",
         ),
     ],
-    temperature: Annotated[
-        str | None, typer.Option("--temperature", "-T", help='Of a fort.12, for Z: 510 or "510 K".')
-    ] = None,
+    temperature: Temperature = None,
     bins: Annotated[
         int | None,
         typer.Option(min=5, max=10_000, help="Per phase; by default 10 to 100, by run length."),
@@ -35,37 +34,37 @@ def gemc(
     independent: Annotated[
         bool, typer.Option("--independent", help="Take each fort.12 as a run of its own.")
     ] = False,
-    format: Literal["table", "json", "csv"] = "table",
-    plot: Annotated[
-        Path | None,
-        typer.Option(help="Draw the trajectories, or the curve, in a PNG, SVG or PDF file."),
-    ] = None,
+    format: FormatOrCsv = "table",
+    plot: PlotFile = None,
 ) -> None:
-    """Measure the liquid and the vapour of Gibbs-ensemble runs."""
+    """Measure the liquid and the vapour of Gibbs-ensemble runs.
+
+    A fort.12 needs --temperature for the compressibility factor Z.
+    """
     from isopilot.files.rows import as_csv, as_json
     from isopilot.phases.saturation import read_saturation
     from isopilot.phases.series import is_campaign
     from isopilot.plot.phases import saturation_figure
     from isopilot.plot.saving import save_figure
-    from isopilot.units.numbers import is_number
-    from isopilot.units.quantities import parse_quantity
 
     if len(files) == 1 and is_campaign(files[0]):
         if temperature or bins or independent:
             raise InputError("--temperature, --bins and --independent are not for a campaign")
         _campaign(files[0], format, plot)
         return
-    written = f"{temperature} K" if temperature and is_number(temperature) else temperature
-    kelvin = parse_quantity(written, "temperature") if written else None
-    found = read_saturation(files, kelvin, bins=bins, independent=independent)
+    found = read_saturation(
+        files, kelvin(temperature) if temperature else None, bins=bins, independent=independent
+    )
     if plot:
         save_figure(saturation_figure(found), plot)
     for note in found.notes:
         print(note, file=sys.stderr)
-    if format == "table":
-        print(_described(found))
+    if format == "json":
+        print(as_json(found.summary()))
+    elif format == "csv":
+        print(as_csv(found.rows()))
     else:
-        print(as_json(found.summary()) if format == "json" else as_csv(found.rows()))
+        print(_described(found))
 
 
 def _described(found: "Saturation") -> str:

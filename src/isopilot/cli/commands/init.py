@@ -2,15 +2,12 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from isopilot.cli.options import Gases, Pressures, Temperatures, with_unit
 from isopilot.errors import InputError
-
-
-def _repeated(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=f"{help} It may be repeated.")
 
 
 def init(
@@ -18,11 +15,9 @@ def init(
         list[Path] | None,
         typer.Argument(metavar="[SOURCE]...", help="CIF files, or a folder of an engine's input."),
     ] = None,
-    gas: Annotated[
-        list[str] | None, _repeated("NAME", "A gas, or a mixture such as CO2=0.15,N2=0.85.")
-    ] = None,
-    temperature: Annotated[list[str] | None, _repeated("T", "Such as 77K; else 298 K.")] = None,
-    pressure: Annotated[list[str] | None, _repeated("P", "Such as 1bar; else a range.")] = None,
+    gas: Gases = None,
+    temperature: Temperatures = None,
+    pressure: Pressures = None,
     example: Annotated[
         str | None, typer.Option(metavar="NAME", help="Copy a bundled example, such as methane.")
     ] = None,
@@ -31,14 +26,19 @@ def init(
         typer.Option(metavar="PATH", help="The file, or its folder; else campaign.yaml here."),
     ] = None,
 ) -> None:
-    """Write a campaign file: from a CIF and a gas, an engine's input folder, or an example."""
+    """Write a campaign file: from a CIF and a gas, an engine's input folder, or an example.
+
+    From a CIF, the default is 298 K and a range of pressures.
+    """
     from isopilot.scaffold import drafts, examples
     from isopilot.scaffold.placing import campaign_path, is_fit, place
 
-    state, warnings = (temperature or [], pressure or []), list[str]()
+    temperatures = [with_unit(each, "K") for each in temperature or ()]
+    pressures = pressure or []
+    warnings: list[str] = []
     path = campaign_path(to, Path(example).stem if example else "campaign")
     if example:
-        if sources or gas or any(state):
+        if sources or gas or temperatures or pressures:
             raise InputError("an example is copied as it is; give only --example and --to")
         files = examples.example_files(example, path)
     elif not sources:
@@ -47,11 +47,11 @@ def init(
             f" or --example with one of {', '.join(examples.example_names())}"
         )
     elif len(sources) == 1 and sources[0].is_dir():
-        files = {path: drafts.from_inputs(sources[0], *state, path).encode()}
+        files = {path: drafts.from_inputs(sources[0], temperatures, pressures, path).encode()}
         if gas:
             raise InputError("an input folder names its own molecules; leave --gas out")
     else:
-        text, warnings = drafts.from_cifs(sources, gas or [], *state, path)
+        text, warnings = drafts.from_cifs(sources, gas or [], temperatures, pressures, path)
         files = {path: text.encode()}
     place(path, files)
     print(*files, sep="\n", flush=True)

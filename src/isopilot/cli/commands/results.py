@@ -1,23 +1,16 @@
 """``isopilot results``."""
 
 import sys
-from enum import StrEnum
 from typing import Annotated
 
 import typer
 
-from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder, Unit
-
-
-class Format(StrEnum):
-    table = "table"
-    json = "json"
-    csv = "csv"
+from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder, FormatOrCsv, Unit
 
 
 def results(
     folder: CampaignFolder,
-    format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.table,
+    format: FormatOrCsv = "table",
     unit: Unit = None,
     earlier: Annotated[
         bool, typer.Option("--all", help="Also the points that only earlier plans held.")
@@ -31,9 +24,9 @@ def results(
     campaign = api.open(folder)
     outline = campaign.outline(unit, earlier=earlier)  # a unit that does not suit is refused here
     points = campaign.results(unit, earlier=earlier)
-    if format is Format.json:
+    if format == "json":
         write_results_json(sys.stdout, points)
-    elif format is Format.csv:
+    elif format == "csv":
         write_results_csv(sys.stdout, outline, points)
     else:
         sys.stdout.writelines(f"{line}\n" for line in table_lines(outline, points))

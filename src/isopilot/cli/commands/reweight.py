@@ -1,12 +1,22 @@
 """``isopilot reweight``: continuous isotherms from the samples of a campaign."""
 
 import sys
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import typer
 
-from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder, Unit
+from isopilot.cli.options import (
+    SOME_POINT_IS_BAD,
+    CampaignFolder,
+    FormatOrCsv,
+    Framework,
+    Gas,
+    PlotFile,
+    Pressures,
+    Temperatures,
+    Unit,
+    kelvin,
+)
 from isopilot.errors import InputError
 
 Isotherm = dict[str, Any]
@@ -18,29 +28,18 @@ def register(app: typer.Typer) -> None:
 
 def reweight(
     folder: CampaignFolder,
-    pressure: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--pressure", "-P", help='Such as "5 bar"; may be repeated. By default, a fine grid.'
-        ),
-    ] = None,
-    temperature: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--temperature",
-            "-T",
-            help='Such as "303 K"; may be repeated. By default, those simulated.',
-        ),
-    ] = None,
-    framework: Annotated[str | None, typer.Option(help="Only this framework.")] = None,
-    gas: Annotated[str | None, typer.Option(help="Only this gas, as `results` names it.")] = None,
+    pressure: Pressures = None,
+    temperature: Temperatures = None,
+    framework: Framework = None,
+    gas: Gas = None,
     unit: Unit = None,
-    format: Literal["table", "json", "csv"] = "table",
-    plot: Annotated[
-        Path | None, typer.Option(help="Draw the isotherms in a PNG, SVG or PDF file.")
-    ] = None,
+    format: FormatOrCsv = "table",
+    plot: PlotFile = None,
 ) -> None:
-    """Give isotherms at other pressures and nearby temperatures, with no new simulation."""
+    """Give isotherms at other pressures and nearby temperatures, with no new simulation.
+
+    The default is a fine grid of pressures, at the temperatures that were simulated.
+    """
     from isopilot import api
     from isopilot.files.rows import as_csv, as_json
     from isopilot.phases.isotherms import continuous_isotherms
@@ -48,7 +47,7 @@ def reweight(
     from isopilot.plot.saving import save_figure
     from isopilot.units.quantities import parse_quantity
 
-    kelvins = [parse_quantity(each, "temperature") for each in temperature or ()]
+    kelvins = [kelvin(each) for each in temperature or ()]
     pascals = [parse_quantity(each, "pressure") for each in pressure or ()]
     found = continuous_isotherms(
         api.open(folder), kelvins, pascals, unit=unit, framework=framework, gas=gas

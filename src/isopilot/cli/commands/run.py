@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFile, Jobs, Out
+from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFile, Jobs, Out, RetryFailed
 
 _LONGEST_TABLE = 200  # points
 _GOING_ON = (
@@ -17,9 +17,7 @@ def run(
     file: CampaignFile,
     out: Out = None,
     jobs: Jobs = None,
-    retry_failed: Annotated[
-        bool, typer.Option("--retry-failed", help="Run the points that failed again.")
-    ] = False,
+    retry_failed: RetryFailed = False,
     local: Annotated[
         bool, typer.Option("--local", help="Run on this machine, whatever the executor.")
     ] = False,

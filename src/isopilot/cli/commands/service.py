@@ -2,19 +2,13 @@
 
 import json
 import sys
-from enum import StrEnum
 from typing import Annotated
 
 import typer
 
-from isopilot.cli.options import Jobs
+from isopilot.cli.options import Format, Jobs
 
 _NOT_RUNNING = 1  # the exit code
-
-
-class Format(StrEnum):
-    text = "text"
-    json = "json"
 
 
 def start(
@@ -51,7 +45,7 @@ def stop() -> None:
     say("Stopped, with nothing lost." if client.stop() else "The service is not running.")
 
 
-def status(format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.text) -> None:
+def status(format: Format = "text") -> None:
     """List the service's campaigns. The exit code is 1 if it is not running."""
     from isopilot.cli.wording import printable
     from isopilot.service import campaigns, client
@@ -65,7 +59,7 @@ def status(format: Annotated[Format, typer.Option(case_sensitive=False)] = Forma
         {name: getattr(entry, name) for name in shown} | {"jobs": jobs.get(entry.folder, 0)}
         for entry in campaigns()
     ]
-    if format is Format.json:
+    if format == "json":
         running = bool(reply["pid"])
         print(json.dumps({"running": running, "host": here.host, **reply, "campaigns": rows}))
     else:

@@ -1,24 +1,17 @@
 """``isopilot status``."""
 
 import json
-from enum import StrEnum
-from typing import Annotated
 
 import typer
 
-from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder
+from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder, Format
 
 _LISTED = 20
 
 
-class Format(StrEnum):
-    text = "text"
-    json = "json"
-
-
 def status(
     folder: CampaignFolder,
-    format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.text,
+    format: Format = "text",
 ) -> None:
     """Show a campaign's progress."""
     from isopilot import api
@@ -31,7 +24,7 @@ def status(
     held = whereabouts(campaign.folder)
     if held and (held.entry.over or not (found.counts["pending"] or held.entry.active)):
         held = None
-    if format is Format.json:
+    if format == "json":
         where = {"allocations": [*map(vars, allocated)], "service": held and held.to_json()}
         print(json.dumps({"total": found.total, **vars(found), **where}))
     else:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFile, CampaignFolder, Out
+from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFile, CampaignFolder, Out, RetryFailed
 
 
 def submit(
@@ -14,9 +14,7 @@ def submit(
         int | None,
         typer.Option(min=-1000, max=1000, metavar="N", help="Higher gets slots first; 0 at first."),
     ] = None,
-    retry_failed: Annotated[
-        bool, typer.Option("--retry-failed", help="Run the points that failed again.")
-    ] = False,
+    retry_failed: RetryFailed = False,
 ) -> None:
     """Hand a campaign, or an edit of one, to the service. Its folder is printed."""
     from isopilot import api

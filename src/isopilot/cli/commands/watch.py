@@ -4,10 +4,11 @@ import math
 import signal as signals
 import sys
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
+from isopilot.cli.options import SOME_POINT_IS_BAD, Batch, Column, Format, Method, with_unit
 from isopilot.errors import InputError
 
 _NO_LIMIT = 10**12  # cycles; the run has a length of its own
@@ -35,11 +36,9 @@ def watch(
     min_cycles: Annotated[int | None, typer.Option(help="Never stop before so many.")] = None,
     max_cycles: Annotated[int | None, typer.Option(help="Give up after so many.")] = None,
     check_every: Annotated[int, typer.Option(help="Samples between verdicts.")] = 500,
-    method: Annotated[str, typer.Option(help="MSER, MSER-m, LLM or LLM-m.")] = "MSER",
-    batch: Annotated[int | None, typer.Option(help="The m of MSER-m and LLM-m.")] = None,
-    column: Annotated[
-        str | None, typer.Option(help="What must meet the target. The default is the loading.")
-    ] = None,
+    method: Method = "MSER",
+    batch: Batch = None,
+    column: Column = None,
     pid: Annotated[
         int | None, typer.Option(help="Signal this process when the target is met.")
     ] = None,
@@ -48,7 +47,7 @@ def watch(
         str | None,
         typer.Option(help='Give up once nothing is written for this long; "10 min" without --pid.'),
     ] = None,
-    format: Annotated[Literal["table", "json"], typer.Option(help="Of the result.")] = "table",
+    format: Format = "table",
 ) -> None:
     """Follow a run that something else started, until it meets a target."""
     from isopilot.campaign.stop import Stop
@@ -56,6 +55,7 @@ def watch(
     from isopilot.recordings.text import describe_outcome
     from isopilot.recordings.watching import Watcher
     from isopilot.recordings.writing_process import WritingProcess
+    from isopilot.units.quantities import parse_quantity
 
     stop = Stop.parse(
         precision=precision or None,
@@ -67,8 +67,11 @@ def watch(
         method=method.upper().replace("-M", "-m"),
         batch=batch,
     )
-    number, writer = _signal(signal), None if pid is None else WritingProcess(pid)
-    patience = _seconds(idle) if idle else math.inf if writer else _IDLE
+    number = _signal(signal)
+    writer = None if pid is None else WritingProcess(pid)
+    patience = math.inf if writer else _IDLE
+    if idle:
+        patience = parse_quantity(with_unit(idle, "s"), "time")
     result = Watcher(path, column, stop, writer, patience, _tell).run()
     # A chain that is merely stuck is left running, unless the user set the limit that it reached.
     if writer and (result["status"] == "converged" or result["cycles"] == max_cycles):
@@ -78,7 +81,7 @@ def watch(
         _tell(f"flag: {flag}")
     print(as_json(result) if format == "json" else describe_outcome(result))
     if result["status"] != "converged":
-        raise typer.Exit(1)
+        raise typer.Exit(SOME_POINT_IS_BAD)
 
 
 def _tell(news: str) -> None:
@@ -92,10 +95,3 @@ def _signal(name: str) -> signals.Signals:
         return signals.Signals["SIG" + name.upper().removeprefix("SIG")]
     except (KeyError, ValueError):
         raise InputError(f'there is no signal "{name}"; write TERM, INT or USR1') from None
-
-
-def _seconds(idle: str) -> float:
-    from isopilot.units.numbers import is_number
-    from isopilot.units.quantities import parse_quantity
-
-    return parse_quantity(f"{idle} s" if is_number(idle) else idle, "time")

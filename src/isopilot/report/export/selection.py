@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from isopilot.chemistry.gases import gas_key
+from isopilot.chemistry.gas_labels import same_gas
 from isopilot.errors import InputError, suggest
 from isopilot.report.stored import Box
 from isopilot.results.campaign import Campaign
@@ -36,8 +36,10 @@ class Selection:
 def _value(axis: str, name: str, values: list[str] | None) -> str:
     if not values:
         raise InputError(f"the campaign names no {axis}; leave --{axis} out")
-    folded = gas_key if axis == "gas" else str.casefold
-    alike = [value for value in values if folded(value) == folded(name)]
+    if axis == "gas":
+        alike = [value for value in values if same_gas(value, name)]
+    else:
+        alike = [value for value in values if value.casefold() == name.casefold()]
     if not alike:
         raise InputError(f'the campaign has no {axis} "{name}"; {suggest(name, values)}')
     return name if name in alike else alike[0]
