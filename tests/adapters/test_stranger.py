@@ -5,12 +5,18 @@ import re
 import subprocess
 import sys
 
+import pytest
+
+from isopilot.testing import AdapterContract
 from tests.conftest import ROOT
+
+PAGE = (ROOT / "docs" / "adapters.md").read_text()
+FILES = dict(re.findall(r"```python\n# (\S+)\n(.*?)```", PAGE, re.DOTALL))
+ON_DAMAGE = 'self.flags |= {"damaged_lines"}'
 
 
 def test_the_adapter_of_the_how_to_is_found_and_keeps_the_contract(tmp_path, cli):
-    page = (ROOT / "docs" / "adapters.md").read_text()
-    for name, code in re.findall(r"```python\n# (\S+)\n(.*?)```", page, re.DOTALL):
+    for name, code in FILES.items():
         (tmp_path / name).write_text(code)
     installed = tmp_path / "walk-1.dist-info"
     installed.mkdir()
@@ -23,3 +29,17 @@ def test_the_adapter_of_the_how_to_is_found_and_keeps_the_contract(tmp_path, cli
     done = subprocess.run(suite, capture_output=True, text=True, **there)
     assert done.returncode == 0, done.stdout
     assert "skipped" not in done.stdout
+
+
+@pytest.mark.parametrize("invention", ["[[1e9]]", "[[0.0]]", "[[3.0]]", "samples[-1:]"])
+def test_a_parser_that_fills_in_for_damaged_lines_breaks_it(tmp_path, monkeypatch, invention):
+    module = {}
+    exec(FILES["walk.py"].replace(ON_DAMAGE, f"samples += {invention}"), module)
+    monkeypatch.setattr("isopilot.campaign.plan.adapter_class", lambda _: module["Walk"])
+
+    class Contract(AdapterContract):
+        def campaign(self, folder):
+            return {"engine": "walk", "sweep": {"level": [3]}}
+
+    with pytest.raises(AssertionError, match="the engine never wrote"):
+        Contract().test_damaged_lines_raise_nothing_and_add_no_sample(tmp_path)

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from isopilot.campaign.plan import Plan
 from isopilot.engine.interface import LOG, Sample, Segment
 from isopilot.engine.output import Output
 from isopilot.supervisor.job.process import EngineProcess
+from isopilot.testing.damage import check_damaged_lines
 
 __all__ = ["AdapterContract"]
 
@@ -27,34 +29,50 @@ _PATIENCE = 300  # seconds
 
 
 class AdapterContract:
-    """Inherit it in a class whose name begins with ``Test``, and write ``campaign``."""
+    """The tests that every adapter must pass.
 
-    #: How many cycles a test may run.
+    Inherit it in a class whose name begins with ``Test``, and write ``campaign``.
+
+    Attributes:
+        cycles: How many cycles a test may run.
+        live: False if the executable only plays a recording back, so that seeds change nothing.
+    """
+
     cycles = 60
-    #: False if the executable only plays a recording back, so that seeds change nothing.
     live = True
 
     def campaign(self, folder: Path) -> dict[str, Any]:
-        """The keys of a campaign file with one cheap point. Its inputs may go into ``folder``."""
+        """Describe the campaign on which the adapter is tested.
+
+        Args:
+            folder: Where the campaign file will lie. The engine's inputs may be written into it.
+
+        Returns:
+            The keys of a campaign file with one cheap point.
+        """
         raise NotImplementedError
 
     def test_physics_is_json_and_holds_no_path(self, tmp_path: Path) -> None:
+        """A point's id does not depend on where its files lie."""
         first, second = (self._plan(tmp_path / name) for name in ("here", "there"))
         json.dumps(first.engine.physics, allow_nan=False)
         assert list(first.grid.ids()) == list(second.grid.ids())
 
     def test_columns_have_names_of_their_own(self, tmp_path: Path) -> None:
+        """The layout has columns, and no two share a name."""
         names = self._plan(tmp_path).layout.names
         assert names
         assert len(set(names)) == len(names)
 
     def test_an_engine_that_never_ran_has_no_checkpoint(self, tmp_path: Path) -> None:
+        """Input files alone are not taken for a restart state."""
         plan = self._plan(tmp_path)
         segment = self._segment(plan, "idle", seed=1)
         plan.adapter.prepare(segment)
         assert plan.adapter.checkpoint(segment, _new(tmp_path / "saved"), running=True) is None
 
     def test_samples_fit_the_layout_however_the_bytes_are_split(self, tmp_path: Path) -> None:
+        """Samples are finite, fill the layout, and do not depend on how lines are batched."""
         plan = self._plan(tmp_path)
         segment = self._segment(plan, "first", seed=1)
         samples = _run(plan, segment)
@@ -62,22 +80,20 @@ class AdapterContract:
         assert np.isfinite(samples).all()
         for name in plan.adapter.parsers(segment):
             lines = _lines(segment, name)
-            whole = _parse(plan, segment, name, lines, len(lines))
+            whole = _parse(plan, segment, name, lines)
             for most in (1, 7, 200):
                 np.testing.assert_array_equal(_parse(plan, segment, name, lines, most), whole)
 
     def test_damaged_lines_raise_nothing_and_add_no_sample(self, tmp_path: Path) -> None:
+        """A damaged line may cost samples, but gives no value that the engine did not write."""
         plan = self._plan(tmp_path)
         segment = self._segment(plan, "first", seed=1)
         _run(plan, segment)
         for name in plan.adapter.parsers(segment):
-            lines, choice = _lines(segment, name), random.Random(1)
-            whole = _parse(plan, segment, name, lines, 200)
-            for place in choice.choices(range(len(lines) * 3 // 4, len(lines)), k=20):
-                lines[place] = choice.choice([b"\0\xff\n", b"*****\n", lines[place][:4] + b"\n"])
-            assert len(_parse(plan, segment, name, lines, 200)) <= len(whole)
+            check_damaged_lines(_lines(segment, name), partial(_parse, plan, segment, name))
 
     def test_the_seed_alone_fixes_the_samples(self, tmp_path: Path) -> None:
+        """The same seed gives the same samples, and another seed gives others."""
         if not self.live:
             pytest.skip("a recording has one seed")
         plan = self._plan(tmp_path)
@@ -88,6 +104,7 @@ class AdapterContract:
         assert not np.array_equal(first, other)
 
     def test_a_chain_goes_on_from_its_checkpoint_with_a_new_stream(self, tmp_path: Path) -> None:
+        """A segment starts from the checkpoint before it, and obeys its own seed."""
         plan = self._plan(tmp_path)
         first = self._segment(plan, "first", seed=1)
         before = _run(plan, first)
@@ -106,6 +123,7 @@ class AdapterContract:
             assert not np.array_equal(one, two), "the new seed was ignored"
 
     def test_a_campaign_survives_a_kill(self, tmp_path: Path) -> None:
+        """A campaign whose supervisor is killed keeps its cycles, and resumes with new seeds."""
         if not self.live:
             pytest.skip("a recording has a fixed length")
         endless = {"production_cycles": 10**8, "max_cycles": 10**9, "check_every": self.cycles}
@@ -170,12 +188,15 @@ def _lines(segment: Segment, name: str) -> list[bytes]:
     return [line + b"\n" for line in lines]
 
 
-def _parse(plan: Plan, segment: Segment, name: str, lines: list[bytes], most: int) -> list[Sample]:
+def _parse(
+    plan: Plan, segment: Segment, name: str, lines: list[bytes], most: int | None = None
+) -> list[Sample]:
+    """A fresh parser's samples, from lines fed at once or in random batches of up to ``most``."""
     parser, choice = plan.adapter.parsers(segment)[name], random.Random(most)
     samples: list[Sample] = []
     start = 0
     while start < len(lines) and not (parser.failure or parser.finished):
-        end = start + (most if most == len(lines) else choice.randint(1, most))
+        end = start + choice.randint(1, most) if most else len(lines)
         samples += parser.feed(b"".join(lines[start:end]))
         start = end
     return samples
