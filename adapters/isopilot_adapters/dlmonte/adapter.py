@@ -27,13 +27,12 @@ from isopilot import (
     Segment,
     TaskInterface,
 )
+from isopilot.formats.dlmonte import config_text, text_of, whole_revcon
 from isopilot_adapters.dlmonte import output, recordings, system, tmmc
-from isopilot_adapters.dlmonte.config import config_text, whole_revcon
-from isopilot_adapters.dlmonte.control import RESERVED
 from isopilot_adapters.dlmonte.frames import PtfileFrames, YamlFrames
 from isopilot_adapters.dlmonte.inputs import FILES, Inputs
+from isopilot_adapters.dlmonte.launch import RESERVED, for_segment
 from isopilot_adapters.dlmonte.quantities import Selection, select, select_for_system
-from isopilot_adapters.dlmonte.words import text_of
 from isopilot_adapters.external import (
     ExternalOptions,
     Template,
@@ -46,6 +45,10 @@ from isopilot_adapters.points import system_of, template_parameters
 _NAMES = ("DLMONTE-SRL.X", "DLMONTE-PRL.X", "dlmonte")
 _OUTPUTS = ("*.[0-9][0-9][0-9]", "*.[0-9][0-9][0-9]_*", "*.X", "TMATRX", "LICENSE", "stderr")
 _CITATION = "A. V. Brukhno et al., Mol. Simul. (2019), doi:10.1080/08927022.2019.1569760"
+_GIBBS_WARNING = (
+    "Gibbs runs of DL_MONTE 2.07 missed NIST's Lennard-Jones densities; "
+    "check this build on a known fluid"
+)
 
 
 class DLMonteOptions(ExternalOptions):
@@ -66,8 +69,10 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         if self._template:
             template, inputs = self._template
             physics |= {"template": _digest(inputs), "files": template.digest(without=FILES)}
-            warnings = _warnings(inputs)
-            goal = tmmc.Window.of(inputs.control) and self.options.tolerance
+            if inputs.field.boxes > 1:
+                warnings.append(_GIBBS_WARNING)
+            if tmmc.WindowSettings.of(inputs.control):
+                goal = self.options.tolerance
         command_line(self.options, self.config_dir)
         sampling = f"A sample was taken after each cycle of {self.options.moves_per_cycle:,} moves."
         version = _version(self._executable)
@@ -81,7 +86,7 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         control, config = inputs.control, config_text(inputs.boxes)
         if self._template:
             self._template[0].copy(folder)
-        window = tmmc.Window.of(control)
+        window = tmmc.WindowSettings.of(control)
         # Another point's molecules may lie outside this window, and its counts are not ours.
         if segment.previous and (segment.start == "continue" or not window):
             config = (segment.previous / "CONFIG").read_text()
@@ -89,7 +94,7 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         files = self._selection(segment.point).by_file()
         ptfile = any(name.startswith("PTFILE") for name in files)
         moves = self.options.moves_per_cycle
-        control = control.for_segment(segment.seed, segment.cycles, moves, ptfile=ptfile)
+        control = for_segment(control, segment.seed, segment.cycles, moves, ptfile=ptfile)
         texts = (control.text(), text_of(list(inputs.field.lines)), config)
         for name, text in zip(FILES, texts, strict=True):
             (folder / name).write_text(text, encoding="utf-8")
@@ -139,7 +144,7 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         if not any((folder / name).is_file() for name in FILES):
             return None
         control = Inputs.read(folder).control
-        if len(control.exchanged) != 1 or tmmc.Window.of(control):
+        if len(control.exchanged) != 1 or tmmc.WindowSettings.of(control):
             return {"sweep": {"temperature": [control.temperature]}}
         ln_z = float(f"{control.ln_z(control.exchanged[0]):.12g}")
         return {"sweep": {"temperature": [control.temperature], "ln_z": [ln_z]}}
@@ -152,7 +157,8 @@ class DLMonte(TaskInterface[DLMonteOptions]):
 
     @cached_property
     def _template(self) -> tuple[Template, Inputs] | None:
-        if not (folder := template_folder(self.options, self.config_dir)):
+        folder = template_folder(self.options, self.config_dir)
+        if not folder:
             return None
         Template.open(folder, needs=FILES, inputs=())
         inputs = Inputs.read(folder)
@@ -176,7 +182,7 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         return chosen
 
     def _progress(self, segment: Segment, inputs: Inputs) -> tmmc.Progress | None:
-        window = tmmc.Window.of(inputs.control)
+        window = tmmc.WindowSettings.of(inputs.control)
         return tmmc.Progress(segment.folder, window, self.options.tolerance) if window else None
 
 
@@ -196,16 +202,6 @@ def _digest(inputs: Inputs) -> str:
     control = inputs.control.without(*RESERVED).text().partition("\n")[2]
     text = control + text_of(list(inputs.field.lines[1:])) + config_text(inputs.boxes)
     return hashlib.sha256(text.encode()).hexdigest()
-
-
-def _warnings(inputs: Inputs) -> list[str]:
-    warnings = []
-    if inputs.field.boxes > 1:
-        warnings.append(
-            "Gibbs runs of DL_MONTE 2.07 missed NIST's Lennard-Jones densities; "
-            "check this build on a known fluid"
-        )
-    return warnings
 
 
 def _version(executable: Path) -> str:

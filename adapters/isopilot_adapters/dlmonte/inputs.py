@@ -9,11 +9,18 @@ from pathlib import Path
 
 from isopilot import InputError, Value, read_text, suggest
 from isopilot.chemistry import parse_quantity
-from isopilot_adapters.dlmonte.config import Box, parse_config
-from isopilot_adapters.dlmonte.control import KATM, RESERVED, Control, unit_fugacity
-from isopilot_adapters.dlmonte.field import Field
-from isopilot_adapters.dlmonte.tmmc import Window
-from isopilot_adapters.dlmonte.words import Line, text_of
+from isopilot.formats.dlmonte import (
+    KATM,
+    Box,
+    Control,
+    Field,
+    Line,
+    parse_config,
+    text_of,
+    unit_fugacity,
+)
+from isopilot_adapters.dlmonte.launch import RESERVED
+from isopilot_adapters.dlmonte.tmmc import WindowSettings
 
 FILES = ("CONTROL", "FIELD", "CONFIG")
 _RESERVOIR = ("activity", "ln_z", "chemical_potential")
@@ -40,7 +47,7 @@ class Inputs:
     def check(self) -> None:
         """Refuse what DL_MONTE would run wrongly, or with no more than a warning."""
         _ = self.control.temperature
-        Window.of(self.control)
+        WindowSettings.of(self.control)
         width = min(box.width for box in self.boxes)
         if 2 * self.field.cutoff > width * (1 + 1e-9):
             raise InputError(

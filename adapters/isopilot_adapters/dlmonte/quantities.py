@@ -9,11 +9,9 @@ from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
 from isopilot import Adsorbate, Adsorption, Column, InputError, Layout, suggest
-from isopilot_adapters.dlmonte.control import unit_fugacity
-from isopilot_adapters.dlmonte.field import Field, atom_index
+from isopilot.formats.dlmonte import Field, Line, atom_index, unit_fugacity
 from isopilot_adapters.dlmonte.inputs import Inputs
 from isopilot_adapters.dlmonte.system import check, species_of
-from isopilot_adapters.dlmonte.words import Line
 
 if TYPE_CHECKING:
     from isopilot.chemistry import System

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from isopilot import InputError
-from isopilot_adapters.dlmonte.control import NEVER, unit_fugacity
+from isopilot.formats.dlmonte import unit_fugacity
 from isopilot_adapters.dlmonte.inputs import Inputs
+from isopilot_adapters.dlmonte.launch import NEVER
 from isopilot_adapters.orientations import Positions, for_euler_angles
 
 if TYPE_CHECKING:

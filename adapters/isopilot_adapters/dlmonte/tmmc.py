@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-import re
 import shutil
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,8 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from isopilot import InputError
-from isopilot_adapters.dlmonte.control import Control
+from isopilot import InputError, thermo
+from isopilot.formats import dlmonte
+from isopilot.formats.dlmonte import Control
 
 _MATRIX, _BIAS, _HISTORY = "TMATRX", "FEDDAT.000", "history.json"
 _GROWTH = 1.1  # of the moves, from one check to the next
@@ -21,7 +21,7 @@ _FEWEST_BLOCKS = 4
 
 
 @dataclass(frozen=True)
-class Window:
+class WindowSettings:
     """What the ``fed`` lines of CONTROL ask for."""
 
     block: int  # moves from one FEDDAT to the next
@@ -29,7 +29,7 @@ class Window:
     states: int  # whose ln Π can be trusted, which those at an edge cannot
 
     @classmethod
-    def of(cls, control: Control) -> Window | None:
+    def of(cls, control: Control) -> WindowSettings | None:
         if not (use := control.find("use", "fed")):
             return None
         method, order = control.find("fed", "method", "tm"), control.find("fed", "order", "nmols")
@@ -41,9 +41,12 @@ class Window:
         bins, low, high = order.count(3), order.number(4), order.number(5)
         if high - low != bins or low % 1 != 0.5 or bins < 5:
             raise order.error("each N needs a bin, and there must be 5; for 0 to 30: 31 -0.5 30.5")
-        if not (block := method.count(4 if method.starts("fed", "", "", "tri") else 3)):
+        tridiagonal = method.starts("fed", "method", "tm", "tri")
+        block = method.count(4 if tridiagonal else 3)
+        if not block:
             raise method.error("the interval of output must be above zero")
-        return cls(block, bins, bins - 1 - (low > 0))
+        miscounted = 2 if low > 0 else 1  # the top bin, and the bottom one unless it is N = 0
+        return cls(block, bins, bins - miscounted)
 
 
 class Progress:
@@ -54,7 +57,7 @@ class Progress:
     than the tolerance from the newest.
     """
 
-    def __init__(self, folder: Path, window: Window, tolerance: float) -> None:
+    def __init__(self, folder: Path, window: WindowSettings, tolerance: float) -> None:
         self._folder, self._window, self._tolerance = folder, window, tolerance
         path = folder / _HISTORY
         stored = json.loads(path.read_text() if path.exists() else "{}")
@@ -81,7 +84,7 @@ class Progress:
         """Keep the matrix, which is rewritten in place, if it is whole; and the bias with it."""
         with suppress(OSError):
             shutil.copyfile(self._folder / f"{_MATRIX}.000", into / _MATRIX)
-        if moves := _moves_in_whole_matrix(into / _MATRIX):
+        if moves := dlmonte.moves_in_matrix(into / _MATRIX):
             blocks = moves // self._window.block
             # The bias is written after the matrix, and only guides the first moves of a resume.
             biases = map(self._bias, (blocks, blocks - 1))
@@ -101,29 +104,26 @@ class Progress:
         return self._folder / f"{_BIAS}_{block:03}"
 
     def _is_whole(self, bias: Path) -> bool:
-        with suppress(OSError):
-            return len(re.findall(rb"(?m)^ +-?\d.*\n", bias.read_bytes())) == self._window.bins
-        return False
+        return dlmonte.states_in_bias(bias) == self._window.bins
 
     def _ln_pi(self, path: Path) -> list[float]:
         """Empty until every state has been reached."""
-        from isopilot.phases import read_window
+        from isopilot.phases import read_window  # slow to import, and only TMMC needs it
 
         with suppress(InputError):
-            if len(ln_pi := read_window(path).ln_pi) == self._window.states:
+            ln_pi = read_window(path).ln_pi
+            if len(ln_pi) == self._window.states:
                 return [float(value) for value in ln_pi]
         return []
 
     def _change(self, moves: int) -> float:
-        from isopilot.thermo import largest_change
-
         first_half = sum(2 * at <= moves for at, _ in self._checks)
         if moves < _FEWEST_BLOCKS * self._window.block or not first_half:
             return math.inf
         *before, now = (ln_pi for _, ln_pi in self._checks[first_half - 1 :])
         if not (now and all(before)) or np.abs(np.diff(now) - np.diff(before[0])).min() < 1e-9:
             return math.inf
-        return max(largest_change(each, now) for each in before)
+        return max(thermo.largest_change(each, now) for each in before)
 
 
 def resume(control: Control, previous: Path, folder: Path) -> Control:
@@ -135,13 +135,3 @@ def resume(control: Control, previous: Path, folder: Path) -> Control:
         shutil.copyfile(previous / name, folder / name)
     words = [word for word in method.words if not word.lower().startswith("res")]
     return control.replacing(method, *words, "resume").replacing(order, *order.words[:6], -1)
-
-
-def _moves_in_whole_matrix(path: Path) -> int:
-    text = path.read_text(errors="replace") if path.exists() else ""
-    found = re.match(r"#.* after +(\d+) MC.*\n#.* for +(\d+) FED states - (\w+).*\n", text)
-    if not found or not text.endswith("\n"):
-        return 0
-    states = int(found[2])
-    numbers = states * (states if found[3] == "FULL" else 4)
-    return int(found[1]) if len(text[found.end() :].split()) == numbers else 0

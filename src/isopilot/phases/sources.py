@@ -12,7 +12,7 @@ from isopilot.errors import InputError
 from isopilot.files.numbered import by_number
 from isopilot.files.tables import read_table
 from isopilot.files.text import Source
-from isopilot.formats import feddat
+from isopilot.formats.dlmonte import feddat
 from isopilot.formats.ln_pi import Window, table_window
 from isopilot.formats.raspa3_tmmc import is_statistics, statistics_window
 from isopilot.phases.series import is_campaign

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from isopilot import LOG, Checkpoint, InputError, Point
+from isopilot.formats.dlmonte import whole_revcon
 from isopilot_adapters.dlmonte import DLMonte
-from isopilot_adapters.dlmonte.config import whole_revcon
-from isopilot_adapters.dlmonte.control import seeds
 from isopilot_adapters.dlmonte.inputs import FILES, Inputs
+from isopilot_adapters.dlmonte.launch import seeds
 from tests.adapters.physics.driving import adapter_of, collect, prepare
 
 

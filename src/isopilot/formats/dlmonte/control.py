@@ -1,21 +1,15 @@
-"""CONTROL: its directives as values, and the changes that a segment needs."""
+"""CONTROL: DL_MONTE's directives, as values that can be changed and written back."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
 
-from isopilot import InputError
-from isopilot.chemistry import BOLTZMANN
-from isopilot_adapters.dlmonte.words import Line, lines_of, text_of
+from isopilot.errors import InputError
+from isopilot.formats.dlmonte.lines import Line, lines_of, text_of
+from isopilot.units.constants import ATMOSPHERE, BOLTZMANN
 
-KATM = 1.01325e8  # Pa
-#: The step counter overflows at 2³¹, and ten digits run into the number before them in REVCON.
-MOST_MOVES = 999_999_999
-NEVER = 2_000_000_000  # as an interval
-#: The first letters of the directives that isopilot sets.
-RESERVED = ("steps", "seeds", "ranseed", "yamldata", "print", "stat", "revconf")
-_CYCLES_A_CHECKPOINT = 50
+KATM = 1000 * ATMOSPHERE  # Pa
 
 
 @dataclass(frozen=True)
@@ -112,29 +106,10 @@ class Control:
             )
         return unit_fugacity(self.temperature) / KATM if self.find("use", "gaspressure") else 1.0
 
-    def for_segment(self, seed: int, cycles: int, moves: int, *, ptfile: bool) -> Control:
-        """With the length, the seeds and the intervals of one launch."""
-        archive = () if self.find("sample", "coord") else (f"sample coords {NEVER}",)
-        return self.without(*RESERVED).plus(
-            f"seeds {' '.join(map(str, seeds(seed)))}",
-            f"steps {min(cycles, MOST_MOVES // moves) * moves}",
-            f"yamldata {moves}",
-            f"stats {moves if ptfile else NEVER}",
-            f"print {NEVER}",
-            *archive,  # before revconfreq, whose default it sets
-            "revconformat dlmonte",
-            f"revconfreq {min(cycles, _CYCLES_A_CHECKPOINT) * moves}",
-        )
-
 
 def unit_fugacity(temperature: float) -> float:
     """The fugacity in Pa at an activity of 1 Å⁻³."""
     return BOLTZMANN * temperature * 1e30
-
-
-def seeds(seed: int) -> tuple[int, int, int, int]:
-    """Three from 2 to 178 and one from 1 to 168, since DL_MONTE refuses others."""
-    return seed % 177 + 2, seed // 177 % 177 + 2, seed // 177**2 % 177 + 2, seed // 177**3 % 168 + 1
 
 
 def _index(lines: list[Line], keyword: str, first: int, file: str) -> int:

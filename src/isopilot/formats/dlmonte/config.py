@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from isopilot import InputError
-from isopilot_adapters.dlmonte.words import Line, lines_of, text_of
+from isopilot.arrays import Floats
+from isopilot.errors import InputError
+from isopilot.formats.dlmonte.lines import Line, lines_of, text_of
 
 
 @dataclass(frozen=True, eq=False)
 class Box:
     heading: Line
-    cell: NDArray[np.float64]
+    cell: Floats
     counts: Line  # NUMMOL, the molecules present, and the most of each species
     molecules: tuple[tuple[Line, tuple[Line, ...]], ...]  # each with the lines that name its atoms
     lines: tuple[Line, ...]
@@ -30,17 +31,17 @@ class Box:
         return self.volume / float(np.linalg.norm(faces, axis=1).max())
 
 
-def parse_config(text: str, file: str, count: int) -> tuple[Box, ...]:
+def parse_config(text: str, file: str, count: int | None = None) -> tuple[Box, ...]:
     lines = lines_of(text, file)
     firsts = [i for i, line in enumerate(lines) if line.starts("nummol") and i >= 4]
     firsts = [i - 4 for i in firsts if not lines[i - 1].starts("nummol")]
-    if len(firsts) != count:
+    if count is not None and len(firsts) != count:
         raise InputError(
             f"it holds {len(firsts)} boxes, but FIELD has NCONFIGS {count}; each is a title, "
             "two integers, three cell vectors, then NUMMOL",
             file=file,
         )
-    return tuple(_box(lines[a:b]) for a, b in zip(firsts, [*firsts[1:], len(lines)], strict=True))
+    return tuple(_box(lines[start:end]) for start, end in pairwise([*firsts, len(lines)]))
 
 
 def config_text(boxes: tuple[Box, ...]) -> str:
@@ -62,27 +63,31 @@ def whole_revcon(text: str, like: tuple[Box, ...]) -> tuple[tuple[Box, ...], int
     return (boxes, moves.pop()) if atoms and len(moves) == 1 and text.endswith("\n") else None
 
 
+def _vector(line: Line) -> list[float]:
+    return [line.number(axis) for axis in range(3)]
+
+
 def _box(lines: list[Line]) -> Box:
-    cell = np.array([[row.number(axis) for axis in range(3)] for row in lines[1:4]])
+    cell = np.array([_vector(row) for row in lines[1:4]])
     # REVCON wraps this line after ten species, and DL_MONTE cannot read that back.
     rows = [line for line in lines[4:] if line.starts("nummol")]
     numbers = [word for row in rows for word in row.words[1:]]
     counts = Line(("NUMMOL", *numbers), rows[0].file, rows[0].place)
     molecules, body = [], []
-    rest = lines[4 + len(rows) :]
-    starts = [i for i, line in enumerate(rest) if line.starts("molecu")]
+    below = lines[4 + len(rows) :]
+    starts = [i for i, line in enumerate(below) if line.starts("molecu")]
     if len(starts) < counts.count(1):
         raise counts.error(
             f"NUMMOL promises {counts.count(1)} molecules, but {len(starts)} follow; "
             "the file may be cut off"
         )
     for start in starts[: counts.count(1)]:
-        head = rest[start]
-        atoms = rest[start + 1 : start + 1 + 2 * head.count(2)]
+        head = below[start]
+        atoms = below[start + 1 : start + 1 + 2 * head.count(2)]
         if len(atoms) < 2 * head.count(2):
             raise head.error(f'"{head}" lacks some of its atoms; the file may be cut off')
         for position in atoms[1::2]:
-            position.number(0), position.number(1), position.number(2)
+            _vector(position)  # refuses a damaged one
         molecules.append((head, tuple(atoms[::2])))
         body += [head, *atoms]
     box = Box(lines[0], cell, counts, tuple(molecules), (*lines[:4], counts, *body))

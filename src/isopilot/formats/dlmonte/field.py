@@ -1,11 +1,14 @@
-"""FIELD: what isopilot needs of it, which is the species, their masses and the unit of energy."""
+"""FIELD: what isopilot needs of it, which is the species, their masses, the tail and the units."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import takewhile
 
-from isopilot import InputError, suggest
-from isopilot_adapters.dlmonte.words import Line, lines_of
+from isopilot.errors import InputError, suggest
+from isopilot.formats.dlmonte.lines import Line, lines_of
 
 _KELVIN = 0.831451115  # in DL_MONTE's internal unit, as OUTPUT gives it; likewise the others
 _UNITS = {
@@ -19,10 +22,11 @@ _UNITS = {
 
 
 @dataclass(frozen=True)
-class Molecule:
+class MoleculeType:
     name: str
     mass: float  # g/mol; 0 for a bare collection of atoms
     inert: bool  # it has no energy of its own
+    sites: tuple[Line, ...]
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class Field:
     kelvin: float  # in one unit of energy
     boxes: int
     atoms: tuple[Line, ...]  # name, kind, mass and charge
-    molecules: tuple[Molecule, ...]
+    molecules: tuple[MoleculeType, ...]
 
     @classmethod
     def parse(cls, text: str, file: str) -> Field:
@@ -64,6 +68,29 @@ class Field:
             raise named.error(f'FIELD has no molecule "{named.words[0]}"; {suggest(name, names)}')
         return names.index(name)
 
+    def missing_tail(self) -> float | None:
+        """The U V / N², in K Å³, that the truncated potentials of one species leave out.
+
+        It is ``None`` unless FIELD ends with its VDW pairs, and each of them is a plain ``lj``.
+        """
+        heads = [index for index, line in enumerate(self.lines) if index and line.starts("vdw")]
+        if len(self.molecules) != 1 or not (heads and self.cutoff):
+            return None
+        if not self.lines[heads[0] - 1].starts("finish"):
+            return None
+        sites = Counter(atom_index(self.atoms, site) for site in self.molecules[0].sites)
+        total = 0.0
+        for pair in takewhile(lambda line: not line.starts("close"), self.lines[heads[0] + 1 :]):
+            if len(pair.words) != 7 or pair.words[4].lower() != "lj":
+                return None
+            first = atom_index(self.atoms, pair)
+            second = atom_index(self.atoms, replace(pair, words=pair.words[2:]))
+            count = sites[first] * sites[second] * (1 if first == second else 2)
+            epsilon, sigma = pair.number(5), pair.number(6)
+            ratio = sigma / self.cutoff
+            total += count * epsilon * sigma**3 * (ratio**9 / 3 - ratio**3)
+        return 8 * math.pi / 3 * self.kelvin * total if total < 0 else None
+
 
 def atom_index(atoms: tuple[Line, ...], named: Line) -> int:
     """Of the type in a line that begins with a name and a kind, such as ``Ar core`` or ``Ar c``."""
@@ -86,7 +113,7 @@ def _index(lines: list[Line], stem: str, file: str) -> int:
     )
 
 
-def _molecules(lines: list[Line], atoms: tuple[Line, ...]) -> tuple[Molecule, ...]:
+def _molecules(lines: list[Line], atoms: tuple[Line, ...]) -> tuple[MoleculeType, ...]:
     heads = [i for i, line in enumerate(lines) if line.starts("atoms") or line.starts("maxatom")]
     if len(heads) != lines[0].count(-1):
         raise lines[0].error(
@@ -99,5 +126,5 @@ def _molecules(lines: list[Line], atoms: tuple[Line, ...]) -> tuple[Molecule, ..
         sites = lines[head + 1 : head + 1 + count]
         mass = sum(atoms[atom_index(atoms, site)].number(2) for site in sites)
         inert = count == 1 or any(line.starts("exclu") for line in lines[head:end])
-        molecules.append(Molecule(lines[head - 1].words[0], mass, inert))
+        molecules.append(MoleculeType(lines[head - 1].words[0], mass, inert, tuple(sites)))
     return tuple(molecules)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from isopilot import InputError
+from isopilot.errors import InputError
 
 
 @dataclass(frozen=True)

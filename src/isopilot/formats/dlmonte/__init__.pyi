@@ -1,0 +1,13 @@
+from .config import Box as Box
+from .config import config_text as config_text
+from .config import parse_config as parse_config
+from .config import whole_revcon as whole_revcon
+from .control import KATM as KATM
+from .control import Control as Control
+from .control import unit_fugacity as unit_fugacity
+from .feddat import moves_in_matrix as moves_in_matrix
+from .feddat import states_in_bias as states_in_bias
+from .field import Field as Field
+from .field import atom_index as atom_index
+from .lines import Line as Line
+from .lines import text_of as text_of
