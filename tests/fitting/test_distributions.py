@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from isopilot import InputError
-from isopilot.fitting.configurations import Frame, angular, radial, read_frames
+from isopilot.fitting.configurations import angular, radial
+from isopilot.formats.xyz import Frame, read_frames
 
 SKEWED = np.array([[20.0, 0, 0], [6, 20, 0], [-4, 3, 20]])
 

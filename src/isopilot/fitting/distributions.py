@@ -12,10 +12,11 @@ import numpy as np
 from isopilot.arrays import Floats
 from isopilot.errors import InputError
 from isopilot.files.tables import Table, read_table
-from isopilot.fitting.configurations import Counts, Frame, angular, radial, read_frames
+from isopilot.fitting.configurations import Counts, angular, radial
 from isopilot.fitting.settings import ReferenceSettings
 from isopilot.fitting.targets import Estimate, FitTarget, Simulated, TrialError
 from isopilot.fitting.template import State
+from isopilot.formats.xyz import Frame, read_frames
 
 CONFIGURATIONS = "configuration.xyz"  # in a point's checkpoint
 _BLOCKS = 8
