@@ -40,7 +40,7 @@ class Plan:
         files = self._framework_files()
         self._refuse_too_many(len(files))
         with source.blame("engine"):
-            self.adapter = self._adapter()
+            self.adapter = self.new_adapter()
             self.engine = self.adapter.find()
         for warning in self.engine.warnings:
             self._warn(warning, "engine")
@@ -115,7 +115,7 @@ class Plan:
     def _warn(self, message: str, *key: str | int) -> None:
         self._warnings[self.source.placed(f"warning: {message}", key)] = None
 
-    def _adapter(self) -> Adapter:
+    def new_adapter(self) -> Adapter:
         kind = adapter_class(self.settings.engine_name)
         options = {key: value for key, value in self.settings.engine.items() if key != "name"}
         return kind(validate(kind.options_model, options, ("engine",)), self.source.folder)

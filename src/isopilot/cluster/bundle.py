@@ -1,5 +1,6 @@
 """The files through which the controller and its workers speak. Each has one writer.
 
+allocations/*.plan          the controller's: a frozen plan, which bundles share
 allocations/NAME.log        the scheduler's: the output of the job
 allocations/NAME/           the controller's
     bundle.json             the terms; while it is there, the bundle is open
@@ -140,6 +141,10 @@ class Bundle:
     @property
     def log(self) -> Path:
         return self.path.with_suffix(".log")
+
+    @property
+    def frozen_plan(self) -> Path:
+        return self.path.parent / self.terms.plan
 
     @property
     def is_open(self) -> bool:

@@ -11,6 +11,7 @@ from shutil import rmtree
 
 from isopilot.cluster.bundle import Bundle, names_in
 from isopilot.cluster.copies import copy_point, move_point, progress, read_record, supersedes
+from isopilot.cluster.release import is_of_this_release
 from isopilot.errors import StoreError
 from isopilot.store.index import Index
 from isopilot.store.point_folder import PointFolder
@@ -81,6 +82,10 @@ class Collector:
                 summaries[folder.name] = Summary("failed", str(error))
                 worse.append(folder)
                 continue
+            if new and new.summary.status == "failed" and not is_of_this_release(bundle):
+                # The upgrade may have caused it, by replacing files under the running worker.
+                new.summary = replace(new.summary, status="pending", reason="interrupted", log="")
+                PointFolder(folder).write(new)
             if new and supersedes(new, stored):
                 better.append(folder)
                 self.gained += new.summary.finished or new.rows > max(progress(stored)[0], 0)

@@ -17,6 +17,7 @@ from isopilot.cluster.cancelling import withdraw
 from isopilot.cluster.collection import AT_ONCE, Collector
 from isopilot.cluster.frozen_plan import discard_unused, read_orders
 from isopilot.cluster.packing import Packer
+from isopilot.cluster.release import is_of_this_release, this_release
 from isopilot.cluster.scheduler import Absent, Outage, Scheduler, SubmissionRefused
 from isopilot.cluster.submission import Submitter
 from isopilot.errors import InputError, IsopilotError
@@ -72,6 +73,7 @@ class Controller:
 
     def run(self, stop_signal: StopSignal, watcher: Watcher, *, detach: bool = False) -> bool:
         """True if the campaign is over. However it ends, allocations go on unless cancelled."""
+        this_release()  # noted now, while the files are those that this process has imported
         self._inherit()
         try:
             while not stop_signal.interrupted:
@@ -176,9 +178,10 @@ class Controller:
             if bundle.name in listed:
                 _note(bundle, listed[bundle.name])
             elif started or time.time() - bundle.terms.created > self._pace.late_job:
+                ours = is_of_this_release(bundle)  # else its idleness says nothing of the next
                 if self._close(bundle):
                     self._fruitless = 0
-                elif started:
+                elif started and ours:
                     idle.append(bundle)
         if idle:
             self._complain(idle)

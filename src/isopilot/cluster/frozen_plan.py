@@ -1,7 +1,9 @@
 """What a worker is sent: its orders, and the plan as it stood when they were given.
 
 A frozen plan holds the structures themselves. So a CIF that is edited later changes nothing, and
-a hundred nodes do not each read ten thousand of them.
+a hundred nodes do not each read ten thousand of them. It is a pickle, which only the code that
+wrote it can be trusted to read, so its first line names that code. Orders are JSON, which every
+later release reads.
 """
 
 from __future__ import annotations
@@ -9,23 +11,27 @@ from __future__ import annotations
 import copy
 import pickle
 import secrets
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from pydantic import TypeAdapter
 
-from isopilot import __version__
 from isopilot.campaign.plan import Plan
 from isopilot.cluster.bundle import Bundle, open_bundles
-from isopilot.engine.interface import Adapter
+from isopilot.cluster.release import is_of_this_release, this_release
 from isopilot.errors import StoreError
 from isopilot.files.atomic import replacing
+from isopilot.files.yaml_source import Source
 from isopilot.results.campaign import ALLOCATIONS
+from isopilot.store.campaign_folder import Manifest, Store
 from isopilot.store.grid import digest
 from isopilot.supervisor.scheduling.order import Order
 
 _ORDERS = TypeAdapter(list[Order])
+_CURE = "run the campaign again, which submits it as it is now"
 
 
 def write_orders(bundle: Bundle, orders: Sequence[Order]) -> None:
@@ -41,28 +47,48 @@ def freeze(plan: Plan, root: Path) -> str:
     """Store the plan beside the bundles, and give the name of its file."""
     path = root / ALLOCATIONS / f"{secrets.token_hex(6)}.plan"
     path.parent.mkdir(exist_ok=True)
-    adapter, frozen = plan.adapter, copy.copy(plan)
+    frozen = copy.copy(plan)
     del frozen.adapter  # the engine is looked for again on the node
     with replacing(path) as file:
-        file.write(f"{__version__}\n".encode())
-        pickle.dump((frozen, partial(type(adapter), adapter.options, adapter.config_dir)), file)
+        file.write(this_release())
+        pickle.dump(frozen, file)
     return path.name
 
 
 def thaw(bundle: Bundle) -> Plan:
     """The bundle's plan with this node's engine, unless that would run other physics."""
-    cure = "run the campaign again, which submits it as it is now"
-    with (bundle.path.parent / bundle.terms.plan).open("rb") as file:
-        if (release := file.readline().decode().strip()) != __version__:
-            raise StoreError(f"isopilot {release} submitted this, not {__version__}; {cure}")
-        frozen: tuple[Plan, Callable[[], Adapter]] = pickle.load(file)
-    plan, new_adapter = frozen
+    if (plan := _unpickled(bundle)) is None:
+        return _planned_anew(bundle)
     with plan.source.blame("engine"):
-        plan.adapter = new_adapter()
+        plan.adapter = plan.new_adapter()
         engine = plan.adapter.find()
     if digest([engine.physics, engine.goal]) != digest([plan.engine.physics, plan.engine.goal]):
-        raise StoreError(f"the engine's input files have changed since the submission; {cure}")
+        raise StoreError(f"the engine's input files have changed since the submission; {_CURE}")
     plan.engine = engine
+    return plan
+
+
+def stored_plan(manifest: Manifest) -> Plan:
+    """The plan of the settings that a campaign stores, whatever has become of its file since."""
+    return Plan(Source(Path(manifest.file), manifest.written))
+
+
+def _unpickled(bundle: Bundle) -> Plan | None:
+    if is_of_this_release(bundle):
+        # After an upgrade of numpy or pydantic, a pickle may raise anything.
+        with suppress(Exception), bundle.frozen_plan.open("rb") as file:
+            file.readline()
+            return cast(Plan, pickle.load(file))
+    return None
+
+
+def _planned_anew(bundle: Bundle) -> Plan:
+    """The stored settings' plan, if it has the very points and targets that were submitted."""
+    manifest = Store(bundle.root).manifest()
+    plan = stored_plan(manifest)
+    plan.grid = replace(plan.grid, only=manifest.grid.only)  # a fit's trial runs some points only
+    if (plan.grid.digest(), plan.goal) != (bundle.terms.grid, bundle.terms.goal):
+        raise StoreError(f"isopilot and the campaign have changed since the submission; {_CURE}")
     return plan
 
 

@@ -94,11 +94,9 @@ def _is_cancelled(store: Store) -> bool:
 
 def _run(store: Store, channel: Channel, retry_failed: bool) -> State:
     from isopilot import api
-    from isopilot.campaign.plan import Plan
-    from isopilot.files.yaml_source import Source
+    from isopilot.cluster.frozen_plan import stored_plan
 
-    manifest = store.manifest()  # what was submitted, whatever has become of the file since
-    plan = Plan(Source(Path(manifest.file), manifest.written))
+    plan = stored_plan(store.manifest())
     if _is_cancelled(store):  # a large plan takes a while
         return "cancelled"
     if plan.settings.executor.name == "local":
