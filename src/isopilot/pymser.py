@@ -47,12 +47,22 @@ _KEYS = ("MSE", "t0", "equilibrated", "ac_time", "uncorr_samples")
 
 
 def exp_decay(t: ArrayLike, tau: float) -> Floats:
-    """exp(−t/τ)."""
+    """Return exp(−t/τ) at the times ``t``, for a decay time ``tau`` in the same unit."""
     return np.exp(-np.asarray(t, dtype=np.float64) / tau)
 
 
 def check_consistency(data: ArrayLike) -> tuple[bool, bool, Floats]:
-    """Whether the data are all finite, whether they are all zero, and the data as an array."""
+    """Check that data are one series of numbers.
+
+    Args:
+        data: One number for each cycle.
+
+    Returns:
+        Whether all are finite, whether all are zero, and the data as an array.
+
+    Raises:
+        InputError: The data are not numbers, or not one-dimensional.
+    """
     try:
         array = np.array(data, dtype=np.float64).squeeze()
     except (ValueError, TypeError) as error:
@@ -63,12 +73,29 @@ def check_consistency(data: ArrayLike) -> tuple[bool, bool, Floats]:
 
 
 def batch_average_data(data: ArrayLike, batch_size: int = 1) -> Floats:
-    """The means of whole batches."""
+    """Average a series in batches.
+
+    Args:
+        data: One number for each cycle.
+        batch_size: The number of samples in each batch. A last, partial batch is dropped.
+
+    Returns:
+        The mean of each batch.
+    """
     return block_averages(data, int(batch_size)) if batch_size > 1 else np.asarray(data)
 
 
 def calculate_MSEm(data: ArrayLike, batch_size: int = 1) -> Floats:
-    """The marginal standard error for a cut before each batch but the last two."""
+    """Compute the MSER curve of a series.
+
+    Args:
+        data: One number for each cycle.
+        batch_size: The number of samples in each batch.
+
+    Returns:
+        The marginal standard error for a cut before each batch but the last two, in the square of
+        the data's unit.
+    """
     batches = np.asarray(batch_average_data(data, batch_size), dtype=np.float64)
     if len(batches) < 2:
         raise InputError(f"there are {len(batches)} batches of {batch_size}; MSER needs at least 3")
@@ -79,13 +106,29 @@ def calculate_MSEm(data: ArrayLike, batch_size: int = 1) -> Floats:
 
 
 def MSERm_index(MSEm: ArrayLike, batch_size: int = 1) -> np.intp:
-    """The sample at which the curve is lowest, leaving out values under 1e-9."""
+    """Find the lowest point of an MSER curve, leaving out values under 1e-9.
+
+    Args:
+        MSEm: The curve that ``calculate_MSEm`` gives.
+        batch_size: The batch size with which it was made.
+
+    Returns:
+        The index of the first equilibrated sample.
+    """
     curve = _curve(MSEm)
     return np.argmin(np.where(curve < _MSE_FLOOR, curve.max(), curve)) * batch_size
 
 
 def MSERm_LLM_index(MSEm: ArrayLike, batch_size: int = 1) -> int:
-    """The sample at the curve's left-most local minimum."""
+    """Find the left-most local minimum of an MSER curve.
+
+    Args:
+        MSEm: The curve that ``calculate_MSEm`` gives.
+        batch_size: The batch size with which it was made.
+
+    Returns:
+        The index of the first equilibrated sample.
+    """
     return int(np.argmin(np.diff(_curve(MSEm), append=inf) < 0)) * batch_size
 
 
@@ -99,7 +142,16 @@ def _curve(MSEm: ArrayLike) -> Floats:
 def enthalpy_of_adsorption(
     energy: ArrayLike, number_of_molecules: ArrayLike, temperature: float
 ) -> float:
-    """cov(U, N) / var(N) − RT in kJ/mol, from energies in K."""
+    """Compute the enthalpy of adsorption from fluctuations, as cov(U, N) / var(N) − RT.
+
+    Args:
+        energy: The potential energy over k at each cycle, in K.
+        number_of_molecules: The number of molecules at each cycle.
+        temperature: In K.
+
+    Returns:
+        The enthalpy in kJ/mol, negative for binding.
+    """
     flat = np.ravel(energy), np.ravel(number_of_molecules)
     return np.float64(_enthalpies(*flat, temperature))
 
@@ -115,7 +167,18 @@ def _enthalpies(energy: ArrayLike, molecules: ArrayLike, temperature: float) -> 
 def calc_equilibrated_average(
     data: ArrayLike, eq_index: int, uncertainty: str = "uSD", ac_time: float = 1
 ) -> tuple[float, float]:
-    """The mean from ``eq_index`` on, and its SD, SE, uSD or uSE."""
+    """Average the equilibrated part of a series.
+
+    Args:
+        data: One number for each cycle.
+        eq_index: The first sample to use.
+        uncertainty: "SD", the standard deviation of the samples; "SE", that over √n; or "uSD" and
+            "uSE", the same of the means of blocks of ``ac_time`` samples.
+        ac_time: The autocorrelation time, in samples.
+
+    Returns:
+        The mean and its uncertainty, in the data's unit.
+    """
     _check_uncertainty(uncertainty)
     kept = np.asarray(data, dtype=np.float64)[eq_index:]
     if uncertainty in ("SD", "SE"):
@@ -134,7 +197,20 @@ def calc_equilibrated_enthalpy(
     uncertainty: str = "uSD",
     ac_time: float = 1,
 ) -> tuple[float, float]:
-    """The mean enthalpy of blocks, and its spread: five blocks, or blocks of ``ac_time``."""
+    """Average the enthalpy of adsorption over blocks of the equilibrated samples.
+
+    Args:
+        energy: The potential energy over k at each cycle, in K.
+        number_of_molecules: The number of molecules at each cycle.
+        temperature: In K.
+        eq_index: The first sample to use.
+        uncertainty: "SD", the standard deviation of five blocks; "SE", that over √5; or "uSD" and
+            "uSE", the same of blocks of ``ac_time`` samples.
+        ac_time: The autocorrelation time, in samples.
+
+    Returns:
+        The mean of the blocks' enthalpies and its uncertainty, in kJ/mol; NaN if no block has one.
+    """
     _check_uncertainty(uncertainty)
     U, N = np.asarray(energy)[eq_index:], np.asarray(number_of_molecules)[eq_index:]
     if uncertainty in ("SD", "SE"):
@@ -142,11 +218,12 @@ def calc_equilibrated_enthalpy(
     else:
         size = max(1, int(np.ceil(ac_time)))
         blocks = len(U) // size
-    if not blocks * size:
+    if not blocks or not size:
         return nan, nan
     U, N = (column[: blocks * size].reshape(blocks, size) for column in (U, N))
     enthalpies = _enthalpies(U, N, temperature)
-    if not len(known := enthalpies[~np.isnan(enthalpies)]):
+    known = enthalpies[~np.isnan(enthalpies)]
+    if not len(known):
         return nan, nan
     with np.errstate(invalid="ignore"):
         return known.mean(), known.std() / (1 if uncertainty.endswith("SD") else sqrt(blocks))
@@ -158,7 +235,15 @@ def _check_uncertainty(uncertainty: str) -> None:
 
 
 def calc_autocorrelation_time(data: ArrayLike) -> tuple[float, float]:
-    """The half-life of an exponential fitted to the autocorrelation, and the samples per it."""
+    """Fit an exponential decay to the autocorrelation of a series.
+
+    Args:
+        data: The equilibrated samples.
+
+    Returns:
+        The half-life of the decay, rounded up to whole samples (1 if nothing fits), and the length
+        of the series over it.
+    """
     finite, _, series = check_consistency(data)
     tau = _decay_time(series) if finite and np.ptp(series) else None
     if tau is None:
@@ -169,7 +254,8 @@ def calc_autocorrelation_time(data: ArrayLike) -> tuple[float, float]:
 
 
 def _decay_time(series: Floats) -> float | None:
-    spectrum = rfft(series - series.mean(), length := next_fast_len(2 * len(series), real=True))
+    length = next_fast_len(2 * len(series), real=True)
+    spectrum = rfft(series - series.mean(), length)
     covariance = irfft(spectrum.real**2 + spectrum.imag**2, length)[: len(series)]
     correlation = covariance / covariance[0]
     correlation = correlation[: np.argmax(correlation <= _ACF_FLOOR)]
@@ -185,7 +271,16 @@ def _decay_time(series: Floats) -> float | None:
 def apply_ADF_test(
     equilibrated_data: ArrayLike, verbosity: bool = True
 ) -> tuple[dict[str, Any], str]:
-    """The augmented Dickey-Fuller test, and its report."""
+    """Test a series for stationarity by the augmented Dickey-Fuller test.
+
+    Args:
+        equilibrated_data: The equilibrated samples.
+        verbosity: Print the report.
+
+    Returns:
+        A dictionary with the keys adf, pvalue, usedlag, n_obs, critical_values and icbest, and the
+        report as text. An adf below a critical value counts as stationary.
+    """
     keys = ("adf", "pvalue", "usedlag", "n_obs", "critical_values", "icbest")
     results = dict(zip(keys, _adf_values(equilibrated_data), strict=True))
     lines = [
@@ -229,7 +324,21 @@ def equilibrate(
     uncertainty: str = "uSD",
     print_results: bool = True,
 ) -> dict[str, Any]:
-    """Cut the transient off a series, and average the rest."""
+    """Cut the transient off a series, and average what is left.
+
+    Args:
+        input_data: One number for each cycle.
+        LLM: Cut at the left-most local minimum of the MSER curve, not at its lowest point.
+        batch_size: The number of samples in each batch of the MSER curve.
+        ADF_test: Add the results of ``apply_ADF_test``.
+        uncertainty: "SD", "SE", "uSD" or "uSE", as in ``calc_equilibrated_average``.
+        print_results: Print pyMSER's report.
+
+    Returns:
+        A dictionary with the keys MSE (the curve), t0 (the first equilibrated sample), average and
+        uncertainty (in the data's unit), equilibrated (the samples from t0 on), ac_time (in
+        samples) and uncorr_samples. All are NaN if any sample is not finite.
+    """
     finite, zero, series = check_consistency(input_data)
     if not finite or zero:
         return _blank([""], len(series) if finite else None)
@@ -251,7 +360,22 @@ def equilibrate_enthalpy(
     uncertainty: str = "uSD",
     print_results: bool = True,
 ) -> dict[str, Any]:
-    """Cut at the end of the energy's transient (energies in K), and give the enthalpy in kJ/mol."""
+    """Cut at the end of the energy's transient, and compute the enthalpy of adsorption.
+
+    Args:
+        energy: The potential energy over k at each cycle, in K.
+        number_of_molecules: The number of molecules at each cycle.
+        temperature: In K.
+        LLM: Cut at the left-most local minimum of the MSER curve, not at its lowest point.
+        batch_size: The number of samples in each batch of the MSER curve.
+        ADF_test: Add the results of ``apply_ADF_test``.
+        uncertainty: "SD", "SE", "uSD" or "uSE", as in ``calc_equilibrated_enthalpy``.
+        print_results: Print pyMSER's report.
+
+    Returns:
+        The dictionary of ``equilibrate``, with average and uncertainty in kJ/mol. Its other keys,
+        but for the ADF test's, come twice: ending in _E for the energy, and _N for the molecules.
+    """
     finite_U, zero_U, U = check_consistency(energy)
     finite_N, zero_N, N = check_consistency(number_of_molecules)
     if len(U) != len(N):
@@ -296,7 +420,8 @@ def _report(cut: dict[str, Any], average: str, wanted: bool) -> None:
     """Prints pyMSER's table, label for label, since scripts read it."""
     kept = len(cut["equilibrated"])
     total = cut["t0"] + kept
-    if late := cut["t0"] >= _LATE * total:
+    late = cut["t0"] >= _LATE * total
+    if late:
         print("Warning: t0 lies in the last quarter of the data; do not rely on the results.")
     rows = {
         "Start of equilibrated data:": f"{cut['t0']} of {total}",

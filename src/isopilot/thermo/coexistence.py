@@ -23,25 +23,43 @@ _LEAST_JUMP = 0.1
 
 @dataclass(frozen=True)
 class Phase:
+    """The mean number of molecules and the pressure of one phase."""
+
     molecules: float  # the mean of N
     beta_pv: float | None  # pV/kT; it needs Π(0)
 
 
 @dataclass(frozen=True)
 class Coexistence:
-    """The activity at which both phases are equally likely."""
+    """A vapour and a liquid at the activity where they are equally likely.
+
+    Attributes:
+        ln_z: The logarithm of that activity, in the convention of the ``Macrostates``.
+        vapour: The phase with fewer molecules.
+        liquid: The phase with more.
+        divide: The least N that counts as liquid.
+        barrier: The drop from the lower peak of ln Π to the divide, in kT.
+        spinodals: The N at which ln Π falls, and rises, most steeply between the peaks.
+    """
 
     ln_z: float
     vapour: Phase
     liquid: Phase
-    divide: int  # the least N of the liquid
-    barrier: float  # from the lower peak down to the divide, in kT
-    spinodals: tuple[int, int]  # the N at which ln Π falls and rises most steeply between the peaks
+    divide: int
+    barrier: float
+    spinodals: tuple[int, int]
 
 
 @dataclass(frozen=True)
 class State:
-    """The fluid at one activity. A phase that does not exist, or is cut off, is ``None``."""
+    """The fluid at one activity. A phase that does not exist, or is cut off, is None.
+
+    Attributes:
+        ln_z: The logarithm of the activity.
+        equilibrium: The mean over all N.
+        vapour: The vapour alone, whether stable or metastable.
+        liquid: The liquid alone, likewise.
+    """
 
     ln_z: float
     equilibrium: Phase | None
@@ -50,13 +68,21 @@ class State:
 
 
 def find_coexistence(states: Macrostates) -> Coexistence | None:
-    """The transition with the highest barrier, or ``None`` if no activity gives two peaks.
+    """Find the activity at which a vapour and a liquid are equally likely.
 
-    A dip that the noise of ln Π could have made is no barrier.
+    Args:
+        states: ln Π(N), at any activity.
+
+    Returns:
+        The transition with the highest barrier, or None if no activity gives two peaks. A dip that
+        the noise of ln Π could have made is no barrier.
+
+    Raises:
+        InputError: The range of N cuts off one of the two phases.
     """
     real = [
         (depth, low, high)
-        for depth, low, high in _hollows(states.ln_pi)
+        for depth, low, high in _dips(states.ln_pi)
         if depth >= LEAST_BARRIER
         and high - low >= _LEAST_JUMP * (states.first + high)
         and depth >= 2 * states.roughness(low, high)
@@ -84,7 +110,16 @@ def find_coexistence(states: Macrostates) -> Coexistence | None:
 
 
 def state_at(states: Macrostates, ln_z: float, coexistence: Coexistence | None) -> State:
-    """The mean over all N, and each phase that a barrier still holds at this activity."""
+    """Reweight ln Π to one activity, and measure the fluid there.
+
+    Args:
+        states: ln Π(N), at any activity.
+        ln_z: The logarithm of the activity wanted, in the convention of ``states.ln_z``.
+        coexistence: What ``find_coexistence`` gave for these states.
+
+    Returns:
+        The mean over all N, and each phase that a barrier still holds at this activity.
+    """
     ln_pi = states.at(ln_z)
     whole = _phase(states, ln_pi, 0, len(ln_pi))
     if coexistence is None:
@@ -115,7 +150,7 @@ def isotherm(states: Macrostates, coexistence: Coexistence | None) -> list[State
     return [state for state in found if state.equilibrium is not None]
 
 
-def _hollows(ln_pi: Floats) -> list[tuple[float, int, int]]:
+def _dips(ln_pi: Floats) -> list[tuple[float, int, int]]:
     """How far ln Π dips under each common tangent, and where the tangent touches.
 
     Reweighting only tilts ln Π, so these do not depend on the activity.

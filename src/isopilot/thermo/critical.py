@@ -25,16 +25,27 @@ _NORMAL = float(ndtri(0.975))
 
 @dataclass(frozen=True)
 class Binodal:
-    """The fitted laws. The intervals are statistical: they hold no error of the laws themselves."""
+    """The coexistence curve, as the scaling law and the law of rectilinear diameters give it.
+
+    The intervals are statistical: they hold no error of the laws themselves. Units are those of the
+    fitted data.
+
+    Attributes:
+        temperature: The critical temperature, Tc.
+        density: The critical density, ρc.
+        slope: A, in (ρ_liquid + ρ_vapour)/2 = ρc + A (Tc − T).
+        amplitude: B, in ρ_liquid − ρ_vapour = B (Tc − T)^β.
+        fitted: The temperatures that were used.
+    """
 
     temperature: Estimate
     density: Estimate
-    slope: float  # A
-    amplitude: float  # B
-    fitted: tuple[float, ...]  # the temperatures that were used
+    slope: float
+    amplitude: float
+    fitted: tuple[float, ...]
 
     def densities(self, temperatures: ArrayLike) -> Floats:
-        """The liquid's and the vapour's, a row each."""
+        """Return a row of liquid and a row of vapour densities at these ``temperatures``."""
         laws = np.array([self.temperature.mean, self.density.mean, self.slope, self.amplitude])
         return _densities(laws, np.asarray(temperatures, dtype=np.float64))
 
@@ -42,14 +53,23 @@ class Binodal:
 def fit_binodal(
     temperatures: ArrayLike, densities: ArrayLike, half_widths: ArrayLike
 ) -> Binodal | None:
-    """Fit a row of liquid and a row of vapour densities, with their 95% half-widths.
+    """Extrapolate coexisting densities to the critical point.
 
-    There is no fit with fewer than three temperatures, or if the phases do not draw together.
+    Args:
+        temperatures: In K, or in reduced units. Those under 0.7 Tc are used only to make up three.
+        densities: A row for the liquid and a row for the vapour, with a column for each
+            temperature, in any one unit.
+        half_widths: Those of the densities' 95% intervals, in the same shape and unit.
+
+    Returns:
+        The fitted curve. It is None with fewer than three temperatures, or if the phases do not
+        draw together as the temperature rises.
     """
     at, values, widths = (
         np.asarray(each, dtype=np.float64) for each in (temperatures, densities, half_widths)
     )
-    if len(np.unique(at)) < 3 or (rough := _fit(at, values, widths)) is None:
+    rough = _fit(at, values, widths) if len(np.unique(at)) >= 3 else None
+    if rough is None:
         return None
     near = at >= min(LOWEST_REDUCED * rough.temperature.mean, np.unique(at)[-3])
     return _fit(at[near], values[:, near], widths[:, near])

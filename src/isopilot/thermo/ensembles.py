@@ -1,4 +1,4 @@
-"""The b of the usual ensembles, in which a sample X has the weight exp(b·X)."""
+"""The state vectors b of the usual ensembles, in which a sample X has the weight exp(b·X)."""
 
 from __future__ import annotations
 
@@ -10,16 +10,39 @@ from isopilot.units.constants import BOLTZMANN_PA_A3
 
 
 def canonical(temperature: float) -> Floats:
-    """b for X = (U), with U in K."""
+    """Make the state vector b of the canonical ensemble, for ``Run`` and ``reweight``.
+
+    Args:
+        temperature: In K.
+
+    Returns:
+        b for samples with one column: the energy over k, in K.
+    """
     return np.array([-1 / temperature])
 
 
 def grand_canonical(temperature: float, fugacities: ArrayLike) -> Floats:
-    """b for X = (U, N₁, N₂, …), with U in K and fugacities in Pa."""
+    """Make the state vector b of the grand-canonical ensemble, for ``Run`` and ``reweight``.
+
+    Args:
+        temperature: In K.
+        fugacities: The fugacity of each gas, in Pa.
+
+    Returns:
+        b for samples whose columns are the energy over k, in K, then each gas's count of molecules.
+    """
     activities = np.atleast_1d(fugacities) / (BOLTZMANN_PA_A3 * temperature)
     return np.concatenate([canonical(temperature), np.log(activities)])
 
 
 def isobaric(temperature: float, pressure: float) -> Floats:
-    """b for X = (U, V), with U in K, V in Å³ and the pressure in Pa."""
+    """Make the state vector b of the isothermal-isobaric ensemble, for ``Run`` and ``reweight``.
+
+    Args:
+        temperature: In K.
+        pressure: In Pa.
+
+    Returns:
+        b for samples whose columns are the energy over k, in K, and the volume, in Å³.
+    """
     return np.array([-1 / temperature, -pressure / (BOLTZMANN_PA_A3 * temperature)])

@@ -18,14 +18,21 @@ from isopilot.errors import InputError, IsopilotError
 LEAST_SAMPLES = 20
 #: Two runs overlap when this many independent samples of each could be the other's.
 LEAST_SHARED = 3.0
-_CHUNK = 4096
+CHUNK = 4096  # samples at a time, so that their weights stay in the cache
 _FIRST_PASS = 5000  # samples of each run
 
 
 class Run:
-    """The equilibrated samples of one chain, in order, a row each.
+    """The equilibrated samples of one chain, and the state at which they were drawn.
 
-    ``state`` is b, ``samples`` is X, and ``observed`` is what to average: by default X itself.
+    Args:
+        state: The vector b, as ``canonical``, ``grand_canonical`` or ``isobaric`` makes it.
+        samples: X, with a row for each cycle, in order, and a column for each number of b. The
+            function that made b gives the columns and their units.
+        observed: What to average, with a row for each cycle; X itself if not given.
+
+    Raises:
+        InputError: The shapes disagree, a value is not finite, or there are under 20 samples.
     """
 
     def __init__(
@@ -64,7 +71,8 @@ class Run:
             ends = [rank, -1 - rank]
             low, high = self.samples[np.argpartition(column, ends)[ends]]
             counted = low[index] >= 0 and np.array_equal(column, column.round())
-            found += [high + counted * step, low - (counted and low[index] > 0) * step]
+            found.append(high + step if counted else high)
+            found.append(low - step if counted and low[index] > 0 else low)
         return np.array(found)
 
 
@@ -90,6 +98,7 @@ class PooledRuns:
 
     @cached_property
     def sizes(self) -> Floats:
+        """The number of samples in each run."""
         return np.array([len(run.samples) for run in self.runs], dtype=np.float64)
 
     def shares(self, samples: Floats) -> tuple[Floats, Floats]:
@@ -105,7 +114,7 @@ class PooledRuns:
 
 
 def overlapping_groups(runs: Sequence[Run]) -> list[list[Run]]:
-    """The runs, split wherever no chain of overlaps ties their free energies together."""
+    """Split runs into groups within which overlaps tie the free energies together."""
     if not runs:
         raise InputError("there is nothing to reweight; give at least one run")
     count, labels = connected_components(_shared(runs) >= LEAST_SHARED, directed=False)
@@ -158,37 +167,37 @@ def _first_guess(runs: Sequence[Run], centre: Floats) -> Floats:
     return ln_z
 
 
-def _minimise(mixture: PooledRuns) -> PooledRuns:
-    cost, excess, compliance = _derivatives(mixture)
+def _minimise(pooled: PooledRuns) -> PooledRuns:
+    cost, excess, compliance = _derivatives(pooled)
     step = compliance @ excess
     for _ in range(200):
         if step @ excess < 1e-4:  # the last step is a hundredth of the statistical error
-            return replace(mixture, ln_z=mixture.ln_z + step, compliance=compliance)
-        trial = replace(mixture, ln_z=mixture.ln_z + step / max(1, np.abs(step).max() / 5))
+            return replace(pooled, ln_z=pooled.ln_z + step, compliance=compliance)
+        trial = replace(pooled, ln_z=pooled.ln_z + step / max(1, np.abs(step).max() / 5))
         found = _derivatives(trial)
         if found[0] <= cost:
-            mixture, (cost, excess, compliance) = trial, found
+            pooled, (cost, excess, compliance) = trial, found
             step = compliance @ excess
         else:
-            step = (trial.ln_z - mixture.ln_z) / 2
+            step = (trial.ln_z - pooled.ln_z) / 2
     raise IsopilotError("the runs cannot be joined; add states between those that are far apart")
 
 
-def _derivatives(mixture: PooledRuns) -> tuple[float, Floats, Floats]:
+def _derivatives(pooled: PooledRuns) -> tuple[float, Floats, Floats]:
     """The negative log-likelihood, its negative gradient, and the inverse of its Hessian."""
-    costs = [float(mixture.sizes @ mixture.ln_z)]
-    products = np.zeros((len(mixture.runs),) * 2)
-    for samples in _chunks(mixture.runs):
-        shares, ln_density = mixture.shares(samples)
+    costs = [float(pooled.sizes @ pooled.ln_z)]
+    products = np.zeros((len(pooled.runs),) * 2)
+    for samples in _chunks(pooled.runs):
+        shares, ln_density = pooled.shares(samples)
         costs.append(float(ln_density.sum()))
         products += shares @ shares.T
     totals = products.sum(axis=1)
     compliance = np.zeros_like(products)  # the first run's ln Z is held fixed
     compliance[1:, 1:] = np.linalg.pinv((np.diag(totals) - products)[1:, 1:], hermitian=True)
-    return math.fsum(costs), totals - mixture.sizes, compliance
+    return math.fsum(costs), totals - pooled.sizes, compliance
 
 
 def _chunks(runs: Sequence[Run]) -> Iterator[Floats]:
     for run in runs:
-        for start in range(0, len(run.samples), _CHUNK):
-            yield run.samples[start : start + _CHUNK]
+        for start in range(0, len(run.samples), CHUNK):
+            yield run.samples[start : start + CHUNK]

@@ -25,17 +25,27 @@ _LEAST_BLOCKS, _MOST_BLOCKS = 5, 32
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """One run: a row per cycle and a column per box."""
+    """One Gibbs-ensemble run. Each array has a row for each cycle and a column for each box.
 
-    density: Floats  # g/mL
+    Attributes:
+        density: In g/mL.
+        molecules: The number of molecules.
+        volume: In Å³.
+        pressure: In kPa; NaN where it was not computed.
+        temperature: In K. Without it there is no compressibility factor, Z.
+    """
+
+    density: Floats
     molecules: Floats
-    volume: Floats  # Å³
-    pressure: Floats  # kPa; NaN where it was not computed
-    temperature: float | None = None  # K
+    volume: Floats
+    pressure: Floats
+    temperature: float | None = None
 
 
 @dataclass(frozen=True)
 class Property:
+    """One property of one phase, measured both by the histogram method and as a plain mean."""
+
     histogram: Estimate | None  # the mean under the top of the peak
     spread: float | None  # the standard deviation there, which is no error of the mean
     blocks: Estimate | None  # the plain mean in the denser, or the thinner, box of each cycle
@@ -47,18 +57,40 @@ Properties = Mapping[str, Mapping[str, Property]]
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """What one run says of its two phases."""
+    """The two phases of one Gibbs-ensemble run.
+
+    Attributes:
+        properties: By phase (liquid, vapour), then by name: density in g/mL, number_density in
+            1/nm³, pressure in kPa, and Z.
+        tops: The range of density, in g/mL, over which each phase is averaged.
+        cycles: The length of the run.
+        t0: The cycles that were cut as its transient.
+        swaps: How often the boxes exchanged phases.
+        vapour_molecules: The mean number of molecules in the thinner box.
+    """
 
     properties: Properties
-    tops: Mapping[str, tuple[float, float]]  # the densities that each phase is averaged over
+    tops: Mapping[str, tuple[float, float]]
     cycles: int
     t0: int
-    swaps: int  # how often the boxes exchanged phases
+    swaps: int
     vapour_molecules: float
 
 
 def separate_phases(trajectory: Trajectory, bins: int | None = None) -> Equilibrium:
-    """Cut the transient, and measure both phases by the histogram method and by plain means."""
+    """Cut a run's transient, and measure its liquid and its vapour, whichever box each is in.
+
+    Args:
+        trajectory: Both boxes at each cycle.
+        bins: The number of bins in each phase's histogram of densities. If not given, it is from 10
+            to 100, according to the length of the run.
+
+    Returns:
+        Each phase's properties, by the histogram method and as plain means.
+
+    Raises:
+        InputError: The run has under 50 cycles, or its densities form a single peak.
+    """
     cycles = len(trajectory.density)
     if cycles < LEAST_CYCLES:
         raise InputError(f"there are only {cycles} cycles; give at least {LEAST_CYCLES}")
@@ -80,7 +112,15 @@ def separate_phases(trajectory: Trajectory, bins: int | None = None) -> Equilibr
 
 
 def combine_runs(runs: Sequence[Equilibrium]) -> Properties:
-    """Independent runs of one state, weighted by their length."""
+    """Average independent Gibbs-ensemble runs of one state, weighted by their length.
+
+    Args:
+        runs: What ``separate_phases`` gave for each run.
+
+    Returns:
+        Properties by phase and name, as in one run's ``properties``. If the runs scatter more than
+        their own errors allow, the interval comes from that scatter.
+    """
     if len(runs) == 1:
         return runs[0].properties
     lengths = [run.cycles - run.t0 for run in runs]

@@ -18,7 +18,14 @@ _MEDIAN_TO_SD = 1.4826
 
 @dataclass(frozen=True, eq=False)
 class Macrostates:
-    """ln Π, up to a constant, for N = ``first``, ``first`` + 1, … at the activity exp(``ln_z``)."""
+    """The probability Π(N) of each number of molecules in a grand-canonical box.
+
+    Attributes:
+        first: The least N.
+        ln_pi: ln Π, up to a constant, for N = ``first``, ``first`` + 1, and so on.
+        ln_z: The logarithm of the activity at which it holds. Only differences of ln z are used, so
+            the activity may be in any unit.
+    """
 
     first: int
     ln_pi: Floats
@@ -26,14 +33,16 @@ class Macrostates:
 
     @property
     def last(self) -> int:
+        """The greatest N."""
         return self.first + len(self.ln_pi) - 1
 
     @property
     def counts(self) -> Floats:
+        """The N of each entry of ``ln_pi``."""
         return np.arange(self.first, self.last + 1, dtype=np.float64)
 
     def at(self, ln_z: float) -> Floats:
-        """The normalised ln Π at another activity."""
+        """Return the normalised ln Π at the activity exp(``ln_z``)."""
         return _normalised(self.ln_pi + (ln_z - self.ln_z) * self.counts)
 
     def roughness(self, start: int, stop: int) -> float:
@@ -49,10 +58,15 @@ class Macrostates:
 
 
 def ln_pi_from_collection(matrix: ArrayLike) -> Floats:
-    """The normalised ln Π that detailed balance gives for a collection matrix.
+    """Compute ln Π from a transition-matrix run's collection matrix, by detailed balance.
 
-    A row is the state that a move left. Three columns are read as down, stay and up; any other
-    matrix is square. States outside the longest stretch that is joined both ways get NaN.
+    Args:
+        matrix: The summed probabilities of moves, with a row for each N that a move left. Three
+            columns are read as down, stay and up; any other matrix is square.
+
+    Returns:
+        The normalised ln Π of each row. It is NaN outside the longest stretch of states that are
+        joined both ways.
     """
     collected = np.asarray(matrix, dtype=np.float64)
     if collected.shape[1] == 3:
@@ -70,7 +84,16 @@ def ln_pi_from_collection(matrix: ArrayLike) -> Floats:
 
 
 def largest_change(before: ArrayLike, after: ArrayLike) -> float:
-    """How far two estimates of ln Π differ at worst, once their mean difference is removed."""
+    """Measure how far two estimates of ln Π differ at worst, apart from a constant.
+
+    Args:
+        before: One estimate of ln Π.
+        after: Another, for the same N.
+
+    Returns:
+        The largest difference, in kT, once the mean difference is removed. It is infinite if their
+        lengths differ, or if either holds a value that is not finite.
+    """
     if np.shape(before) != np.shape(after):
         return np.inf
     change = np.asarray(after, dtype=np.float64) - np.asarray(before, dtype=np.float64)
@@ -78,11 +101,20 @@ def largest_change(before: ArrayLike, after: ArrayLike) -> float:
 
 
 def stitch(windows: Sequence[Macrostates]) -> Macrostates:
-    """One distribution from windows that share at least one N with their neighbours.
+    """Join windows of ln Π into one distribution.
 
-    The steps ln Π(N + 1) − ln Π(N) are averaged, which needs no constant to be matched. Moves
-    out of a window are often miscounted, so its first and last steps give way to another
-    window's inner steps.
+    The steps ln Π(N + 1) − ln Π(N) are averaged, which needs no constant to be matched. Moves out
+    of a window are often miscounted, so its first and last steps give way to another window's inner
+    steps.
+
+    Args:
+        windows: In any order and at any activities. Neighbours share at least one N.
+
+    Returns:
+        The normalised ln Π over all their N, at the first window's activity.
+
+    Raises:
+        InputError: The windows leave a gap in N.
     """
     first, ln_z = min(window.first for window in windows), windows[0].ln_z
     steps = np.zeros((len(windows), max(window.last for window in windows) - first))
