@@ -20,7 +20,19 @@ log = logging.getLogger("isopilot")
 
 
 def open(folder: str | Path) -> Campaign:
-    """The results in a campaign's folder, which may still be running."""
+    """Open the results of a campaign, which may still be running.
+
+    Points that a cluster has finished since the last look are collected first.
+
+    Args:
+        folder: The campaign's folder, or its file if it ran in the default folder.
+
+    Returns:
+        The campaign. It needs neither the engine nor the campaign file.
+
+    Raises:
+        IsopilotError: No campaign has been run there, or a newer release stored it.
+    """
     from isopilot.cluster.overview import collect
 
     collect(Store.existing(Path(folder)))
@@ -28,7 +40,19 @@ def open(folder: str | Path) -> Campaign:
 
 
 def check(file: str | Path, out: str | Path | None = None) -> Changes:
-    """Validate a campaign file, and say what running it would do. No point is started."""
+    """Validate a campaign file, and say what running it would do. No point is started.
+
+    Args:
+        file: The campaign's YAML file.
+        out: The campaign's folder; NAME.campaign beside NAME.yaml if not given.
+
+    Returns:
+        The numbers of points that are ``new``, ``finished``, ``failed``, ``resumed`` or
+        ``extended``, and the ``warnings`` about the file.
+
+    Raises:
+        InputError: The file, or one that it names, is wrong, or the engine is not installed.
+    """
     from isopilot.campaign.plan import Plan
     from isopilot.results.changes import changes
 
@@ -44,11 +68,24 @@ def run(
     local: bool = False,
     detach: bool = False,
 ) -> Campaign:
-    """Run a campaign to its end, or resume it. ``out`` is NAME.campaign beside NAME.yaml.
+    """Run a campaign to its end, or resume it.
 
-    Ctrl-C, or a batch job's signal, checkpoints every job and raises ``KeyboardInterrupt``.
-    A campaign for a cluster runs on this machine with ``local``, and with ``detach`` the call
-    returns once its allocations are submitted.
+    Args:
+        file: The campaign's YAML file.
+        out: The campaign's folder; NAME.campaign beside NAME.yaml if not given.
+        jobs: How many points run at once on this machine, or in each allocation of a cluster.
+            By default it is as many as there are cores.
+        retry_failed: Run the points that failed earlier again.
+        local: Run on this machine, even if the file names a cluster's scheduler.
+        detach: Return as soon as a cluster's allocations are submitted.
+
+    Returns:
+        The campaign. A point that fails or does not converge raises nothing: see its status.
+
+    Raises:
+        InputError: The file or an argument is wrong, or the engine is not installed.
+        IsopilotError: Another supervisor is running the campaign, or its folder is unusable.
+        KeyboardInterrupt: Ctrl-C or a batch job's signal came. Every job is checkpointed first.
     """
     from isopilot.campaign.plan import Plan
 
@@ -60,6 +97,7 @@ def run(
 
 
 def folder_for(file: str | Path, out: str | Path | None) -> Path:
+    """A campaign's folder: ``out`` if it is given, or else the default for its file."""
     return expanded(out) if out else default_folder(Path(file))
 
 
@@ -73,6 +111,7 @@ def run_plan(
     detach: bool = False,
     watcher: Watcher = lambda *_: None,
 ) -> Campaign:
+    """Do what ``run`` does, for a plan that has been read already, in the folder ``root``."""
     from isopilot.cluster.cancelling import withdraw
     from isopilot.cluster.overview import await_collection
     from isopilot.supervisor.disk import await_room

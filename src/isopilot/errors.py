@@ -14,10 +14,14 @@ class IsopilotError(Exception):
 
 
 class InputError(IsopilotError, ValueError):
-    """Something that the user wrote is wrong. The message says what was found and what to do.
+    """Something that the user wrote is wrong.
 
-    ``key`` is the place in the campaign file, such as ``("engine", "executable")``, for code that
-    knows the setting at fault but not its line; the campaign's loader fills in the rest.
+    Args:
+        message: What was found, and what to do about it.
+        file: The file at fault.
+        line: The line in that file, counted from 1.
+        key: The place in the campaign file, such as ``("engine", "executable")``, for code that
+            knows the setting at fault but not its line. The campaign's loader fills in the rest.
     """
 
     def __init__(
@@ -44,7 +48,16 @@ class StoreError(IsopilotError):
 
 
 def suggest(word: str, known: Iterable[str], *, most: int = 12) -> str:
-    """The cure for an unknown name: its nearest match, or else the names to choose from."""
+    """Word the cure for an unknown name, to end an error's message.
+
+    Args:
+        word: The name that the user wrote.
+        known: The names that exist.
+        most: How many of them to list, if none is near.
+
+    Returns:
+        Either 'did you mean "CO2"?' or 'choose from CO2, N2'.
+    """
     names = {name.casefold(): name for name in known}
     if near := get_close_matches(word.casefold(), names, n=1, cutoff=0.7):
         return f'did you mean "{names[near[0]]}"?'

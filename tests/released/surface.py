@@ -23,7 +23,7 @@ import typer
 sys.path.append(str(Path(__file__).parents[2]))
 from tests.released.python_names import python_names
 
-STORED = Path(__file__).parents[1] / "campaign" / "stored" / "format-1" / "stored.campaign"
+STORED = Path(__file__).parents[1] / "store" / "stored" / "format-1" / "stored.campaign"
 LOWER_LIMITS = ("minimum", "exclusiveMinimum", "minItems", "minLength")
 UPPER_LIMITS = ("maximum", "exclusiveMaximum", "maxItems", "maxLength")
 

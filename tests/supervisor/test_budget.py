@@ -10,18 +10,18 @@ from isopilot import api
 from isopilot.campaign.plan import Plan
 from isopilot.store.summary import Summary
 from isopilot.supervisor.open_campaign import OpenCampaign
-from isopilot.supervisor.scheduling.budget import water_level
+from isopilot.supervisor.scheduling.budget import common_shortfall
 
 
 def test_the_level_costs_what_there_is_to_spend():
     costs = {4.0: 1.0, 3.0: 2.0, 1.5: 10.0}
     for seconds in (0.1, 5, 100):
-        level = water_level(costs, seconds)
+        level = common_shortfall(costs, seconds)
         needs = (
             cost * ((width / level) ** 2 - 1) for width, cost in costs.items() if width > level
         )
         assert sum(needs) == pytest.approx(seconds)
-    assert water_level({}, 1) == math.inf
+    assert common_shortfall({}, 1) == math.inf
 
 
 def play(fake, needs, budget, at_once):

@@ -138,7 +138,7 @@ def test_kills_that_leave_no_state_do_not_use_up_the_retries(allowed):
     for kill in range(5):
         assert retries.allow_another(segment(9), crash, -9)
         stateless = StoredCheckpoint(str(kill), 1, 0, 9, False, "")
-        while stateless.name not in retries.shunned:
+        while stateless.name not in retries.rejected:
             assert retries.allow_another(segment(0, stateless), crash, 1)
     crashes = [retries.allow_another(segment(9), crash, 1) for _ in range(allowed + 1)]
     assert crashes == [True] * allowed + [False]

@@ -18,7 +18,8 @@ _OUR_DIRECTIVES = re.compile(r"#SBATCH.*\s(--job-name|--array|-J|-a)|#(PBS|\$).*
 
 def _name(written: object) -> object:
     """A scheduler's directives know no quoting that holds for all, so a name must need none."""
-    if not re.fullmatch(r"\w[\w.,:@+/-]{0,199}", text := str(written).strip(), re.ASCII):
+    text = str(written).strip()
+    if not re.fullmatch(r"\w[\w.,:@+/-]{0,199}", text, re.ASCII):
         raise InputError(
             f"{text[:60]!r} is not a name that a scheduler takes; use letters, digits and . , _ -"
         )
@@ -27,7 +28,6 @@ def _name(written: object) -> object:
 
 def _lines(written: object) -> object:
     entries = as_list(written)
-    assert isinstance(entries, list | tuple)
     if not all(isinstance(entry, str) for entry in entries):
         raise InputError('a set-up line is text; quote one that holds ": " or begins with #')
     lines = [line for entry in entries for line in entry.splitlines()]

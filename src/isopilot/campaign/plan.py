@@ -62,10 +62,12 @@ class Plan:
 
     @classmethod
     def read(cls, path: str | Path) -> Plan:
+        """Read and check a campaign file."""
         return cls(Source.read(Path(path)))
 
     @property
     def warnings(self) -> list[str]:
+        """The first few warnings about the file, each with its line."""
         more = len(self._warnings) - _MAX_WARNINGS
         shown = list(self._warnings)[:_MAX_WARNINGS]
         return [*shown, f"and {more:,} more warnings"] if more > 0 else shown
@@ -81,6 +83,7 @@ class Plan:
         return digest([stop, self.settings.chains, self.engine.goal, voids, *budget])
 
     def point(self, point_id: str, parameters: Parameters) -> Point:
+        """The point as an adapter gets it, with its chemical system."""
         given: dict[str, Any] = dict(parameters)
         system = None
         if self.mixtures:
@@ -92,6 +95,7 @@ class Plan:
         return Point(point_id, given, system, self.settings.observables)
 
     def manifest(self) -> Manifest:
+        """What the campaign's folder stores of the plan."""
         return Manifest(
             format=FORMAT,
             isopilot=__version__,
@@ -116,6 +120,7 @@ class Plan:
         self._warnings[self.source.placed(f"warning: {message}", key)] = None
 
     def new_adapter(self) -> Adapter:
+        """Make the engine's adapter from the ``engine:`` section."""
         kind = adapter_class(self.settings.engine_name)
         options = {key: value for key, value in self.settings.engine.items() if key != "name"}
         return kind(validate(kind.options_model, options, ("engine",)), self.source.folder)
@@ -157,12 +162,10 @@ class Plan:
         for index, entry in files:
             with self.source.blame("frameworks", index):
                 host = self._library.framework(entry)
-                if (first := hosts.setdefault(host.digest, host)) is not host:
-                    self._warn(
-                        f"{host.name} is the same as {first.name}, and runs once",
-                        "frameworks",
-                        index,
-                    )
+                first = hosts.setdefault(host.digest, host)
+                if first is not host:
+                    message = f"{host.name} is the same as {first.name}, and runs once"
+                    self._warn(message, "frameworks", index)
                     continue
                 warnings: list[str] = []
                 for mixture in self.mixtures.values():

@@ -9,19 +9,22 @@ from typing import Any, Literal
 from pydantic import BeforeValidator, Field
 
 from isopilot.errors import InputError
-from isopilot.files.settings import Section, Whole, validate
+from isopilot.files.settings import Section, Whole, as_list, validate
 from isopilot.units.quantities import parse_quantity
 
 MAX_RANGE = 2_000_000
 
 
 class Range(Section):
+    """Evenly spread values, with both ends."""
+
     start: str | float = Field(alias="from", description="The first value of a range.")
     to: str | float = Field(description="The last.")
     points: Whole = Field(ge=1, le=MAX_RANGE, description="How many, with both ends.")
     spacing: Literal["linear", "log"] = Field("linear", description="How they are spread.")
 
     def values(self, parse: Callable[[object], float]) -> list[float]:
+        """The values, given a function that turns each end into a number."""
         start, end = parse(self.start), parse(self.to)
         steps = [index / max(self.points - 1, 1) for index in range(self.points)]
         if self.spacing == "linear":
@@ -37,7 +40,7 @@ def _expand(
     written: object, parse: Callable[[object], Any], bound: Callable[[object], float]
 ) -> list[Any]:
     values: list[Any] = []
-    for index, item in enumerate(written if isinstance(written, list | tuple) else [written]):
+    for index, item in enumerate(as_list(written)):
         try:
             values += (
                 validate(Range, item).values(bound) if isinstance(item, Mapping) else [parse(item)]
@@ -55,8 +58,11 @@ def _expand(
 
 
 def quantities(kind: Literal["temperature", "pressure"]) -> BeforeValidator:
+    """A validator that reads an axis of temperatures into K, or of pressures into Pa."""
+
     def parse(written: object) -> float:
-        if (value := parse_quantity(written, kind)) <= 0:
+        value = parse_quantity(written, kind)
+        if value <= 0:
             raise InputError(f'{kind} "{written}" is not above zero; raise it, or leave it out')
         return value
 

@@ -17,7 +17,7 @@ from isopilot.files.settings import Seconds, Section, Whole, Words, as_list, res
 from isopilot.store.grid import Value
 
 DEFAULT_ENGINE = "raspa3"
-MAX_ISOTHERM = 1000  # pressures; a longer one is not looked along
+MAX_ISOTHERM = 1000  # pressures; a longer one is not reviewed as a whole
 
 
 def _named(written: object) -> object:
@@ -34,7 +34,8 @@ def _gas(written: object) -> object:
 
 def _share(written: object) -> float:
     with suppress(InputError):
-        if (amount := parse_amount(written)).unit == "%" and 0.1 <= amount.value <= 50:
+        amount = parse_amount(written)
+        if amount.unit == "%" and 0.1 <= amount.value <= 50:
             return amount.value / 100
     raise InputError(f'the tolerance is "{written}"; write a percentage from 0.1% to 50%')
 
@@ -58,6 +59,8 @@ class Failures(Section):
 
 
 class Settings(Section):
+    """A campaign: what to simulate, with which engine, and until when."""
+
     engine: Annotated[dict[str, Any], BeforeValidator(_named, str | dict[str, Any])] = Field(
         {}, description="The engine's name, or a mapping of its name and options."
     )
@@ -110,6 +113,7 @@ class Settings(Section):
 
     @property
     def engine_name(self) -> str:
+        """The engine's name in lower case, or the default engine's."""
         return str(self.engine.get("name", DEFAULT_ENGINE)).strip().lower()
 
     @model_validator(mode="after")

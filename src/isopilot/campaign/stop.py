@@ -68,6 +68,7 @@ class Stop(Section):
 
     @classmethod
     def parse(cls, **keys: object) -> Stop:
+        """Validate the section from keyword arguments, raising ``InputError``."""
         return validate(cls, keys, ("stop",))
 
     @model_validator(mode="after")
@@ -81,6 +82,7 @@ class Stop(Section):
         return self
 
     def rule(self, layout: Layout) -> StopRule:
+        """The stop rule for samples of this layout, with each target in its column's unit."""
         return StopRule(
             watches=tuple(
                 self._watch(each, layout) for each in layout.columns if each.role != "extra"
@@ -102,6 +104,7 @@ class Stop(Section):
         )
 
     def in_words(self, layout: Layout) -> str:
+        """The rule as a phrase that follows the word "stop"."""
         targets = [
             *(f"a 95% half-width of {amount}" for amount in self.precision_for(layout)),
             *(f"a uSE of {amount}" for amount in self.uSE),

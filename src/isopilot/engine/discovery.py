@@ -18,10 +18,12 @@ def _entries() -> dict[str, EntryPoint]:
 
 
 def adapter_names() -> list[str]:
+    """The names of the installed engines, sorted."""
     return sorted(_entries())
 
 
 def adapter_class(name: str) -> type[Adapter]:
+    """Import the adapter of the named engine."""
     if name not in _entries():
         raise InputError(
             f'there is no engine "{name}"; {suggest(name, adapter_names())}', key=("engine", "name")

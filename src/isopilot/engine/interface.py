@@ -23,40 +23,57 @@ if TYPE_CHECKING:
 
 Value = str | int | float | bool
 Sample = Sequence[float]
+Start = Literal["empty", "full", "continue", "warm"]
 
 #: The file in a segment's folder that takes the engine's standard output and error.
 LOG = "engine.log"
 
 
 class EngineOptions(Section):
-    """The keys of a campaign's ``engine:`` section, apart from ``name``."""
+    """The keys of a campaign's ``engine:`` section, apart from ``name``.
+
+    It is a frozen pydantic model, to which an adapter adds a field for each of its options.
+    Users may write the keys in any letter case, and an unknown key is refused.
+    """
 
 
 @dataclass(frozen=True)
 class Engine:
     """An engine as it was found on this machine.
 
-    ``physics`` is JSON data that holds whatever in the options can change a result, with the
-    content of input files in place of their paths. It is part of every point's identity, so it
-    leaves out the executable, the launcher, the version and anything else that only changes cost.
+    Attributes:
+        version: The engine's version, which is stored with each segment.
+        physics: JSON data that holds whatever in the options can change a result, with the
+            content of input files in place of their paths. It is part of every point's identity,
+            so it leaves out the executable, the launcher, the version and all that only changes
+            cost.
+        citation: What a paper that uses the engine should cite.
+        warnings: Messages about the options, which ``check`` and ``run`` print.
+        goal: JSON data that holds the tolerance of a criterion of the engine's own. When it
+            changes, finished points are judged again.
+        title: The engine's name as a paper spells it.
+        sampling: A sentence for a paper's methods that says what one cycle is.
     """
 
     version: str
     physics: object = None
     citation: str = ""
     warnings: tuple[str, ...] = ()
-    goal: object = None  # JSON data: the tolerance of a criterion of the engine's own
-    title: str = ""  # its name as a paper spells it
-    sampling: str = ""  # a sentence for a paper's methods: what one cycle is
+    goal: object = None
+    title: str = ""
+    sampling: str = ""
 
 
 @dataclass(frozen=True)
 class Point:
-    """One state point.
+    """One state point of a campaign.
 
-    ``parameters`` holds those of ``framework``, ``gas``, ``temperature`` (K) and ``pressure`` (Pa)
-    that the campaign gives, and each swept value. ``system`` is there when it gives ``gases``.
-    ``observables`` are the ones that it names, if any.
+    Attributes:
+        id: A hash of the point's physics.
+        parameters: Those of ``framework``, ``gas``, ``temperature`` (K) and ``pressure`` (Pa) that
+            the campaign gives, and each swept value.
+        system: The framework, gases and force field, if the campaign gives ``gases``.
+        observables: The observables that the campaign names, if any.
     """
 
     id: str
@@ -69,22 +86,33 @@ class Point:
 class Segment:
     """One launch of the engine, in an empty folder of its own.
 
-    ``previous`` is a folder that ``TaskInterface.checkpoint`` filled; read it, never change it.
-    ``start`` says how to begin: with an ``empty`` or a ``full`` pore, by going on with the same
-    chain (``continue``), or from the configuration of some other point (``warm``).
+    Attributes:
+        point: The state point to simulate.
+        folder: Where to write the input, and where the engine will run.
+        seed: From 1 to 2³¹ − 1, and never used before at this point.
+        cycles: The most to run. An adapter may run fewer, and another segment follows.
+        start: How to begin: with an ``empty`` or a ``full`` pore, by going on with the same chain
+            (``continue``), or from the configuration of some other point (``warm``).
+        previous: For ``continue`` and ``warm``, a folder that ``TaskInterface.checkpoint``
+            filled. Read it, but never change it.
     """
 
     point: Point
     folder: Path
-    seed: int  # from 1 to 2³¹ − 1, and never used before at this point
-    cycles: int  # the most to run; an adapter may run fewer, and another segment follows
-    start: Literal["empty", "full", "continue", "warm"] = "empty"
+    seed: int
+    cycles: int
+    start: Start = "empty"
     previous: Path | None = None
 
 
 @dataclass(frozen=True)
 class Launch:
-    """The command to run in the segment's folder, with no shell."""
+    """The command to run in the segment's folder, with no shell.
+
+    Attributes:
+        command: The program and its arguments.
+        environment: Variables to set on top of the supervisor's own.
+    """
 
     command: Sequence[str]
     environment: Mapping[str, str] = field(default_factory=dict)
@@ -94,11 +122,14 @@ class Launch:
 class Checkpoint:
     """A state from which a chain can go on.
 
-    ``samples`` is how many of this segment's samples come before it; later ones are not joined
-    to the next segment. ``None`` means that it is no older than any sample written before the
-    call. ``exact`` says that the adapter itself notices a segment that did not go on from it;
-    otherwise the supervisor looks for a jump in the samples. ``in_place`` says that nothing was
-    copied, because the folder of the segment, which has ended, is itself the state.
+    Attributes:
+        samples: How many of this segment's samples come before it; later ones are not joined to
+            the next segment. ``None`` means that it is no older than any sample written before
+            the call.
+        exact: Whether the adapter itself notices a segment that did not go on from it. If not,
+            the supervisor looks for a jump in the samples.
+        in_place: Whether nothing was copied, because the folder of the segment, which has ended,
+            is itself the state.
     """
 
     samples: int | None = None
@@ -108,10 +139,13 @@ class Checkpoint:
 
 @dataclass(frozen=True)
 class Failure:
-    """Why a segment is of no further use, in the engine's own words where it has any.
+    """Why a segment is of no further use.
 
-    A ``crash`` and a ``stall`` are tried again; an ``input`` error is not. After a ``checkpoint``
-    failure the segment's samples are dropped, and the checkpoint before is tried.
+    Attributes:
+        kind: A ``crash`` and a ``stall`` are tried again; an ``input`` error is not. After a
+            ``checkpoint`` failure the segment's samples are dropped, and the checkpoint before
+            is tried.
+        reason: What to tell the user, in the engine's own words where it has any.
     """
 
     kind: Literal["input", "crash", "stall", "checkpoint"]
@@ -119,11 +153,13 @@ class Failure:
 
 
 class Parser(ABC):
-    """Turns one growing file into samples.
+    """Turns one growing file into samples, and reports what else it reads in its attributes.
 
-    A parser reports what else it reads through three attributes: ``failure`` ends the segment,
-    ``flags`` go into the point's result, and ``finished`` ends the point as converged, for a
-    method with a criterion of its own; it holds the reason, and no sample may follow it.
+    Attributes:
+        failure: Set it to end the segment.
+        flags: Names that go into the point's result.
+        finished: For a method with a criterion of its own, set it to the reason, to end the point
+            as converged. No sample may follow it.
     """
 
     failure: Failure | None = None
@@ -132,12 +168,24 @@ class Parser(ABC):
 
     @abstractmethod
     def feed(self, lines: bytes) -> Sequence[Sample]:
-        """The samples completed by the next whole lines, however these are split into calls."""
+        """Read the next part of the file.
+
+        Args:
+            lines: Whole lines. The samples must not depend on how the file is split into calls.
+
+        Returns:
+            The samples that these lines complete, each a number for every column of this file.
+        """
 
 
 @dataclass(frozen=True)
 class Recording:
-    """Output that some other run wrote: its columns, and fresh parsers for its files."""
+    """Output that some other run wrote.
+
+    Attributes:
+        layout: The columns of its samples.
+        parsers: A fresh parser for each of its files, in the order of the columns.
+    """
 
     layout: Layout
     parsers: Mapping[Path, Parser]
@@ -147,7 +195,14 @@ Options = TypeVar("Options", bound=EngineOptions)
 
 
 class TaskInterface(ABC, Generic[Options]):
-    """What isopilot needs to know of an engine. Bad input raises ``InputError``."""
+    """The base of an engine's adapter: all that isopilot needs to know of an engine.
+
+    Its methods raise ``InputError`` for bad input.
+
+    Args:
+        options: The campaign's ``engine:`` section, as an instance of ``options_model``.
+        config_dir: The campaign file's folder, to which paths in the options are relative.
+    """
 
     #: The model of the ``engine:`` section.
     options_model: ClassVar[type[EngineOptions]] = EngineOptions
@@ -160,59 +215,113 @@ class TaskInterface(ABC, Generic[Options]):
 
     def __init__(self, options: Options, config_dir: Path) -> None:
         self.options = options
-        self.config_dir = config_dir  # paths in the options are relative to it
+        self.config_dir = config_dir
 
     @abstractmethod
     def find(self) -> Engine:
-        """Check the options, and that the engine is there. It is called once, before any point."""
+        """Check the options, and that the engine is there. It is called once, before any point.
+
+        Returns:
+            The engine's version, and what in the options can change a result.
+        """
 
     @abstractmethod
     def describe(self, point: Point) -> Layout:
-        """Check that the engine can run this point, and say what its samples will hold."""
+        """Check that the engine can run a point.
+
+        Args:
+            point: The state point.
+
+        Returns:
+            The columns that its samples will hold.
+        """
 
     @abstractmethod
     def prepare(self, segment: Segment) -> Launch:
-        """Write the engine's input into the segment's folder."""
+        """Write the engine's input into a segment's folder.
+
+        Args:
+            segment: The launch to prepare. Its folder exists, and is empty.
+
+        Returns:
+            The command that runs it.
+        """
 
     @abstractmethod
     def parsers(self, segment: Segment) -> Mapping[str, Parser]:
-        """A fresh parser for each output file, by its name or glob within the segment's folder.
+        """Make a fresh parser for each of a segment's output files.
 
-        The samples of several files are set side by side, in this order, to make the layout.
+        Args:
+            segment: The launch whose output is to be read from its beginning.
+
+        Returns:
+            The parsers, by each file's name or glob within the segment's folder. The samples of
+            several files are set side by side, in this order, to make the layout.
         """
 
     @abstractmethod
     def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
-        """Copy the newest whole restart state into the empty folder ``into``, and check the copy.
+        """Copy the newest whole restart state, and check the copy.
 
-        It is called now and then while the engine is ``running``, and once after it has ended,
-        however it ended. ``None`` means that there is no sound state at this moment.
+        It is called now and then while the engine runs, and once after it has ended, however it
+        ended.
+
+        Args:
+            segment: The launch whose state is wanted.
+            into: An empty folder, which becomes a later segment's ``previous``.
+            running: Whether the engine may still be writing.
+
+        Returns:
+            Where the state stands among the samples, or ``None`` if there is no sound one now.
         """
 
     def combine(self, sample: Sample) -> Sample:
-        """The layout's columns, from those of the parsers side by side, where the two differ."""
+        """Turn the parsers' columns into the layout's, where the two differ.
+
+        Args:
+            sample: One cycle's numbers from all the parsers, side by side.
+
+        Returns:
+            A number for each column of the layout.
+        """
         return sample
 
     def diagnose(self, segment: Segment, exit_code: int) -> Failure | None:
-        """What went wrong in an engine that ended by itself; a negative code is a signal.
+        """Say what went wrong in an engine that ended by itself.
 
-        If this finds nothing, a code other than 0, or an end with no samples, is a crash.
+        Args:
+            segment: The launch that ended.
+            exit_code: The engine's; a negative one is the number of a signal.
+
+        Returns:
+            The failure, or ``None``, in which case a code other than 0, or an end with no
+            samples, is a crash.
         """
         return None
 
     @classmethod
     def recognise(cls, path: Path, head: bytes) -> Recording | None:
-        """The recording at ``path``, if this engine wrote it, for ``analyze`` and ``watch``.
+        """Recognise output that this engine wrote, for ``analyze`` and ``watch``.
 
-        ``head`` holds the file's first megabyte, decompressed.
+        Args:
+            path: The file that the user named.
+            head: Its first megabyte, decompressed.
+
+        Returns:
+            Its columns and parsers, or ``None`` if it is not this engine's.
         """
         return None
 
     @classmethod
     def starter(cls, folder: Path) -> Mapping[str, object] | None:
-        """For ``init``, if the folder holds this engine's own input, to serve as its ``template``.
+        """Recognise this engine's own input, for ``init`` to use as a ``template``.
 
-        It gives the keys of a campaign file, such as ``pressures``, that restate the input's state.
+        Args:
+            folder: Where the input may be.
+
+        Returns:
+            The keys of a campaign file, such as ``pressures``, that restate the input's state; or
+            ``None`` if the folder holds no such input.
         """
         return None
 

@@ -12,6 +12,14 @@ ENERGY = "energy"
 
 
 def count_column(gas: str) -> str:
+    """Name the column that counts the molecules of a gas.
+
+    Args:
+        gas: The gas's name, such as ``CO2``.
+
+    Returns:
+        The column's name, such as ``molecules:CO2``.
+    """
     return f"molecules:{gas}"
 
 
@@ -19,9 +27,13 @@ def count_column(gas: str) -> str:
 class Column:
     """One number of each sample.
 
-    A ``target`` must reach the precision, a ``witness`` must only have stopped drifting, and an
-    ``extra`` is recorded and reported. ``counts`` marks whole numbers, such as molecules, for
-    which a run of zeros gives an upper bound.
+    Attributes:
+        name: Its name in results.
+        unit: Its unit, as it is to be printed.
+        role: A ``target`` must reach the precision, a ``witness`` must only have stopped
+            drifting, and an ``extra`` is recorded and reported.
+        counts: Whether it holds whole numbers, such as molecules, for which a run of zeros gives
+            an upper bound.
     """
 
     name: str
@@ -32,28 +44,57 @@ class Column:
 
 @dataclass(frozen=True)
 class Adsorbate:
+    """One gas of a grand-canonical box.
+
+    Attributes:
+        name: The gas's name.
+        molar_mass: In g/mol.
+        fraction: Its mole fraction in the bulk gas.
+        fugacity: In Pa, if known.
+        critical: Its critical temperature (K), pressure (Pa) and acentric factor, if known.
+    """
+
     name: str
-    molar_mass: float  # g/mol
-    fraction: float = 1.0  # in the bulk gas
-    fugacity: float | None = None  # Pa
-    critical: tuple[float, float, float] | None = None  # K, Pa and the acentric factor
+    molar_mass: float
+    fraction: float = 1.0
+    fugacity: float | None = None
+    critical: tuple[float, float, float] | None = None
 
 
 @dataclass(frozen=True)
 class Adsorption:
-    """What turns the molecules and the energy of a grand-canonical box into an isotherm."""
+    """What turns the molecules and the energy of a grand-canonical box into an isotherm.
+
+    Attributes:
+        adsorbates: The gases.
+        temperature: In K.
+        mass: Of the framework in the whole box, in g/mol; 0 for an empty box.
+        volume: Of the whole box, in Å³.
+        unit_cells: How many the box holds.
+        void_fraction: The pores' share of the volume. The excess loading needs it.
+        bulk_density: Of the bulk gas, in mol/m³. The excess loading needs it too.
+        ideal_energies: Of one free molecule of each gas, in K. The enthalpy needs them.
+    """
 
     adsorbates: tuple[Adsorbate, ...]
-    temperature: float  # K
-    mass: float  # of the framework in the whole box, g/mol; 0 for an empty box
-    volume: float  # of the whole box, Å³
+    temperature: float
+    mass: float
+    volume: float
     unit_cells: int = 1
     void_fraction: float | None = None
-    bulk_density: float | None = None  # mol/m³
-    ideal_energies: tuple[float, ...] | None = None  # K per free molecule; None if unknown
+    bulk_density: float | None = None
+    ideal_energies: tuple[float, ...] | None = None
 
     @classmethod
     def of(cls, system: System) -> Adsorption:
+        """Describe the box of a system of rigid molecules.
+
+        Args:
+            system: A point's system.
+
+        Raises:
+            ValueError: The system has neither a framework nor an empty box.
+        """
         if system.framework is None:
             raise ValueError("adsorption needs a framework or an empty box")
         a, b, c = system.unit_cells
@@ -80,17 +121,31 @@ class Adsorption:
 
 @dataclass(frozen=True)
 class Layout:
-    """The columns of a sample, in order."""
+    """What a point's samples hold.
+
+    Attributes:
+        columns: The columns of a sample, in order.
+        adsorption: The box, if it is grand-canonical; results then give loadings.
+    """
 
     columns: tuple[Column, ...]
     adsorption: Adsorption | None = None
 
     @classmethod
     def of_adsorption(cls, adsorption: Adsorption, *more: Column) -> Layout:
-        """The molecules of each gas in the whole box, its potential energy in K, then ``more``."""
+        """Make the usual layout of a grand-canonical box.
+
+        Args:
+            adsorption: The box.
+            *more: Further columns.
+
+        Returns:
+            The molecules of each gas in the whole box, its potential energy in K, then ``more``.
+        """
         counts = (Column(count_column(gas.name), counts=True) for gas in adsorption.adsorbates)
         return cls((*counts, Column(ENERGY, "K", "witness"), *more), adsorption)
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of the columns, in order."""
         return tuple(column.name for column in self.columns)

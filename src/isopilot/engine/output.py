@@ -19,7 +19,7 @@ class Output:
         self._waiting: dict[str, list[Sample]] = {name: [] for name in parsers}
 
     def read(self) -> list[Sample]:
-        """Some of the new samples; none only when there are no more for now."""
+        """Read some of the new samples; none only when there are no more for now."""
         while any([self._advance(name) for name in self._parsers]):  # noqa: C419 (every file)
             if ready := min(map(len, self._waiting.values())):
                 return self._take(ready)
@@ -27,16 +27,17 @@ class Output:
 
     def _advance(self, name: str) -> bool:
         parser = self._parsers[name]
-        if parser.failure or parser.finished or not (tail := self._tail(name)):
-            return False
-        if lines := tail.read():
+        tail = None if parser.failure or parser.finished else self._tail(name)
+        lines = tail.read() if tail else b""
+        if lines:
             self._waiting[name].extend(parser.feed(lines))
         return bool(lines)
 
     def _tail(self, name: str) -> Tail | None:
         if name not in self._tails:
             exact = self._folder / name
-            if path := exact if exact.is_file() else min(self._folder.glob(name), default=None):
+            path = exact if exact.is_file() else min(self._folder.glob(name), default=None)
+            if path:
                 self._tails[name] = Tail(path)
         return self._tails.get(name)
 
@@ -50,16 +51,20 @@ class Output:
 
     @property
     def failure(self) -> Failure | None:
+        """The first failure that a parser has reported."""
         return next((each.failure for each in self._parsers.values() if each.failure), None)
 
     @property
     def finished(self) -> str | None:
+        """The reason, once a criterion of the engine's own is met."""
         return next((each.finished for each in self._parsers.values() if each.finished), None)
 
     @property
     def flags(self) -> set[str]:
+        """The flags of all the parsers."""
         return {flag for parser in self._parsers.values() for flag in parser.flags}
 
     @property
     def rewritten(self) -> Path | None:
+        """A file that the engine began anew while it was being read."""
         return next((tail.path for tail in self._tails.values() if tail.rewritten), None)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar, get_args, get_origin
 
@@ -70,7 +70,8 @@ def _respell(word: object, known: Collection[object]) -> object:
     return next((each for each in known if str(each).casefold() == folded), word)
 
 
-def as_list(value: object) -> object:
+def as_list(value: object) -> Sequence[Any]:
+    """A list as it is, or any other value as a list of one."""
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -99,6 +100,7 @@ def written_quantity(kind: Kind) -> Any:
 
 
 def quantity(kind: Any) -> BeforeValidator:
+    """A validator that reads a number with its unit into the base unit of its kind."""
     return BeforeValidator(partial(parse_quantity, kind=kind), written_quantity(kind))
 
 
@@ -110,7 +112,7 @@ Words = Annotated[tuple[str, ...], BeforeValidator(_words, str | list[str | floa
 
 
 def validate(model: type[M], data: object, key: Key = ()) -> M:
-    """The model's value, or an ``InputError`` that tells the first fault and its cure."""
+    """Validate the data at ``key``; an ``InputError`` tells the first fault and its cure."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -155,11 +157,8 @@ def _section_at(model: type[BaseModel], location: Key) -> type[BaseModel]:
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if (
-        not get_args(annotation)
-        and isinstance(annotation, type)
-        and issubclass(annotation, BaseModel)
-    ):
+    arguments = get_args(annotation)
+    if not arguments and isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
-    for argument in get_args(annotation):
+    for argument in arguments:
         yield from _models_in(argument)

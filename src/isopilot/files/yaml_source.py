@@ -36,6 +36,7 @@ class Source:
 
     @classmethod
     def read(cls, path: Path) -> Source:
+        """Read a file that holds one mapping."""
         if path.is_file() and path.stat().st_size > MAX_BYTES:
             raise InputError(
                 f"the file is over the limit of {MAX_BYTES // 10**6} MB; use globs and ranges "
@@ -52,17 +53,20 @@ class Source:
 
     @property
     def folder(self) -> Path:
+        """The folder to which paths in the file are relative."""
         return self.path.absolute().parent
 
     def line_of(self, key: Key) -> int | None:
         """The line of the deepest part of ``key`` that the file holds."""
         found: Key = ()
         for part in key:
-            if (deeper := (*found, _folded(part))) in self.lines:
+            deeper = (*found, _folded(part))
+            if deeper in self.lines:
                 found = deeper
         return self.lines.get(found)
 
     def placed(self, message: str, key: Key) -> str:
+        """The message, after the file's name and the line of ``key``."""
         return str(InputError(message, file=self.path, line=self.line_of(key)))
 
     @contextmanager
@@ -106,6 +110,7 @@ class _Reader:
         self._count = 0
 
     def document(self) -> object:
+        """The data of the file's one document."""
         try:
             documents = [
                 self._value(next(self._events), ())

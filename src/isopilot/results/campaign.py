@@ -31,39 +31,72 @@ _TROUBLES_SHOWN = 10
 
 @dataclass(frozen=True)
 class Progress:
-    counts: Mapping[str, int]  # of points, by status
+    """How far a campaign has come.
+
+    Attributes:
+        counts: The number of points of each status.
+        cycles: The cycles of all its points.
+        cpu_seconds: The engines' CPU time.
+        supervisor: The process that is running the campaign, if one is.
+        running: The results so far of the points that are running.
+        troubles: The first few points that failed or did not converge.
+    """
+
+    counts: Mapping[str, int]
     cycles: int
     cpu_seconds: float
-    supervisor: str | None  # who is running the campaign
+    supervisor: str | None
     running: tuple[Result, ...]
-    troubles: tuple[Result, ...]  # the first few points that failed or did not converge
+    troubles: tuple[Result, ...]
 
     @property
     def total(self) -> int:
+        """The number of points in the plan."""
         return sum(self.counts.values())
 
     @property
     def all_is_well(self) -> bool:
+        """Whether no point has failed or ended unconverged."""
         return not (self.counts["failed"] or self.counts["unconverged"])
 
 
 @dataclass(frozen=True)
 class Samples:
-    """One chain, up to its last check. Its result rests on the samples from ``cut`` on."""
+    """One chain of a point, up to its last check.
+
+    Attributes:
+        columns: A value a cycle for each column of the point's layout, by name.
+        cut: The index of the first sample that the result rests on.
+        start: How the chain began: ``empty``, ``full`` or ``warm``.
+    """
 
     columns: Mapping[str, Floats]
     cut: int
-    start: str  # empty, full or warm
+    start: str
 
 
 def batches(items: Iterable[T]) -> Iterator[list[T]]:
-    rest = iter(items)
-    while batch := list(islice(rest, BATCH)):
+    """Split items into lists that are short enough for one query of the index."""
+    remaining = iter(items)
+    while batch := list(islice(remaining, BATCH)):
         yield batch
 
 
 class Campaign:
-    """The results in a campaign's folder. ``isopilot.open`` and ``isopilot.run`` give one."""
+    """The results in a campaign's folder. ``isopilot.open`` and ``isopilot.run`` give one.
+
+    Each method reads the folder anew, so it follows a campaign that is still running.
+
+    Args:
+        folder: The campaign's folder, or its file if it ran in the default folder.
+
+    Attributes:
+        folder: The campaign's folder, as an absolute path.
+        manifest: The plan as it was last run, when this object was made.
+
+    Raises:
+        IsopilotError: No campaign has been run there, or a newer release stored it.
+    """
 
     def __init__(self, folder: str | Path) -> None:
         self._store = Store.existing(Path(folder))
@@ -74,7 +107,12 @@ class Campaign:
         return f"Campaign({str(self.folder)!r})"
 
     def status(self) -> Progress:
-        view = _View(self._store)
+        """Count the points by status. It takes no longer for a million points than for ten.
+
+        Returns:
+            The counts, the cost so far, and the points that are running or in trouble.
+        """
+        view = _Snapshot(self._store)
         counts = dict.fromkeys(STATUSES, 0)
         with view.index as index:
             tallies = [each for each in index.tally() if each.status != "running"]
@@ -103,17 +141,33 @@ class Campaign:
         )
 
     def results(self, unit: str | None = None, *, earlier: bool = False) -> Iterator[Result]:
-        """Every point of the plan, in order, as ``isopilot results --format json`` gives it.
+        """Give every point of the plan, in order, as ``isopilot results --format json`` does.
 
-        Loadings are in ``unit``. With ``earlier``, the points that only earlier plans held follow.
+        Args:
+            unit: The unit of loadings: mol/kg, mg/g, molecules/uc, cm3(STP)/g or cm3(STP)/cm3.
+                By default it is mol/kg, or molecules/uc for an empty box.
+            earlier: Follow them with the points that only earlier plans held.
+
+        Returns:
+            A dict for each point, with its ``id``, ``status``, ``reason``, ``flags``, ``cycles``,
+            ``t0``, ``cpu_seconds``, ``parameters`` (in K and Pa) and ``observables``. Each of the
+            last has a ``mean``, the ``half_width`` of its 95% interval, a ``uSE`` and a ``unit``.
         """
         return (point for point, _ in self.results_with_boxes(unit, earlier=earlier))
 
     def results_with_boxes(
         self, unit: str | None = None, *, earlier: bool = False
     ) -> Iterator[tuple[Result, Mapping[str, Any] | None]]:
-        """Each result, and the fields of its layout's ``Adsorption`` once it has loadings."""
-        view = _View(self._store, loading_unit(unit) if unit else None)
+        """Give each result together with the simulation box that it came from.
+
+        Args:
+            unit: The unit of loadings, as for ``results``.
+            earlier: Follow them with the points that only earlier plans held.
+
+        Yields:
+            A result, and the fields of its ``Adsorption``; or ``None`` while it has no loadings.
+        """
+        view = _Snapshot(self._store, loading_unit(unit) if unit else None)
         pending = Summary()
         with view.index as index:
             for batch in batches(view.manifest.grid):
@@ -127,12 +181,28 @@ class Campaign:
                 yield found | {"earlier": True}, summary.adsorption
 
     def records(self, unit: str | None = None) -> list[dict[str, Any]]:
-        """The results as flat records, ready for ``pandas.DataFrame``."""
+        """Give the results as flat records, ready for ``pandas.DataFrame``.
+
+        Args:
+            unit: The unit of loadings, as for ``results``.
+
+        Returns:
+            A dict for each point, with keys such as ``pressure`` (Pa), ``loading``,
+            ``loading_half_width`` and ``status``.
+        """
         return [flat(point) for point in self.results(unit)]
 
     def outline(self, unit: str | None = None, *, earlier: bool = False) -> Result:
-        """A result that has every parameter and observable that any point has: a table's head."""
-        view = _View(self._store, loading_unit(unit) if unit else None)
+        """Give one result that has every parameter and observable that any point has.
+
+        Args:
+            unit: The unit of loadings, as for ``results``.
+            earlier: Include the points that only earlier plans held.
+
+        Returns:
+            A result from which to name a table's columns. Its values mean nothing.
+        """
+        view = _Snapshot(self._store, loading_unit(unit) if unit else None)
         with view.index as index:
             examples = index.examples(unplanned=earlier)
         merged = view.result("", next(iter(view.manifest.grid)).parameters, Summary())
@@ -147,7 +217,17 @@ class Campaign:
         return merged
 
     def samples(self, point_id: str) -> list[Samples]:
-        """A point's chains: a value a cycle of each column of its ``layout``."""
+        """Read a point's samples.
+
+        Args:
+            point_id: The ``id`` of a result.
+
+        Returns:
+            Each of its chains, in the columns and units of its ``layout``.
+
+        Raises:
+            InputError: No such point has been started.
+        """
         from isopilot.store.point_folder import chain_rows
 
         folder, record = self._point(point_id)
@@ -160,26 +240,60 @@ class Campaign:
         return found
 
     def layout(self, point_id: str) -> Layout:
+        """Say what a point's samples hold.
+
+        Args:
+            point_id: The ``id`` of a result.
+
+        Returns:
+            The name, unit and role of each column, and the box if it is grand-canonical.
+
+        Raises:
+            InputError: No such point has been started.
+        """
         return self._point(point_id)[1].layout
 
     def segments(self, point_id: str) -> list[dict[str, Any]]:
-        """Each launch of the engine at a point: its seed, version, start, samples and end."""
+        """List the launches of the engine at a point.
+
+        Args:
+            point_id: The ``id`` of a result.
+
+        Returns:
+            A dict for each launch, with its ``number``, ``seed``, the engine's ``version``, its
+            ``start``, ``chain``, number of ``samples``, ``cpu_seconds`` and ``end``.
+
+        Raises:
+            InputError: No such point has been started.
+        """
         keys = ("number", "seed", "version", "start", "chain", "samples", "cpu_seconds", "end")
         segments = self._point(point_id)[1].segments
         return [{key: getattr(segment, key) for key in keys} for segment in segments]
 
     def copy_checkpoint(self, point_id: str, to: str | Path) -> bool:
-        """Copy a point's last restart files into a new folder; false if it has no sound ones."""
+        """Copy a point's last restart files, in the engine's own format.
+
+        Args:
+            point_id: The ``id`` of a result.
+            to: A new folder for them.
+
+        Returns:
+            Whether the point has a last checkpoint, and the copy is sound.
+
+        Raises:
+            InputError: No such point has been started.
+        """
         folder, record = self._point(point_id)
-        return any(
-            folder.copy_checkpoint(record, each, Path(to)) for each in record.checkpoints[-1:]
-        )
+        if not record.checkpoints:
+            return False
+        return folder.copy_checkpoint(record, record.checkpoints[-1], Path(to))
 
     def _point(self, point_id: str) -> tuple[PointFolder, Record]:
         from isopilot.store.point_folder import PointFolder
 
         folder = PointFolder(self._store.point_folder(point_id))
-        if not (point_id.isalnum() and (record := folder.read())):
+        record = folder.read() if point_id.isalnum() else None
+        if not record:
             raise InputError(
                 f'no point "{point_id}" has been started; `isopilot results` lists the ids',
                 file=self.folder,
@@ -187,7 +301,7 @@ class Campaign:
         return folder, record
 
 
-class _View:
+class _Snapshot:
     """The campaign at one moment."""
 
     def __init__(self, store: Store, unit: str | None = None) -> None:
@@ -197,20 +311,22 @@ class _View:
         self.index = Index(store, self.manifest)
         self.holder = living_holder(store.root)
         heartbeats = store.root.glob(f"{ALLOCATIONS}/*/*/{HEARTBEAT}")
-        self._attended = bool(self.holder) or any(map(is_fresh, heartbeats))
+        self._supervised = bool(self.holder) or any(map(is_fresh, heartbeats))
         self._waiting: Status = "cancelled" if store.cancelled else "pending"
 
     def fresh(self, point_id: str, summary: Summary) -> Summary:
-        """A supervisor that was killed may have finished a point and not told the index."""
-        if summary.status == "running" and not self._attended:
+        """The summary, read again if its supervisor died before it could tell the index."""
+        if summary.status == "running" and not self._supervised:
             return read_summary(self._store, point_id) or summary
         return summary
 
     def status(self, summary: Summary) -> Status:
+        """The status to show, given the present targets and whether anything is running."""
         status = summary.status_under(self.manifest.goal)
-        idle = status == "pending" or (status == "running" and not self._attended)
+        idle = status == "pending" or (status == "running" and not self._supervised)
         return self._waiting if idle else status
 
     def result(self, point_id: str, parameters: Mapping[str, Any], summary: Summary) -> Result:
+        """A point's result, with the status to show."""
         found = result(point_id, parameters, summary, self.status(summary), self.unit)
         return found | {"reason": "cancelled"} if found["status"] == "cancelled" else found

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from isopilot.campaign.plan import Plan
@@ -14,27 +14,41 @@ from isopilot.store.index import Index
 
 @dataclass(frozen=True)
 class Changes:
-    """Numbers of points."""
+    """What running a campaign file would do, in numbers of points.
+
+    Attributes:
+        new: Those never started.
+        finished: Those that stay as they are.
+        failed: Those that run again only with ``retry_failed``.
+        resumed: Those that were interrupted, and go on.
+        extended: Those finished under other targets: judged again, and extended if need be.
+        earlier: Those stored but not in this plan. They are kept.
+        added: Of the plan's points, those that refinement has added.
+        physics_changed: Whether what all points share, such as the force field, has changed.
+        warnings: Messages about the file and the engine.
+    """
 
     new: int
-    finished: int = 0  # they stay as they are
+    finished: int = 0
     failed: int = 0
     resumed: int = 0
-    extended: int = 0  # finished under other targets: judged again, and extended if need be
-    earlier: int = 0  # stored, but not in this plan; they are kept
-    added: int = 0  # of all these, the ones that refinement has added
+    extended: int = 0
+    earlier: int = 0
+    added: int = 0
     physics_changed: bool = False
     warnings: tuple[str, ...] = ()
 
     def to_run(self, retry_failed: bool = False) -> int:
+        """How many points a run would work on, with the failed ones if ``retry_failed``."""
         return self.new + self.resumed + self.extended + (self.failed if retry_failed else 0)
 
 
 def changes(plan: Plan, root: Path) -> Changes:
+    """Compare a plan with what is stored in the folder ``root``."""
     store = Store(root)
-    found = Changes(len(plan.grid), warnings=tuple(plan.warnings))
+    warnings = tuple(plan.warnings)
     if not store.exists():
-        return found
+        return Changes(len(plan.grid), warnings=warnings)
     stored = store.manifest()
     grid = plan.grid.with_additions_of(stored.grid)
     kinds: Counter[str] = Counter()
@@ -47,11 +61,10 @@ def changes(plan: Plan, root: Path) -> Changes:
                     kinds["extended" if summary.finished else "resumed"] += 1
                 else:
                     kinds["failed" if status == "failed" else "finished"] += 1
-    warnings = found.warnings
-    if (before := stored.engine["version"]) != plan.engine.version and kinds.total():
+    before = stored.engine["version"]
+    if before != plan.engine.version and kinds.total():
         warnings += (f"warning: the engine was {before}, and is now {plan.engine.version}",)
-    return replace(
-        found,
+    return Changes(
         new=len(grid) - kinds.total(),
         finished=kinds["finished"],
         failed=kinds["failed"],

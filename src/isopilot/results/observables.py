@@ -24,6 +24,7 @@ _DENSEST = 0.6
 
 
 def no_estimate(unit: str) -> StoredEstimate:
+    """The entry of an observable whose value is unknown."""
     return {"mean": None, "half_width": None, "uSE": None, "unit": unit}
 
 
@@ -41,7 +42,10 @@ def stored_scale(box: Adsorption, gas: Adsorbate) -> float:
 def observables(
     layout: Layout, analyses: Mapping[str, stats.Analysis], used: Sequence[Mapping[str, Floats]]
 ) -> dict[str, StoredEstimate]:
-    """``used`` holds each chain's samples after its cut. Without any, it gives the targets."""
+    """Estimate a point's observables, by name.
+
+    ``used`` holds each chain's samples after its cut. Without any, only the targets are given.
+    """
     pooled = {name: np.concatenate([each[name] for each in used]) for name in layout.names if used}
     box = layout.adsorption
     found = dict(_adsorption(box, analyses, pooled)) if box else {}
@@ -59,13 +63,17 @@ def observables(
 
 
 def _is_idle(column: Column, samples: Floats) -> bool:
-    """Zero throughout, like a term that is switched off. The bound on a zero is one of counts."""
+    """Whether a column is zero throughout, like a term that is switched off.
+
+    It gets no upper bound, since that holds only for counts.
+    """
     return column.role != "target" and not column.counts and len(samples) > 0 and not samples.any()
 
 
 def beyond_capacity(layout: Layout, analyses: Mapping[str, stats.Analysis]) -> bool:
     """Whether the molecules would not fit into the pores, or the box, even as a solid."""
-    if not (box := layout.adsorption):
+    box = layout.adsorption
+    if not box:
         return False
     taken = 0.0
     for gas in box.adsorbates:

@@ -15,12 +15,14 @@ _LOADINGS = ("loading", "excess")
 
 
 def stored_unit(framework_mass: float) -> str:
+    """The unit in which loadings are stored; an empty box has no mass to divide by."""
     return "mol/kg" if framework_mass else "molecules/uc"
 
 
 def result(
     point_id: str, parameters: Parameters, summary: Summary, status: Status, unit: str | None
 ) -> Result:
+    """A point's result as nested JSON data, shown with ``status`` and loadings in ``unit``."""
     found: Result = {
         "id": point_id,
         "status": status,

@@ -11,10 +11,13 @@ from isopilot.results.point import Result, flat
 
 
 def write_results_json(to: TextIO, points: Iterable[Result]) -> None:
+    """Write the points as one JSON object, with a line for each."""
     to.write('{"points": [')
-    to.writelines(f"{',' if n else ''}\n{json.dumps(point)}" for n, point in enumerate(points))
+    for index, point in enumerate(points):
+        to.write((",\n" if index else "\n") + json.dumps(point))
     to.write("\n]}\n")
 
 
 def write_results_csv(to: TextIO, outline: Result, points: Iterable[Result]) -> None:
+    """Write the points as a table that has the columns of ``outline``."""
     write_csv(to, list(flat(outline)), map(flat, points))

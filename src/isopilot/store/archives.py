@@ -1,6 +1,6 @@
 """Finished points, many to a file, since clusters limit how many files a user has.
 
-``points/ab.archives/*.zip`` hold the files of folders that were on the shelf ``points/ab``. An
+``points/ab.archives/*.zip`` hold the files of folders that were in the shard ``points/ab``. An
 archive never changes. A file in a point's folder comes first, and then the newest archive's.
 """
 
@@ -19,11 +19,11 @@ from zipfile import BadZipFile, ZipFile
 
 from isopilot.files.atomic import replacing
 
-_seen: dict[str, list[str]] = {}  # each shelf's archives, when they were last listed
+_seen: dict[str, list[str]] = {}  # each shard's archives, when they were last listed
 
 
 def open_file(folder: Path, name: str) -> BinaryIO:
-    """One of a point's files, from its folder or else from an archive."""
+    """Open one of a point's files, from its folder or else from an archive."""
     try:
         return (folder / name).open("rb")
     except FileNotFoundError:
@@ -34,40 +34,41 @@ def open_file(folder: Path, name: str) -> BinaryIO:
         raise
 
 
-def has_point(shelf: str, point_id: str) -> bool:
-    """Asked of a million archived points, it hardly touches the file system."""
+def has_point(shard: str, point_id: str) -> bool:
+    """Whether a point has a folder or is in an archive. The latter hardly touches the disk."""
     return (
-        any(point_id in _ids(archive) for archive in _seen.get(shelf, ()))
-        or os.access(f"{shelf}/{point_id}", os.F_OK)
-        or any(point_id in _ids(archive) for archive in _listed(shelf))
+        any(point_id in _ids(archive) for archive in _seen.get(shard, ()))
+        or os.access(f"{shard}/{point_id}", os.F_OK)
+        or any(point_id in _ids(archive) for archive in _listed(shard))
     )
 
 
-def archived_ids(shelf: Path) -> Iterator[str]:
-    for archive in _listed(str(shelf)):
+def archived_ids(shard: Path) -> Iterator[str]:
+    """The ids of the points in a shard's archives."""
+    for archive in _listed(str(shard)):
         yield from _ids(archive).split()
 
 
-def archive(shelf: Path, ids: Sequence[str]) -> None:
+def archive(shard: Path, ids: Sequence[str]) -> None:
     """Replace these points' folders by one file. It needs the campaign's lock."""
-    home = Path(f"{shelf}.archives")
+    home = Path(f"{shard}.archives")
     home.mkdir(exist_ok=True)
-    name = f"{len(_listed(str(shelf))):06}-{secrets.token_hex(4)}.zip"
+    name = f"{len(_listed(str(shard))):06}-{secrets.token_hex(4)}.zip"
     with replacing(home / name) as file, ZipFile(file, "w", strict_timestamps=False) as packed:
-        for path in (path for key in ids for path in (shelf / key).iterdir()):
-            packed.write(path, path.relative_to(shelf))
+        for path in (path for key in ids for path in (shard / key).iterdir()):
+            packed.write(path, path.relative_to(shard))
     for key in ids:
-        shutil.rmtree(shelf / key)
+        shutil.rmtree(shard / key)
 
 
-def _listed(shelf: str) -> list[str]:
-    """The newest first."""
+def _listed(shard: str) -> list[str]:
+    """The paths of a shard's archives, the newest first."""
     try:
-        names = sorted(os.listdir(f"{shelf}.archives"), reverse=True)  # noqa: PTH208
+        names = sorted(os.listdir(f"{shard}.archives"), reverse=True)  # noqa: PTH208
     except FileNotFoundError:
-        _seen.pop(shelf, None)
+        _seen.pop(shard, None)
         return []
-    _seen[shelf] = found = [f"{shelf}.archives/{name}" for name in names if name.endswith(".zip")]
+    _seen[shard] = found = [f"{shard}.archives/{name}" for name in names if name.endswith(".zip")]
     return found
 
 
@@ -78,7 +79,10 @@ def _opened(archive: str) -> ZipFile:
 
 @cache
 def _ids(archive: str) -> str:
-    """One string takes a tenth of the memory of a set. A damaged archive's points are run anew."""
+    """The ids in an archive, as one string, which takes a tenth of the memory of a set.
+
+    A damaged archive has none, so its points are run anew.
+    """
     try:
         return " ".join({name.partition("/")[0] for name in _opened(archive).namelist()})
     except (BadZipFile, FileNotFoundError):

@@ -37,11 +37,12 @@ class Manifest:
 
 
 def default_folder(campaign_file: Path) -> Path:
+    """The folder NAME.campaign beside NAME.yaml."""
     return campaign_file.with_suffix(".campaign")
 
 
 def read_versioned(path: Path) -> dict[str, Any]:
-    """A stored JSON file. It raises ``ValueError`` if damaged, and ``StoreError`` if too new."""
+    """Read a stored JSON file; ``ValueError`` if it is damaged, ``StoreError`` if too new."""
     with archives.open_file(path.parent, path.name) as file:
         data = json.load(file)
     if not isinstance(data, dict) or not isinstance(data.get("format"), int):
@@ -56,6 +57,8 @@ def read_versioned(path: Path) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Store:
+    """A campaign's folder, which need not exist yet."""
+
     root: Path
 
     @classmethod
@@ -70,9 +73,11 @@ class Store:
         return store
 
     def exists(self) -> bool:
+        """Whether a campaign has been run here."""
         return (self.root / MANIFEST).is_file()
 
     def manifest(self) -> Manifest:
+        """Read the plan as it was last run."""
         path = self.root / MANIFEST
         try:
             data = read_versioned(path)
@@ -86,6 +91,7 @@ class Store:
             ) from None
 
     def write_manifest(self, manifest: Manifest) -> None:
+        """Replace the stored plan, whole or not at all."""
         write_json(self.root / MANIFEST, vars(manifest) | {"grid": manifest.grid.to_json()})
 
     @property
@@ -94,19 +100,22 @@ class Store:
         return (self.root / _CANCELLED).exists()
 
     def set_cancelled(self, cancelled: bool) -> None:
+        """Cancel the unfinished points, or take that back."""
         if cancelled:
             (self.root / _CANCELLED).touch()
         else:
             (self.root / _CANCELLED).unlink(missing_ok=True)
 
     def point_folder(self, point_id: str) -> Path:
-        # 256 shelves keep each folder's listing short enough for Lustre.
+        """Where a point's files belong, whether or not it has been started."""
+        # 256 shards keep each folder's listing short enough for Lustre.
         return self.root / "points" / point_id[:2] / point_id
 
     def has_point(self, point_id: str) -> bool:
+        """Whether a point has been started."""
         return archives.has_point(f"{self.root}/points/{point_id[:2]}", point_id)
 
     def point_ids(self) -> Iterator[str]:
         """Every point that was ever started here, from a scan of the folders."""
-        for shelf in sorted(self.root.glob("points/??")):
-            yield from sorted({*os.listdir(shelf), *archives.archived_ids(shelf)})  # noqa: PTH208
+        for shard in sorted(self.root.glob("points/??")):
+            yield from sorted({*os.listdir(shard), *archives.archived_ids(shard)})  # noqa: PTH208

@@ -34,6 +34,8 @@ class GridPoint(NamedTuple):
 
 @dataclass(frozen=True)
 class Axis:
+    """One parameter that varies over a campaign, and its values."""
+
     name: str
     tokens: dict[Value, str]  # each value, as results show it, and the physics that it stands for
 
@@ -49,16 +51,20 @@ class GridLine:
     after: str
 
     def id(self, value_token: str) -> str:
+        """The id of the point whose value on the last axis has this token."""
         text = f"{self.before}{value_token}{self.after}"
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     def point(self, value: Value, value_token: str | None = None) -> GridPoint:
+        """The point at this value of the last axis."""
         parameters = {**self.fixed, self.axis: value} if self.axis else self.fixed
         return GridPoint(self.id(value_token or token(value)), parameters)
 
 
 @dataclass(frozen=True)
 class Grid:
+    """Every point of a campaign: the product of its axes, and the pressures added since."""
+
     physics: str  # what all points share
     axes: tuple[Axis, ...]
     added: dict[str, list[float]] = field(default_factory=dict)  # to the last axis, by line
@@ -75,13 +81,16 @@ class Grid:
         return itertools.chain.from_iterable(map(self.points, self.lines()))
 
     def ids(self) -> Iterator[str]:
+        """The id of every point, in order."""
         for line in self.lines():
             yield from map(line.id, self._along(line).values())
 
     def points(self, line: GridLine) -> Iterator[GridPoint]:
+        """The points of one line, in order."""
         return itertools.starmap(line.point, self._along(line).items())
 
     def lines(self) -> Iterator[GridLine]:
+        """Every line, in order."""
         names = [axis.name for axis in self.axes[:-1]]
         for values in itertools.product(*(axis.tokens for axis in self.axes[:-1])):
             line = self.line_of(dict(zip(names, values, strict=True)))
@@ -89,6 +98,7 @@ class Grid:
                 yield line
 
     def line_of(self, parameters: Parameters) -> GridLine:
+        """The line on which the point with these parameters lies."""
         last = self.axes[-1].name if self.axes else ""
         fixed = {axis.name: parameters[axis.name] for axis in self.axes[:-1]}
         parts = sorted((axis.name, axis.tokens[fixed[axis.name]]) for axis in self.axes[:-1])
@@ -110,6 +120,7 @@ class Grid:
         return grid
 
     def add(self, line: GridLine, values: list[float]) -> None:
+        """Add values of the last axis to one line."""
         if values:
             self.added[line.key] = sorted([*self.added.get(line.key, ()), *values])
 
@@ -129,12 +140,14 @@ class Grid:
         return digest(self.to_json() | {"added": None})
 
     def to_json(self) -> dict[str, Any]:
+        """The grid as the manifest stores it."""
         axes = [[axis.name, list(axis.tokens.items())] for axis in self.axes]
         whole = {"physics": self.physics, "axes": axes, "added": self.added}
         return whole | {"refined": self.refined} | ({"only": self.only} if self.only else {})
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Grid:
+        """The grid that ``to_json`` stored."""
         axes = tuple(Axis(name, dict(tokens)) for name, tokens in data["axes"])
         refined, only = data.get("refined", False), data.get("only", {})
         return cls(data["physics"], axes, data["added"], refined, only)

@@ -56,7 +56,9 @@ _NOT_DAMAGE = (
 BATCH = 500
 
 
-class Tally(NamedTuple):
+class StatusTotal(NamedTuple):
+    """The sums over the planned points that share a status and a goal."""
+
     status: Status
     goal: str
     points: int
@@ -69,7 +71,7 @@ class IndexUnavailable(StoreError):
 
 
 def read_summary(store: Store, point_id: str) -> Summary | None:
-    """From the point's own folder, which is the truth; ``None`` if it has no readable record."""
+    """Read a summary from its point's own folder; ``None`` if it has no readable record."""
     try:
         return Summary.from_json(read_versioned(store.point_folder(point_id) / RECORD)["summary"])
     except (OSError, ValueError, KeyError, TypeError):
@@ -78,7 +80,10 @@ def read_summary(store: Store, point_id: str) -> Summary | None:
 
 @dataclass
 class Index:
-    """Only the holder of the campaign's lock is a ``writer``; a reader mends a copy of its own."""
+    """The summaries of a campaign's started points, quick to look up.
+
+    Only the holder of the campaign's lock is a ``writer``; a reader mends a copy of its own.
+    """
 
     store: Store
     manifest: Manifest
@@ -92,29 +97,32 @@ class Index:
         self.close()
 
     def close(self) -> None:
+        """Close the database. The next use opens it again."""
         if self._database:
             self._database.close()
         self._database = None
 
-    def tally(self) -> list[Tally]:
+    def tally(self) -> list[StatusTotal]:
+        """The totals of the planned points that have been started."""
         query = (
             "SELECT status, goal, sum(points), sum(cycles), sum(cpu) FROM tallies"
             " WHERE planned = 1 AND points GROUP BY status, goal"
         )
-        return self._use(lambda database: [Tally(*row) for row in database.execute(query)])
+        return self._use(lambda database: [StatusTotal(*row) for row in database.execute(query)])
 
     def summaries(self, ids: Sequence[str]) -> dict[str, Summary]:
-        """Those of up to ``BATCH`` points that have been started."""
+        """The summaries of those of up to ``BATCH`` points that have been started."""
         query = f"SELECT id, summary FROM points WHERE id IN ({','.join('?' * len(ids))})"
         return self._use(lambda database: _decoded(database.execute(query, ids)))
 
     def briefs(self, ids: Sequence[str]) -> dict[str, Summary]:
-        """The same with only the status and its goal, which is far quicker."""
+        """Like ``summaries``, with only the status and its goal, which is far quicker."""
         query = f"SELECT id, status, goal FROM points WHERE id IN ({','.join('?' * len(ids))})"
         rows = self._use(lambda database: database.execute(query, ids).fetchall())
         return {row[0]: _brief(row[1], row[2]) for row in rows}
 
     def with_status(self, status: Status, most: int = -1) -> dict[str, Summary]:
+        """The planned points that have this status: all, or the first ``most``."""
         query = "SELECT id, summary FROM points WHERE planned = 1 AND status = ? LIMIT ?"
         return self._use(lambda database: _decoded(database.execute(query, (status, most))))
 
@@ -136,11 +144,14 @@ class Index:
             last = max(batch)
 
     def count(self) -> int:
+        """How many points have been started, those of earlier plans included."""
         return int(
             self._use(lambda db: db.execute("SELECT total(points) FROM tallies").fetchone()[0])
         )
 
     def put(self, summaries: Mapping[str, Summary], *, planned: bool = True) -> None:
+        """Add or replace summaries, by their points' ids, in one transaction."""
+
         def write(database: sqlite3.Connection) -> None:
             with database:
                 database.executemany(_PUT, (_row(*each, planned) for each in summaries.items()))

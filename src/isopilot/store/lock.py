@@ -30,6 +30,8 @@ _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 
 @dataclass(frozen=True)
 class Holder:
+    """The process that holds a campaign's lock."""
+
     host: str
     pid: int
     started: float  # tells the holder from a later process with its pid
@@ -37,6 +39,7 @@ class Holder:
 
     @classmethod
     def this_process(cls, folder: Path) -> Holder:
+        """This process, as the holder of ``folder``."""
         return cls(
             socket.gethostname(), os.getpid(), psutil.Process().create_time(), folder.stat().st_ino
         )
@@ -46,6 +49,7 @@ class Holder:
 
 
 def is_fresh(heartbeat: Path) -> bool:
+    """Whether a file was touched so lately that its writer counts as alive."""
     try:
         return time.time() - heartbeat.stat().st_mtime < _SILENCE
     except OSError:
@@ -53,6 +57,7 @@ def is_fresh(heartbeat: Path) -> bool:
 
 
 def living_holder(folder: Path) -> Holder | None:
+    """The process that is running the campaign in ``folder``, if there is one."""
     try:
         holder = Holder(**json.loads((folder / _HOLDER).read_bytes()))
         if holder.inode != folder.stat().st_ino:
@@ -67,6 +72,8 @@ def living_holder(folder: Path) -> Holder | None:
 
 
 class CampaignLock:
+    """A context manager that holds a campaign's lock; ``StoreError`` if another has it."""
+
     def __init__(self, folder: Path) -> None:
         from filelock import FileLock  # slow to import, and `status` never takes the lock
 

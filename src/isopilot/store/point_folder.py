@@ -38,15 +38,19 @@ _UNREADABLE = (ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error, F
 
 
 def chain_rows(rows: Floats, chain: StoredChain) -> Floats:
+    """The samples of one chain, out of all of a point's stored ``rows``."""
     return np.concatenate([rows[span.start : span.stop] for span in chain.spans])
 
 
 @dataclass(frozen=True)
 class PointFolder:
+    """Reads and writes one point's record, samples and checkpoints."""
+
     path: Path
 
     @property
     def work(self) -> Path:
+        """The folder of what an unfinished point is working on."""
         return self.path / "work"
 
     @property
@@ -54,6 +58,7 @@ class PointFolder:
         return self.work / "samples.f64"
 
     def read(self) -> Record | None:
+        """Read the record; ``None`` if the point was never started."""
         try:
             return _RECORD.validate_python(read_versioned(self.path / RECORD))
         except FileNotFoundError:
@@ -62,6 +67,7 @@ class PointFolder:
             raise self._damaged(RECORD) from None
 
     def write(self, record: Record) -> None:
+        """Commit the record, once the samples that it counts are on disk."""
         if not record.packed:
             self.work.mkdir(parents=True, exist_ok=True)
             with self._loose_samples.open("ab") as samples:
@@ -84,6 +90,7 @@ class PointFolder:
             raise self._damaged("samples.npz" if record.packed else "work/samples.f64") from None
 
     def append(self, rows: Floats) -> None:
+        """Store more samples. They count from the next ``write``."""
         with self._loose_samples.open("ab") as samples:
             samples.write(rows.astype(_ROW).tobytes())
 
@@ -101,9 +108,9 @@ class PointFolder:
         return _tree_digest(self.work / name)
 
     def is_sound(self, saved: StoredCheckpoint) -> bool:
-        return (self.work / saved.name).is_dir() and _tree_digest(
-            self.work / saved.name
-        ) == saved.digest
+        """Whether a checkpoint's files still match its digest."""
+        folder = self.work / saved.name
+        return folder.is_dir() and _tree_digest(folder) == saved.digest
 
     def tidy(self, keep: Iterable[str]) -> None:
         """Remove the working folders that are not named."""

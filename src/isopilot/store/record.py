@@ -7,13 +7,11 @@ checkpoint supersedes the samples after it, which stay stored but are in no chai
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
 
+from isopilot.engine.interface import Start
 from isopilot.engine.layout import Layout
 from isopilot.store.campaign_folder import FORMAT
 from isopilot.store.summary import Summary
-
-Start = Literal["empty", "full", "continue", "warm"]
 
 WARM = "warm"  # the working folder that holds another point's checkpoint
 
@@ -32,6 +30,8 @@ class StoredCheckpoint:
 
 @dataclass
 class SegmentRecord:
+    """What is stored of one launch of the engine."""
+
     number: int
     seed: int
     start: Start
@@ -49,16 +49,21 @@ class SegmentRecord:
 
     @property
     def name(self) -> str:
+        """The name of its working folder."""
         return f"segment-{self.number:04}"
 
     @property
     def source(self) -> str:
         """The working folder that it starts from, if any."""
-        return self.previous.name if self.previous else WARM if self.start == "warm" else ""
+        if self.previous:
+            return self.previous.name
+        return WARM if self.start == "warm" else ""
 
 
 @dataclass(frozen=True)
 class StoredChain:
+    """One Markov chain of a point, as ranges of its stored samples."""
+
     number: int
     start: Start
     spans: tuple[range, ...]  # of stored rows
@@ -67,6 +72,7 @@ class StoredChain:
         return sum(map(len, self.spans))
 
     def followed_by(self, segment: SegmentRecord) -> StoredChain:
+        """The chain cut back to where ``segment`` began, with that segment's samples added."""
         kept, left = [], segment.position
         for span in self.spans:
             kept.append(span[:left])
@@ -79,6 +85,8 @@ class StoredChain:
 
 @dataclass
 class Record:
+    """The content of a point's ``point.json``."""
+
     id: str
     layout: Layout
     summary: Summary
@@ -86,7 +94,7 @@ class Record:
     segments: list[SegmentRecord] = field(default_factory=list)
     checkpoints: list[StoredCheckpoint] = field(default_factory=list)  # oldest first
     judged: dict[int, int] = field(default_factory=dict)  # each chain's samples at its last check
-    cuts: dict[int, int] = field(default_factory=dict)  # first sample used, of each chain that is
+    cuts: dict[int, int] = field(default_factory=dict)  # each used chain's first sample used
     flags: list[str] = field(default_factory=list)  # from the engine and the supervisor
     second_chain: int | None = None  # the number of the chain that began from a full pore
     second_chain_cause: str = field(default="", metadata={"alias": "doubt"})
@@ -94,14 +102,17 @@ class Record:
 
     @property
     def rows(self) -> int:
+        """How many samples are stored, superseded ones included."""
         return self.segments[-1].row + self.segments[-1].samples if self.segments else 0
 
     @property
     def cpu_seconds(self) -> float:
+        """The engine's CPU time over all segments."""
         return round(sum(segment.cpu_seconds for segment in self.segments), 3)
 
     @property
     def open_segment(self) -> SegmentRecord | None:
+        """The last segment, if it has not been closed."""
         return self.segments[-1] if self.segments and self.segments[-1].end is None else None
 
     def chains(self) -> list[StoredChain]:
@@ -109,14 +120,15 @@ class Record:
         chains: dict[int, StoredChain] = {}
         for segment in self.segments:
             if segment.samples and segment.joined:
-                chain = chains.pop(segment.chain, None) or StoredChain(
-                    segment.chain, segment.start, ()
-                )
+                empty = StoredChain(segment.chain, segment.start, ())
+                chain = chains.pop(segment.chain, None) or empty
                 chains[segment.chain] = chain.followed_by(segment)
         return list(chains.values())
 
     def new_chain_number(self) -> int:
+        """The number that the next new chain gets."""
         return max((chain.number for chain in self.chains()), default=-1) + 1
 
     def flag(self, *flags: str) -> None:
+        """Add those of the flags that the point does not have yet."""
         self.flags += sorted(set(flags) - set(self.flags))

@@ -12,6 +12,8 @@ STATUSES: tuple[Status, ...] = get_args(Status)
 
 
 class StoredEstimate(TypedDict):
+    """An observable's mean, the half-width of its 95% interval, and its standard error."""
+
     mean: float | None
     half_width: float | None
     uSE: float | None
@@ -32,6 +34,8 @@ class Moments(TypedDict):
 
 @dataclass(frozen=True)
 class Summary:
+    """A point's status and results, with no samples."""
+
     status: Status = "pending"
     reason: str = ""
     goal: str = ""  # the plan's goal when the status was reached
@@ -41,9 +45,7 @@ class Summary:
     t0: int | None = None
     cpu_seconds: float = 0.0
     observables: dict[str, StoredEstimate] = field(default_factory=dict)
-    branches: dict[str, dict[str, StoredEstimate]] = field(
-        default_factory=dict
-    )  # if chains stay apart
+    branches: dict[str, dict[str, StoredEstimate]] = field(default_factory=dict)  # of split chains
     adsorption: dict[str, Any] | None = None  # the layout's, for other units of loading
     log: str = ""  # the tail of the engine's, if it failed
     seconds_left: float | None = None  # while it runs
@@ -54,15 +56,18 @@ class Summary:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Summary:
+        """The summary that ``to_json`` stored. Unknown keys are ignored."""
         known = {name: data[key] for name, key in _STORED_KEYS.items() if key in data}
         known["flags"] = tuple(data.get("flags", ()))
         return cls(**known)
 
     def to_json(self) -> dict[str, Any]:
+        """The fields, under their stored keys."""
         return {key: getattr(self, name) for name, key in _STORED_KEYS.items()}
 
     @property
     def finished(self) -> bool:
+        """Whether the point has converged, given up or failed."""
         return self.status in ("converged", "unconverged", "failed")
 
     def status_under(self, goal: str) -> Status:

@@ -1,1 +1,1 @@
-"""One job's life (launch, tail, judge, stop, extend), and the pool of jobs."""
+"""Runs a campaign on this machine: the loop, the pool of jobs, and what each job does."""

@@ -17,11 +17,12 @@ _PROBE = 1 << 18  # bytes
 
 
 def is_full(error: BaseException) -> bool:
+    """Whether an error is that of a full disk or a spent quota."""
     return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
 
 
 def require_room(folder: Path) -> None:
-    """Raises the error of a full disk. Only a real write shows a quota or a network's limit."""
+    """Raise the ``OSError`` of a full disk. Only a real write shows a quota."""
     with tempfile.TemporaryFile(dir=folder) as probe:
         probe.write(os.urandom(_PROBE))  # zeros would be compressed away
         probe.flush()
@@ -29,6 +30,7 @@ def require_room(folder: Path) -> None:
 
 
 def has_room(folder: Path) -> bool:
+    """Whether the folder's disk takes a small write."""
     try:
         require_room(folder)
     except OSError as error:

@@ -17,14 +17,14 @@ _STANDARD_ERROR = 2
 
 
 def run_on_finish(plan: Plan, root: Path) -> None:
-    """It runs beside the campaign file, with no shell. Its failure is not the campaign's."""
-    if not (command := plan.settings.on_finish):
+    """Run the command beside the campaign file, with no shell. A failure is only a warning."""
+    if not plan.settings.on_finish:
         return
     outcome = "converged" if Campaign(root).status().all_is_well else "incomplete"
     environment = {**os.environ, "ISOPILOT_CAMPAIGN": str(root), "ISOPILOT_OUTCOME": outcome}
     try:
         subprocess.run(
-            command,
+            plan.settings.on_finish,
             cwd=plan.source.folder,
             env=environment,
             stdin=subprocess.DEVNULL,

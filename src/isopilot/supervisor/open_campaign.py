@@ -1,4 +1,4 @@
-"""The holder of a campaign's folder: the one writer of its manifest and index."""
+"""A campaign whose lock is held: the one writer of its manifest and index."""
 
 from __future__ import annotations
 
@@ -18,7 +18,10 @@ from isopilot.supervisor.scheduling.agenda import Agenda
 
 
 class OpenCampaign:
-    """A context manager. Whatever runs the jobs takes orders from its ``agenda``."""
+    """A context manager that locks a campaign's folder, and stores the plan in it.
+
+    Whatever runs the jobs takes orders from its ``agenda``.
+    """
 
     def __init__(self, plan: Plan, root: Path, *, retry_failed: bool = False) -> None:
         self.plan = plan
@@ -63,11 +66,13 @@ class OpenCampaign:
         self.flush()
 
     def note(self, point_id: str, summary: Summary) -> None:
+        """Keep a point's summary for the next ``flush``."""
         self._unindexed[point_id] = summary
 
     def flush(self) -> None:
         """Bring the index up to date. If it can't be written now, the next flush tries again."""
-        if (points := len(self.index.manifest.grid)) > self._listed:  # the agenda has added some
+        points = len(self.index.manifest.grid)
+        if points > self._listed:  # the agenda has added some
             with suppress(OSError):
                 self.store.write_manifest(self.index.manifest)
                 self._listed = points

@@ -20,7 +20,7 @@ def usable_cores() -> int:
 
 
 class Pool:
-    """``wake`` is called, from another thread, whenever a job has ended."""
+    """The running jobs. ``wake`` is called, from another thread, whenever one has ended."""
 
     def __init__(self, wake: Callable[[], None]) -> None:
         self.jobs: dict[str, Job] = {}
@@ -28,10 +28,12 @@ class Pool:
         self._ended: SimpleQueue[tuple[Job, OSError | None]] = SimpleQueue()
 
     def start(self, job: Job) -> None:
+        """Run a job in a thread of its own."""
         self.jobs[job.order.id] = job
         threading.Thread(target=self._run, args=(job,), name=job.order.id, daemon=True).start()
 
     def interrupt(self) -> None:
+        """Have every job checkpoint and end, without waiting for it."""
         for job in self.jobs.values():
             job.interrupt()
 
@@ -39,8 +41,9 @@ class Pool:
         """The jobs that have ended, each with the error of a full disk if that is what ended it."""
         ended = []
         while self.jobs and (wait or not self._ended.empty()):
-            ended.append(self._ended.get())
-            del self.jobs[ended[-1][0].order.id]
+            job, full = self._ended.get()
+            del self.jobs[job.order.id]
+            ended.append((job, full))
         return ended
 
     def _run(self, job: Job) -> None:

@@ -13,11 +13,14 @@ _STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.S
 
 
 class StopSignal:
-    """A context manager. Outside the main thread it handles no signal, and only ``wake`` rings."""
+    """A context manager that sets ``interrupted`` at a signal to stop.
+
+    Outside the main thread it handles no signal.
+    """
 
     def __init__(self) -> None:
         self.interrupted = False
-        self._rings: SimpleQueue[None] = SimpleQueue()  # unlike an Event, safe in a signal handler
+        self._wakes: SimpleQueue[None] = SimpleQueue()  # unlike an Event, safe in a signal handler
         self._before: dict[int, Any] = {}
 
     def __enter__(self) -> Self:
@@ -33,14 +36,17 @@ class StopSignal:
             signal.signal(number, handler or signal.SIG_DFL)
 
     def interrupt(self, *_: object) -> None:
+        """Ask the loop to stop, as a signal would."""
         self.interrupted = True
         self.wake()
 
     def wake(self) -> None:
-        self._rings.put(None)
+        """End the present ``sleep``, or the next. Any thread may call it."""
+        self._wakes.put(None)
 
     def sleep(self, seconds: float) -> None:
+        """Wait for this long, or until ``wake`` is called."""
         with suppress(Empty):
-            self._rings.get(timeout=seconds)
+            self._wakes.get(timeout=seconds)
             while True:
-                self._rings.get_nowait()
+                self._wakes.get_nowait()

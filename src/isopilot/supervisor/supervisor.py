@@ -1,4 +1,4 @@
-"""Runs one campaign's jobs on this machine. It never blocks, so that one loop can drive several."""
+"""Runs one campaign's jobs on this machine. It never blocks; ``loop.py`` drives it."""
 
 from __future__ import annotations
 
@@ -19,6 +19,8 @@ _LONGEST_PAUSE = 60.0  # seconds between looks at a full disk
 
 
 class Supervisor:
+    """Starts a campaign's jobs and takes in their results; it pauses while the disk is full."""
+
     def __init__(self, open_campaign: OpenCampaign, stop_signal: StopSignal) -> None:
         self.open_campaign = open_campaign
         self._stop_signal = stop_signal
@@ -29,17 +31,21 @@ class Supervisor:
 
     @property
     def busy(self) -> int:
+        """The number of running jobs."""
         return len(self._pool.jobs)
 
     @property
     def finished(self) -> bool:
+        """Whether nothing is running, and nothing is left to run."""
         return not (self.busy or self.out_of_room or self.has_more())
 
     @property
     def out_of_room(self) -> bool:
+        """Whether a full disk has paused the campaign."""
         return self._paused_until is not None
 
     def running(self) -> list[Result]:
+        """The results so far of the running jobs."""
         return [_result(job) for job in self._pool.jobs.values()]
 
     def has_more(self) -> bool:
@@ -55,9 +61,8 @@ class Supervisor:
             return False
         order = self.open_campaign.agenda.next()
         if order:
-            job = Job(
-                self.open_campaign.plan, self.open_campaign.store.point_folder(order.id), order
-            )
+            folder = self.open_campaign.store.point_folder(order.id)
+            job = Job(self.open_campaign.plan, folder, order)
             self.open_campaign.note(order.id, job.summary)
             self._pool.start(job)
         return order is not None

@@ -7,17 +7,19 @@ from collections.abc import Container
 import numpy as np
 
 from isopilot.arrays import Floats
-from isopilot.engine.interface import Checkpoint
+from isopilot.engine.interface import Checkpoint, Start
 from isopilot.stats import StopRule
 from isopilot.stats.referee import Referee
 from isopilot.store.point_folder import PointFolder, chain_rows
-from isopilot.store.record import Record, SegmentRecord, Start, StoredCheckpoint
+from isopilot.store.record import Record, SegmentRecord, StoredCheckpoint
 from isopilot.supervisor.job.continuity import jumps, repeats
 
 _CHECKPOINTS = 2
 
 
 class Ledger:
+    """A running point's record and samples, and the referee that judges them."""
+
     def __init__(self, folder: PointFolder, record: Record, rule: StopRule) -> None:
         self.folder = folder
         self.record = record
@@ -27,24 +29,27 @@ class Ledger:
 
     @property
     def segment(self) -> SegmentRecord:
+        """The last segment."""
         return self.record.segments[-1]
 
     @property
     def awaits_second_chain(self) -> bool:
+        """Whether a second chain was called for, and has no samples yet."""
         second = self.record.second_chain
         return second is not None and self.record.new_chain_number() <= second
 
     def add_second_chain(self, cause: str) -> None:
+        """Have the next segment begin a second chain, for this cause."""
         self.record.second_chain = self.record.new_chain_number()
         self.record.second_chain_cause = cause
 
-    def resumable(self, shunned: Container[str]) -> StoredCheckpoint | None:
+    def resumable(self, rejected: Container[str]) -> StoredCheckpoint | None:
         """The newest sound checkpoint of the growing chain."""
         chains = self.record.chains()
         if not chains or self.awaits_second_chain:
             return None
         for saved in reversed(self.record.checkpoints):
-            if saved.chain == chains[-1].number and saved.name not in shunned:
+            if saved.chain == chains[-1].number and saved.name not in rejected:
                 if self.folder.is_sound(saved):
                     return saved
                 self.record.flag("checkpoint_damaged")
@@ -53,6 +58,7 @@ class Ledger:
     def begin(
         self, seed: int, version: str, start: Start, previous: StoredCheckpoint | None
     ) -> SegmentRecord:
+        """Open a new segment, which goes on from ``previous`` or else begins a chain."""
         record, referee = self.record, self.referee
         if record.segments and self.segment.version != version:
             record.flag("engine_version_changed")
@@ -124,7 +130,7 @@ class Ledger:
         rows = self.folder.rows(self.record)
         return any(repeats(rows[segment.row :], chain_rows(rows, each)) for each in chains[:-1])
 
-    def disown(self) -> None:
+    def discard_segment(self) -> None:
         """Take the open segment's samples out of their chain, since they are of no use."""
         record, segment = self.record, self.segment
         segment.joined = False
@@ -135,10 +141,12 @@ class Ledger:
         self.referee = self._new_referee()
 
     def conclude(self) -> None:
+        """Have the referee judge the samples since its last check, as no more will come."""
         self.referee.conclude()
         self._note_verdict()
 
     def commit(self) -> None:
+        """Write the record, and remove the working folders that it no longer needs."""
         self.folder.write(self.record)
         needed = [saved.name for saved in self.record.checkpoints]
         if segment := self.record.open_segment:

@@ -12,11 +12,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from isopilot.campaign.plan import Plan
-from isopilot.engine.interface import Failure
+from isopilot.engine.interface import Failure, Start
 from isopilot.engine.layout import Layout
 from isopilot.errors import IsopilotError, StoreError
 from isopilot.store.point_folder import PointFolder
-from isopilot.store.record import WARM, Record, Start
+from isopilot.store.record import WARM, Record
 from isopilot.store.summary import Status, Summary
 from isopilot.supervisor.disk import is_full, require_room
 from isopilot.supervisor.job.ledger import Ledger
@@ -25,7 +25,7 @@ from isopilot.supervisor.job.segment import Ending, Limits, SegmentRun
 from isopilot.supervisor.job.summarise import summarise
 from isopilot.supervisor.scheduling.budget import shortfall
 from isopilot.supervisor.scheduling.order import Order
-from isopilot.supervisor.scheduling.second_chains import doubt
+from isopilot.supervisor.scheduling.second_chains import cause_at_point
 
 MAX_CHAINS = 20  # in one run of a job, so that interruptions never use them up
 _SEEDS = 2**31 - 1  # a prime, so any stride visits every seed once
@@ -34,12 +34,16 @@ Outcome = tuple[Status, str]
 
 
 def seed_of(campaign_seed: int, point_id: str, segment: int) -> int:
+    """The seed of one launch, from 1 to 2³¹ − 1. No two launches of a point share one."""
     key = hashlib.sha256(f"{campaign_seed}/{point_id}".encode()).digest()
     return (int.from_bytes(key[:8]) + segment * 1_327_217_885) % _SEEDS + 1
 
 
 class Job:
-    """``run`` belongs to one thread; others may read ``summary`` and call ``interrupt``."""
+    """Carries out one order: it runs a point until it has finished or is interrupted.
+
+    ``run`` belongs to one thread; others may read ``summary`` and call ``interrupt``.
+    """
 
     def __init__(self, plan: Plan, folder: Path, order: Order) -> None:
         self.order = order
@@ -58,7 +62,7 @@ class Job:
         self._wake.set()
 
     def run(self) -> None:
-        """Only a full disk is raised. Any other trouble is this point's failure, and no other's."""
+        """Run the point. Only a full disk is raised; other trouble fails this point alone."""
         try:
             record = self._folder.read()
         except (StoreError, OSError) as error:
@@ -106,8 +110,8 @@ class Job:
             ending = self._segment_run().recover()
             self._keep_output()
             outcome = ("converged", ending.finished) if ending.finished else None
-        while not (outcome := outcome or self._outcome()):
-            outcome = self._after(self._launch())
+        while not outcome:
+            outcome = self._outcome() or self._after(self._launch())
         status, reason = outcome
         if status in ("converged", "unconverged"):
             ledger.conclude()
@@ -126,7 +130,8 @@ class Job:
         if verdict and verdict.stop and not ledger.awaits_second_chain:
             if verdict.status != "converged":
                 return "unconverged", verdict.reason
-            if ledger.record.second_chain is not None or not (cause := self._doubt()):
+            cause = self._second_chain_cause() if ledger.record.second_chain is None else ""
+            if not cause:
                 return "converged", verdict.reason
             ledger.add_second_chain(cause)
         if ledger.referee.cycles_left <= 0 and not ledger.referee.stopped:
@@ -153,13 +158,13 @@ class Job:
             lack = verdict.reason if verdict else "it has not run for long enough"
         return "unconverged", f"its share of cpu_budget is spent, and {lack}"
 
-    def _doubt(self) -> str:
+    def _second_chain_cause(self) -> str:
         chains, verdict = self._plan.settings.chains, self._ledger.referee.verdict
-        if chains != "auto" or not verdict:
-            return "two chains were asked for" if chains == 2 else ""
-        if "full" not in self._plan.adapter.starts:
+        if chains == 2:
+            return "two chains were asked for"
+        if chains == 1 or not verdict or "full" not in self._plan.adapter.starts:
             return ""
-        return self.order.second_chain_cause or doubt(self._ledger.record.layout, verdict)
+        return self.order.second_chain_cause or cause_at_point(self._ledger.record.layout, verdict)
 
     def _seconds_left(self) -> float:
         spent = sum(segment.seconds for segment in self._ledger.record.segments)
@@ -167,12 +172,12 @@ class Job:
 
     def _launch(self) -> Ending:
         plan, ledger = self._plan, self._ledger
-        previous = ledger.resumable(self._retries.shunned)
+        previous = ledger.resumable(self._retries.rejected)
         seed = seed_of(plan.settings.seed, self.order.id, len(ledger.record.segments) + 1)
         ledger.begin(seed, plan.engine.version, "continue" if previous else self._start(), previous)
         self._report(None)
         ledger.commit()  # from here on the seed is spent
-        if ledger.segment.start == "warm" and not self._borrow_configuration():
+        if ledger.segment.start == "warm" and not self._copy_warm_start():
             ledger.segment.start = "empty"
         deadline = time.monotonic() + self._seconds_left()
         cpu_left = (self.order.allowance or math.inf) - ledger.record.cpu_seconds
@@ -189,11 +194,12 @@ class Job:
         untried = not record.rows and not self._retries.launches
         return "warm" if self.order.warm and untried and "warm" in starts else "empty"
 
-    def _borrow_configuration(self) -> bool:
+    def _copy_warm_start(self) -> bool:
         other = PointFolder(Path(self.order.warm))
         with suppress(StoreError):
+            record = other.read()
             # Where the chains stayed apart, the last is on the desorption branch.
-            if (record := other.read()) and record.checkpoints and not record.summary.branches:
+            if record and record.checkpoints and not record.summary.branches:
                 return other.copy_checkpoint(
                     record, record.checkpoints[-1], self._folder.work / WARM
                 )
@@ -206,7 +212,7 @@ class Job:
         failure = ending.failure
         if ledger.referee.stopped and segment.joined and segment.samples:
             return None  # the deciding check came before whatever followed
-        if not failure and ending.exit_code is not None and self._lost_ground():
+        if not failure and ending.exit_code is not None and self._left_no_checkpoint():
             failure = Failure("crash", "the engine ended with no sound checkpoint")
         if not failure:
             self._retries.succeeded()
@@ -220,7 +226,7 @@ class Job:
         tries = self._retries.launches
         return "failed", failure.reason + (f" (after {tries} failed launches)" if tries > 1 else "")
 
-    def _lost_ground(self) -> bool:
+    def _left_no_checkpoint(self) -> bool:
         segment, saved = self._ledger.segment, self._ledger.record.checkpoints
         return bool(segment.previous) and all(each.position <= segment.position for each in saved)
 

@@ -35,18 +35,19 @@ def pause(cycles_to_check: int, rate: float | None, silence: float, measured: fl
 
 
 class WriteWatch(FileSystemEventHandler):
-    """Rings once, at the next write in a folder, if the system can watch it."""
+    """Calls ``on_write`` once, at the next write in a folder, if the system can watch it."""
 
-    def __init__(self, folder: Path, ring: Callable[[], None]) -> None:
+    def __init__(self, folder: Path, on_write: Callable[[], None]) -> None:
         self._folder = folder
-        self._ring = ring
-        self._armed = False
+        self._on_write = on_write
+        self._watching = self._called = False
         self._observer: BaseObserver | None = None
 
-    def arm(self) -> None:
-        if self._armed or not _WATCHES.acquire(blocking=False):
+    def start(self) -> None:
+        """Begin to watch, unless it has begun or too many folders are being watched."""
+        if self._watching or not _WATCHES.acquire(blocking=False):
             return
-        self._armed, self._rung = True, False
+        self._watching, self._called = True, False
         try:
             observer = Observer()
             observer.schedule(
@@ -58,14 +59,16 @@ class WriteWatch(FileSystemEventHandler):
         self._observer = observer
 
     def on_any_event(self, event: FileSystemEvent) -> None:
-        if not self._rung:
-            self._rung = True
-            self._ring()
+        """Pass on the first write that watchdog reports."""
+        if not self._called:
+            self._called = True
+            self._on_write()
 
-    def disarm(self) -> None:
+    def stop(self) -> None:
+        """End the watch, if there is one."""
         if self._observer:
             self._observer.stop()
             self._observer.join()
-        if self._armed:
+        if self._watching:
             _WATCHES.release()
-        self._armed, self._observer = False, None
+        self._watching, self._observer = False, None

@@ -16,25 +16,23 @@ import psutil
 from isopilot.engine.interface import LOG, Launch
 
 GRACE = 10.0  # seconds for an engine to write its checkpoint after SIGTERM
-_STRAGGLERS = 2.0  # seconds more for what a launcher or wrapper leaves behind
+_CHILDREN_GRACE = 2.0  # seconds more for what a launcher or wrapper leaves behind
 _MARKER = "ISOPILOT_SEGMENT"
 
-# The first process of the group reads a pipe that only the supervisor holds. However the
-# supervisor dies, SIGKILL included, the pipe closes and the whole group is ended.
-_LIFELINE = (
-    'trap "" TERM HUP INT USR1; read -r _; kill -TERM 0; kill -CONT 0; sleep 3; kill -KILL 0'
-)
+# The guard, the first process of the group, reads a pipe that only the supervisor holds. However
+# the supervisor dies, SIGKILL included, the pipe closes and the guard ends the whole group.
+_GUARD = 'trap "" TERM HUP INT USR1; read -r _; kill -TERM 0; kill -CONT 0; sleep 3; kill -KILL 0'
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class EngineProcess:
-    """Starts at once; ``on_exit`` is called from another thread when the engine has ended."""
+    """A running engine. ``on_exit`` is called from another thread when it has ended."""
 
     def __init__(self, launch: Launch, folder: Path, on_exit: Callable[[], None]) -> None:
         self.exit_code: int | None = None
         self._cpu = 0.0
-        self._lifeline = subprocess.Popen(
-            ["/bin/sh", "-c", _LIFELINE],
+        self._guard = subprocess.Popen(
+            ["/bin/sh", "-c", _GUARD],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -50,10 +48,10 @@ class EngineProcess:
                     stderr=log,
                     cwd=folder,
                     env={**_ONE_THREAD, **os.environ, **launch.environment, _MARKER: folder.name},
-                    process_group=self._lifeline.pid,
+                    process_group=self._guard.pid,
                 )
         except BaseException:
-            self._cut_lifeline()
+            self._end_guard()
             raise
         self._waiter = threading.Thread(target=self._wait, args=(on_exit,), daemon=True)
         self._waiter.start()
@@ -75,7 +73,7 @@ class EngineProcess:
 
     def stop(self) -> None:
         """End the engine and all that it started, gently first."""
-        if self._lifeline.returncode is not None:
+        if self._guard.returncode is not None:
             return
         self.cpu_seconds(children=True)  # a wrapper that is ended never reports its children's
         self._signal(signal.SIGTERM)
@@ -84,8 +82,8 @@ class EngineProcess:
         if self.exit_code is None:
             self._signal(signal.SIGKILL)
             self._waiter.join()
-        self._cut_lifeline()
-        deadline = time.monotonic() + _STRAGGLERS
+        self._end_guard()
+        deadline = time.monotonic() + _CHILDREN_GRACE
         while self._signal(0 if time.monotonic() < deadline else signal.SIGKILL):
             if time.monotonic() > deadline + 0.1:
                 break  # only unreaped zombies are left
@@ -93,14 +91,14 @@ class EngineProcess:
 
     def _signal(self, number: int) -> bool:
         try:
-            os.killpg(self._lifeline.pid, number)
+            os.killpg(self._guard.pid, number)
         except (ProcessLookupError, PermissionError):
             return False
         return True
 
-    def _cut_lifeline(self) -> None:
-        with self._lifeline:
-            self._lifeline.kill()
+    def _end_guard(self) -> None:
+        with self._guard:
+            self._guard.kill()
 
 
 def await_leftovers(folder: Path) -> None:
@@ -108,7 +106,7 @@ def await_leftovers(folder: Path) -> None:
     deadline = time.monotonic() + 4
     leftovers = list(psutil.process_iter())
     while leftovers := [each for each in leftovers if _is_engine_in(each, folder.resolve())]:
-        if time.monotonic() > deadline:  # its lifeline was killed too
+        if time.monotonic() > deadline:  # its guard was killed too
             for each in leftovers:
                 with suppress(psutil.Error):
                     each.kill()
@@ -124,6 +122,7 @@ def _is_engine_in(process: psutil.Process, folder: Path) -> bool:
 
 
 def describe_exit(code: int) -> str:
+    """An exit code in words; a negative one is a signal."""
     if code >= 0:
         return f"the engine exited with code {code}"
     with suppress(ValueError):

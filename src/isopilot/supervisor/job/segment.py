@@ -27,6 +27,8 @@ _LOG_TAIL = 2000  # bytes
 
 @dataclass(frozen=True)
 class Ending:
+    """How a segment ended."""
+
     failure: Failure | None = None
     exit_code: int | None = None  # if the engine ended by itself
     finished: str | None = None  # by a criterion of the engine's own
@@ -35,6 +37,8 @@ class Ending:
 
 @dataclass(frozen=True)
 class Limits:
+    """What may end a segment before its verdict: an interruption, silence, time or CPU."""
+
     interrupted: threading.Event
     wake: threading.Event
     stalled_after: float
@@ -42,12 +46,13 @@ class Limits:
     cpu_seconds: float
 
     def are_reached(self, process: EngineProcess) -> bool:
+        """Whether the job is interrupted, or out of time or CPU."""
         spent = self.cpu_seconds < math.inf and process.cpu_seconds() >= self.cpu_seconds
         return spent or self.interrupted.is_set() or time.monotonic() >= self.deadline
 
 
 class SegmentRun:
-    """The ledger's open segment. ``report`` is told the cycles a second whenever there is news."""
+    """Runs the ledger's open segment. ``report`` is told the cycles a second now and then."""
 
     def __init__(
         self, adapter: Adapter, point: Point, ledger: Ledger, report: Callable[[float | None], None]
@@ -65,6 +70,7 @@ class SegmentRun:
         self._stored: Floats = np.empty((0, 0))  # of this segment, by an earlier supervisor
 
     def run(self, limits: Limits) -> Ending:
+        """Launch the engine, and read its output until it ends or is to be ended."""
         folder = self._segment.folder
         shutil.rmtree(folder, ignore_errors=True)  # a copy of a running campaign may hold it
         folder.mkdir()
@@ -83,7 +89,7 @@ class SegmentRun:
                 self._checkpoint(running=True)  # ending an engine can tear its restart file
         finally:
             process.stop()
-            write_watch.disarm()
+            write_watch.stop()
             self._account(process)
         self._drain()
         return self._close(self._fault(exit_code), exit_code)
@@ -104,7 +110,7 @@ class SegmentRun:
 
     def _follow(self, process: EngineProcess, limits: Limits, write_watch: WriteWatch) -> None:
         ledger = self._ledger
-        heard = committed = counted = self._began
+        last_sample = committed = counted = self._began
         first: tuple[float, int] | None = None
         rate = None
         while True:
@@ -113,12 +119,12 @@ class SegmentRun:
             self._drain(until=time.monotonic() + SLOW_POLL)
             now = time.monotonic()
             if self._read > before:
-                heard, first = now, first or (now, self._read)
+                last_sample, first = now, first or (now, self._read)
                 rate = (self._read - first[1]) / (now - first[0]) if now > first[0] else None
-                write_watch.disarm()
+                write_watch.stop()
             if ended or self._decided or limits.are_reached(process):
                 return
-            if now - heard > limits.stalled_after:
+            if now - last_sample > limits.stalled_after:
                 silence = f"stalled: the engine gave no sample for {limits.stalled_after:g} s"
                 self._failure = Failure("stall", silence)
                 return
@@ -134,10 +140,12 @@ class SegmentRun:
                 self._checkpoint(running=True)
                 ledger.commit()
                 committed = now
-            if now - heard > QUIET:
-                write_watch.arm()
+            if now - last_sample > QUIET:
+                write_watch.start()
             wanted = ledger.referee.cycles_to_decision
-            wait = pause(wanted, rate, now - heard, now - (first[0] if first else self._began))
+            wait = pause(
+                wanted, rate, now - last_sample, now - (first[0] if first else self._began)
+            )
             limits.wake.wait(min(wait, max(limits.cpu_seconds - self._entry.cpu_seconds, SOONEST)))
 
     @property
@@ -185,7 +193,8 @@ class SegmentRun:
 
     def _checkpoint(self, *, running: bool) -> None:
         entry = self._entry
-        if not (samples := entry.samples):
+        samples = entry.samples
+        if not samples:
             return
         name = f"checkpoint-{entry.number:04}-{samples}{'' if running else '-last'}"
         into = self._ledger.folder.work / name
@@ -200,11 +209,12 @@ class SegmentRun:
     def _close(self, failure: Failure | None, exit_code: int | None) -> Ending:
         ledger = self._ledger
         ledger.record.flag(*self._output.flags)
-        if repeated := ledger.repeats_a_chain():
+        repeated = ledger.repeats_a_chain()
+        if repeated:
             reason = "the engine gave the very same samples again; make it use the seed it is given"
             failure = failure or Failure("input", reason)
         if repeated or (failure and failure.kind in ("input", "checkpoint")):
-            ledger.disown()
+            ledger.discard_segment()
         else:
             self._checkpoint(running=False)
         ended = "it was stopped" if exit_code is None else "it ran to its end"

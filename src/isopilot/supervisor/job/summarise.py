@@ -25,6 +25,10 @@ def summarise(
     rate: float | None = None,
     log: str = "",
 ) -> Summary:
+    """Make a point's summary as it now stands.
+
+    ``rate`` is the cycles a second of a running point, and ``log`` is the end of a failed one's.
+    """
     record, referee = ledger.record, ledger.referee
     layout, verdict = record.layout, referee.verdict
     final = status in ("converged", "unconverged")
@@ -71,7 +75,7 @@ def summarise(
 
 
 def _moments(layout: Layout, verdict: Verdict, used: list[dict[str, Floats]]) -> Moments | None:
-    """Of chains that stay apart it takes the first, which is the adsorption branch."""
+    """The moments of a point. Of chains that stay apart, those of the adsorption branch."""
     means = {}
     for column in layout.columns:
         if column.role == "target":

@@ -18,7 +18,7 @@ from isopilot.supervisor.scheduling.budget import Budget
 from isopilot.supervisor.scheduling.isotherm import Isotherm
 from isopilot.supervisor.scheduling.order import Order
 from isopilot.supervisor.scheduling.refinement import affordable
-from isopilot.supervisor.scheduling.warm_starts import Starts
+from isopilot.supervisor.scheduling.warm_starts import WarmStarts
 
 log = logging.getLogger("isopilot")
 
@@ -28,17 +28,17 @@ _MOST_WARNINGS = 5
 Lookup = Callable[[Sequence[str]], dict[str, Summary]]
 
 
-class _Item(NamedTuple):
+class _DuePoint(NamedTuple):
     """A point that is to run, and what was known of it."""
 
     point: GridPoint
     summary: Summary
     isotherm: Isotherm | None = None
-    doubt: str = ""
+    second_chain_cause: str = ""
 
 
 class Agenda:
-    """The work is over when it has no order to give and no job is running.
+    """Gives out a campaign's orders. The work is over when it has none and no job is running.
 
     It adds pressures to the grid of the index's manifest. ``flush`` brings the index up to date.
     """
@@ -49,25 +49,26 @@ class Agenda:
         self._plan, self._settings = plan, plan.settings
         self._index, self._grid, self._flush = index, index.manifest.grid, flush
         self._retry_failed = retry_failed
-        self._starts = Starts(plan)
-        self._doubting = plan.settings.chains == "auto" and "full" in plan.adapter.starts
-        self._doubting &= plan.layout.adsorption is not None
+        self._warm_starts = WarmStarts(plan)
+        self._seeks_second_chains = plan.settings.chains == "auto" and "full" in plan.adapter.starts
+        self._seeks_second_chains &= plan.layout.adsorption is not None
         self._budget = None
-        if seconds := plan.settings.cpu_budget:
+        if plan.settings.cpu_budget:
             spent = sum(each.cpu_seconds for each in index.tally())
-            self._budget = Budget(seconds, spent, len(self._grid))
+            self._budget = Budget(plan.settings.cpu_budget, spent, len(self._grid))
         self._returned: deque[Order] = deque()
-        self._sequels: deque[_Item] = deque()  # what finished isotherms gave cause for
-        self._out: dict[str, _Item] = {}
+        self._follow_ups: deque[_DuePoint] = deque()  # what finished isotherms gave cause for
+        self._handed_out: dict[str, _DuePoint] = {}
         self._round = self._walk()
         self._worth_a_round = True
         self._warned: set[str] = set()
 
     def next(self) -> Order | None:
+        """The next order, or ``None``; a job that finishes later may give cause for more."""
         if self._returned:
             return self._returned.popleft()
-        item = self._sequels.popleft() if self._sequels else next(self._round, None)
-        if item is None and self._budget and self._worth_a_round and not self._out:
+        item = self._follow_ups.popleft() if self._follow_ups else next(self._round, None)
+        if item is None and self._budget and self._worth_a_round and not self._handed_out:
             self._flush()
             known = self._known(self._grid, self._index.summaries)
             self._budget.plan_round(summary for _, summary in known)
@@ -77,12 +78,13 @@ class Agenda:
         return self._hand_out(item) if item else None
 
     def put_back(self, order: Order) -> None:
-        """An order that was given out and not finished comes before any other."""
+        """Take back an order that was not finished. It comes before any other."""
         self._returned.append(order)
 
     def done(self, order: Order, summary: Summary) -> None:
-        """A point has finished, which may give cause for further orders."""
-        if not (item := self._out.pop(order.id, None)):
+        """Note that a point has finished, which may give cause for further orders."""
+        item = self._handed_out.pop(order.id, None)
+        if not item:
             return  # an earlier supervisor gave the order
         if self._budget:
             self._budget.settle(order.id, summary)
@@ -90,37 +92,39 @@ class Agenda:
             isotherm.summaries[_pressure(item.point)] = summary
             isotherm.awaited.discard(_pressure(item.point))
             if not isotherm.awaited:
-                self._sequels.extend(self._review(isotherm))
+                self._follow_ups.extend(self._review(isotherm))
 
-    def _hand_out(self, item: _Item) -> Order:
-        (key, parameters), summary, _, doubt = item
-        self._out[key] = item
-        warm = self._starts.of(parameters) or self._neighbour(item)
+    def _hand_out(self, item: _DuePoint) -> Order:
+        (key, parameters), summary, _, cause = item
+        self._handed_out[key] = item
+        warm = self._warm_starts.of(parameters) or self._neighbour(item)
         retry = self._retry_failed and summary.status == "failed"
         budget = self._budget
-        allowance = budget.grant(key, summary, second_chain=bool(doubt)) if budget else None
-        return Order(key, parameters, doubt, warm, retry, allowance)
+        allowance = budget.grant(key, summary, second_chain=bool(cause)) if budget else None
+        return Order(key, parameters, cause, warm, retry, allowance)
 
-    def _neighbour(self, item: _Item) -> str:
+    def _neighbour(self, item: _DuePoint) -> str:
         if self._settings.warm_start and item.isotherm:
-            lender = item.isotherm.lender(_pressure(item.point))
-            return str(self._index.store.point_folder(lender.id)) if lender else ""
+            below = item.isotherm.nearest_below(_pressure(item.point))
+            return str(self._index.store.point_folder(below.id)) if below else ""
         return ""
 
-    def _walk(self) -> Iterator[_Item]:
+    def _walk(self) -> Iterator[_DuePoint]:
         """One round over the plan. Only a budget needs more than one."""
         settings = self._settings
         lookup = self._index.summaries if self._budget else self._index.briefs
-        wanted = self._doubting or settings.refine or settings.warm_start
+        wanted = self._seeks_second_chains or settings.refine or settings.warm_start
         if wanted and 1 < len(settings.pressures) <= MAX_ISOTHERM:
             yield from self._walk_isotherms(lookup)
         else:
             points = (point for line in self._grid.lines() for point in self._in_order(line))
-            yield from (_Item(*each) for each in self._known(points, lookup) if self._is_due(*each))
+            yield from (
+                _DuePoint(*each) for each in self._known(points, lookup) if self._is_due(*each)
+            )
         self._retry_failed = False
 
-    def _walk_isotherms(self, lookup: Lookup) -> Iterator[_Item]:
-        """Those that are finished are looked along last, so that a large plan resumes at once."""
+    def _walk_isotherms(self, lookup: Lookup) -> Iterator[_DuePoint]:
+        """Walk by isotherm. Finished ones are reviewed last, so a large plan resumes at once."""
         grid, finished = self._grid, bytearray()
         by_line = groupby(self._known(grid, lookup), lambda each: _place(each[0]))
         for line, (_, known) in zip(grid.lines(), by_line, strict=False):
@@ -130,26 +134,31 @@ class Agenda:
         for line in compress(grid.lines(), finished):
             yield from self._open(line)
 
-    def _open(self, line: GridLine) -> list[_Item]:
+    def _open(self, line: GridLine) -> list[_DuePoint]:
         known = list(self._known(self._in_order(line), self._index.summaries))
         isotherm = Isotherm(line, {_pressure(point): summary for point, summary in known})
-        due = [_Item(*each, isotherm) for each in known if self._is_due(*each)]
+        due = [_DuePoint(*each, isotherm) for each in known if self._is_due(*each)]
         isotherm.awaited.update(_pressure(item.point) for item in due)
         return due or self._review(isotherm)
 
-    def _review(self, isotherm: Isotherm) -> list[_Item]:
-        """Pressures come first: a step that has been narrowed casts doubt on fewer points."""
+    def _review(self, isotherm: Isotherm) -> list[_DuePoint]:
+        """What a finished isotherm needs: more pressures, or else second chains.
+
+        Pressures come first, since a step that has been narrowed needs fewer second chains.
+        """
         causes = dict.fromkeys(self._refine(isotherm), "")
-        if not causes and self._doubting:
-            causes = isotherm.new_doubts()
+        if not causes and self._seeks_second_chains:
+            causes = isotherm.new_second_chains()
         isotherm.awaited.update(causes)
         return [
-            _Item(isotherm.line.point(p), isotherm.summaries.get(p, _UNSTARTED), isotherm, why)
+            _DuePoint(isotherm.line.point(p), isotherm.summaries.get(p, _UNSTARTED), isotherm, why)
             for p, why in sorted(causes.items(), reverse=True)
         ]
 
     def _refine(self, isotherm: Isotherm) -> list[float]:
-        if not (refine := self._settings.refine) or not (gaps := isotherm.gaps(refine)):
+        refine = self._settings.refine
+        gaps = isotherm.gaps(refine) if refine else []
+        if not refine or not gaps:
             return []
         added = affordable(gaps, refine.max_points - len(isotherm.summaries))
         if not added or (self._budget and self._budget.is_spent):
@@ -174,7 +183,7 @@ class Agenda:
         return self._budget is not None and self._budget.extends(summary)
 
     def _in_order(self, line: GridLine) -> Iterable[GridPoint]:
-        """A fuller pore takes longer, so it starts first, unless it is to borrow from below."""
+        """A line's points, the slow high pressures first, unless they start from lower ones."""
         points = self._grid.points(line)
         if not self._settings.pressures:
             return points

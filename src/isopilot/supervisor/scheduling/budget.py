@@ -30,7 +30,7 @@ def shortfall(verdict: Verdict | None) -> float:
     return _UNKNOWN
 
 
-def water_level(costs: Mapping[float, float], seconds: float) -> float:
+def common_shortfall(costs: Mapping[float, float], seconds: float) -> float:
     """The shortfall to which ``seconds`` more can bring every point that is above it.
 
     ``costs`` holds the seconds already spent on the points of each shortfall, which falls as the
@@ -48,7 +48,7 @@ def water_level(costs: Mapping[float, float], seconds: float) -> float:
 
 
 class Budget:
-    """What is granted counts as spent until its point is ``settled``."""
+    """A campaign's CPU seconds. What is granted counts as spent until its point is settled."""
 
     def __init__(self, seconds: float, spent: float, points: int) -> None:
         self._seconds = seconds
@@ -59,15 +59,17 @@ class Budget:
 
     @property
     def is_spent(self) -> bool:
+        """Whether too little is left for a grant."""
         return self._left < _LEAST
 
     def plan_round(self, summaries: Iterable[Summary]) -> None:
+        """Choose the shortfall down to which the next round brings the points."""
         costs: defaultdict[float, float] = defaultdict(float)
         for each in summaries:
             if each.shortfall:
                 costs[each.shortfall] += max(each.cpu_seconds, _LEAST)
         part = 1.0 if self._left <= _LAST_ROUND * self._seconds else 0.5
-        self._level = water_level(costs, part * max(self._left, 0))
+        self._level = common_shortfall(costs, part * max(self._left, 0))
 
     def extends(self, summary: Summary) -> bool:
         """Whether this round has more for a point that fell short."""
@@ -88,4 +90,5 @@ class Budget:
         return had + more
 
     def settle(self, point_id: str, summary: Summary) -> None:
+        """Charge a point what it used, in place of what it was granted."""
         self._left += self._allowances.pop(point_id) - summary.cpu_seconds

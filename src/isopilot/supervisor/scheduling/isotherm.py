@@ -1,4 +1,4 @@
-"""An isotherm whose points are being run. Once all have finished, it is looked along as a whole."""
+"""An isotherm whose points are being run. Once all have finished, it is reviewed as a whole."""
 
 from __future__ import annotations
 
@@ -13,31 +13,32 @@ from isopilot.supervisor.scheduling.second_chains import causes_along
 
 @dataclass
 class Isotherm:
-    """Its decisions rest on the summaries alone, and never on the order in which they came."""
+    """The summaries along one isotherm. Its decisions never depend on the order they came in."""
 
     line: GridLine
     summaries: dict[float, Summary]  # by pressure
     awaited: set[float] = field(default_factory=set)
-    _doubted: set[float] = field(default_factory=set)
+    _given_second_chain: set[float] = field(default_factory=set)
 
     def gaps(self, refine: Refine) -> list[float]:
+        """The pressures to add, the most needed first."""
         moments = {pressure: each.moments for pressure, each in self.summaries.items()}
         return gaps(moments, refine.tolerance)
 
-    def new_doubts(self) -> dict[float, str]:
+    def new_second_chains(self) -> dict[float, str]:
         """The causes for a second chain at the points that have none. Each is given once."""
         causes = {
             pressure: cause
             for pressure, cause in causes_along(self.summaries).items()
-            if pressure not in self._doubted
+            if pressure not in self._given_second_chain
             and self.summaries[pressure].status == "converged"
             and not self.summaries[pressure].second_chain_cause
         }
-        self._doubted.update(causes)
+        self._given_second_chain.update(causes)
         return causes
 
-    def lender(self, pressure: float) -> GridPoint | None:
-        """The nearest point below that has converged and is at rest.
+    def nearest_below(self, pressure: float) -> GridPoint | None:
+        """The nearest point below that has converged, and is not about to run again.
 
         From below, a chain stays on the adsorption branch, as one from an empty pore does.
         """

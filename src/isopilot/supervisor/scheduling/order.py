@@ -12,6 +12,8 @@ BRIEFEST = 0.1  # CPU seconds; with fewer, an engine would be ended before it ha
 
 @dataclass(frozen=True)
 class Order:
+    """A point to run, and on what terms. Its fields are stored in a cluster's orders.json."""
+
     id: str
     parameters: Parameters
     # Why its isotherm calls for a second chain, if it does. The alias is the stored key.
@@ -21,9 +23,11 @@ class Order:
     allowance: float | None = None  # the CPU seconds that the point may use, its past ones included
 
     def allows_more_than(self, cpu_seconds: float) -> bool:
+        """Whether a point that has used this much CPU may launch again."""
         return self.allowance is None or self.allowance - cpu_seconds >= BRIEFEST
 
     def is_answered_by(self, summary: Summary, goal: str) -> bool:
+        """Whether a stored summary leaves nothing to do for this order."""
         status = summary.status_under(goal)
         if status == "converged":
             return bool(summary.second_chain_cause or not self.second_chain_cause)

@@ -11,12 +11,16 @@ from isopilot.store.summary import Moments
 
 
 class _Node(NamedTuple):
+    """One point of a curve."""
+
     x: float  # ln p
     mean: float
     half_width: float
 
 
 class _Kink(NamedTuple):
+    """How a curve bends at one of its points."""
+
     turn: float  # the change of slope at a node, less as much of it as noise could have made
     span: float  # between the middles of the two intervals
 
@@ -46,7 +50,7 @@ def gaps(moments: Mapping[float, Moments | None], tolerance: float) -> list[floa
 
 
 def affordable(worst_first: Sequence[float], room: int) -> list[float]:
-    """Half of the room is kept for the next round, in which a step will need it again."""
+    """The pressures to add now: half of the room, as a step will need more next round."""
     return sorted(worst_first[: max(room + 1, 0) // 2])
 
 
@@ -65,7 +69,10 @@ def _errors(curve: Sequence[_Node]) -> Iterator[float]:
 
 
 def _error(kinks: Sequence[_Kink], width: float) -> float:
-    """That of a parabola; but an S, or an interval that is seen from one side, may hide a step."""
+    """An interval's error: that of a parabola, or more where it may hide a step.
+
+    An S may hide one, and so may an interval that is seen from one side only.
+    """
     parabola = max(abs(kink.turn) / kink.span for kink in kinks) * width**2 / 8
     if len(kinks) == 2 and kinks[0].turn * kinks[1].turn >= 0:
         return parabola

@@ -30,7 +30,8 @@ UPTURN = "the isotherm ends as it turns upwards"
 BESIDE_SPLIT = "the chains of the next point stay apart"
 
 
-def doubt(layout: Layout, verdict: Verdict) -> str:
+def cause_at_point(layout: Layout, verdict: Verdict) -> str:
+    """Why a point needs a second chain, judged by itself; empty if it does not."""
     if box := layout.adsorption:
         for gas in box.adsorbates:
             critical = gas.critical and CriticalPoint(*gas.critical)
@@ -52,14 +53,15 @@ class Filling(NamedTuple):
 
     @property
     def clustering(self) -> float:
+        """The ratio var N / N, with N at the top of its interval."""
         return self.variance / (self.mean + self.half_width or 1)
 
 
 def causes_along(summaries: Mapping[float, Summary]) -> dict[float, str]:
-    """The pressures of one isotherm at which to doubt the first chain, each with a cause.
+    """The pressures of one isotherm that need a second chain, each with its cause.
 
-    An answer to one doubt changes no other, except that chains which stay apart cast doubt on
-    their neighbours. So the order in which the answers come does not matter.
+    One second chain changes no other cause, except that chains which stay apart call for second
+    chains at their neighbours. So the order in which they finish does not matter.
     """
     fillings = list(_fillings(summaries))
     causes = [cause for low, high in pairwise(fillings) for cause in _between(low, high)]

@@ -1,4 +1,4 @@
-"""The ``start_from`` setting: which point of another campaign lends each one its configuration."""
+"""The ``start_from`` setting: the point of another campaign that each point starts from."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from isopilot.campaign.plan import Plan
 from isopilot.store.grid import Parameters
 
 
-class Starts:
-    """Points are matched by their state, and by the swept values that vary in this campaign."""
+class WarmStarts:
+    """Matches points to the other campaign's, by their state and the swept values that vary."""
 
     def __init__(self, plan: Plan) -> None:
         self._store = store = plan.start_from

@@ -8,7 +8,11 @@ import numpy as np
 import pytest
 
 import isopilot
+from isopilot.cluster.bundle import Bundle
+from isopilot.cluster.frozen_plan import read_orders, write_orders
 from isopilot.store.campaign_folder import FORMAT
+from isopilot.store.point_folder import PointFolder
+from isopilot.store.summary import Summary
 
 
 @pytest.fixture(params=range(1, FORMAT + 1))
@@ -51,3 +55,31 @@ def test_it_is_resumed_and_extended(folder):
         (chain,) = campaign.samples(key)
         assert len(chain.columns["energy"]) > len(old)
         np.testing.assert_array_equal(chain.columns["energy"][: len(old)], old)
+
+
+def test_a_record_is_written_under_the_keys_that_it_was_read_from(folder, tmp_path):
+    paths = list(folder.glob("*/points/*/*/point.json"))
+    assert paths
+    for path in paths:
+        stored = json.loads(path.read_text())
+        stored["doubt"] = stored["summary"]["doubt"] = "a step"
+        stored["summary"].setdefault("sighting", None)
+        path.write_text(json.dumps(stored))
+        point = PointFolder(path.parent)
+        record = point.read()
+        assert record.second_chain_cause == record.summary.second_chain_cause == "a step"
+        point.write(record)
+        written = json.loads(path.read_text())
+        assert written["doubt"] == "a step"
+        assert stored["summary"].items() <= written["summary"].items()
+        indexed = Summary.from_json(written["summary"]).to_json()
+        assert json.loads(json.dumps(indexed)) == written["summary"]
+
+
+def test_an_order_keeps_its_stored_keys(tmp_path):
+    bundle, stored = Bundle(tmp_path), '[{"id":"a","parameters":{},"doubt":"a step"}]'
+    (tmp_path / "orders.json").write_text(stored)
+    orders = read_orders(bundle)
+    assert orders[0].second_chain_cause == "a step"
+    write_orders(bundle, orders)
+    assert (tmp_path / "orders.json").read_text() == stored
