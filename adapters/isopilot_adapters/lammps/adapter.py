@@ -24,7 +24,7 @@ from isopilot import (
 from isopilot_adapters.external import ExternalOptions, command_line, template_folder
 from isopilot_adapters.lammps import log, restart, sweep
 from isopilot_adapters.lammps.printed import Selection
-from isopilot_adapters.lammps.program import HOW_TO_GET, Program, version_in
+from isopilot_adapters.lammps.program import HOW_TO_GET, LammpsProgram, version_in
 from isopilot_adapters.lammps.script import Gcmc, Script
 from isopilot_adapters.lammps.segment import segment_script
 from isopilot_adapters.lammps.system import SCRIPT, Writer
@@ -120,8 +120,8 @@ class Lammps(TaskInterface[LammpsOptions]):
         return log.recognise(path, head)
 
     @cached_property
-    def _program(self) -> Program:
-        return Program.find(self.options, self.config_dir)
+    def _program(self) -> LammpsProgram:
+        return LammpsProgram.find(self.options, self.config_dir)
 
     @cached_property
     def _folder(self) -> Folder | None:

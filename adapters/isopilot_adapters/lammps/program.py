@@ -18,12 +18,12 @@ _NAMES = ("lmp", "lmp_serial", "lmp_mpi")
 
 
 @dataclass(frozen=True)
-class Program:
+class LammpsProgram:
     path: Path
     environment: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def find(cls, options: ExternalOptions, config_dir: Path) -> Program:
+    def find(cls, options: ExternalOptions, config_dir: Path) -> LammpsProgram:
         if options.executable is None and (wheel := _wheel()):
             return wheel
         return cls(find_executable(options, config_dir, _NAMES, HOW_TO_GET))
@@ -57,7 +57,7 @@ def version_in(usage: str) -> str | None:
     return found and found[1].strip()
 
 
-def _wheel() -> Program | None:
+def _wheel() -> LammpsProgram | None:
     """The wheel's own binary: its ``lmp`` command is a wrapper that hides signals."""
     try:
         binary = Path(str(metadata.distribution("lammps").locate_file("lammps/lmp")))
@@ -68,4 +68,4 @@ def _wheel() -> Program | None:
         libraries = [each for each in metadata.files("mpich") or () if "libmpi.so" in each.name]
         folders[:0] = [str(Path(each.locate()).resolve().parent) for each in libraries[:1]]
     path = os.pathsep.join(filter(None, folders))
-    return Program(binary, {"LD_LIBRARY_PATH": path} if path else {}) if binary.is_file() else None
+    return LammpsProgram(binary, {"LD_LIBRARY_PATH": path} if path else {}) if binary.is_file() else None

@@ -19,13 +19,13 @@ _VERSION = re.compile(rb"RASPA (2\.\d+\.\d+)")
 
 
 @dataclass(frozen=True)
-class Program:
+class Raspa2Program:
     command: tuple[str, ...]
     data: Path  # the folder that holds share/raspa
     version: str
 
     @classmethod
-    def find(cls, options: ExternalOptions, config_dir: Path) -> Program:
+    def find(cls, options: ExternalOptions, config_dir: Path) -> Raspa2Program:
         """The ``executable``, else ``simulate`` on the PATH, else the installed package."""
         named = options.executable is not None
         if not named and not locate("simulate", config_dir) and (package := _installed()):
@@ -51,17 +51,17 @@ def _wrapped_by(executable: Path) -> Path | None:
     return min(prefix.glob("lib*/python*/*-packages/RASPA2"), default=None) or _installed()
 
 
-def _hosted(package: Path) -> Program:
+def _hosted(package: Path) -> Raspa2Program:
     if not (library := min(package.glob("simulations/lib/libraspa2*"), default=None)):
         raise InputError(f"{package} holds no libraspa2. {HOW_TO_GET}", key=("engine",))
     data = _data(package)
     host = Path(__file__).with_name("host.py")
     found = _VERSION.search(library.read_bytes())
     command = (sys.executable, "-I", "-S", str(host), str(library), str(data))
-    return Program(command, data, found[1].decode() if found else "2")
+    return Raspa2Program(command, data, found[1].decode() if found else "2")
 
 
-def _native(executable: Path) -> Program:
+def _native(executable: Path) -> Raspa2Program:
     with TemporaryDirectory(prefix="isopilot-") as folder:
         run_briefly([str(executable), "-v"], Path(folder))
         answer = Path(folder, LOG).read_bytes()
@@ -75,7 +75,7 @@ def _native(executable: Path) -> Program:
     compiled = _VERSION.findall(executable.read_bytes())
     version = max([found[1], *compiled], key=lambda each: [*map(int, each.split(b"."))])
     data = _data(executable.resolve().parents[1])
-    return Program((str(executable), "-d", str(data)), data, version.decode())
+    return Raspa2Program((str(executable), "-d", str(data)), data, version.decode())
 
 
 def _data(beside: Path) -> Path:

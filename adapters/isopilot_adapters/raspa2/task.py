@@ -22,7 +22,7 @@ from isopilot_adapters.raspa2 import inputs, segments
 from isopilot_adapters.raspa2.dialect import DIALECT
 from isopilot_adapters.raspa2.directives import INPUT, Directives
 from isopilot_adapters.raspa2.keywords import is_number
-from isopilot_adapters.raspa2.program import HOW_TO_GET, Program
+from isopilot_adapters.raspa2.program import HOW_TO_GET, Raspa2Program
 from isopilot_adapters.raspa2.restart import Restart, file_name
 
 _CITATION = "Dubbeldam, Calero, Ellis and Snurr, Mol. Simul. 42, 81 (2016)"
@@ -100,8 +100,8 @@ class Raspa2(RaspaTask):
         return super().diagnose(segment, exit_code)
 
     @cached_property
-    def _program(self) -> Program:
-        return Program.find(self.options, self.config_dir)
+    def _program(self) -> Raspa2Program:
+        return Raspa2Program.find(self.options, self.config_dir)
 
     @cached_property
     def _given(self) -> tuple[Template, Directives] | None:
