@@ -23,12 +23,12 @@ from isopilot import (
 )
 from isopilot_adapters.external import ExternalOptions, command_line, template_folder
 from isopilot_adapters.lammps import log, restart, sweep
-from isopilot_adapters.lammps.printed import Selection
+from isopilot_adapters.lammps.printed import ThermoColumns
 from isopilot_adapters.lammps.program import HOW_TO_GET, LammpsProgram, version_in
 from isopilot_adapters.lammps.script import Gcmc, Script
 from isopilot_adapters.lammps.segment import segment_script
-from isopilot_adapters.lammps.system import SCRIPT, Writer
-from isopilot_adapters.lammps.template import Folder
+from isopilot_adapters.lammps.system import SCRIPT, SystemWriter
+from isopilot_adapters.lammps.template import ScriptTemplate
 from isopilot_adapters.points import system_of, template_parameters
 
 _INPUT = "in.isopilot"
@@ -65,7 +65,8 @@ class Lammps(TaskInterface[LammpsOptions]):
                 key=("engine", "executable"),
             )
         version = version_in(usage) or "unknown"
-        if (year := re.search(r"\d{4}", version)) and int(year[0]) < _CHECKED:
+        year = re.search(r"\d{4}", version)
+        if year and int(year[0]) < _CHECKED:
             warnings.append(
                 f"some releases before {_CHECKED} never delete the last molecule of a charged gas; "
                 "check low loadings"
@@ -83,7 +84,7 @@ class Lammps(TaskInterface[LammpsOptions]):
             self._folder.template.copy(folder)
             script = self._script(point)
         else:
-            script = _write(Writer(system_of(point)), segment)
+            script = _write(SystemWriter(system_of(point)), segment)
         # Any other swept value may have gone into the box that another point's restart holds.
         fits = point.system or segment.start == "continue" or {*point.parameters} <= {*sweep.STATE}
         previous = segment.previous if fits else None
@@ -103,10 +104,11 @@ class Lammps(TaskInterface[LammpsOptions]):
         return Launch(command, self._program.environment)
 
     def parsers(self, segment: Segment) -> dict[str, Parser]:
-        return {log.NAME: log.Rows(len(self._selection(segment.point).printed))}
+        return {log.NAME: log.ThermoRows(len(self._selection(segment.point).printed))}
 
     def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
-        if not (newest := restart.newest(segment.folder, self._steps(segment.point))):
+        newest = restart.newest(segment.folder, self._steps(segment.point))
+        if not newest:
             return None
         cycles, data = newest
         (into / restart.START).write_bytes(data)
@@ -124,21 +126,21 @@ class Lammps(TaskInterface[LammpsOptions]):
         return LammpsProgram.find(self.options, self.config_dir)
 
     @cached_property
-    def _folder(self) -> Folder | None:
+    def _folder(self) -> ScriptTemplate | None:
         folder = template_folder(self.options, self.config_dir)
-        return Folder.open(folder, self.options.script) if folder else None
+        return ScriptTemplate.open(folder, self.options.script) if folder else None
 
     def _script(self, point: Point) -> Script:
         if not self._folder:
             return Script(())
         return sweep.swept(self._folder.script, template_parameters(point))
 
-    def _selection(self, point: Point) -> Selection:
+    def _selection(self, point: Point) -> ThermoColumns:
         script = self._script(point)
         if self._folder:
-            usual = Selection.of_template(script, self._folder.read)
+            usual = ThermoColumns.of_template(script, self._folder.read)
         else:
-            usual = Writer(system_of(point)).selection()
+            usual = SystemWriter(system_of(point)).selection()
         return usual.observing(point.observables, script)
 
     def _steps(self, point: Point) -> int:
@@ -148,7 +150,7 @@ class Lammps(TaskInterface[LammpsOptions]):
         return self.options.steps_per_cycle or max(int(min(turns, default=1)), 1)
 
 
-def _write(writer: Writer, segment: Segment) -> Script:
+def _write(writer: SystemWriter, segment: Segment) -> Script:
     files = writer.files(segment.seed, full=segment.start == "full")
     script = Script.parse(files.pop(SCRIPT), SCRIPT, files.get)
     for name, text in files.items():

@@ -42,7 +42,8 @@ def adsorption_of(script: Script, read: Reader) -> Adsorption | None:
 
 def molecule_types(fix: Gcmc, script: Script, read: Reader) -> list[str]:
     """The type of each atom of what a fix exchanges."""
-    if not (identity := fix.value_of("mol")):
+    identity = fix.value_of("mol")
+    if not identity:
         return [script.resolve(fix.command.words[Gcmc.TYPE])]
     for command in script.named("molecule"):
         if len(command.words) > 2 and script.resolve(command.words[1]) == script.resolve(identity):
@@ -99,5 +100,6 @@ def _section(text: str, title: str) -> list[list[str]]:
         words = line.partition("#")[0].split()
         if words and not words[0].isdigit():
             break
-        rows += [words] if words else []
+        if words:
+            rows.append(words)
     return rows

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from isopilot import LOG, Column, Failure, InputError, Layout, Parser, Recording, Sample
+from isopilot_adapters.external import tail_of
 
 NAME = "log.lammps"
 PRODUCTION = "isopilot: production"
@@ -27,7 +28,7 @@ _MOST_LOST = 100  # rows in a row
 _CLOCKS = ("Step", "Elapsed", "Elaplong", "Time", "CPU", "T/CPU", "S/CPU", "CPULeft", "Dt")
 
 
-class Rows(Parser):
+class ThermoRows(Parser):
     """The thermo rows, less their step, of every run with ``width`` columns.
 
     Only runs under ``heading`` count, if one is given, and otherwise those after isopilot's mark.
@@ -37,7 +38,7 @@ class Rows(Parser):
     def __init__(self, width: int, heading: list[bytes] | None = None) -> None:
         self._width = width
         self._heading = heading
-        self._awake = heading is not None
+        self._in_production = heading is not None
         self._in_run = False
         self._first = True
         self._lost = 0
@@ -57,14 +58,14 @@ class Rows(Parser):
         if self._in_run and words[0].isdigit():
             return self._row(words)
         if words[0] == b"Step":
-            self._in_run = self._awake and self._heading in (None, words)
+            self._in_run = self._in_production and self._heading in (None, words)
             self._first = True
         elif line.startswith(b"Loop time"):
             self._in_run = False
         elif line.startswith(b"WARNING"):
             self.flags |= {flag for start, flag in _FLAGS.items() if line.startswith(start)}
         elif line.rstrip() == PRODUCTION.encode():
-            self._awake, self._in_run = True, False
+            self._in_production, self._in_run = True, False
         return None
 
     def _row(self, words: list[bytes]) -> Sample | None:
@@ -94,11 +95,11 @@ def recognise(path: Path, head: bytes) -> Recording | None:
             raise InputError("it has no rows that begin with Step; use thermo_style custom step …")
         return None
     heading = headings[-1][0].split()
-    rows = Rows(len(heading) - 1, heading).feed(whole)
+    rows = ThermoRows(len(heading) - 1, heading).feed(whole)
     if len(rows) < 20 and b"Loop time" not in whole[headings[-1].end() :]:
         return None  # too few to tell which column counts molecules
     columns = _columns([name.decode(errors="replace") for name in heading[1:]], rows)
-    return Recording(Layout(columns), {path: Rows(len(columns), heading)})
+    return Recording(Layout(columns), {path: ThermoRows(len(columns), heading)})
 
 
 def _columns(names: list[str], rows: list[Sample]) -> tuple[Column, ...]:
@@ -124,19 +125,13 @@ def _columns(names: list[str], rows: list[Sample]) -> tuple[Column, ...]:
 
 
 def diagnose(folder: Path, *, continued: bool) -> Failure | None:
-    if not (found := _ERROR.search(_tail(folder / NAME) + _tail(folder / LOG))):
+    found = _ERROR.search("\n".join(tail_of(folder / name, 8000) for name in (NAME, LOG)))
+    if not found:
         return None
     reason = f"LAMMPS: {_one_line(found[0])}"
     if continued and re.search(r"read_restart|restart file", reason):
         return Failure("checkpoint", reason)
     return Failure("crash" if _CHANCE.search(reason) else "input", reason)
-
-
-def _tail(path: Path) -> str:
-    with suppress(OSError), path.open("rb") as file:
-        file.seek(max(file.seek(0, 2) - 8000, 0))
-        return file.read().decode(errors="replace") + "\n"
-    return ""
 
 
 def _one_line(text: str) -> str:

@@ -22,7 +22,7 @@ _DEFINED_BY = {"c": "compute", "f": "fix", "v": "variable"}
 
 
 @dataclass(frozen=True)
-class Printed:
+class ThermoColumn:
     """A column that is a thermo keyword, or else a formula."""
 
     column: Column
@@ -31,21 +31,23 @@ class Printed:
 
 
 @dataclass(frozen=True)
-class Selection:
-    printed: tuple[Printed, ...]
+class ThermoColumns:
+    printed: tuple[ThermoColumn, ...]
     adsorption: Adsorption | None = None
 
     @classmethod
     def of_adsorption(
         cls, adsorption: Adsorption, sizes: Mapping[str, int], kelvin: float
-    ) -> Selection:
+    ) -> ThermoColumns:
         """``sizes`` has the atoms of a molecule in each gas's group; ``kelvin`` converts energy."""
         *counts, energy = Layout.of_adsorption(adsorption).columns
         molecules = map(_molecules, counts, sizes, sizes.values())
-        return cls((*molecules, Printed(energy, formula=f"c_thermo_pe*{kelvin!r}")), adsorption)
+        return cls(
+            (*molecules, ThermoColumn(energy, formula=f"c_thermo_pe*{kelvin!r}")), adsorption
+        )
 
     @classmethod
-    def of_template(cls, script: Script, read: Reader) -> Selection:
+    def of_template(cls, script: Script, read: Reader) -> ThermoColumns:
         """The molecules that each ``fix gcmc`` exchanges, and the potential energy."""
         sizes = {
             script.resolve(fix.command.words[2]): len(molecule_types(fix, script, read))
@@ -54,14 +56,14 @@ class Selection:
         if adsorption := adsorption_of(script, read):
             return cls.of_adsorption(adsorption, sizes, KELVIN[script.setting("units")])
         counts = (Column(count_column(group), counts=True) for group in sizes)
-        energy = Printed(Column("pe", role="witness" if sizes else "target"), "pe")
+        energy = ThermoColumn(Column("pe", role="witness" if sizes else "target"), "pe")
         return cls((*map(_molecules, counts, sizes, sizes.values()), energy))
 
     @property
     def layout(self) -> Layout:
         return Layout(tuple(each.column for each in self.printed), self.adsorption)
 
-    def observing(self, names: Sequence[str], script: Script) -> Selection:
+    def observing(self, names: Sequence[str], script: Script) -> ThermoColumns:
         """The named quantities become the targets, and the others witnesses."""
         if not names:
             return self
@@ -75,7 +77,7 @@ class Selection:
         added = [each for each in dict.fromkeys(wanted) if each not in self.printed]
         return replace(self, printed=(*kept, *added))
 
-    def _named(self, name: str, script: Script) -> list[Printed]:
+    def _named(self, name: str, script: Script) -> list[ThermoColumn]:
         if same := [each for each in self.printed if each.column.name == name]:
             return same
         kind, _, gas = name.partition(":")
@@ -93,11 +95,11 @@ class Selection:
         if found[1]:
             _require_defined(name, _DEFINED_BY[found[1]], found[2], script)
         keyword = name if found[1] else _HEADINGS.get(name, name.lower())
-        return [Printed(Column(name, counts=keyword == "atoms"), keyword)]
+        return [ThermoColumn(Column(name, counts=keyword == "atoms"), keyword)]
 
 
-def _molecules(column: Column, group: str, atoms: int) -> Printed:
-    return Printed(column, formula=f"count({group})/{atoms}")
+def _molecules(column: Column, group: str, atoms: int) -> ThermoColumn:
+    return ThermoColumn(column, formula=f"count({group})/{atoms}")
 
 
 def _require_defined(name: str, kind: str, identity: str, script: Script) -> None:

@@ -22,13 +22,13 @@ Reader = Callable[[str], str | None]
 
 
 @dataclass(frozen=True, eq=False)
-class Command:
+class ScriptCommand:
     words: tuple[str, ...]  # as written, with their quotes and variables
     file: str = ""
     line: int | None = None
 
     @classmethod
-    def of(cls, text: str) -> Command:
+    def of(cls, text: str) -> ScriptCommand:
         return cls(_words(text))
 
     def __str__(self) -> str:
@@ -40,7 +40,7 @@ class Command:
     def is_fix(self, *styles: str) -> bool:
         return self.starts("fix") and len(self.words) > 3 and self.words[3].startswith(styles)
 
-    def with_word(self, index: int, word: object) -> Command:
+    def with_word(self, index: int, word: object) -> ScriptCommand:
         return replace(self, words=(*self.words[:index], str(word), *self.words[index + 1 :]))
 
     def error(self, message: str) -> InputError:
@@ -51,7 +51,7 @@ class Command:
 class Gcmc:
     """``fix ID group gcmc N X M type seed T mu displace``, then keywords."""
 
-    command: Command
+    command: ScriptCommand
     EVERY, TYPE, SEED, TEMPERATURE, KEYWORDS = 4, 7, 8, 9, 12
 
     def place_of(self, keyword: str) -> int | None:
@@ -60,18 +60,19 @@ class Gcmc:
         return self.KEYWORDS + words.index(keyword) + 1 if keyword in words else None
 
     def value_of(self, keyword: str) -> str | None:
-        return self.command.words[place] if (place := self.place_of(keyword)) else None
+        place = self.place_of(keyword)
+        return self.command.words[place] if place else None
 
 
 @dataclass(frozen=True)
 class Script:
     """The commands up to the last ``run``, which is the one that isopilot supervises."""
 
-    commands: tuple[Command, ...]
+    commands: tuple[ScriptCommand, ...]
 
     @classmethod
     def parse(cls, text: str, file: str, read: Reader) -> Script:
-        commands: list[Command] = []
+        commands: list[ScriptCommand] = []
         _include(commands, _commands(text, file), read, 0)
         runs = [index for index, command in enumerate(commands) if command.starts("run")]
         if not runs:
@@ -82,13 +83,13 @@ class Script:
                 raise fix.error("write fix ID group gcmc N X M type seed T mu displace, in full")
         return script
 
-    def named(self, *words: str) -> list[Command]:
+    def named(self, *words: str) -> list[ScriptCommand]:
         return [command for command in self.commands if command.starts(*words)]
 
     @property
     def gcmc(self) -> list[Gcmc]:
         """The fixes that are in force during the last run."""
-        fixes: dict[str, Command] = {}
+        fixes: dict[str, ScriptCommand] = {}
         for command in self.commands:
             if command.is_fix("gcmc"):
                 fixes[command.words[1]] = command
@@ -96,8 +97,8 @@ class Script:
                 fixes.pop(command.words[-1], None)
         return [Gcmc(command) for command in fixes.values()]
 
-    def replacing(self, old: Command, *new: Command) -> Script:
-        return Script(tuple(c for each in self.commands for c in (new if each is old else [each])))
+    def replacing(self, old: ScriptCommand, new: ScriptCommand) -> Script:
+        return Script(tuple(new if each is old else each for each in self.commands))
 
     def setting(self, name: str) -> str:
         """The value of a command such as ``units``, if it is there."""
@@ -125,7 +126,7 @@ def variable_in(word: str) -> str | None:
     return found and (found[1] or found[2])
 
 
-def _resolve(word: str, commands: Sequence[Command], depth: int = 0) -> str:
+def _resolve(word: str, commands: Sequence[ScriptCommand], depth: int = 0) -> str:
     def value(reference: re.Match[str]) -> str:
         name = reference[1] or reference[2]
         given = [c.words for c in commands if c.starts("variable", name) and len(c.words) > 3]
@@ -137,7 +138,9 @@ def _resolve(word: str, commands: Sequence[Command], depth: int = 0) -> str:
     return _REFERENCE.sub(value, word).strip("\"'")
 
 
-def _include(commands: list[Command], more: Iterator[Command], read: Reader, depth: int) -> None:
+def _include(
+    commands: list[ScriptCommand], more: Iterator[ScriptCommand], read: Reader, depth: int
+) -> None:
     for command in more:
         name = _resolve(command.words[-1], commands) if command.starts("include") else ""
         # A name that is a variable stays one, since it may be swept.
@@ -150,7 +153,7 @@ def _include(commands: list[Command], more: Iterator[Command], read: Reader, dep
             commands.append(command)
 
 
-def _commands(text: str, file: str) -> Iterator[Command]:
+def _commands(text: str, file: str) -> Iterator[ScriptCommand]:
     pending, first = "", 1
     for number, line in enumerate([*text.split("\n"), ""], 1):
         pending += line
@@ -160,7 +163,7 @@ def _commands(text: str, file: str) -> Iterator[Command]:
             pending += "\n"
         else:
             if words := _words(pending):
-                yield Command(words, file, first)
+                yield ScriptCommand(words, file, first)
             pending, first = "", number + 1
 
 

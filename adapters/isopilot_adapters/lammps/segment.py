@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from isopilot_adapters.lammps.log import NOT_CONTINUED, PRODUCTION
-from isopilot_adapters.lammps.printed import Printed
+from isopilot_adapters.lammps.printed import ThermoColumn
 from isopilot_adapters.lammps.restart import FILES, FIRST_STEP, START
-from isopilot_adapters.lammps.script import Command, Gcmc, Script
+from isopilot_adapters.lammps.script import Gcmc, Script, ScriptCommand
 
 _MOST_STEPS = 2**31 - 1
 _LARGEST_SEED = 899_999_999  # the most that Marsaglia's generator in LAMMPS takes
@@ -27,7 +27,13 @@ _KEPT_SETTINGS = ("norm", "temp", "press", "lost", "lost/bond", "triclinic/gener
 
 
 def segment_script(
-    script: Script, printed: Sequence[Printed], seed: int, cycles: int, steps: int, *, resume: bool
+    script: Script,
+    printed: Sequence[ThermoColumn],
+    seed: int,
+    cycles: int,
+    steps: int,
+    *,
+    resume: bool,
 ) -> str:
     *setup, run = _seeded(script.commands, seed)
     setup = [each for each in setup if each.words[0] not in _REPLACED]
@@ -48,7 +54,7 @@ def can_resume(script: Script) -> bool:
     return any(_MAKES_BOX.search(str(each)) for each in script.commands)
 
 
-def _seeded(commands: Sequence[Command], seed: int) -> Iterator[Command]:
+def _seeded(commands: Sequence[ScriptCommand], seed: int) -> Iterator[ScriptCommand]:
     seeds = random.Random(seed)
     for command in commands:
         place = _SEED_AT.get(command.words[3]) if command.is_fix("") else None
@@ -57,21 +63,24 @@ def _seeded(commands: Sequence[Command], seed: int) -> Iterator[Command]:
         yield command.with_word(place, seeds.randint(1, _LARGEST_SEED)) if place else command
 
 
-def _resumed(setup: Sequence[Command]) -> Iterator[str]:
+def _resumed(setup: Sequence[ScriptCommand]) -> Iterator[str]:
     # Fixes take their random state from a restart file, and ignore their seed. So it is written
     # again while there are none.
     yield from (f"read_restart {START}", f"write_restart fresh.{START} noinit", "clear")
     loaded = False
     for command in setup:
         if not _MAKES_BOX.search(str(command)):
-            yield from () if command.words[0] in _DONE else (str(command),)
+            if command.words[0] not in _DONE:
+                yield str(command)
         elif not loaded:
             loaded = True
             yield from (f"read_restart fresh.{START}", "variable isopilot_atoms equal $(atoms)")
     yield f"""if "$(atoms) != ${{isopilot_atoms}}" then "print '{NOT_CONTINUED}'" "quit 1\""""
 
 
-def _thermo(setup: Sequence[Command], printed: Sequence[Printed], steps: int) -> Iterator[str]:
+def _thermo(
+    setup: Sequence[ScriptCommand], printed: Sequence[ThermoColumn], steps: int
+) -> Iterator[str]:
     keywords = []
     for number, each in enumerate(printed):
         if each.formula:
@@ -83,7 +92,7 @@ def _thermo(setup: Sequence[Command], printed: Sequence[Printed], steps: int) ->
     yield f"thermo {steps}"
 
 
-def _settings(setup: Sequence[Command]) -> list[str]:
+def _settings(setup: Sequence[ScriptCommand]) -> list[str]:
     """The user's ``thermo_modify``, which a new ``thermo_style`` undoes."""
     lines: list[str] = []
     for command in setup:
@@ -97,7 +106,7 @@ def _settings(setup: Sequence[Command]) -> list[str]:
     return lines
 
 
-def _run_keywords(run: Command) -> list[str]:
+def _run_keywords(run: ScriptCommand) -> list[str]:
     """Those that do not bear on the length."""
     words = list(run.words[2:])
     every = words.index("every") if "every" in words else len(words)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from isopilot import InputError, Value, suggest
 from isopilot.chemistry import ATMOSPHERE, parse_quantity
-from isopilot_adapters.lammps.script import Command, Gcmc, Script, variable_in
+from isopilot_adapters.lammps.script import Gcmc, Script, ScriptCommand, variable_in
 
 STATE = ("temperature", "pressure")
 _RESERVED = ("run", "thermo", "thermo_style", "restart", "log")
@@ -43,7 +43,7 @@ def _with_variable(script: Script, name: str, text: str) -> Script:
     """A variable that the script uses and does not define is one for the command line."""
     definitions = [each for each in script.named("variable", name) if len(each.words) > 3]
     style = "equal" if any(each.words[2] == "equal" for each in definitions) else "index"
-    new = Command.of(f'variable {name} {style} "{text}"')
+    new = ScriptCommand.of(f'variable {name} {style} "{text}"')
     for old in definitions:
         script = script.replacing(old, new)
     return script if definitions else Script((new, *script.commands))
@@ -54,7 +54,8 @@ def _with_command(script: Script, name: str, text: str) -> Script:
     words = name.split()
     if not words or words[0] in _RESERVED:
         raise InputError(f'isopilot sets "{name}" itself; take it out of the sweep')
-    if not (found := script.named(*words)):
+    found = script.named(*words)
+    if not found:
         variables = [each.words[1] for each in script.named("variable") if len(each.words) > 1]
         known = [*variables, *(each.words[0] for each in script.commands)]
         raise InputError(f'the script has no variable or command "{name}"; {suggest(name, known)}')
@@ -86,7 +87,8 @@ def _at_pressure(script: Script, pascals: float) -> Script:
         return script.replacing(first.command, replace(first.command, words=words))
     shares = [script.number(fix.value_of("pressure") or "") or 0 for fix in script.gcmc]
     for fix, share in zip(script.gcmc, shares, strict=True):
-        if share <= 0 or not (place := fix.place_of("pressure")):
+        place = fix.place_of("pressure")
+        if share <= 0 or not place:
             raise fix.command.error(
                 "a mixture's composition comes from each fix's pressure keyword; give it a number"
             )
@@ -95,7 +97,7 @@ def _at_pressure(script: Script, pascals: float) -> Script:
     return script
 
 
-def _set(script: Script, command: Command, place: int, value: float) -> Script:
+def _set(script: Script, command: ScriptCommand, place: int, value: float) -> Script:
     """Through its variable, if it has one, so that whatever else uses that follows."""
     if name := variable_in(command.words[place]):
         return _with_variable(script, name, f"{value:.12g}")

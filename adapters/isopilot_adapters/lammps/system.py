@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from isopilot import Adsorption, InputError
 from isopilot.chemistry import ATMOSPHERE, BOLTZMANN, KELVIN_PER_KCAL_MOL
-from isopilot_adapters.lammps.printed import Selection
+from isopilot_adapters.lammps.printed import ThermoColumns
 from isopilot_adapters.orientations import Positions, for_axis_and_angle
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ _MOST_GASES = 9  # each takes three of LAMMPS's 32 groups
 _DENSEST = 25.0  # Å³ a molecule, at which filling a pore stops
 
 
-class Writer:
+class SystemWriter:
     """Each gas has atom types of its own, after the framework's, so that types make its group."""
 
     def __init__(self, system: System) -> None:
@@ -37,9 +38,9 @@ class Writer:
         # With charges LAMMPS sums the energy of the whole box for every move.
         self.exchanges, self.moves = (14, 6) if system.charged else (70, 30)
 
-    def selection(self) -> Selection:
+    def selection(self) -> ThermoColumns:
         sizes = {group: len(each.gas.sites) for group, each in self.gases.items()}
-        return Selection.of_adsorption(Adsorption.of(self.system), sizes, KELVIN_PER_KCAL_MOL)
+        return ThermoColumns.of_adsorption(Adsorption.of(self.system), sizes, KELVIN_PER_KCAL_MOL)
 
     def files(self, seed: int, *, full: bool) -> dict[str, str]:
         molecules = {
@@ -53,7 +54,7 @@ class Writer:
             *("echo none", "units real", *style, "read_data host.data"),
             *self._forces(),
             *self._groups(),
-            *(f"molecule {name[10:-4]} {name}" for name in molecules),
+            *(f"molecule {Path(name).stem} {name}" for name in molecules),
             "compute_modify thermo_temp dynamic/dof yes",
             *(self._fill() if full else ()),
             *(self._fix(group, each.fugacity, "1", "0") for group, each in self.gases.items()),
@@ -63,7 +64,8 @@ class Writer:
 
     def _forces(self) -> list[str]:
         forces = self.system.forcefield
-        lines = [f"pair_style lj/cut{'/coul/long' * self.system.charged} {forces.cutoff!r}"]
+        style = "lj/cut/coul/long" if self.system.charged else "lj/cut"
+        lines = [f"pair_style {style} {forces.cutoff!r}"]
         for first, second in itertools.combinations_with_replacement(self.types, 2):
             kelvin, sigma = forces.pair(first[1], second[1])
             epsilon = 0.0 if second[0] == "host" else kelvin / KELVIN_PER_KCAL_MOL
@@ -91,11 +93,15 @@ class Writer:
             kind, more = 0, f"mol {group}_{copy} maxangle 40"
         else:
             charge = gas.sites[0].charge
-            kind, more = self.types[group, gas.sites[0].name], f"charge {charge!r}" * bool(charge)
+            kind, more = (
+                self.types[group, gas.sites[0].name],
+                f"charge {charge!r}" if charge else "",
+            )
+        full_energy = "full_energy" if self.system.charged else ""
         return (
             f"fix {group} {group} gcmc 1 {self.exchanges} {self.moves} {kind} {seed} "
             f"{self.system.temperature!r} 0 {_DISPLACEMENT} pressure {fugacity / ATMOSPHERE:.12g} "
-            f"{more} {'full_energy' * self.system.charged}"
+            f"{more} {full_energy}"
         )
 
     def _fill(self) -> list[str]:

@@ -20,13 +20,13 @@ _COSMETIC = ("thermo", "thermo_style", "restart", "log", "echo", "print")
 
 
 @dataclass(frozen=True)
-class Folder:
+class ScriptTemplate:
     template: Template
     name: str  # of the script
     _texts: dict[str, str] = field(default_factory=dict, init=False)
 
     @classmethod
-    def open(cls, folder: Path, name: str | None) -> Folder:
+    def open(cls, folder: Path, name: str | None) -> ScriptTemplate:
         template = Template.open(folder, needs=[name] if name else [], outputs=_OUTPUTS)
         scripts = [name] if name else list(filter(_SCRIPT.fullmatch, template.files))
         if len(scripts) > 1:
@@ -99,7 +99,7 @@ class Folder:
                 )
         for command in script.commands:
             if command.words[0] in ("read_data", "read_restart", "include", "molecule"):
-                written = command.words[1 + command.starts("molecule") :][:1]
+                written = command.words[2:] if command.starts("molecule") else command.words[1:]
                 name = written[0].strip("\"'") if written else "$"
                 absent = Path(name).as_posix() not in self.template.files
                 if absent and not re.search(r"[$*%]", name) and not Path(name).is_absolute():

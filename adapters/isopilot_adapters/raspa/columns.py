@@ -56,7 +56,7 @@ def choose(header: Header, observables: Sequence[str]) -> tuple[Layout, Reading]
             )
     layout = _phased(replace(usual, columns=(*usual.columns, *more.values())), header)
     if wanted:
-        layout = replace(layout, columns=tuple(_cast(each, wanted) for each in layout.columns))
+        layout = replace(layout, columns=tuple(_with_role(each, wanted) for each in layout.columns))
     return layout, Reading(header, DENSITY in usual.names, tuple(more))
 
 
@@ -121,7 +121,7 @@ def _aliases(layout: Layout) -> dict[str, str]:
     return {_plain(name): name for name in names}
 
 
-def _cast(column: Column, wanted: set[str]) -> Column:
+def _with_role(column: Column, wanted: set[str]) -> Column:
     stem, _, phase = column.name.rpartition(":")
     names = {column.name, stem if phase in PHASES else column.name}
     if column.counts and column.role == "target":

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from isopilot import Adsorbate, Adsorption
+from isopilot.chemistry import GAS_CONSTANT
 
 NUMBER = r"[-+]?(?:\d+\.?\d*(?:[eE][-+]?\d+)?|nan|inf)"
 #: The flag of a run with continuous fractional molecules, whose states RASPA weighs afterwards.
@@ -15,7 +16,7 @@ FRACTIONAL = "unweighted_fractional_molecules"
 
 
 @dataclass(frozen=True)
-class Species:
+class ReportedComponent:
     """One of RASPA's components."""
 
     gas: Adsorbate
@@ -26,7 +27,7 @@ class Species:
 
 @dataclass(frozen=True)
 class Header:
-    species: tuple[Species, ...]
+    species: tuple[ReportedComponent, ...]
     temperature: float  # K
     mass: float  # of the framework and its cations in the whole box, g/mol
     volume: float  # Å³
@@ -39,13 +40,13 @@ class Header:
     printed: Mapping[str, str] = field(default_factory=dict)  # each cycle's quantities, and units
     fault: str | None = None  # what makes the run worthless
     flags: frozenset[str] = frozenset()
-    excused: frozenset[str] = frozenset()  # flags of warnings that do this run no harm
+    harmless: frozenset[str] = frozenset()  # flags of warnings that do this run no harm
 
     @classmethod
     def of(cls, adsorption: Adsorption) -> Header:
         """What a run that is written from the campaign's own system will say."""
         return cls(
-            tuple(Species(gas) for gas in adsorption.adsorbates),
+            tuple(ReportedComponent(gas) for gas in adsorption.adsorbates),
             adsorption.temperature,
             adsorption.mass,
             adsorption.volume,
@@ -99,7 +100,17 @@ def components(text: str) -> list[tuple[str, str]]:
     return list(zip(parts[1::2], parts[2::2], strict=True))
 
 
-def critical_point(
-    temperature: float | None, pressure: float | None, acentric: float | None
-) -> tuple[float, float, float] | None:
-    return (temperature, pressure, acentric or 0.0) if temperature and pressure else None
+def adsorbate(name: str, mass: float, text: str, labels: Sequence[str]) -> Adsorbate:
+    """The gas that ``text`` defines.
+
+    ``labels`` are those of its mole fraction, fugacity, critical temperature, critical pressure
+    and acentric factor.
+    """
+    fraction, fugacity, temperature, pressure, acentric = (number(each, text) for each in labels)
+    critical = (temperature, pressure, acentric or 0.0) if temperature and pressure else None
+    return Adsorbate(name, mass, fraction or 0.0, fugacity, critical)
+
+
+def bulk_density(pressure: float | None, z: float | None, temperature: float) -> float | None:
+    """The reservoir's density in mol/m³, if its pressure and compressibility are printed."""
+    return pressure / (z * GAS_CONSTANT * temperature) if pressure and z else None

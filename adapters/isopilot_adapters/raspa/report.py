@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from isopilot import Failure, Parser, Sample
 from isopilot_adapters.raspa.cycles import LEAST_MOVES, Thinning
@@ -16,11 +16,12 @@ _ENERGY = b"otal potential energy"
 _HEADING = re.compile(rb"(\[[\w -]+\] |[\w-]+: |)Current cycle: (\d{1,18}) out of \d+\n")
 _PADDED = re.compile(rb"Current cycle: \d+ out of \d+[ \t]")
 _PRODUCTION = (b"", b"[Production] ")
+_GROWING, _DAMAGED = 0, -1  # in place of the end of a block that has none
 _LONGEST_BLOCK = 1 << 20  # bytes
 _OVERLAP = "the run began with an energy that is not finite, as from a torn restart file"
 
 #: The value and the unit of each quantity of a block, by its name.
-Printed = dict[str, tuple[float, str]]
+PrintedValues = dict[str, tuple[float, str]]
 
 
 @dataclass(frozen=True)
@@ -31,21 +32,29 @@ class Dialect:
     count: re.Pattern[bytes]
     density: re.Pattern[bytes]  # kg/m³
     energy: re.Pattern[bytes]  # K; it is matched from "otal potential energy" on
+    volume: Callable[[str], float | None]  # Å³, from a block
     #: From the text before the first block, that block, and the text up to the second.
     header: Callable[[str, str, str], Header | None]
-    printed: Callable[[str], Printed]
+    printed: Callable[[str], PrintedValues]
     #: The flags and failures in the text between blocks.
     notices: Callable[[bytes], Iterator[str | Failure]]
 
     def read_header(self, text: bytes) -> Header | None:
         """``None`` until the text holds a whole cycle."""
         text = _plain(text, padded=_is_padded(text))
-        if not (span := next((each for each in _blocks(text) if each[2] > 0), None)):
+        whole = ((start, end) for _, start, end in _blocks(text) if end > 0)
+        start, end = next(whole, (0, 0))
+        if not end:
             return None
-        _, start, end = span
         following = text.find(CYCLE, end)
         parts = text[:start], text[start:end], text[end : following if following > 0 else None]
-        return self.header(*(part.decode(errors="replace") for part in parts))
+        top, block, after = (part.decode(errors="replace") for part in parts)
+        header = self.header(top, block, after)
+        if header is None:
+            return None
+        molecules = tuple(round(float(each)) for each in self.count.findall(text, start, end))
+        printed = {name: unit for name, (_, unit) in self.printed(block).items()}
+        return replace(header, molecules=molecules, printed=printed)
 
 
 @dataclass(frozen=True)
@@ -70,7 +79,7 @@ def _plain(text: bytes, *, padded: bool) -> bytes:
 
 
 def _blocks(text: bytes) -> Iterator[tuple[re.Match[bytes], int, int]]:
-    """Each block's heading, start and end. A damaged block ends at -1; one still growing, at 0."""
+    """Each block's heading, start and end."""
     at = text.find(CYCLE)
     while at >= 0:
         start = text.rfind(b"\n", 0, at) + 1
@@ -79,7 +88,10 @@ def _blocks(text: bytes) -> Iterator[tuple[re.Match[bytes], int, int]]:
             limit = min(following if following >= 0 else len(text), start + _LONGEST_BLOCK)
             energy = text.find(_ENERGY, at, limit)
             end = text.find(b"\n\n", energy, limit) if energy >= 0 else -1
-            yield heading, start, end + 1 if end >= 0 else 0 if limit == len(text) else -1
+            if end >= 0:
+                yield heading, start, end + 1
+            else:
+                yield heading, start, _GROWING if limit == len(text) else _DAMAGED
         at = following
 
 
@@ -103,10 +115,10 @@ class Report(Parser):
         for heading, start, end in _blocks(text):
             self._notice(text[done:start])
             done = max(start, end)
-            if self.failure or not end:
+            if self.failure or end == _GROWING:
                 kept = start
                 break
-            if end < 0:
+            if end == _DAMAGED:
                 self._flag("damaged_output")
             elif sample := self._read(heading[1], int(heading[2]), text[start:end]):
                 samples.append(sample)
@@ -118,15 +130,15 @@ class Report(Parser):
     def _notice(self, between: bytes) -> None:
         for notice in self._dialect.notices(between):
             if isinstance(notice, Failure):
-                self._spoil(notice)
+                self._on_failure(notice)
             elif not self.failure:
                 self._flag(notice)
 
-    def _spoil(self, failure: Failure) -> None:
+    def _on_failure(self, failure: Failure) -> None:
         self._flag("box_too_small")
 
     def _flag(self, flag: str) -> None:
-        if flag not in self.flags and flag not in self._reading.header.excused:
+        if flag not in self.flags and flag not in self._reading.header.harmless:
             self.flags |= {flag}
 
     def _read(self, stage: bytes, cycle: int, block: bytes) -> Sample | None:
@@ -148,7 +160,8 @@ class Report(Parser):
     def _numbers(self, block: bytes) -> tuple[list[float], list[float]]:
         dialect, reading = self._dialect, self._reading
         counts = self._of_each_species(dialect.count, block)
-        if not (energy := dialect.energy.match(block, block.find(_ENERGY))):
+        energy = dialect.energy.match(block, block.find(_ENERGY))
+        if not energy:
             raise ValueError
         sample = [*(counts[index] for index in self._guests), float(energy[1])]
         if reading.density:
@@ -173,7 +186,7 @@ class Report(Parser):
 
 
 class SegmentReport(Report):
-    """The production cycles of a segment, which a spoiling warning ends.
+    """The production cycles of a segment, which ends at a warning that makes it worthless.
 
     Cycle 0 is no sample: in RASPA2 it is the state that the segment began with, and so must have
     the molecules of ``restart``, by the names of the species, if the segment began with one.
@@ -190,7 +203,7 @@ class SegmentReport(Report):
         self._thinning = thinning
         self._restart = restart
 
-    def _spoil(self, failure: Failure) -> None:
+    def _on_failure(self, failure: Failure) -> None:
         self.failure = self.failure or failure
 
     def _wanted(self, stage: bytes, cycle: int, counts: list[float], *, finite: bool) -> bool:
@@ -206,9 +219,9 @@ class SegmentReport(Report):
     ) -> None:
         expected = [restart.get(each.gas.name, 0) for each in self._reading.header.species]
         if not finite:
-            self._spoil(Failure("checkpoint", _OVERLAP))
+            self._on_failure(Failure("checkpoint", _OVERLAP))
         elif counts != expected:
             reason = (
                 f"the restart file holds {sum(expected)} molecules, but {sum(counts):g} were read"
             )
-            self._spoil(Failure("checkpoint", reason))
+            self._on_failure(Failure("checkpoint", reason))

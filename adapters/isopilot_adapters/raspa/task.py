@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import os
 import signal
 import subprocess
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from isopilot import (
     LOG,
@@ -27,44 +26,23 @@ from isopilot import (
     TaskInterface,
 )
 from isopilot.chemistry import System
-from isopilot_adapters.external import ExternalOptions, Template, command_line
+from isopilot_adapters.external import ExternalOptions, Template, command_line, tail_of
 from isopilot_adapters.points import swept
-from isopilot_adapters.raspa import columns
+from isopilot_adapters.raspa import columns, gibbs
 from isopilot_adapters.raspa.cycles import Cycle
 from isopilot_adapters.raspa.header import Header
+from isopilot_adapters.raspa.inputs import check_state
 from isopilot_adapters.raspa.report import CYCLE, Dialect, Reading
 
-#: A chain's first segment ends here, so that the next can suit its cycle to the loading.
-FIRST_SEGMENT = 500
+if TYPE_CHECKING:
+    from isopilot.thermo import Trajectory
+
 _PATIENCE = 600  # seconds for RASPA to read its input and print one cycle
+_SUMMARY = 2 << 20  # bytes; the most that follows a report's last cycle
 
 
 class RaspaOptions(ExternalOptions):
     cycle: Cycle = "fixed"
-
-
-def check_state(point: Point) -> None:
-    """Refuse a temperature or pressure that RASPA would take, and answer with an empty box."""
-    for name in ("temperature", "pressure"):
-        value = point.parameters.get(name, 1)
-        if isinstance(value, str | bool) or value <= 0:
-            raise InputError(f"the {name} is {value}; list it under {name}s, with its unit")
-
-
-def state_keys(temperatures: Iterable[object], pressures: Iterable[object]) -> dict[str, list[str]]:
-    """The keys of a campaign file for an input's values, which are in K and Pa."""
-    keys = {
-        "temperatures": [f"{each} K" for each in temperatures if each],
-        "pressures": [f"{each} Pa" for each in pressures if each],
-    }
-    return {key: list(dict.fromkeys(values)) for key, values in keys.items() if values}
-
-
-def files_named(folder: Path, words: Iterable[str]) -> list[str]:
-    """Those words of an input that are paths of files within its folder."""
-    paths = (Path(word) for word in words)
-    inside = (path for path in paths if not path.is_absolute() and ".." not in path.parts)
-    return [path.as_posix() for path in inside if os.path.isfile(folder / path)]  # noqa: PTH113 (any word)
 
 
 def run_briefly(command: Sequence[str], folder: Path) -> int:
@@ -90,15 +68,6 @@ def run_briefly(command: Sequence[str], folder: Path) -> int:
         ) from None
 
 
-def ending(path: Path | None, size: int = 2 << 20) -> bytes:
-    """The last bytes of a file that may not be there."""
-    if path is None or not path.is_file():
-        return b""
-    with path.open("rb") as file:
-        file.seek(max(0, file.seek(0, os.SEEK_END) - size))
-        return file.read()
-
-
 class RaspaTask(TaskInterface[RaspaOptions]):
     """Runs the campaign's system or the user's template.
 
@@ -111,7 +80,8 @@ class RaspaTask(TaskInterface[RaspaOptions]):
 
     @property
     @abstractmethod
-    def _template(self) -> Template | None: ...
+    def _given(self) -> tuple[Template, object] | None:
+        """The user's template, if there is one, and its input as it was read."""
 
     @property
     @abstractmethod
@@ -151,7 +121,7 @@ class RaspaTask(TaskInterface[RaspaOptions]):
         if exit_code < 0 or self._finished(segment):
             return None
         words = self._complaints(self._log(segment))
-        if CYCLE in ending(self._report(segment)):
+        if CYCLE.decode() in tail_of(self._report(segment), _SUMMARY):
             return Failure("crash", f"RASPA's output stops short of its end. {words}".strip())
         if exit_code in {0, 1, 255} and words:
             return Failure("input", f"RASPA says: {words}")
@@ -160,6 +130,14 @@ class RaspaTask(TaskInterface[RaspaOptions]):
     @classmethod
     def recognise(cls, path: Path, head: bytes) -> Recording | None:
         return columns.recording(cls.dialect, path, head)
+
+    @classmethod
+    def read_gibbs(cls, path: Path) -> tuple[Sequence[Path], Trajectory] | None:
+        return gibbs.read_boxes(cls.dialect, path)
+
+    @property
+    def _template(self) -> Template | None:
+        return self._given[0] if self._given else None
 
     def _write_model(self, segment: Segment, files: Callable[[System], Mapping[str, str]]) -> None:
         """The force field, the molecules and the framework."""
@@ -180,10 +158,10 @@ class RaspaTask(TaskInterface[RaspaOptions]):
         return min(segment.folder.glob(self._reports(segment)[box]), default=None)
 
     def _finished(self, segment: Segment) -> bool:
-        return b"Simulation finished" in ending(self._report(segment))
+        return "Simulation finished" in tail_of(self._report(segment), _SUMMARY)
 
     def _log(self, segment: Segment) -> str:
-        return ending(segment.folder / LOG, 1 << 16).decode(errors="replace")
+        return tail_of(segment.folder / LOG, 1 << 16)
 
     def _columns(self, point: Point) -> tuple[Layout, Reading]:
         return columns.choose(self._header(point), point.observables)
@@ -229,9 +207,12 @@ class RaspaTask(TaskInterface[RaspaOptions]):
             end = f"exit code {code}" if code >= 0 else signal.strsignal(-code)
             words = self._complaints(log) or "it gave no reason"
             fault = f"RASPA ended before its first cycle ({end}): {words}"
-        elif not (fault := self._fault_in(log) or header.fault or self._unfit(header) or ""):
-            return header
-        if values := ", ".join(f"{name} {value}" for name, value in swept(trial.point).items()):
+        else:
+            fault = self._fault_in(log) or header.fault or self._unfit(header) or ""
+            if not fault:
+                return header
+        values = ", ".join(f"{name} {value}" for name, value in swept(trial.point).items())
+        if values:
             fault = f"with {values}: {fault}"
         raise InputError(fault, key=("engine", "template") if self._template else ("sweep",))
 

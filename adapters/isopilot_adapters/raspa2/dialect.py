@@ -6,19 +6,19 @@ import math
 import re
 from collections.abc import Iterator
 
-from isopilot import Adsorbate, Failure
-from isopilot.chemistry import GAS_CONSTANT
+from isopilot import Failure
 from isopilot_adapters.raspa.header import (
     FRACTIONAL,
     NUMBER,
     Header,
-    Species,
+    ReportedComponent,
+    adsorbate,
+    bulk_density,
     components,
-    critical_point,
     number,
     numbers,
 )
-from isopilot_adapters.raspa.report import Dialect, Printed
+from isopilot_adapters.raspa.report import Dialect, PrintedValues
 
 MISSING = "missing_interactions"
 _FLAGS = {
@@ -37,18 +37,22 @@ _QUANTITY = re.compile(
     rf"(\s*)(?:Current )?([A-Za-z][\w /-]*): +({NUMBER})(?: \(avg.*?\))? *(\[.*?\])?"
 )
 _COMPONENT = re.compile(rf"Component \d+ \((.+)\), current .*density: +({NUMBER})")
+_GAS_LABELS = (
+    *("MolFraction:", "Partial fugacity:"),
+    *(r"Critical temp\w+ \[K\]:", r"Critical pressure \[Pa\]:", r"Acentric factor \[-\]:"),
+)
 _UNITS = {"[mol/uc]": "molecules/uc", "[A^3]": "Å³", "[A]": "Å"}
 
 
 def _header(top: str, block: str, after: str) -> Header | None:
     defined = components(top)
     temperature = number("External temperature:", top)
-    volume = number("\nVolume:", block)
+    volume = _volume(block)
     if not temperature or not volume:
         return None
     cells = math.prod(round(each) for each in numbers(r"Number of unitcells \[[abc]\]:", top))
     per_molecule = number("molecules/unit cell -> mol/kg:", top)  # it counts the cations' mass
-    spoiling, known = _missing_pairs(top, after)
+    harmful, known = _missing_pairs(top, after)
     return Header(
         tuple(_species(name, text) for name, text in defined),
         temperature,
@@ -56,32 +60,23 @@ def _header(top: str, block: str, after: str) -> Header | None:
         volume,
         max(cells, 1),
         number("Helium void fraction:", top) or None,
-        _bulk_density(top),
+        bulk_density(
+            number("External Pressure:", top), number("\tCompressibility:", top), temperature
+        ),
         resizes=any(numbers("Percentage of (?:volume|box-shape)-change moves:", top)),
         gibbs=any(numbers(r"Percentage of [\w/ ]*Gibbs (?!Widom)[\w-]+ moves:", top))
         or any(numbers("Percentage of fractional mol. to other box moves:", top)),
-        molecules=tuple(int(each) for each in re.findall(_COUNT, block.encode())),
-        printed={name: unit for name, (_, unit) in _printed(block).items()},
-        fault=_SMALL_BOX if _UNIT_CELLS in after else _no_interaction(spoiling),
+        fault=_SMALL_BOX if _UNIT_CELLS in after else _no_interaction(harmful),
         flags=frozenset({FRACTIONAL} if _fractional(top) else ()),
-        excused=frozenset({MISSING} if known and not spoiling else ()),
+        harmless=frozenset({MISSING} if known and not harmful else ()),
     )
 
 
-def _species(name: str, text: str) -> Species:
-    gas = Adsorbate(
-        name,
-        sum(float(mass) for mass in re.findall(rf"Mass: ({NUMBER}) \[a\.u\.\]", text)),
-        number("MolFraction:", text) or 0.0,
-        number("Partial fugacity:", text),
-        critical_point(
-            number(r"Critical temp\w+ \[K\]:", text),
-            number(r"Critical pressure \[Pa\]:", text),
-            number(r"Acentric factor \[-\]:", text),
-        ),
-    )
+def _species(name: str, text: str) -> ReportedComponent:
+    mass = sum(float(each) for each in re.findall(rf"Mass: ({NUMBER}) \[a\.u\.\]", text))
+    gas = adsorbate(name, mass, text, _GAS_LABELS)
     one_body = text.count("the group is ") == text.count("the group is rigid") == 1
-    return Species(
+    return ReportedComponent(
         gas,
         exchanged=any(numbers(r"Percentage of (?:CF |CB/CFMC )?swap [^:\n]*:", text)),
         rigid=one_body or "Molecule contains 1 number of atoms" in text,
@@ -89,14 +84,12 @@ def _species(name: str, text: str) -> Species:
     )
 
 
+def _volume(block: str) -> float | None:
+    return number("\nVolume:", block)
+
+
 def _fractional(top: str) -> bool:
     return any(numbers(r"Percentage of [^:\n]*(?:lambda|reactive)[^:\n]*:", top))
-
-
-def _bulk_density(top: str) -> float | None:
-    pressure, z = number("External Pressure:", top), number("\tCompressibility:", top)
-    temperature = number("External temperature:", top)
-    return pressure / (z * GAS_CONSTANT * temperature) if pressure and z and temperature else None
 
 
 def _missing_pairs(top: str, after: str) -> tuple[list[str], bool]:
@@ -104,7 +97,8 @@ def _missing_pairs(top: str, after: str) -> tuple[list[str], bool]:
 
     Nothing is missing between atoms of a rigid framework, or where one site has no mass.
     """
-    if not (found := _PAIRS.search(after)):
+    found = _PAIRS.search(after)
+    if not found:
         return [], False
     masses = dict(re.findall(rf"Pseudo Atom\[ *\d+\] Name (\S+) .*Mass=({NUMBER})", top))
     dummies = {name for name, mass in masses.items() if not float(mass)}
@@ -116,8 +110,8 @@ def _missing_pairs(top: str, after: str) -> tuple[list[str], bool]:
         return any(pair.startswith(f"{site}-") or pair.endswith(f"-{site}") for site in sites)
 
     pairs = found[1].split()
-    spoiling = [pair for pair in pairs if holds(pair, moving) and not holds(pair, dummies)]
-    return spoiling, len(pairs) < int(found[2])
+    harmful = [pair for pair in pairs if holds(pair, moving) and not holds(pair, dummies)]
+    return harmful, len(pairs) < int(found[2])
 
 
 def _no_interaction(pairs: list[str]) -> str | None:
@@ -129,9 +123,9 @@ def _no_interaction(pairs: list[str]) -> str | None:
     )
 
 
-def _printed(block: str) -> Printed:
+def _printed(block: str) -> PrintedValues:
     """A quantity is named as it is printed, less "Current"; a component's ends in ``:NAME``."""
-    found: Printed = {}
+    found: PrintedValues = {}
     component = ""
     for line in block.split("\n")[1:]:
         if match := _COMPONENT.match(line):
@@ -156,6 +150,7 @@ DIALECT = Dialect(
     count=re.compile(_COUNT),
     density=re.compile(rf", density: +({NUMBER}) ".encode()),
     energy=re.compile(rf"otal potential energy: +({NUMBER}) \[K\]".encode()),
+    volume=_volume,
     header=_header,
     printed=_printed,
     notices=_notices,

@@ -16,14 +16,14 @@ _SECTIONS = (*_SYSTEMS, "component")
 _COMMENT = re.compile(r"(^|\s)(#|//|!).*")
 
 #: A keyword, then its values.
-Line = tuple[str, ...]
+Directive = tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Directives:
     """A line belongs to the Framework, Box or Component above it. Keywords have no case."""
 
-    lines: tuple[Line, ...]
+    lines: tuple[Directive, ...]
 
     @classmethod
     def read(cls, path: Path, *, without: Collection[str] = ()) -> Directives:
@@ -41,14 +41,16 @@ class Directives:
 
     @classmethod
     def parse(cls, text: str) -> Directives:
-        return cls(tuple(line for each in text.split("\n") if (line := tuple(each.split()))))
+        return cls(tuple(tuple(line.split()) for line in text.split("\n") if line.strip()))
 
     def __str__(self) -> str:
-        return "".join(
-            "\n" * (line[0].lower() in _SECTIONS) + " ".join(line) + "\n" for line in self.lines
-        )
+        text = ""
+        for line in self.lines:
+            gap = "\n" if line[0].lower() in _SECTIONS else ""
+            text += f"{gap}{' '.join(line)}\n"
+        return text
 
-    def values(self, keyword: str) -> list[Line]:
+    def values(self, keyword: str) -> list[Directive]:
         """What follows the keyword, wherever it stands."""
         return [line[1:] for line in self.lines if line[0].lower() == keyword.lower()]
 
@@ -66,8 +68,8 @@ class Directives:
 
     def first(self, **values: Value) -> Directives:
         """With these keywords of the whole run at the top, and nowhere else."""
-        rest = self.without(*values).lines
-        return Directives((*(_line(*each) for each in values.items()), *rest))
+        others = self.without(*values).lines
+        return Directives((*(_line(*each) for each in values.items()), *others))
 
     def without(self, *keywords: str) -> Directives:
         dropped = {keyword.lower() for keyword in keywords}
@@ -100,7 +102,7 @@ class Directives:
             for each in self._sections()
         )
 
-    def _renamed(self, name: str, molecule: str, line: Line) -> Directives:
+    def _renamed(self, name: str, molecule: str, line: Directive) -> Directives:
         if len(line) != 2 or (not molecule and len(self.molecules) != 1):
             raise InputError(
                 "MoleculeName takes one word, and in a mixture is swept as OLDNAME.MoleculeName",
@@ -122,7 +124,7 @@ class Directives:
             cure = suggest(molecule, self.molecules)
             raise InputError(f'there is no component "{molecule}"; {cure}', key=("sweep", name))
 
-    def _with(self, line: Line) -> Directives:
+    def _with(self, line: Directive) -> Directives:
         if not self.values(line[0]):
             return Directives((*self.lines, line))
         keyword = line[0].lower()
@@ -131,7 +133,7 @@ class Directives:
         )
 
     def _sections(self) -> list[Directives]:
-        sections: list[list[Line]] = []
+        sections: list[list[Directive]] = []
         for line in self.lines:
             if not sections or line[0].lower() in _SECTIONS:
                 sections.append([])
@@ -139,13 +141,13 @@ class Directives:
         return [Directives(tuple(lines)) for lines in sections]
 
 
-def _fault(line: Line) -> str | None:
+def _fault(line: Directive) -> str | None:
     if line[0].lower() == "component" and len(line) < 4:
         return "a component begins on one line, as in: Component 0 MoleculeName methane"
     return fault_of(line[0], line[1:])
 
 
-def _line(keyword: str, value: Value) -> Line:
+def _line(keyword: str, value: Value) -> Directive:
     if isinstance(value, bool):
         return keyword, "yes" if value else "no"
     return keyword, *str(value).split()

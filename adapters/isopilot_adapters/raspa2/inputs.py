@@ -8,18 +8,14 @@ from pathlib import Path
 from isopilot import InputError
 from isopilot.chemistry import Component, System
 from isopilot_adapters.external import Template, file_digest
-from isopilot_adapters.raspa.task import files_named
+from isopilot_adapters.raspa.inputs import files_named
 from isopilot_adapters.raspa2.directives import INPUT, Directives
 
 #: The keywords of the length, the seed, the printing and the restart, which isopilot sets.
 MANAGED = (
     *("NumberOfCycles", "NumberOfInitializationCycles", "RandomSeed", "PrintEvery"),
-    *(
-        "PrintPropertiesEvery",
-        "ContinueAfterCrash",
-        "WriteBinaryRestartFileEvery",
-        "FileNameAppend",
-    ),
+    *("PrintPropertiesEvery", "ContinueAfterCrash", "WriteBinaryRestartFileEvery"),
+    "FileNameAppend",
 )
 _INPUTS = ("*.def", "*.cif", "*.block", "*.cssr", "*.mol", "*.xyz", "*.ions", "RestartInitial/*")
 _OUTPUTS = ("Output", "Restart", "CrashRestart", "Movies", "VTK")

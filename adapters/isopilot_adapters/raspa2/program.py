@@ -52,7 +52,8 @@ def _wrapped_by(executable: Path) -> Path | None:
 
 
 def _hosted(package: Path) -> Raspa2Program:
-    if not (library := min(package.glob("simulations/lib/libraspa2*"), default=None)):
+    library = min(package.glob("simulations/lib/libraspa2*"), default=None)
+    if not library:
         raise InputError(f"{package} holds no libraspa2. {HOW_TO_GET}", key=("engine",))
     data = _data(package)
     host = Path(__file__).with_name("host.py")
@@ -65,7 +66,8 @@ def _native(executable: Path) -> Raspa2Program:
     with TemporaryDirectory(prefix="isopilot-") as folder:
         run_briefly([str(executable), "-v"], Path(folder))
         answer = Path(folder, LOG).read_bytes()
-    if not (found := _VERSION.search(answer)):
+    found = _VERSION.search(answer)
+    if not found:
         said = answer.decode(errors="replace").strip()[-200:] or "nothing"
         raise InputError(
             f"{executable} is not RASPA2's simulate: asked for its version, it says {said}",

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from isopilot import InputError, Point, Segment
-from isopilot_adapters.points import swept
 from isopilot_adapters.raspa.cycles import LEAST_MOVES, ample_moves
-from isopilot_adapters.raspa.task import FIRST_SEGMENT
+from isopilot_adapters.raspa.inputs import NEVER, cycles_of, state_keywords, swept_keywords
 from isopilot_adapters.raspa2.directives import Directives
 from isopilot_adapters.raspa2.inputs import MANAGED
 from isopilot_adapters.raspa2.keywords import is_number
@@ -17,23 +16,17 @@ from isopilot_adapters.raspa2.restart import Restart, box_of, file_name, nameabl
 
 #: Some 30 MB of output; the supervisor removes it when the next segment has begun.
 LONGEST_SEGMENT = 10_000
-_NEVER = 2_000_000_000  # cycles
 _FILLING = 1e8  # Pa
 _FRACTIONAL = re.compile(r"(CB)?CF\w*Probability|Probability\w*CF\w*", re.IGNORECASE)
 _SWAP = re.compile(r"(CB)?(CF)?Swap(Lambda)?Probability", re.IGNORECASE)
 
 
 def of_point(directives: Directives, point: Point) -> Directives:
-    for name, value in swept(point).items():
-        if name.rpartition(".")[2].lower() in map(str.lower, (*MANAGED, "RestartFile")):
-            raise InputError(f"isopilot sets {name} itself; see stop and seed", key=("sweep", name))
+    for name, value in swept_keywords(point, (*MANAGED, "RestartFile")).items():
         directives = directives.swept(name, value)
-    for name, keyword in (("temperature", "ExternalTemperature"), ("pressure", "ExternalPressure")):
-        if name in point.parameters:
-            if keyword.lower() in map(str.lower, swept(point)):
-                raise InputError(f"{keyword} is set by {name}s too; keep one", key=("sweep",))
-            directives = directives.in_each_system(keyword, point.parameters[name])
-    if any(len([*filter(is_number, each)]) > 1 for each in directives.values("ExternalPressure")):
+    for keyword, value in state_keywords(point).items():
+        directives = directives.in_each_system(keyword, value)
+    if any(sum(map(is_number, each)) > 1 for each in directives.values("ExternalPressure")):
         raise InputError(
             "ExternalPressure has several values; list them under the campaign's pressures",
             key=("engine", "template"),
@@ -67,8 +60,9 @@ def of_segment(
     if going_on or not _has(directives, _FRACTIONAL):  # Wang-Landau biasing needs the stage
         directives = directives.without("NumberOfEquilibrationCycles")
     if segment.point.system and not directives.values("OptimizeAcceptenceEvery"):
-        directives = directives.first(OptimizeAcceptenceEvery=_NEVER if going_on else 100)
-    if fixed and (moves := _moves(directives, states)) > least_moves(directives):
+        directives = directives.first(OptimizeAcceptenceEvery=NEVER if going_on else 100)
+    moves = _moves(directives, states)
+    if fixed and moves > least_moves(directives):
         directives = directives.first(MinimumInnerCycles=moves)
     if segment.start == "full" and _has(directives, _SWAP):
         # RASPA2 runs the pressures in turn, each from the state that the one before has left.
@@ -76,11 +70,11 @@ def of_segment(
         both = f"{max(_FILLING, 100 * float(pressure))} {pressure}"
         directives = directives.in_each_system("ExternalPressure", both)
     return directives.first(
-        NumberOfCycles=min(segment.cycles, LONGEST_SEGMENT if going_on else FIRST_SEGMENT) + 1,
+        NumberOfCycles=cycles_of(segment, LONGEST_SEGMENT),
         NumberOfInitializationCycles=0,
         RandomSeed=segment.seed,
         PrintEvery=1,
-        PrintPropertiesEvery=_NEVER,
+        PrintPropertiesEvery=NEVER,
     )
 
 

@@ -16,8 +16,9 @@ from isopilot.chemistry import raspa2_files
 from isopilot_adapters.external import Template, command_line, template_folder
 from isopilot_adapters.raspa.columns import top_of
 from isopilot_adapters.raspa.cycles import SAMPLING, Thinning
+from isopilot_adapters.raspa.inputs import state_keys
 from isopilot_adapters.raspa.report import SegmentReport
-from isopilot_adapters.raspa.task import RaspaTask, state_keys
+from isopilot_adapters.raspa.task import RaspaTask
 from isopilot_adapters.raspa2 import inputs, segments
 from isopilot_adapters.raspa2.dialect import DIALECT
 from isopilot_adapters.raspa2.directives import INPUT, Directives
@@ -27,8 +28,8 @@ from isopilot_adapters.raspa2.restart import Restart, file_name
 
 _CITATION = "Dubbeldam, Calero, Ellis and Snurr, Mol. Simul. 42, 81 (2016)"
 _INITIAL = "RestartInitial"
-_LOOKS = 40  # at a restart file, which is torn for up to half of the time
-_CHATTER = re.compile(
+_READS = 40  # of a restart file, which is torn for up to half of the time
+_ROUTINE_LINES = re.compile(
     r"\s*$|_cell_|_symmetry_|space group found|End reading|Shift all|Writing|'force_field\w*\.def'"
 )
 _NO_POCKETS = "'Blocking-pocket' file not found"
@@ -84,7 +85,7 @@ class Raspa2(RaspaTask):
 
     def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
         directives = self._of_point(segment.point)
-        for _ in range(_LOOKS if running else 1):
+        for _ in range(_READS if running else 1):
             if states := self._newest(segment, directives):
                 _store(states, directives, into)
                 return Checkpoint(exact=all(state.countable for state in states))
@@ -93,7 +94,8 @@ class Raspa2(RaspaTask):
 
     def diagnose(self, segment: Segment, exit_code: int) -> Failure | None:
         log = self._log(segment)
-        if segment.previous and (lost := re.search("Could NOT open file.*", log)):
+        lost = re.search("Could NOT open file.*", log)
+        if segment.previous and lost:
             return Failure("checkpoint", f"RASPA says: {lost[0]}")
         if fault := self._fault_in(log):
             return Failure("input", fault)
@@ -107,10 +109,6 @@ class Raspa2(RaspaTask):
     def _given(self) -> tuple[Template, Directives] | None:
         folder = template_folder(self.options, self.config_dir)
         return None if folder is None else inputs.read_template(folder)
-
-    @property
-    def _template(self) -> Template | None:
-        return self._given[0] if self._given else None
 
     @property
     def _command(self) -> list[str]:
@@ -176,7 +174,7 @@ class Raspa2(RaspaTask):
         return [f"Output/System_{box}/output_*_{each}.data" for box, each in enumerate(pressures)]
 
     def _complaints(self, log: str) -> str:
-        lines = [line.strip() for line in log.splitlines() if not _CHATTER.match(line)]
+        lines = [line.strip() for line in log.splitlines() if not _ROUTINE_LINES.match(line)]
         words = " ".join(lines[-3:])
         if "ReturnPseudoAtomNumber" in words:
             words += " (the force field is missing, or its pseudo_atoms.def lacks a site)"
@@ -192,17 +190,15 @@ class Raspa2(RaspaTask):
             segment.folder / "Restart" / f"System_{box}" / file_name(system)
             for box, system in enumerate(directives.systems)
         )
-        states = [state for path in paths if (state := Restart.read(path))]
+        states = list(filter(None, map(Restart.read, paths)))
         if len(states) < self._boxes or (self._boxes == 2 and not self._paired(segment, states)):
             return None
         return states
 
     def _paired(self, segment: Segment, states: list[Restart]) -> bool:
         """Whether two boxes hold what they began with, which those of different cycles do not."""
-        reports = (self._report(segment, box) for box in range(2))
-        headers = [
-            found for each in reports if each and (found := DIALECT.read_header(top_of(each)))
-        ]
+        reports = filter(None, (self._report(segment, box) for box in range(2)))
+        headers = list(filter(None, (DIALECT.read_header(top_of(each)) for each in reports)))
         if len(headers) < 2:
             return False
         gained = sum(sum(state.molecules.values()) for state in states)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from isopilot import (
     Checkpoint,
@@ -19,8 +19,13 @@ from isopilot import (
     Segment,
     TaskInterface,
 )
+from isopilot_adapters.raspa.task import RaspaOptions
 from isopilot_adapters.raspa3.embedded import Embedded
 from isopilot_adapters.raspa3.options import Raspa3Options
+from isopilot_adapters.raspa3.standalone import Standalone
+
+if TYPE_CHECKING:
+    from isopilot.thermo import Trajectory
 
 
 class Raspa3(TaskInterface[Raspa3Options]):
@@ -29,7 +34,7 @@ class Raspa3(TaskInterface[Raspa3Options]):
 
     def __init__(self, options: Raspa3Options, config_dir: Path) -> None:
         super().__init__(options, config_dir)
-        self._engine = Embedded(options, config_dir) if not options.standalone else self._external()
+        self._engine = self._external() if options.standalone else Embedded(options, config_dir)
         self.starts, self.keeps = self._engine.starts, self._engine.keeps
 
     def find(self) -> Engine:
@@ -55,18 +60,16 @@ class Raspa3(TaskInterface[Raspa3Options]):
 
     @classmethod
     def recognise(cls, path: Path, head: bytes) -> Recording | None:
-        from isopilot_adapters.raspa3.standalone import Standalone
-
         return Standalone.recognise(path, head)
 
     @classmethod
     def starter(cls, folder: Path) -> Mapping[str, object] | None:
-        from isopilot_adapters.raspa3.standalone import Standalone
-
         return Standalone.starter(folder)
 
-    def _external(self) -> TaskInterface[Any]:
-        from isopilot_adapters.raspa3.standalone import Standalone, StandaloneOptions
+    @classmethod
+    def read_gibbs(cls, path: Path) -> tuple[Sequence[Path], Trajectory] | None:
+        return Standalone.read_gibbs(path)
 
-        shared = self.options.model_dump(include=set(StandaloneOptions.model_fields))
-        return Standalone(StandaloneOptions(**shared), self.config_dir)
+    def _external(self) -> TaskInterface[Any]:
+        shared = self.options.model_dump(include=set(RaspaOptions.model_fields))
+        return Standalone(RaspaOptions(**shared), self.config_dir)

@@ -26,6 +26,7 @@ from isopilot import (
     suggest,
 )
 from isopilot.chemistry import System
+from isopilot_adapters.external import tail_of
 from isopilot_adapters.points import swept
 from isopilot_adapters.raspa3 import child
 from isopilot_adapters.raspa3.child.protocol import (
@@ -40,7 +41,7 @@ from isopilot_adapters.raspa3.child.protocol import (
 from isopilot_adapters.raspa3.job import job_of
 from isopilot_adapters.raspa3.options import Raspa3Options
 from isopilot_adapters.raspa3.phases import share_out
-from isopilot_adapters.raspa3.samples import GIBBS_LAYOUT, GibbsLines, Lines
+from isopilot_adapters.raspa3.samples import GIBBS_LAYOUT, GibbsLines, SampleLines
 from isopilot_adapters.raspa3.xyz import CONFIGURATION, as_xyz
 
 _VERSION = "3.1.0"
@@ -103,7 +104,7 @@ class Embedded(TaskInterface[Raspa3Options]):
         if self.options.gibbs:
             gas = system.components[0].gas
             return {SAMPLES: GibbsLines(gas.molar_mass, system.forcefield.cutoff)}
-        return {SAMPLES: Lines(len(system.components) + 1)}
+        return {SAMPLES: SampleLines(len(system.components) + 1)}
 
     def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
         try:
@@ -117,10 +118,8 @@ class Embedded(TaskInterface[Raspa3Options]):
     def diagnose(self, segment: Segment, exit_code: int) -> Failure | None:
         if exit_code <= 0:
             return None
-        try:
-            last = (segment.folder / LOG).read_text("utf-8", "replace").strip().splitlines()[-1]
-        except (OSError, IndexError):
-            last = f"the engine exited with code {exit_code}, and could write no message"
+        last = tail_of(segment.folder / LOG, 1 << 16).strip().rpartition("\n")[2]
+        last = last or f"the engine exited with code {exit_code}, and could write no message"
         if exit_code == BadState.exit_code:
             return Failure("checkpoint", f"the engine could not go on from its checkpoint: {last}")
         return Failure("input" if exit_code == Refusal.exit_code else "crash", last)
@@ -165,5 +164,6 @@ def _check_pure_fluid(system: System) -> None:
         )
     if len(system.components) > 1:
         raise InputError("a Gibbs campaign is of pure fluids; list each gas alone", key=("gases",))
-    if not (gas := system.components[0].gas).molar_mass:
+    gas = system.components[0].gas
+    if not gas.molar_mass:
         raise InputError(f"{gas.name} has no mass, and so no density in g/mL; give its sites one")

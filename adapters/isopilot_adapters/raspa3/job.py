@@ -8,14 +8,14 @@ from itertools import combinations_with_replacement, product
 
 from isopilot import Segment
 from isopilot.chemistry import Component, System
-from isopilot_adapters.raspa3.child.protocol import Box, Guest, Host, Job, Vector
+from isopilot_adapters.raspa3.child.protocol import BoxState, GuestSpec, HostSpec, JobSpec, Position
 from isopilot_adapters.raspa3.options import Raspa3Options
 from isopilot_adapters.raspa3.phases import first_boxes
 
 _COLUMN = 5.0  # Å
 
 
-def job_of(segment: Segment, system: System, options: Raspa3Options) -> Job:
+def job_of(segment: Segment, system: System, options: Raspa3Options) -> JobSpec:
     forcefield = system.forcefield
     index = {name: number for number, name in enumerate(forcefield.sites)}
     return {
@@ -42,16 +42,17 @@ def job_of(segment: Segment, system: System, options: Raspa3Options) -> Job:
     }
 
 
-def framework_atoms(system: System) -> Iterator[tuple[str, Vector, float]]:
+def framework_atoms(system: System) -> Iterator[tuple[str, Position, float]]:
     """The site, position and charge of each atom of the framework, in the whole box."""
-    if (framework := system.framework) is None:
+    framework = system.framework
+    if framework is None:
         return
     for shift in product(*map(range, system.unit_cells)):
         positions = (framework.fractional + shift) @ framework.cell.matrix
         yield from zip(framework.sites, positions.tolist(), framework.charges.tolist(), strict=True)
 
 
-def _guest(component: Component, index: dict[str, int]) -> Guest:
+def _guest(component: Component, index: dict[str, int]) -> GuestSpec:
     gas = component.gas
     atoms = zip(gas.sites, gas.positions, strict=True)
     return {
@@ -62,8 +63,9 @@ def _guest(component: Component, index: dict[str, int]) -> Guest:
     }
 
 
-def _host(system: System, index: dict[str, int]) -> Host | None:
-    if (framework := system.framework) is None:
+def _host(system: System, index: dict[str, int]) -> HostSpec | None:
+    framework = system.framework
+    if framework is None:
         return None
     atoms = sorted(framework_atoms(system), key=lambda atom: _along_a_winding_path(*atom[1]))
     return {
@@ -73,14 +75,14 @@ def _host(system: System, index: dict[str, int]) -> Host | None:
     }
 
 
-def _along_a_winding_path(x: float, y: float, z: float) -> Vector:
+def _along_a_winding_path(x: float, y: float, z: float) -> Position:
     """With neighbours listed together, the processor foresees which atoms lie within the cutoff.
     That saves a tenth of the time of a move."""
     row, column = x // _COLUMN, y // _COLUMN
     return row, -column if row % 2 else column, -z if (row + column) % 2 else z
 
 
-def _empty_box(system: System) -> Box:
+def _empty_box(system: System) -> BoxState:
     assert system.framework is not None
     cell = system.framework.cell.repeated(system.unit_cells)
     return {"edges": [cell.a, cell.b, cell.c], "positions": [[] for _ in system.components]}

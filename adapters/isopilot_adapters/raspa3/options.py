@@ -53,7 +53,9 @@ class Raspa3Options(ExternalOptions):
     @field_validator("gibbs", mode="before", json_schema_input_type=bool | GibbsOptions | None)
     @classmethod
     def _on_or_off(cls, value: object) -> object:
-        return None if value is False else {} if value is True or value is None else value
+        if value is True or value is None:
+            return {}
+        return None if value is False else value
 
     @model_validator(mode="after")
     def _fit_together(self) -> Self:

@@ -9,7 +9,7 @@ import numpy as np
 
 from isopilot import InputError
 from isopilot.chemistry import BOLTZMANN_PA_A3, Gas, System
-from isopilot_adapters.raspa3.child.protocol import Box
+from isopilot_adapters.raspa3.child.protocol import BoxState
 from isopilot_adapters.raspa3.options import GibbsOptions
 
 _LEEWAY = 1.1  # a box begins this much wider than twice the cutoff, so that it can shrink
@@ -17,7 +17,7 @@ _VAPOUR_MOLECULES = 40  # fewer would sample the vapour's density poorly
 _MOST_MOLECULES = 20_000
 
 
-def first_boxes(system: System, options: GibbsOptions) -> list[Box]:
+def first_boxes(system: System, options: GibbsOptions) -> list[BoxState]:
     gas = system.components[0].gas
     (liquid, in_liquid), (vapour, in_vapour) = share_out(system, options)
     return [_lattice(gas, in_liquid, liquid), _lattice(gas, in_vapour, vapour)]
@@ -64,10 +64,12 @@ def _critical_point(system: System) -> tuple[float, float, float]:
     epsilon, sigma = forcefield.pair(gas.sites[0].name, gas.sites[0].name)
     if len(gas.sites) == 1 and epsilon and sigma:
         # The Lennard-Jones fluid: 1.31 in full, and about 1.08 if cut at 2.5 σ and shifted.
-        missing = 0 if forcefield.tail_correction else 3.6 if forcefield.shifted else 1.9
+        truncation = 3.6 if forcefield.shifted else 1.9
+        missing = 0 if forcefield.tail_correction else truncation
         cut = min(sigma / forcefield.cutoff, 0.5)
         return (1.31 - missing * cut**3) * epsilon, 0.31 / sigma**3, -0.03
-    if (critical := gas.critical) is None:
+    critical = gas.critical
+    if critical is None:
         raise InputError(
             f"the Gibbs boxes are sized from a critical point, and {gas.name} has none; "
             "give it one under forcefield.gases, where a rough one will do",
@@ -78,7 +80,7 @@ def _critical_point(system: System) -> tuple[float, float, float]:
     return critical.temperature, density, critical.acentric_factor
 
 
-def _lattice(gas: Gas, molecules: int, density: float) -> Box:
+def _lattice(gas: Gas, molecules: int, density: float) -> BoxState:
     """A cube with the molecules spread over a face-centred lattice, their long axes along z."""
     edge = (molecules / density) ** (1 / 3)
     rows = 2 * math.ceil((molecules / 4) ** (1 / 3))

@@ -19,7 +19,7 @@ _ALIKE = 0.6  # boxes whose densities are in a higher ratio than this hold one p
 _OFTEN = 0.05  # of the samples
 
 
-class Lines(Parser):
+class SampleLines(Parser):
     """Each line holds ``width`` numbers."""
 
     def __init__(self, width: int) -> None:
@@ -40,7 +40,7 @@ class Lines(Parser):
         return samples
 
 
-class GibbsLines(Lines):
+class GibbsLines(SampleLines):
     """The denser box is the liquid, so the two may change places."""
 
     def __init__(self, molar_mass: float, cutoff: float) -> None:

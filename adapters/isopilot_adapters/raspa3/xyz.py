@@ -8,14 +8,14 @@ from itertools import count
 import numpy as np
 
 from isopilot.chemistry import Cell, Site, System
-from isopilot_adapters.raspa3.child.protocol import Box, State
+from isopilot_adapters.raspa3.child.protocol import BoxState, ChainState
 from isopilot_adapters.raspa3.job import framework_atoms
 
 CONFIGURATION = "configuration.xyz"
 _PROPERTIES = "species:S:1:pos:R:3:site:S:1:molecule:I:1"
 
 
-def as_xyz(system: System, state: State) -> str:
+def as_xyz(system: System, state: ChainState) -> str:
     """A frame for each box of each configuration, the newest last. The framework is molecule 0."""
     sites = system.forcefield.sites
     host = [_line(sites[name], position, 0) for name, position, _ in framework_atoms(system)]
@@ -29,13 +29,13 @@ def as_xyz(system: System, state: State) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _cell(system: System, box: Box) -> Cell:
+def _cell(system: System, box: BoxState) -> Cell:
     if system.framework is None:
         return Cell(*box["edges"])
     return system.framework.cell.repeated(system.unit_cells)
 
 
-def _gas_lines(system: System, box: Box) -> Iterator[str]:
+def _gas_lines(system: System, box: BoxState) -> Iterator[str]:
     """Each molecule whole, with its first atom inside the box."""
     matrix, numbers = _cell(system, box).matrix, count(1)
     for component, positions in zip(system.components, box["positions"], strict=True):

@@ -27,7 +27,7 @@ def adapter_of(**options):
 
 
 @dataclass
-class Run:
+class SegmentRun:
     adapter: Raspa3
     segment: Segment
     process: subprocess.Popen
@@ -68,7 +68,7 @@ def launch(root, system, cycles, *, seed=1, start="empty", previous=None, before
             stderr=log,
             preexec_fn=before,
         )
-    return Run(adapter, segment, process)
+    return SegmentRun(adapter, segment, process)
 
 
 def run(*arguments, **options):

@@ -7,9 +7,9 @@ from pydantic import ValidationError
 
 from isopilot import InputError, Point, Segment
 from isopilot_adapters.raspa3.child import moves
-from isopilot_adapters.raspa3.child.moves import Tally
+from isopilot_adapters.raspa3.child.moves import SwapCounts
 from isopilot_adapters.raspa3.job import job_of
-from isopilot_adapters.raspa3.samples import GibbsLines, Lines
+from isopilot_adapters.raspa3.samples import GibbsLines, SampleLines
 from tests.adapters.raspa3.runs import IRMOF, adapter_of, system_of
 
 
@@ -70,7 +70,7 @@ def test_an_executable_is_the_standalone_adapters_to_find():
 
 @pytest.mark.parametrize("line", [b"3 nan", b"3 -inf", b"3", b"3 1 1", b"\0\0 \xff"])
 def test_a_bad_line_ends_the_samples(line):
-    parser = Lines(2)
+    parser = SampleLines(2)
     assert parser.feed(b"1 -2.5\n" + line + b"\n2 0\n") == [(1, -2.5)]
     assert parser.failure.kind == "crash"
     assert parser.feed(b"2 0\n") == []
@@ -101,7 +101,7 @@ def job(gas, **options):
 
 
 def swaps(*acceptances):
-    return [Tally(1e4, 1e4 * each) for each in acceptances]
+    return [SwapCounts(1e4, 1e4 * each) for each in acceptances]
 
 
 def after_the_pilot(of, loading, *acceptances):

@@ -8,7 +8,7 @@ import pytest
 from isopilot import Point, Segment
 from isopilot_adapters.raspa3.child import memory
 from isopilot_adapters.raspa3.child.adsorption import GrandCanonical
-from isopilot_adapters.raspa3.child.energy import Energy
+from isopilot_adapters.raspa3.child.energy import EnergyTracker
 from isopilot_adapters.raspa3.child.protocol import Refusal
 from isopilot_adapters.raspa3.job import job_of
 from tests.adapters.raspa3.runs import IRMOF, adapter_of, system_of
@@ -31,8 +31,8 @@ def energies(chain, cycles=200):
 @pytest.fixture
 def sums(monkeypatch):
     """One entry for each time that the energy is summed afresh."""
-    made, summed = [], Energy._sum
-    monkeypatch.setattr(Energy, "_sum", lambda self: made.append(1) or summed(self))
+    made, summed = [], EnergyTracker._sum
+    monkeypatch.setattr(EnergyTracker, "_sum", lambda self: made.append(1) or summed(self))
     return made
 
 

@@ -21,10 +21,10 @@ from isopilot_adapters.raspa3.child.protocol import (
     START,
     STATE,
     BadState,
-    Frame,
-    Job,
+    ChainSnapshot,
+    ChainState,
+    JobSpec,
     Refusal,
-    State,
     read_state,
 )
 
@@ -34,10 +34,10 @@ _CHECKS_EVERY = 250  # cycles; the supervisor's checks usually fall on multiples
 _FRAME_EVERY = 25  # cycles
 
 
-class Run:
+class SegmentRun:
     """One segment. The clock decides when files are written, and never what is in a sample."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: JobSpec) -> None:
         self._stopping = False
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, self._stop)
@@ -46,7 +46,7 @@ class Run:
         previous = self._previous()
         self._chain = (GrandCanonical if job["host"] else Gibbs)(job, previous)
         self._first = 0
-        self._frames: deque[Frame] = deque(maxlen=job["configurations"])
+        self._frames: deque[ChainSnapshot] = deque(maxlen=job["configurations"])
         if previous and job["start"] == "continue":
             energy = self._chain.energy()
             if not math.isclose(energy, previous["energy"], rel_tol=1e-4, abs_tol=0.1):
@@ -82,7 +82,7 @@ class Run:
 
     def _checkpoint(self, samples: Any) -> None:
         """Write the state aside and rename it, once the samples before it are on the disk."""
-        state: State = {
+        state: ChainState = {
             "format": FORMAT,
             "cycle": self._cycle,
             "samples": self._cycle - self._first,
@@ -100,7 +100,7 @@ class Run:
                 os.fsync(each.fileno())
         aside.replace(STATE)
 
-    def _previous(self) -> State | None:
+    def _previous(self) -> ChainState | None:
         """The state to begin from. A warm start is only a saving, so any misfit is passed over."""
         if self._job["start"] not in ("continue", "warm"):
             return None
@@ -125,7 +125,7 @@ class Run:
 
 def main() -> int:
     try:
-        Run(json.loads(Path(JOB).read_bytes())).run()
+        SegmentRun(json.loads(Path(JOB).read_bytes())).run()
     except Refusal as refusal:
         print(refusal, file=sys.stderr)
         return refusal.exit_code

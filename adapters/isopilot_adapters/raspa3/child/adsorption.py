@@ -15,10 +15,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from isopilot_adapters.raspa3.child import memory, moves
-from isopilot_adapters.raspa3.child.build import Builder, monte_carlo
-from isopilot_adapters.raspa3.child.energy import Energy
+from isopilot_adapters.raspa3.child.build import SystemBuilder, monte_carlo
+from isopilot_adapters.raspa3.child.energy import EnergyTracker
 from isopilot_adapters.raspa3.child.library import raspalib
-from isopilot_adapters.raspa3.child.protocol import Box, Job, Mix, State
+from isopilot_adapters.raspa3.child.protocol import BoxState, ChainState, JobSpec, Mix
 
 _FEWEST_ATTEMPTS = 20  # raspalib's own floor
 _REMEMBERED = 1000  # cycles, for the loading that sets the length of a cycle
@@ -28,9 +28,9 @@ _SMALLEST_MOLECULE = 20.0  # Å³; it ends the filling of a gas that takes up no
 
 
 class GrandCanonical:
-    def __init__(self, job: Job, previous: State | None) -> None:
+    def __init__(self, job: JobSpec, previous: ChainState | None) -> None:
         self._job = job
-        self._builder = Builder(job)
+        self._builder = SystemBuilder(job)
         self._energy_offset = self._builder.energy_offset()
         self._seeds = random.Random(job["seed"])
         self._line = "%d " * len(job["gases"]) + "%.10g\n"
@@ -44,8 +44,8 @@ class GrandCanonical:
 
     def cycle(self, done: int) -> str:
         """Run the cycle that follows the chain's first ``done``, and give its line."""
-        if self._ballast is not None and moves.is_due(done):
-            self._reconsider(done)
+        if self._padding is not None and moves.is_due(done):
+            self._review_mix(done)
         self._advance()
         self._energy.update()
         self._seen.append(self._counts)
@@ -54,7 +54,7 @@ class GrandCanonical:
     def energy(self) -> float:
         return self._energy.kelvin if any(self._counts) else 0.0
 
-    def boxes(self) -> list[Box]:
+    def boxes(self) -> list[BoxState]:
         return [self._builder.read(self._system)]
 
     def fill(self) -> Iterator[None]:
@@ -73,7 +73,7 @@ class GrandCanonical:
                 yield
         self._begin(self.boxes()[0], moves.first_mix(job, self._counts))
 
-    def _begin(self, box: Box, mix: Mix, boost: float = 1.0) -> None:
+    def _begin(self, box: BoxState, mix: Mix, boost: float = 1.0) -> None:
         self.mix = mix
         turns = max(sum(each.values()) for each in mix)
         fixed = self._job["cycle"] == "fixed"
@@ -82,40 +82,40 @@ class GrandCanonical:
             turns = self._attempts / 2
         padded = [{**each, "idle": max(turns - sum(each.values()), 0)} for each in mix]
         systems = [self._builder.system(box, padded, boost=boost)]
-        systems += [self._builder.ballast()] if fixed else []
+        systems += [self._builder.padding_box()] if fixed else []
         self._simulation = monte_carlo(systems, self._seeds.getrandbits(31))
         self._system = self._simulation.systems[0]
-        self._ballast = memory.molecule_count(self._simulation.systems[1]) if fixed else None
+        self._padding = memory.molecule_count(self._simulation.systems[1]) if fixed else None
         tracked = not any("plain_swap" in each for each in mix)  # its insertions are left out
-        self._energy = Energy(self._system, self._energy_offset if tracked else None)
+        self._energy = EnergyTracker(self._system, self._energy_offset if tracked else None)
         self._counts: list[int] = self._system.number_of_molecules_per_component
-        self._begin_tally()
+        self._begin_counting()
 
-    def _begin_tally(self) -> None:
+    def _begin_counting(self) -> None:
         self._seen = deque([self._counts], maxlen=_REMEMBERED)
         self._swaps_before = [_swaps(gas) for gas in self._system.components]
 
     def _advance(self) -> None:
-        if self._ballast is not None:
-            self._ballast.value = self._attempts - sum(self._counts)  # below 0 it wraps, as in C++
+        if self._padding is not None:
+            self._padding.value = self._attempts - sum(self._counts)  # below 0 it wraps, as in C++
         self._simulation.cycle()
         self._counts = self._system.number_of_molecules_per_component
 
-    def _reconsider(self, done: int) -> None:
+    def _review_mix(self, done: int) -> None:
         loading = [sum(each) / len(each) for each in zip(*self._seen, strict=True)]
         now = map(_swaps, self._system.components)
-        tallies = list(map(moves.Tally.since, now, self._swaps_before))
-        mix = moves.next_mix(self._job, self.mix, done, loading, tallies)
+        swaps = list(map(moves.SwapCounts.since, now, self._swaps_before))
+        mix = moves.next_mix(self._job, self.mix, done, loading, swaps)
         if mix is self.mix:
-            self._begin_tally()
+            self._begin_counting()
         else:
             self._begin(self.boxes()[0], mix)
 
 
-def _swaps(component: Any) -> moves.Tally:
+def _swaps(component: Any) -> moves.SwapCounts:
     kinds = raspalib.Move.Types.SWAP, raspalib.Move.Types.SWAP_CBMC
     found = [component.mc_moves_statistics[kind] for kind in kinds]
-    return moves.Tally(
+    return moves.SwapCounts(
         sum(sum(each.total_counts) for each in found),
         sum(sum(each.total_accepted) for each in found),
     )

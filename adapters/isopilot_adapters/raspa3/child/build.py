@@ -10,7 +10,15 @@ from typing import Any
 from isopilot_adapters.raspa3.child import memory
 from isopilot_adapters.raspa3.child.library import raspalib
 from isopilot_adapters.raspa3.child.moves import TRIALS, chosen_swap
-from isopilot_adapters.raspa3.child.protocol import Atom, Box, Host, Job, Mix, Vector, Weights
+from isopilot_adapters.raspa3.child.protocol import (
+    AtomSpec,
+    BoxState,
+    HostSpec,
+    JobSpec,
+    Mix,
+    Position,
+    Weights,
+)
 
 _PROBABILITIES = {
     "translation": "translation_probability",
@@ -29,10 +37,10 @@ _PRESSURE = 1.0
 _CRITICAL_POINT = (1.0, 1e6, 0.0)
 
 
-class Builder:
+class SystemBuilder:
     """Makes any number of simulations of one job."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: JobSpec) -> None:
         self._job = job
         self._forcefield = self._whole_forcefield()
         self._framework: Any = None
@@ -42,7 +50,7 @@ class Builder:
             needs_cell = any(gas["pockets"] for gas in job["gases"])
             self._framework = _stand_in(host, self._forcefield, needs_cell=needs_cell)
 
-    def system(self, box: Box, moves: Mix, *, boost: float = 1.0, scatter: int = 0) -> Any:
+    def system(self, box: BoxState, moves: Mix, *, boost: float = 1.0, scatter: int = 0) -> Any:
         """One box with the ``moves`` of each gas, at ``boost`` times the job's fugacities.
 
         It gets ``scatter`` more molecules of each gas, wherever raspalib finds room.
@@ -65,7 +73,7 @@ class Builder:
         system.atom_data = self._framework_atoms + system.atom_data[len(self._framework_atoms) :]
         return system
 
-    def ballast(self) -> Any:
+    def padding_box(self) -> Any:
         """A box of one molecule, in which nothing ever happens."""
         return self._still_box([(0.0, 0.0, 0.0)])
 
@@ -74,7 +82,7 @@ class Builder:
         simulation = monte_carlo([self._still_box([(0.0, 0.0, 0.0), (0.0, 0.0, 0.9)])], seed=0)
         return memory.energy_offset(simulation.systems[0])
 
-    def read(self, system: Any) -> Box:
+    def read(self, system: Any) -> BoxState:
         """Where the molecules of ``system`` are now."""
         atoms, positions = system.atom_data[len(self._framework_atoms) :], []
         counts = system.number_of_molecules_per_component
@@ -87,7 +95,7 @@ class Builder:
         box = system.simulation_box
         return {"edges": [box.length_a, box.length_b, box.length_c], "positions": positions}
 
-    def _still_box(self, positions: Sequence[Vector]) -> Any:
+    def _still_box(self, positions: Sequence[Position]) -> Any:
         forcefield = self._lennard_jones([(1.0, 1.0)])
         forcefield.use_charge = False
         atoms, idle = _atoms([(0, (0.0, 0.0, 0.0), 0.0)]), _probabilities({"idle": 1.0})
@@ -146,7 +154,7 @@ def monte_carlo(systems: Sequence[Any], seed: int) -> Any:
     return simulation
 
 
-def _stand_in(host: Host, forcefield: Any, *, needs_cell: bool) -> Any:
+def _stand_in(host: HostSpec, forcefield: Any, *, needs_cell: bool) -> Any:
     """A framework with the right box and number of atoms, which are then put in by hand.
 
     Every move copies the framework, with three lists of the unit cell's atoms: over a third of the
@@ -164,7 +172,7 @@ def _stand_in(host: Host, forcefield: Any, *, needs_cell: bool) -> Any:
     return raspalib.Framework(forcefield, "host", cell, _P1, blanks, cells)
 
 
-def _atoms(atoms: Sequence[Atom], gas: int = 0) -> list[Any]:
+def _atoms(atoms: Sequence[AtomSpec], gas: int = 0) -> list[Any]:
     return [
         raspalib.Atom(position, charge, type=site, component_id=gas)
         for site, position, charge in atoms

@@ -11,7 +11,7 @@ from isopilot_adapters.raspa3.child.library import KELVIN
 _AUDIT_EVERY = 1024  # cycles, and more often at first
 
 
-class Energy:
+class EnergyTracker:
     """raspalib's running total, which lies at ``offset`` in the system, or else a fresh sum.
 
     A total that is ever seen to differ from the sum is not used again. A sum also renews the Ewald

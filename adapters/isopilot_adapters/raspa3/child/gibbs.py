@@ -8,10 +8,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from isopilot_adapters.raspa3.child.build import Builder, monte_carlo
+from isopilot_adapters.raspa3.child.build import SystemBuilder, monte_carlo
 from isopilot_adapters.raspa3.child.library import KELVIN
 from isopilot_adapters.raspa3.child.moves import scaled
-from isopilot_adapters.raspa3.child.protocol import Box, Job, State
+from isopilot_adapters.raspa3.child.protocol import BoxState, ChainState, JobSpec
 
 _MOVES = {"translation": 2.0, "rotation": 2.0, "swap": 1.0}
 _VOLUME_MOVES = 2.0  # in a cycle
@@ -20,8 +20,8 @@ _VOLUME_MOVES = 2.0  # in a cycle
 class Gibbs:
     mix = None
 
-    def __init__(self, job: Job, previous: State | None) -> None:
-        self._builder = Builder(job)
+    def __init__(self, job: JobSpec, previous: ChainState | None) -> None:
+        self._builder = SystemBuilder(job)
         # Two phases of another temperature are a worse start than the estimate for this one.
         boxes = previous["boxes"] if previous and job["start"] == "continue" else job["boxes"]
         (gas,) = job["gases"]
@@ -50,7 +50,7 @@ class Gibbs:
         energies = (each.compute_total_energies().potential_energy() for each in self._systems)
         return KELVIN * float(sum(energies))
 
-    def boxes(self) -> list[Box]:
+    def boxes(self) -> list[BoxState]:
         return [self._builder.read(system) for system in self._systems]
 
     def fill(self) -> Iterator[None]:

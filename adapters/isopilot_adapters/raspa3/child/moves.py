@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from isopilot_adapters.raspa3.child.protocol import Guest, Job, Mix, Weights
+from isopilot_adapters.raspa3.child.protocol import GuestSpec, JobSpec, Mix, Weights
 
 USUAL = {"translation": 1.0, "rotation": 1.0, "reinsertion": 1.0, "swap": 2.0}
 #: The automatic mix has one kind of CBMC swap, which tries so many positions and orientations.
@@ -28,7 +28,7 @@ _LEAST_LOCAL = 0.05  # of the time
 _LONGEST = 2.0  # times the cycle of an easy point
 
 
-class Tally(NamedTuple):
+class SwapCounts(NamedTuple):
     tried: float
     accepted: float
 
@@ -36,8 +36,8 @@ class Tally(NamedTuple):
     def acceptance(self) -> float:
         return (1 + self.accepted) / (1 + self.tried)
 
-    def since(self, earlier: Tally) -> Tally:
-        return Tally(self.tried - earlier.tried, self.accepted - earlier.accepted)
+    def since(self, earlier: SwapCounts) -> SwapCounts:
+        return SwapCounts(self.tried - earlier.tried, self.accepted - earlier.accepted)
 
 
 def is_due(cycles: int) -> bool:
@@ -50,7 +50,7 @@ def chosen_swap(mix: Mix) -> str | None:
     return next((name for name in mix[0] if name in TRIALS), None)
 
 
-def first_mix(job: Job, loading: Sequence[float]) -> Mix:
+def first_mix(job: JobSpec, loading: Sequence[float]) -> Mix:
     """The user's moves, or else a pilot that suits most points."""
     if job["moves"] or job["cycle"] == "raspa":
         total = max(_FEWEST, sum(loading))
@@ -59,7 +59,7 @@ def first_mix(job: Job, loading: Sequence[float]) -> Mix:
     return _automatic(job, hoped, "swap:3", _EASY / 2, needs=[1] * len(loading))
 
 
-def resumed_mix(job: Job, loading: Sequence[float], kept: Mix | None) -> Mix:
+def resumed_mix(job: JobSpec, loading: Sequence[float], kept: Mix | None) -> Mix:
     """The mix of the checkpoint, unless the user has since asked for other moves."""
     if kept is None or job["cycle"] == "raspa":
         return first_mix(job, loading)
@@ -70,7 +70,7 @@ def resumed_mix(job: Job, loading: Sequence[float], kept: Mix | None) -> Mix:
 
 
 def next_mix(
-    job: Job, mix: Mix, cycles: int, loading: Sequence[float], swaps: Sequence[Tally]
+    job: JobSpec, mix: Mix, cycles: int, loading: Sequence[float], swaps: Sequence[SwapCounts]
 ) -> Mix:
     """The mix to go on with, given the mean ``loading`` and the swaps since the last look."""
     if cycles > PILOT and any(each.tried < 500 for each in swaps):
@@ -82,18 +82,18 @@ def next_mix(
     return proposed if cycles <= PILOT or any(map(_differ, mix, proposed)) else mix
 
 
-def filling_mix(job: Job) -> Mix:
+def filling_mix(job: JobSpec) -> Mix:
     weights = {"translation": 8.0, "rotation": 3.0, "swap": 1.0}
     return [scaled(weights, gas, _FEWEST) for gas in job["gases"]]
 
 
-def scaled(weights: Weights, gas: Guest, total: float) -> Weights:
+def scaled(weights: Weights, gas: GuestSpec, total: float) -> Weights:
     """``total`` moves in the given proportions. A single site has nothing to rotate."""
     useful = {k: v for k, v in weights.items() if k != "rotation" or len(gas["atoms"]) > 1}
     return {name: total * weight / sum(useful.values()) for name, weight in useful.items()}
 
 
-def costs(job: Job, loading: Sequence[float]) -> list[Weights]:
+def costs(job: JobSpec, loading: Sequence[float]) -> list[Weights]:
     """For each gas, a model of each move's cost: roughly µs, though only the ratios matter."""
     sizes = [len(gas["atoms"]) for gas in job["gases"]]
     atoms = len(job["host"]["atoms"]) if job["host"] else 0.0
@@ -109,7 +109,9 @@ def costs(job: Job, loading: Sequence[float]) -> list[Weights]:
     ]
 
 
-def _cheapest(job: Job, loading: Sequence[float], swap: str, swaps: Sequence[Tally]) -> Mix:
+def _cheapest(
+    job: JobSpec, loading: Sequence[float], swap: str, swaps: Sequence[SwapCounts]
+) -> Mix:
     """The main gas decides the kind of swap. Each gas gets time for as many lasting steps as the
     others make: the relative error of its loading depends on that number, and hardly on N. The
     share of accepted swaps that last is about the share of swaps that are accepted."""
@@ -123,7 +125,7 @@ def _cheapest(job: Job, loading: Sequence[float], swap: str, swaps: Sequence[Tal
 
 
 def _automatic(
-    job: Job, loading: Sequence[float], swap: str, ease: float, needs: Sequence[float]
+    job: JobSpec, loading: Sequence[float], swap: str, ease: float, needs: Sequence[float]
 ) -> Mix:
     """A cycle whose time the gases share by their ``needs``."""
     models, local = costs(job, loading), max(_EASY - ease, _LEAST_LOCAL)

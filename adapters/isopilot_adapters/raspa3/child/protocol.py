@@ -12,9 +12,9 @@ STATE = "state.json"
 SAMPLES = "samples.txt"
 FORMAT = 1
 
-Vector = tuple[float, float, float]
-#: A site's index in ``Job.sites``, the position and the charge.
-Atom = tuple[int, Vector, float]
+Position = tuple[float, float, float]
+#: A site's index in ``JobSpec.sites``, the position and the charge.
+AtomSpec = tuple[int, Position, float]
 #: The relative frequency of each move, by its name in the ``moves`` option.
 Weights = dict[str, float]
 #: What a cycle is made of: for each gas, the mean number of each move.
@@ -33,25 +33,25 @@ class BadState(Refusal):
     exit_code = 4
 
 
-class Host(TypedDict):
+class HostSpec(TypedDict):
     cell: list[float]  # of the unit cell: three edges, then three angles in degrees
     unit_cells: tuple[int, int, int]
-    atoms: list[Atom]  # of the whole box
+    atoms: list[AtomSpec]  # of the whole box
 
 
-class Guest(TypedDict):
+class GuestSpec(TypedDict):
     name: str
-    atoms: list[Atom]
+    atoms: list[AtomSpec]
     fugacity: float
     pockets: list[tuple[float, float, float, float]]  # a fractional centre, and the radius
 
 
-class Box(TypedDict):
+class BoxState(TypedDict):
     edges: list[float]
-    positions: list[list[Vector]]  # for each gas, of its molecules' atoms in turn
+    positions: list[list[Position]]  # for each gas, of its molecules' atoms in turn
 
 
-class Job(TypedDict):
+class JobSpec(TypedDict):
     seed: int
     cycles: int
     start: Literal["empty", "full", "continue", "warm"]
@@ -62,33 +62,33 @@ class Job(TypedDict):
     shifted: bool
     tail_correction: bool
     charged: bool
-    gases: list[Guest]
-    host: Host | None  # None in the Gibbs ensemble
-    boxes: list[Box]  # a fresh start
+    gases: list[GuestSpec]
+    host: HostSpec | None  # None in the Gibbs ensemble
+    boxes: list[BoxState]  # a fresh start
     cycle: Literal["fixed", "raspa"]
     moves: Weights | None
     configurations: int
 
 
-class Frame(TypedDict):
+class ChainSnapshot(TypedDict):
     cycle: int  # counted from the start of the chain
-    boxes: list[Box]
+    boxes: list[BoxState]
 
 
-class State(Frame):
+class ChainState(ChainSnapshot):
     format: int
     samples: int  # how many of the segment's samples come before it
     gases: list[tuple[str, int]]  # each one's name and number of atoms
     energy: float
     mix: Mix | None
-    earlier: list[Frame]
+    earlier: list[ChainSnapshot]
 
 
-def read_state(path: Path) -> State:
+def read_state(path: Path) -> ChainState:
     """A state that is whole, and holds whole molecules."""
     try:
-        state: State = json.loads(path.read_bytes())
-        if state["format"] != FORMAT or State.__required_keys__ - state.keys():
+        state: ChainState = json.loads(path.read_bytes())
+        if state["format"] != FORMAT or ChainState.__required_keys__ - state.keys():
             raise BadState(f"{path.name} is not in format {FORMAT}")
         for box in state["boxes"]:
             for (name, size), positions in zip(state["gases"], box["positions"], strict=True):

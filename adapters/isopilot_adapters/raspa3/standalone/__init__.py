@@ -1,6 +1,5 @@
 """The adapter of RASPA3's executable, which reads ``simulation.json``."""
 
-from isopilot_adapters.raspa.task import RaspaOptions as StandaloneOptions
 from isopilot_adapters.raspa3.standalone.task import Standalone
 
-__all__ = ["Standalone", "StandaloneOptions"]
+__all__ = ["Standalone"]

@@ -6,19 +6,18 @@ import math
 import re
 from collections.abc import Iterator
 
-from isopilot import Adsorbate
-from isopilot.chemistry import GAS_CONSTANT
 from isopilot_adapters.raspa.header import (
     FRACTIONAL,
     NUMBER,
     Header,
-    Species,
+    ReportedComponent,
+    adsorbate,
+    bulk_density,
     components,
-    critical_point,
     number,
     numbers,
 )
-from isopilot_adapters.raspa.report import Dialect, Printed
+from isopilot_adapters.raspa.report import Dialect, PrintedValues
 
 _COUNT = rf"\)\n +(?:absolute adsorption|molecules): +({NUMBER}) molecules".encode()
 _PER_KB = "(?:/kʙ)?"  # 3.0.0 has a colon in its place
@@ -30,6 +29,10 @@ _QUANTITY = re.compile(
     rf"( *)([A-Za-z][\w ()-]*?)(?:/kʙ|:) *({NUMBER}) *([^\s(]*) *(?:\(.*\))? *(\[.*\])?"
 )
 _COMPONENT = re.compile(r"Component +\d+ \((.+)\)")
+_GAS_LABELS = (
+    *("Mol-fraction:", "Fugacity:"),
+    *("Critical temperature:", "Critical pressure:", "Acentric factor:"),
+)
 _GROUP = re.compile(r"[A-Za-z]+-molecule")
 
 
@@ -53,30 +56,17 @@ def _header(top: str, block: str, after: str) -> Header | None:
         volume,
         round(volume / (_volume(framework) or volume)),
         _void_fraction(top),
-        _bulk_density(top, temperature),
+        bulk_density(number("\nPressure:", top), number("Compressibility:", top), temperature),
         gibbs=any(numbers(r"Gibbs swap \(\w+\):", top)),
-        molecules=molecules,
-        printed={name: unit for name, (_, unit) in _printed(block).items()},
         fault=fault,
         flags=frozenset(flag for flag, raised in flags.items() if raised),
         resizes=any(numbers("Volume change:", top)),
     )
 
 
-def _species(name: str, text: str) -> Species:
-    gas = Adsorbate(
-        name,
-        number("Mass:", text) or 0.0,
-        number("Mol-fraction:", text) or 0.0,
-        number("Fugacity:", text),
-        critical_point(
-            number("Critical temperature:", text),
-            number("Critical pressure:", text),
-            number("Acentric factor:", text),
-        ),
-    )
-    return Species(
-        gas,
+def _species(name: str, text: str) -> ReportedComponent:
+    return ReportedComponent(
+        adsorbate(name, number("Mass:", text) or 0.0, text, _GAS_LABELS),
         exchanged=any(numbers(r"\n +Swap[^:\n]*:", text)),
         rigid="modelled as 'rigid'" in text or number("Number Of Atoms:", text) == 1,
         cation="Type: Cation" in text,
@@ -94,23 +84,19 @@ def _void_fraction(top: str) -> float | None:
     return fraction if fraction and fraction < 1 else None  # 0 and 1 are the defaults
 
 
-def _bulk_density(top: str, temperature: float) -> float | None:
-    pressure, z = number("\nPressure:", top), number("Compressibility:", top)
-    return pressure / (z * GAS_CONSTANT * temperature) if pressure and z else None
-
-
 def _small_box(top: str) -> str | None:
     """RASPA3 runs such a box with no warning."""
     widths = re.search(rf"Perpendicular widths: +({NUMBER}) +({NUMBER}) +({NUMBER})", top)
     cutoff = max(numbers(r"Cutoff [\w-]+ VDW:", top), default=0.0)
-    if not widths or (width := min(map(float, widths.groups()))) >= 2 * cutoff - 1e-4:
+    width = min(map(float, widths.groups())) if widths else math.inf
+    if width >= 2 * cutoff - 1e-4:
         return None
     return f"the box is {width:g} Å wide, under twice the cutoff of {cutoff:g} Å; make it larger"
 
 
-def _printed(block: str) -> Printed:
+def _printed(block: str) -> PrintedValues:
     """A component's quantity ends in ``:NAME``; an energy begins with its heading."""
-    found: Printed = {}
+    found: PrintedValues = {}
     prefix = suffix = ""
     for line in block.split("\n")[1:]:
         if component := _COMPONENT.fullmatch(line):
@@ -138,6 +124,7 @@ DIALECT = Dialect(
     count=re.compile(_COUNT),
     density=re.compile(rf"  density: +({NUMBER}) kg/m".encode()),
     energy=re.compile(rf"otal potential energy{_PER_KB}:? +({NUMBER}) [^\n]*\[K\]".encode()),
+    volume=_volume,
     header=_header,
     printed=_printed,
     notices=_notices,

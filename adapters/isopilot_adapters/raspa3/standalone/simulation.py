@@ -11,7 +11,7 @@ from typing import Any
 
 from isopilot import InputError, Point, Value, read_text, suggest
 from isopilot.chemistry import Component, System
-from isopilot_adapters.points import swept
+from isopilot_adapters.raspa.inputs import state_keywords, swept_keywords
 
 INPUT = "simulation.json"
 #: The key of the production cycles up to release 3.1.0, and after it.
@@ -40,28 +40,28 @@ _OF_COMPONENT = re.compile(
     re.IGNORECASE,
 )
 
-Json = dict[str, Any]
+JsonObject = dict[str, Any]
 
 
 def get(section: Mapping[str, Any], key: str, default: Any = None) -> Any:
     return next((section[each] for each in section if each.lower() == key.lower()), default)
 
 
-def drop(section: Json, *keys: str) -> None:
+def drop(section: JsonObject, *keys: str) -> None:
     for each in [each for each in section if each.lower() in map(str.lower, keys)]:
         del section[each]
 
 
-def put(section: Json, key: str, value: object) -> None:
+def put(section: JsonObject, key: str, value: object) -> None:
     drop(section, key)
     section[key] = value
 
 
-def sections(simulation: Json) -> list[Json]:
+def sections(simulation: JsonObject) -> list[JsonObject]:
     return [simulation, *get(simulation, "Systems"), *get(simulation, "Components")]
 
 
-def read(path: Path) -> Json:
+def read(path: Path) -> JsonObject:
     """A user's checked file, less the keys that isopilot sets."""
     try:
         simulation = json.loads(read_text(path, limit=1 << 22))
@@ -99,10 +99,10 @@ def _skipped(key: str, value: object) -> str | None:
     return None
 
 
-def of_system(system: System) -> Json:
+def of_system(system: System) -> JsonObject:
     """The input that goes with ``chemistry.raspa3_files``."""
     assert system.framework
-    box: Json = {
+    box: JsonObject = {
         "Type": "Framework",
         "Name": "framework",
         "NumberOfUnitCells": list(system.unit_cells),
@@ -125,7 +125,7 @@ def of_system(system: System) -> Json:
     }
 
 
-def _component(component: Component, pressure: float) -> Json:
+def _component(component: Component, pressure: float) -> JsonObject:
     return {
         "Name": component.gas.name,
         "MolFraction": float(component.fraction),
@@ -137,28 +137,23 @@ def _component(component: Component, pressure: float) -> Json:
     }
 
 
-def of_point(simulation: Json, point: Point) -> Json:
+def of_point(simulation: JsonObject, point: Point) -> JsonObject:
     simulation = deepcopy(simulation)
-    for name, value in swept(point).items():
+    for name, value in swept_keywords(point, MANAGED).items():
         molecule, _, key = name.rpartition(".")
-        if key.lower() in map(str.lower, MANAGED):
-            raise InputError(f"isopilot sets {key} itself; see stop and seed", key=("sweep", name))
         typed = _typed(key, value)
         if fault := _skipped(key, typed):
             raise InputError(fault, key=("sweep", name))
         for section in _owners(simulation, molecule, key):
             put(section, key, typed)
-    for name, key in (("temperature", "ExternalTemperature"), ("pressure", "ExternalPressure")):
-        if name in point.parameters:
-            if key.lower() in map(str.lower, swept(point)):
-                raise InputError(f"{key} is set by {name}s too; keep one", key=("sweep",))
-            for system in get(simulation, "Systems"):
-                put(system, key, float(point.parameters[name]))
+    for key, value in state_keywords(point).items():
+        for system in get(simulation, "Systems"):
+            put(system, key, float(value))
     _refuse_overridden_pressure(simulation, point)
     return simulation
 
 
-def _refuse_overridden_pressure(simulation: Json, point: Point) -> None:
+def _refuse_overridden_pressure(simulation: JsonObject, point: Point) -> None:
     given = {"pressure", "externalpressure"} & {name.lower() for name in point.parameters}
     if given and any(get(each, "ChemicalPotential") for each in get(simulation, "Systems")):
         raise InputError("ChemicalPotential overrides every pressure; keep one", key=("engine",))
@@ -175,9 +170,9 @@ def _typed(key: str, value: Value) -> object:
     return value
 
 
-def _owners(simulation: Json, molecule: str, key: str) -> list[Json]:
+def _owners(simulation: JsonObject, molecule: str, key: str) -> list[JsonObject]:
     """The sections that a swept key goes into. A bare Name is the framework's."""
-    components: list[Json] = get(simulation, "Components")
+    components: list[JsonObject] = get(simulation, "Components")
     if molecule:
         if named := [each for each in components if get(each, "Name") == molecule]:
             return named

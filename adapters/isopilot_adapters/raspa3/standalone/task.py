@@ -19,21 +19,15 @@ from isopilot_adapters.external import (
     template_folder,
 )
 from isopilot_adapters.raspa.cycles import SAMPLING, Thinning
+from isopilot_adapters.raspa.inputs import NEVER, cycles_of, files_named, state_keys
 from isopilot_adapters.raspa.report import SegmentReport
-from isopilot_adapters.raspa.task import (
-    FIRST_SEGMENT,
-    RaspaTask,
-    files_named,
-    run_briefly,
-    state_keys,
-)
+from isopilot_adapters.raspa.task import RaspaTask, run_briefly
 from isopilot_adapters.raspa3.standalone import simulation
 from isopilot_adapters.raspa3.standalone.dialect import DIALECT
-from isopilot_adapters.raspa3.standalone.simulation import INPUT, Json, drop, get, put
+from isopilot_adapters.raspa3.standalone.simulation import INPUT, JsonObject, drop, get, put
 
 #: RASPA3 writes its restart every 5,000 cycles and at its end, so the end is the one to wait for.
 _LONGEST_SEGMENT = 2_500
-_NEVER = 2_000_000_000  # cycles
 _INPUTS = ("*.json", "*.cif", "*.cube")
 _OUTPUTS = ("output", "bias_factors", "movies", "tmmc")
 
@@ -94,8 +88,9 @@ class Standalone(RaspaTask):
         return simulation.NEW_CYCLES if is_new else simulation.OLD_CYCLES
 
     @cached_property
-    def _given(self) -> tuple[Template, Json] | None:
-        if (folder := template_folder(self.options, self.config_dir)) is None:
+    def _given(self) -> tuple[Template, JsonObject] | None:
+        folder = template_folder(self.options, self.config_dir)
+        if folder is None:
             return None
         given = simulation.read(Template.open(folder, needs=[INPUT], inputs=()).folder / INPUT)
         values = (value for section in simulation.sections(given) for value in section.values())
@@ -105,10 +100,6 @@ class Standalone(RaspaTask):
         return template, given
 
     @property
-    def _template(self) -> Template | None:
-        return self._given[0] if self._given else None
-
-    @property
     def _command(self) -> list[str]:
         return [str(self._executable)]
 
@@ -116,7 +107,7 @@ class Standalone(RaspaTask):
     def _boxes(self) -> int:
         return len(get(self._given[1], "Systems")) if self._given else 1
 
-    def _of_point(self, point: Point) -> Json:
+    def _of_point(self, point: Point) -> JsonObject:
         if self._given:
             return simulation.of_point(self._given[1], point)
         assert point.system
@@ -128,17 +119,16 @@ class Standalone(RaspaTask):
         self._restart(segment, written)
         if trial or not _fractional(written):  # a restart does not hold the Wang-Landau bias
             drop(written, "NumberOfEquilibrationCycles")
-        longest = _LONGEST_SEGMENT if segment.start == "continue" else FIRST_SEGMENT
         written |= {
-            self._cycles_key: min(segment.cycles, longest) + 1,
+            self._cycles_key: cycles_of(segment, _LONGEST_SEGMENT),
             "NumberOfInitializationCycles": 0,
             "RandomSeed": segment.seed,
             "PrintEvery": 1,
-            "WriteBinaryRestartEvery": _NEVER,
+            "WriteBinaryRestartEvery": NEVER,
         }
         (folder / INPUT).write_text(json.dumps(written, indent=2), encoding="utf-8")
 
-    def _restart(self, segment: Segment, written: Json) -> None:
+    def _restart(self, segment: Segment, written: JsonObject) -> None:
         if not segment.previous or not self._inherits(segment):
             self._check_own_restarts(written)
             return
@@ -151,10 +141,11 @@ class Standalone(RaspaTask):
         for component in get(written, "Components"):
             drop(component, "CreateNumberOfMolecules")
 
-    def _check_own_restarts(self, written: Json) -> None:
+    def _check_own_restarts(self, written: JsonObject) -> None:
         """RASPA3 would begin with an empty box where it cannot parse one."""
         for system in get(written, "Systems"):
-            if self._template and (name := get(system, "RestartFileName")):
+            name = get(system, "RestartFileName")
+            if self._template and name:
                 paths = [self._template.folder / f"{name}{end}" for end in ("", ".json")]
                 if not any(_state(path, []) for path in paths):
                     raise InputError("this is no whole restart file of RASPA3", file=paths[0])
@@ -163,7 +154,7 @@ class Standalone(RaspaTask):
         """Each box's restart, or nothing unless all are whole."""
         names = [get(each, "Name") for each in get(self._of_point(point), "Components")]
         paths = (folder.glob(f"restart_*.s{box}.json") for box in range(self._boxes))
-        states = [state for each in paths if (state := _state(max(each, default=None), names))]
+        states = list(filter(None, (_state(max(each, default=None), names) for each in paths)))
         return states if len(states) == self._boxes else []
 
     def _reports(self, segment: Segment) -> list[str]:
@@ -174,7 +165,7 @@ class Standalone(RaspaTask):
         return " ".join(lines[-3:])
 
 
-def _fractional(written: Json) -> bool:
+def _fractional(written: JsonObject) -> bool:
     moves = (item for component in get(written, "Components") for item in component.items())
     return any("cfcmc" in key.lower() and value for key, value in moves)
 
