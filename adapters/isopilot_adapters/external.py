@@ -27,7 +27,7 @@ LARGEST_TEMPLATE = 500_000_000  # bytes
 
 
 class ExternalOptions(EngineOptions):
-    """``executable`` is a name on the PATH or a path; ``launcher`` goes before it."""
+    """The options of any engine that is a separate program."""
 
     executable: str | None = Field(None, description="The program, by its name or its path.")
     launcher: Words = Field((), description="Words before it, such as mpirun -n 4.")
@@ -35,7 +35,7 @@ class ExternalOptions(EngineOptions):
 
 
 def locate(program: str, config_dir: Path) -> Path | None:
-    """A bare name is sought on the PATH, then beside the campaign file, as a path is.
+    """The path of a program, sought on the PATH and then beside the campaign file.
 
     Links are left as they are, since some programs act on the name that they are called by.
     """
@@ -60,7 +60,7 @@ def find_executable(
 
 
 def command_line(options: ExternalOptions, config_dir: Path, *words: str | Path) -> list[str]:
-    """``words`` behind the launcher, if there is one, which must be there to run."""
+    """The command that runs ``words``, behind the options' launcher if there is one."""
     if not options.launcher:
         return [str(word) for word in words]
     launcher, *arguments = options.launcher
@@ -132,11 +132,12 @@ class Template:
 
 
 def template_folder(options: ExternalOptions, config_dir: Path) -> Path | None:
+    """The folder that the options name as their template, if they name one."""
     return None if options.template is None else _located(options.template, config_dir)
 
 
 def file_digest(path: Path) -> str:
-    """A hash that does not change with the line ends."""
+    """A file's SHA-256 hash, which does not change with its line ends."""
     try:
         return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
     except OSError as error:

@@ -21,13 +21,16 @@ Positions = NDArray[np.float64]  # one row per site, in Å from their centre
 
 
 def for_axis_and_angle(gas: Gas) -> list[Positions]:
-    """A copy for each of the 60 rotations of an icosahedron."""
+    """Copies of the molecule for LAMMPS: one for each of the 60 rotations of an icosahedron."""
     positions = _aligned(gas)
     return [turn.apply(positions) for turn in _icosahedral()]
 
 
 def for_euler_angles(gas: Gas) -> list[Positions]:
-    """Six copies. Only the x axis is favoured here, so each fivefold axis takes its turn as x."""
+    """Six copies of the molecule for DL_MONTE.
+
+    Only the x axis is favoured there, so each fivefold axis takes its turn as x.
+    """
     positions = _aligned(gas)
     return [_turn(axis, (1, 0, 0)).apply(positions) for axis in _fivefold_axes()]
 

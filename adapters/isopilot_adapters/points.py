@@ -1,4 +1,4 @@
-"""A point is run either from the campaign's chemistry or from a template, never from both."""
+"""Checks that a point is run from either the campaign's chemistry or a template, never both."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ def swept(point: Point) -> dict[str, Value]:
 
 
 def system_of(point: Point) -> System:
-    """For an engine that was given no template."""
+    """The point's chemistry, for an engine that was given no template."""
     if not point.system:
         raise InputError("give frameworks and gases, or a template", key=("engine",))
     if names := swept(point):
@@ -32,7 +32,7 @@ def system_of(point: Point) -> System:
 
 
 def template_parameters(point: Point) -> Mapping[str, Value]:
-    """For an engine that was given one."""
+    """The point's parameters, for an engine that was given a template."""
     if point.system:
         raise InputError(
             "a template holds its own chemistry; take out either it, or frameworks and gases",

@@ -1,15 +1,12 @@
 import csv
 import gzip
 import json
-import re
-import shutil
 
 import numpy as np
 import pytest
 
 from isopilot import InputError
 from isopilot.formats.fort12 import read_fort12
-from isopilot.formats.raspa_gibbs import read_boxes
 from isopilot.phases import read_saturation
 from tests.thermo.exact import boxes
 
@@ -111,32 +108,3 @@ def test_a_damaged_fort12_names_its_line(tmp_path, old, new, words):
     path.write_text(path.read_text().replace(old, new, 1))
     with pytest.raises(InputError, match=words):
         read_saturation([path])
-
-
-@pytest.mark.parametrize(("folder", "cycles"), [("raspa2/gibbs", 60), ("raspa3/gibbs", 200)])
-def test_raspa_output(data, folder, cycles):
-    found = read_saturation([data / folder])
-    (run,) = found.runs
-    read = run.trajectory
-    assert (len(read.density), found.temperature) == (cycles, 150)
-    assert read.density == pytest.approx(
-        read.molecules / read.volume * 16.04246 / 0.602214, rel=1e-4
-    )
-    assert found.properties["liquid"]["density"].histogram.mean == pytest.approx(0.35, abs=0.04)
-
-
-def test_raspa3s_running_mean_of_the_pressure_is_undone(data):
-    pressure = read_boxes(data / "raspa3/gibbs/output/output_150_0.s1.txt.gz").pressure[100:, 1]
-    assert pressure[:2] == pytest.approx([651.6381, 2 * 690.6906 - 651.6381])
-    assert pressure.mean() == pytest.approx(815.9766)
-
-
-def test_a_killed_raspa_run_and_a_missing_box(data, tmp_path):
-    source = data / "raspa3/gibbs/output"
-    shutil.copy(source / "output_150_0.s0.txt.gz", tmp_path)
-    with pytest.raises(InputError, match=r"s1\.txt: there is no such file"):
-        read_saturation([tmp_path])
-    text = gzip.decompress((source / "output_150_0.s1.txt.gz").read_bytes()).decode()
-    cut = re.search(r"\nCurrent cycle: 50 (?s:.*?)    density: +\d", text).end()
-    (tmp_path / "output_150_0.s1.txt").write_text(text[:cut])
-    assert read_saturation([tmp_path]).runs[0].equilibrium.cycles == 150

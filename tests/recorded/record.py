@@ -165,7 +165,7 @@ RUNS = {
     "lammps/methane": lammps,
     "lammps/mixture": lambda name: lammps(name, {"methane": 0.5, "Ar": 0.5}),
     "lammps/co2": lambda name: lammps(name, "CO2"),
-    "lammps/cut_midline": lambda name: lammps(name, script="lammps/methane", size=8000),
+    "lammps/cut_midline": lambda name: lammps(name, script="lammps/methane", size=7984),
 }
 
 if __name__ == "__main__":

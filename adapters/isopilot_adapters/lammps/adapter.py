@@ -36,6 +36,8 @@ _CHECKED = 2025  # the year of the release that the adapter was checked against
 
 
 class LammpsOptions(ExternalOptions):
+    """The options of the ``lammps`` engine."""
+
     script: str | None = Field(None, description="The input script, if the template has several.")
     steps_per_cycle: int | None = Field(
         None, ge=1, le=10**7, strict=True, description="Steps between samples, in a template."
@@ -43,6 +45,8 @@ class LammpsOptions(ExternalOptions):
 
 
 class Lammps(TaskInterface[LammpsOptions]):
+    """Runs the campaign's chemistry, or the user's own script, with ``fix gcmc``."""
+
     options_model = LammpsOptions
     how_to_get = HOW_TO_GET
 
@@ -144,7 +148,7 @@ class Lammps(TaskInterface[LammpsOptions]):
         return usual.observing(point.observables, script)
 
     def _steps(self, point: Point) -> int:
-        """By default a cycle is one turn of ``fix gcmc``."""
+        """The steps in a cycle: by default, one turn of ``fix gcmc``."""
         script = self._script(point)
         turns = [script.number(fix.command.words[Gcmc.EVERY]) or 1 for fix in script.gcmc]
         return self.options.steps_per_cycle or max(int(min(turns, default=1)), 1)

@@ -28,7 +28,10 @@ class _Data:
 
 
 def adsorption_of(script: Script, read: Reader) -> Adsorption | None:
-    """For one data file that is used as it stands, in a box of fixed size; else nothing."""
+    """What turns a template's molecules into loadings, if that can be known.
+
+    It can for one data file that is used as it stands, in a box of fixed size.
+    """
     text = "\n".join(map(str, script.commands))
     files = set(re.findall(r"""\bread_data +([^\s"']+)""", text))
     if len(files) != 1 or _CHANGES_HOST.search(text) or script.setting("units") not in KELVIN:

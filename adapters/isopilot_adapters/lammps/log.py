@@ -83,7 +83,10 @@ class ThermoRows(Parser):
 
 
 def recognise(path: Path, head: bytes) -> Recording | None:
-    """The columns are those of the last run in the head, after any that prepare for it."""
+    """The recording of a log that begins with ``head``, if LAMMPS wrote it.
+
+    The columns are those of the last run in the head, after any that prepare for it.
+    """
     if not _BANNER.search(head[:2000]):
         return None
     whole = head[: head.rfind(b"\n") + 1]
@@ -125,6 +128,10 @@ def _columns(names: list[str], rows: list[Sample]) -> tuple[Column, ...]:
 
 
 def diagnose(folder: Path, *, continued: bool) -> Failure | None:
+    """The failure that LAMMPS reported in this folder, if any.
+
+    ``continued`` says that the run began from a restart file.
+    """
     found = _ERROR.search("\n".join(tail_of(folder / name, 8000) for name in (NAME, LOG)))
     if not found:
         return None

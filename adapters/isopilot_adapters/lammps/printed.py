@@ -32,6 +32,8 @@ class ThermoColumn:
 
 @dataclass(frozen=True)
 class ThermoColumns:
+    """All that LAMMPS is asked to print in a sample."""
+
     printed: tuple[ThermoColumn, ...]
     adsorption: Adsorption | None = None
 
@@ -39,7 +41,10 @@ class ThermoColumns:
     def of_adsorption(
         cls, adsorption: Adsorption, sizes: Mapping[str, int], kelvin: float
     ) -> ThermoColumns:
-        """``sizes`` has the atoms of a molecule in each gas's group; ``kelvin`` converts energy."""
+        """The molecules of each gas, and the energy in K.
+
+        ``sizes`` has the atoms of a molecule in each gas's group; ``kelvin`` converts energy.
+        """
         *counts, energy = Layout.of_adsorption(adsorption).columns
         molecules = map(_molecules, counts, sizes, sizes.values())
         return cls(
@@ -61,6 +66,7 @@ class ThermoColumns:
 
     @property
     def layout(self) -> Layout:
+        """The columns, as the supervisor sees them."""
         return Layout(tuple(each.column for each in self.printed), self.adsorption)
 
     def observing(self, names: Sequence[str], script: Script) -> ThermoColumns:

@@ -19,11 +19,14 @@ _NAMES = ("lmp", "lmp_serial", "lmp_mpi")
 
 @dataclass(frozen=True)
 class LammpsProgram:
+    """An installed LAMMPS: its executable, and the environment that it needs."""
+
     path: Path
     environment: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def find(cls, options: ExternalOptions, config_dir: Path) -> LammpsProgram:
+        """The options' executable, else the lammps package's, else one on the PATH."""
         if options.executable is None and (wheel := _wheel()):
             return wheel
         return cls(find_executable(options, config_dir, _NAMES, HOW_TO_GET))
@@ -53,6 +56,7 @@ class LammpsProgram:
 
 
 def version_in(usage: str) -> str | None:
+    """The version in what ``-h`` printed, if that is LAMMPS's."""
     found = re.search(r"Massively Parallel Simulator - (.+)", usage)
     return found and found[1].strip()
 

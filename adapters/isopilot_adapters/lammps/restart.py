@@ -26,6 +26,7 @@ def newest(folder: Path, steps_per_cycle: int) -> tuple[int, bytes] | None:
 
 
 def step_of(data: bytes) -> int | None:
+    """The step at which a restart file was written, if it is whole."""
     if not (data.startswith(_MAGIC) and data.endswith(_MAGIC)):
         return None
     offset = len(_MAGIC) + 8  # past the byte order and the format's revision

@@ -23,27 +23,34 @@ Reader = Callable[[str], str | None]
 
 @dataclass(frozen=True, eq=False)
 class ScriptCommand:
+    """One command of a script, and the place where it stands."""
+
     words: tuple[str, ...]  # as written, with their quotes and variables
     file: str = ""
     line: int | None = None
 
     @classmethod
     def of(cls, text: str) -> ScriptCommand:
+        """The command that ``text`` spells."""
         return cls(_words(text))
 
     def __str__(self) -> str:
         return " ".join(self.words)
 
     def starts(self, *words: str) -> bool:
+        """Whether the command begins with these words."""
         return self.words[: len(words)] == words
 
     def is_fix(self, *styles: str) -> bool:
+        """Whether this is a fix whose style begins with one of ``styles``."""
         return self.starts("fix") and len(self.words) > 3 and self.words[3].startswith(styles)
 
     def with_word(self, index: int, word: object) -> ScriptCommand:
+        """A copy with one word replaced."""
         return replace(self, words=(*self.words[:index], str(word), *self.words[index + 1 :]))
 
     def error(self, message: str) -> InputError:
+        """An error that names this command's file and line."""
         return InputError(message, file=self.file or None, line=self.line)
 
 
@@ -60,6 +67,7 @@ class Gcmc:
         return self.KEYWORDS + words.index(keyword) + 1 if keyword in words else None
 
     def value_of(self, keyword: str) -> str | None:
+        """The word after a keyword, if the fix has that keyword."""
         place = self.place_of(keyword)
         return self.command.words[place] if place else None
 
@@ -72,6 +80,7 @@ class Script:
 
     @classmethod
     def parse(cls, text: str, file: str, read: Reader) -> Script:
+        """The script in ``text``; ``read`` gives the files that it includes."""
         commands: list[ScriptCommand] = []
         _include(commands, _commands(text, file), read, 0)
         runs = [index for index, command in enumerate(commands) if command.starts("run")]
@@ -84,6 +93,7 @@ class Script:
         return script
 
     def named(self, *words: str) -> list[ScriptCommand]:
+        """The commands that begin with these words."""
         return [command for command in self.commands if command.starts(*words)]
 
     @property
@@ -98,6 +108,7 @@ class Script:
         return [Gcmc(command) for command in fixes.values()]
 
     def replacing(self, old: ScriptCommand, new: ScriptCommand) -> Script:
+        """A copy with one command replaced."""
         return Script(tuple(new if each is old else each for each in self.commands))
 
     def setting(self, name: str) -> str:
@@ -106,6 +117,7 @@ class Script:
         return self.resolve(given[-1]) if given else ""
 
     def resolve(self, word: str) -> str:
+        """A word without its quotes, and with the values of the variables that are known."""
         return _resolve(word, self.commands)
 
     def number(self, word: str) -> float | None:
@@ -116,12 +128,13 @@ class Script:
             return None
 
     def mentions(self, variable: str) -> bool:
+        """Whether the script defines or uses this variable."""
         names = (a or b for each in self.commands for a, b in _REFERENCE.findall(str(each)))
         return bool(self.named("variable", variable)) or variable in names
 
 
 def variable_in(word: str) -> str | None:
-    """Its name, if the word is a variable and nothing else."""
+    """The variable's name, if the word is a variable and nothing else."""
     found = _REFERENCE.fullmatch(word)
     return found and (found[1] or found[2])
 

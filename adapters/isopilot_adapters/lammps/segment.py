@@ -35,6 +35,10 @@ def segment_script(
     *,
     resume: bool,
 ) -> str:
+    """The text of a script that runs ``cycles`` of ``steps`` each, and prints a row after each.
+
+    With ``resume`` it begins from the restart file, in place of the script's own box.
+    """
     *setup, run = _seeded(script.commands, seed)
     setup = [each for each in setup if each.words[0] not in _REPLACED]
     lines = list(_resumed(setup) if resume else map(str, setup))
@@ -51,6 +55,7 @@ def segment_script(
 
 
 def can_resume(script: Script) -> bool:
+    """Whether the script makes its box with a command that a restart file can replace."""
     return any(_MAKES_BOX.search(str(each)) for each in script.commands)
 
 
@@ -107,7 +112,7 @@ def _settings(setup: Sequence[ScriptCommand]) -> list[str]:
 
 
 def _run_keywords(run: ScriptCommand) -> list[str]:
-    """Those that do not bear on the length."""
+    """The keywords of a ``run`` command that do not bear on its length."""
     words = list(run.words[2:])
     every = words.index("every") if "every" in words else len(words)
     post = words[words.index("post") :][:2] if "post" in words[:every] else []

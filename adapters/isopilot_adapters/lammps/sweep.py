@@ -18,6 +18,7 @@ PASCALS = {"real": ATMOSPHERE, "metal": 1e5, "cgs": 0.1, "micro": 1e3, "nano": 1
 
 
 def swept(script: Script, parameters: Mapping[str, Value]) -> Script:
+    """A copy of the script with a point's values."""
     for name in sorted(parameters, key=lambda name: name in STATE):
         try:
             script = _with(script, name, parameters[name])
@@ -40,7 +41,7 @@ def _with(script: Script, name: str, value: Value) -> Script:
 
 
 def _with_variable(script: Script, name: str, text: str) -> Script:
-    """A variable that the script uses and does not define is one for the command line."""
+    """Set a variable, which the script may use without defining it."""
     definitions = [each for each in script.named("variable", name) if len(each.words) > 3]
     style = "equal" if any(each.words[2] == "equal" for each in definitions) else "index"
     new = ScriptCommand.of(f'variable {name} {style} "{text}"')
@@ -77,7 +78,7 @@ def _at_temperature(script: Script, kelvin: float) -> Script:
 
 
 def _at_pressure(script: Script, pascals: float) -> Script:
-    """Several fixes keep the ratio of their pressures."""
+    """The script at this total pressure. Several fixes keep the ratio of theirs."""
     total = pascals / PASCALS.get(script.setting("units"), 1.0)
     first, *others = script.gcmc
     if not others:
@@ -98,7 +99,7 @@ def _at_pressure(script: Script, pascals: float) -> Script:
 
 
 def _set(script: Script, command: ScriptCommand, place: int, value: float) -> Script:
-    """Through its variable, if it has one, so that whatever else uses that follows."""
+    """Set a word, through its variable if it has one, so that whatever else uses that follows."""
     if name := variable_in(command.words[place]):
         return _with_variable(script, name, f"{value:.12g}")
     return script.replacing(command, command.with_word(place, f"{value:.12g}"))

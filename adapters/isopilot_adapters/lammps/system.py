@@ -24,7 +24,10 @@ _DENSEST = 25.0  # Å³ a molecule, at which filling a pore stops
 
 
 class SystemWriter:
-    """Each gas has atom types of its own, after the framework's, so that types make its group."""
+    """Writes the input files of a campaign's system.
+
+    Each gas has atom types of its own, after the framework's, so that types make its group.
+    """
 
     def __init__(self, system: System) -> None:
         self.system = system
@@ -39,10 +42,12 @@ class SystemWriter:
         self.exchanges, self.moves = (14, 6) if system.charged else (70, 30)
 
     def selection(self) -> ThermoColumns:
+        """The columns of the system's samples."""
         sizes = {group: len(each.gas.sites) for group, each in self.gases.items()}
         return ThermoColumns.of_adsorption(Adsorption.of(self.system), sizes, KELVIN_PER_KCAL_MOL)
 
     def files(self, seed: int, *, full: bool) -> dict[str, str]:
+        """The text of each input file, by its name. With ``full`` the pore is packed first."""
         molecules = {
             f"molecules/{group}_{number}.mol": self._molecule(group, positions)
             for group in self.molecular

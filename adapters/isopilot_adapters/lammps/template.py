@@ -21,12 +21,15 @@ _COSMETIC = ("thermo", "thermo_style", "restart", "log", "echo", "print")
 
 @dataclass(frozen=True)
 class ScriptTemplate:
+    """A user's folder of LAMMPS input, and the script in it that is to be run."""
+
     template: Template
     name: str  # of the script
     _texts: dict[str, str] = field(default_factory=dict, init=False)
 
     @classmethod
     def open(cls, folder: Path, name: str | None) -> ScriptTemplate:
+        """The folder with the script ``name``, or else with its only script that runs."""
         template = Template.open(folder, needs=[name] if name else [], outputs=_OUTPUTS)
         scripts = [name] if name else list(filter(_SCRIPT.fullmatch, template.files))
         if len(scripts) > 1:
@@ -41,6 +44,7 @@ class ScriptTemplate:
         return cls(template, scripts[0])
 
     def read(self, name: str) -> str | None:
+        """The text of one of the template's files, if it has that file."""
         if Path(name).as_posix() not in self.template.files:
             return None
         if name not in self._texts:
@@ -49,6 +53,7 @@ class ScriptTemplate:
 
     @cached_property
     def script(self) -> Script:
+        """The parsed and checked script."""
         path = self.template.folder / self.name
         script = Script.parse(read_text(path, limit=_LARGEST_SCRIPT), str(path), self.read)
         if not can_resume(script):
@@ -61,7 +66,7 @@ class ScriptTemplate:
         return script
 
     def digest(self) -> dict[str, str]:
-        """The script counts without its comments, its length and what it prints."""
+        """The hash of each file. The script's leaves out comments, its length and its printing."""
         kept = [each for each in self.script.commands[:-1] if each.words[0] not in _COSMETIC]
         every = str(self.script.commands[-1]).partition(" every ")[2]
         text = "\n".join([*map(str, kept), every])
@@ -70,6 +75,7 @@ class ScriptTemplate:
         return {**others, "script": hashlib.sha256(text.encode()).hexdigest()}
 
     def warnings(self) -> list[str]:
+        """What in the script is known to bias a loading."""
         script = self.script
         tails = (each for each in script.named("pair_modify") if " tail yes" in str(each))
         found = []

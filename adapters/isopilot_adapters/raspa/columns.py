@@ -61,13 +61,17 @@ def choose(header: Header, observables: Sequence[str]) -> tuple[Layout, Reading]
 
 
 def by_phase(sample: Sample) -> Sample:
-    """The columns of two boxes, each for the denser and then the other: boxes may change roles."""
+    """A sample of two boxes, as each column of the denser box and then of the other.
+
+    The boxes may change roles during a run.
+    """
     half = len(sample) // 2
     liquid, vapour = sorted((sample[:half], sample[half:]), key=lambda box: -box[0])
     return [value for pair in zip(liquid, vapour, strict=True) for value in pair]
 
 
 def recording(dialect: Dialect, path: Path, head: bytes) -> Recording | None:
+    """The columns and parser of a report that begins with ``head``, if it is in this dialect."""
     if not dialect.banner.search(head, 0, 4096):
         return None
     header = dialect.read_header(head)

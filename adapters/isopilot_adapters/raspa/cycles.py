@@ -47,6 +47,7 @@ class Thinning:
         self._moves = 0.0  # since the last point of the grid
 
     def keeps(self, molecules: int) -> bool:
+        """Whether the next cycle, which ends with so many molecules, is a sample."""
         after = max(self._least, molecules)
         before, self._before = self._before, after
         self._spacing = self._spacing or ample_moves(molecules)

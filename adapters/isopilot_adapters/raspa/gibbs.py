@@ -34,11 +34,14 @@ class _BoxReport(Report):
         sample = super()._read(stage, cycle, block)
         text = block.decode(errors="replace")
         volume = self._dialect.volume(text)
-        if sample and volume:
+        if sample and volume and math.isfinite(sample[0]):
             density, *counts, _ = sample
             pressure = math.nan if stage else self._pressure(cycle, text)
             self.rows[stage, cycle] = [density, sum(counts), volume, pressure]
         return sample
+
+    def _wanted(self, stage: bytes, cycle: int, counts: list[float], *, finite: bool) -> bool:
+        return True  # the energy is not used, so it need not be finite
 
     def _pressure(self, cycle: int, block: str) -> float:
         """The mean since the cycle printed before. RASPA3 prints the mean so far, in bar."""

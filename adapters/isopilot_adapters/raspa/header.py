@@ -27,6 +27,8 @@ class ReportedComponent:
 
 @dataclass(frozen=True)
 class Header:
+    """What a report says of its box: the components, the state, and anything that is wrong."""
+
     species: tuple[ReportedComponent, ...]
     temperature: float  # K
     mass: float  # of the framework and its cations in the whole box, g/mol
@@ -57,6 +59,7 @@ class Header:
 
     @property
     def open(self) -> bool:
+        """Whether any component is exchanged with a reservoir."""
         return any(each.exchanged for each in self.species)
 
     @property
@@ -70,6 +73,7 @@ class Header:
 
     @property
     def adsorption(self) -> Adsorption:
+        """What turns this box's molecules into loadings."""
         guests = [self.species[index] for index in self.guests]
         return Adsorption(
             tuple(each.gas for each in guests),

@@ -40,7 +40,7 @@ class Dialect:
     notices: Callable[[bytes], Iterator[str | Failure]]
 
     def read_header(self, text: bytes) -> Header | None:
-        """``None`` until the text holds a whole cycle."""
+        """The header of a report that begins with ``text``; ``None`` until a cycle is whole."""
         text = _plain(text, padded=_is_padded(text))
         whole = ((start, end) for _, start, end in _blocks(text) if end > 0)
         start, end = next(whole, (0, 0))
@@ -96,7 +96,7 @@ def _blocks(text: bytes) -> Iterator[tuple[re.Match[bytes], int, int]]:
 
 
 class Report(Parser):
-    """Every cycle of every stage, as RASPA's own averages take them. A warning is only a flag."""
+    """Parses every cycle of every stage of a report. A warning is only a flag."""
 
     def __init__(self, dialect: Dialect, reading: Reading) -> None:
         self._dialect = dialect

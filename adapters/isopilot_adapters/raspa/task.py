@@ -42,6 +42,8 @@ _SUMMARY = 2 << 20  # bytes; the most that follows a report's last cycle
 
 
 class RaspaOptions(ExternalOptions):
+    """The options of both RASPA executables."""
+
     cycle: Cycle = "fixed"
 
 
@@ -140,7 +142,7 @@ class RaspaTask(TaskInterface[RaspaOptions]):
         return self._given[0] if self._given else None
 
     def _write_model(self, segment: Segment, files: Callable[[System], Mapping[str, str]]) -> None:
-        """The force field, the molecules and the framework."""
+        """Write the force field, the molecules and the framework."""
         if self._template:
             self._template.copy(segment.folder)
         elif segment.point.system:
@@ -148,7 +150,10 @@ class RaspaTask(TaskInterface[RaspaOptions]):
                 (segment.folder / name).write_text(text, encoding="utf-8")
 
     def _inherits(self, segment: Segment) -> bool:
-        """Another point's restart would override a swept keyword, or a box's size or molecules."""
+        """Whether the segment begins from the previous checkpoint.
+
+        Another point's restart would override a swept keyword, or a box's size or molecules.
+        """
         if segment.start != "warm":
             return segment.previous is not None
         header = self._header(segment.point)
@@ -192,6 +197,7 @@ class RaspaTask(TaskInterface[RaspaOptions]):
         return {}
 
     def _tried(self, point: Point) -> Header:
+        """The header of a trial run of one cycle at this point."""
         key = repr(sorted(point.parameters.items()))
         if key not in self._trials:
             with TemporaryDirectory(prefix="isopilot-") as folder:
@@ -217,6 +223,7 @@ class RaspaTask(TaskInterface[RaspaOptions]):
         raise InputError(fault, key=("engine", "template") if self._template else ("sweep",))
 
     def _unfit(self, header: Header) -> str | None:
+        """Why isopilot cannot supervise such a run, if it cannot."""
         if (self._boxes == 2) != header.gibbs or (header.gibbs and (header.mass or header.open)):
             return (
                 "a template holds one system, or the two boxes of a fluid with Gibbs swaps and no"

@@ -21,7 +21,10 @@ Directive = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Directives:
-    """A line belongs to the Framework, Box or Component above it. Keywords have no case."""
+    """The lines of a ``simulation.input``, or of one of its sections.
+
+    A line belongs to the Framework, Box or Component above it. Keywords have no case.
+    """
 
     lines: tuple[Directive, ...]
 
@@ -41,6 +44,7 @@ class Directives:
 
     @classmethod
     def parse(cls, text: str) -> Directives:
+        """The lines of a text that isopilot wrote, which need no check."""
         return cls(tuple(tuple(line.split()) for line in text.split("\n") if line.strip()))
 
     def __str__(self) -> str:
@@ -60,22 +64,26 @@ class Directives:
 
     @property
     def molecules(self) -> list[str]:
+        """The name of each component."""
         return [values[2] for values in self.values("Component")]
 
     @property
     def systems(self) -> list[Directives]:
+        """The section of each Framework or Box."""
         return [each for each in self._sections() if each.lines[0][0].lower() in _SYSTEMS]
 
     def first(self, **values: Value) -> Directives:
-        """With these keywords of the whole run at the top, and nowhere else."""
+        """A copy with these keywords of the whole run at the top, and nowhere else."""
         others = self.without(*values).lines
         return Directives((*(_line(*each) for each in values.items()), *others))
 
     def without(self, *keywords: str) -> Directives:
+        """A copy with no line of these keywords."""
         dropped = {keyword.lower() for keyword in keywords}
         return Directives(tuple(line for line in self.lines if line[0].lower() not in dropped))
 
     def in_each_system(self, keyword: str, value: Value) -> Directives:
+        """A copy with the keyword set in each Framework or Box, and nowhere else."""
         line = _line(keyword, value)
         return _joined(
             each._with(line) if each.lines[0][0].lower() in _SYSTEMS else each.without(keyword)
@@ -83,7 +91,7 @@ class Directives:
         )
 
     def swept(self, name: str, value: Value) -> Directives:
-        """With ``Keyword`` set everywhere, or ``molecule.Keyword`` in that one component."""
+        """A copy with ``Keyword`` set everywhere, or ``molecule.Keyword`` in that component."""
         molecule, _, keyword = name.rpartition(".")
         line = _line(keyword, value)
         if keyword.lower() == "moleculename":

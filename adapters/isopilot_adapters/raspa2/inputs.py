@@ -29,6 +29,7 @@ _LIBRARY = {
 
 
 def read_template(folder: Path) -> tuple[Template, Directives]:
+    """A user's folder of input files, and its checked ``simulation.input``."""
     path = Template.open(folder, needs=[INPUT], outputs=_OUTPUTS, inputs=()).folder / INPUT
     directives = Directives.read(path, without=MANAGED)
     if directives.value("SimulationType").lower() not in {"montecarlo", "mc"}:

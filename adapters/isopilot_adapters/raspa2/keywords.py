@@ -26,6 +26,7 @@ def _known() -> dict[str, tuple[str, str]]:
 
 
 def is_number(word: str) -> bool:
+    """Whether RASPA2 reads the whole word as a number."""
     return bool(_NUMBER.fullmatch(word))
 
 

@@ -20,6 +20,8 @@ _VERSION = re.compile(rb"RASPA (2\.\d+\.\d+)")
 
 @dataclass(frozen=True)
 class Raspa2Program:
+    """An installed RASPA2: the command that runs it, its data and its version."""
+
     command: tuple[str, ...]
     data: Path  # the folder that holds share/raspa
     version: str

@@ -22,6 +22,8 @@ _FRACTIONAL = re.compile(rb"Fractional-molecule-id component \d+: \d|\nReactions
 
 @dataclass(frozen=True)
 class Restart:
+    """A whole restart file, and the number of molecules of each component in it."""
+
     name: str
     content: bytes
     molecules: Mapping[str, int]
@@ -41,7 +43,7 @@ class Restart:
 
     @property
     def volume(self) -> float:
-        """In Å³; RASPA2 keeps its cell triangular."""
+        """The box's volume in Å³. RASPA2 keeps its cell triangular."""
         edges = _EDGE.findall(self.content)
         return math.prod(float(edge[axis]) for axis, edge in enumerate(edges[:3]))
 

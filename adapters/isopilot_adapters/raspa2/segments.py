@@ -22,6 +22,7 @@ _SWAP = re.compile(r"(CB)?(CF)?Swap(Lambda)?Probability", re.IGNORECASE)
 
 
 def of_point(directives: Directives, point: Point) -> Directives:
+    """The input with the point's state and swept values."""
     for name, value in swept_keywords(point, (*MANAGED, "RestartFile")).items():
         directives = directives.swept(name, value)
     for keyword, value in state_keywords(point).items():
@@ -54,6 +55,10 @@ def states_in(folder: Path, directives: Directives) -> list[Restart] | None:
 def of_segment(
     directives: Directives, segment: Segment, states: Sequence[Restart] | None, *, fixed: bool
 ) -> Directives:
+    """A point's input with the segment's length, seed and start.
+
+    ``states`` are the restarts to begin from; ``fixed`` asks for cycles of equal length.
+    """
     going_on = segment.start == "continue"
     if states or going_on:  # if they are lost, RASPA2 fails rather than begin again
         directives = directives.without("RestartStyle").first(RestartFile=True)
@@ -79,6 +84,7 @@ def of_segment(
 
 
 def least_moves(directives: Directives) -> int:
+    """The fewest moves that RASPA2 will make in a cycle of this input."""
     return int(float(directives.value("MinimumInnerCycles", str(LEAST_MOVES))))
 
 

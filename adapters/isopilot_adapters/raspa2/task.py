@@ -36,6 +36,8 @@ _NO_POCKETS = "'Blocking-pocket' file not found"
 
 
 class Raspa2(RaspaTask):
+    """The ``raspa2`` engine."""
+
     how_to_get = HOW_TO_GET
     dialect = DIALECT
     starts = frozenset({"empty", "full", "continue", "warm"})

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 
 class Raspa3(TaskInterface[Raspa3Options]):
+    """Passes each call to the embedded engine or to the executable, as the options say."""
+
     options_model = Raspa3Options
     how_to_get = Embedded.how_to_get
 

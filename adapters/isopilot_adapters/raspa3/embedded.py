@@ -52,6 +52,8 @@ _ENVIRONMENT = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": 
 
 
 class Embedded(TaskInterface[Raspa3Options]):
+    """The adapter of raspalib, for adsorption and for Gibbs runs of a pure fluid."""
+
     options_model = Raspa3Options
     how_to_get = f"It comes with isopilot: pip install raspalib=={_VERSION}"
 

@@ -16,6 +16,7 @@ _COLUMN = 5.0  # Å
 
 
 def job_of(segment: Segment, system: System, options: Raspa3Options) -> JobSpec:
+    """The job that makes the child run this segment."""
     forcefield = system.forcefield
     index = {name: number for number, name in enumerate(forcefield.sites)}
     return {
@@ -76,8 +77,10 @@ def _host(system: System, index: dict[str, int]) -> HostSpec | None:
 
 
 def _along_a_winding_path(x: float, y: float, z: float) -> Position:
-    """With neighbours listed together, the processor foresees which atoms lie within the cutoff.
-    That saves a tenth of the time of a move."""
+    """A key that sorts neighbouring atoms together.
+
+    The processor then foresees which lie within the cutoff, which saves a tenth of a move's time.
+    """
     row, column = x // _COLUMN, y // _COLUMN
     return row, -column if row % 2 else column, -z if (row + column) % 2 else z
 

@@ -31,6 +31,7 @@ class Moves(EngineOptions):
 
     @property
     def weights(self) -> dict[str, float]:
+        """The frequencies that are not zero, by the names of their moves."""
         return {name: weight for name, weight in self if weight}
 
 
@@ -43,6 +44,8 @@ class GibbsOptions(EngineOptions):
 
 
 class Raspa3Options(ExternalOptions):
+    """The options of the ``raspa3`` engine, embedded or not."""
+
     cycle: Cycle = "fixed"
     moves: Moves | None = Field(None, description="The mix of moves; automatic if not given.")
     gibbs: GibbsOptions | None = Field(None, description="Run the Gibbs ensemble of a fluid.")
@@ -104,4 +107,5 @@ class Raspa3Options(ExternalOptions):
 
     @property
     def standalone(self) -> bool:
+        """Whether the options ask for RASPA3's executable, and not for raspalib."""
         return self.executable is not None or self.template is not None

@@ -18,6 +18,7 @@ _MOST_MOLECULES = 20_000
 
 
 def first_boxes(system: System, options: GibbsOptions) -> list[BoxState]:
+    """The liquid box and the vapour box, each with its molecules on a lattice."""
     gas = system.components[0].gas
     (liquid, in_liquid), (vapour, in_vapour) = share_out(system, options)
     return [_lattice(gas, in_liquid, liquid), _lattice(gas, in_vapour, vapour)]
@@ -49,8 +50,11 @@ def share_out(system: System, options: GibbsOptions) -> list[tuple[float, int]]:
 
 
 def _densities(system: System) -> tuple[float, float]:
-    """Of the liquid by Guggenheim's law of corresponding states; of the vapour likewise near the
-    critical point, and further down as an ideal gas at Wilson's vapour pressure."""
+    """Estimates of the liquid's and the vapour's density, in Å⁻³.
+
+    They follow Guggenheim's law of corresponding states, but far below the critical point the
+    vapour is an ideal gas at Wilson's vapour pressure.
+    """
     temperature, density, acentric_factor = _critical_point(system)
     reduced = min(max(system.temperature / temperature, 0.4), 0.97)
     middle, half_gap = 1 + 0.75 * (1 - reduced), 1.75 * (1 - reduced) ** (1 / 3)

@@ -20,7 +20,7 @@ _OFTEN = 0.05  # of the samples
 
 
 class SampleLines(Parser):
-    """Each line holds ``width`` numbers."""
+    """Parses lines that each hold ``width`` numbers. Any other line is a failure."""
 
     def __init__(self, width: int) -> None:
         self._width = width
@@ -41,7 +41,7 @@ class SampleLines(Parser):
 
 
 class GibbsLines(SampleLines):
-    """The denser box is the liquid, so the two may change places."""
+    """Parses the lines of a Gibbs run. The denser box is the liquid, whichever that is."""
 
     def __init__(self, molar_mass: float, cutoff: float) -> None:
         super().__init__(5)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import TYPE_CHECKING
@@ -36,3 +38,10 @@ def adapter_class(name: str) -> type[Adapter]:
             key=("engine", "name"),
         ) from error
     return found
+
+
+def usable_adapters() -> Iterator[type[Adapter]]:
+    """The adapters that can be imported; ``isopilot engines`` tells why the others cannot."""
+    for name in adapter_names():
+        with suppress(InputError):
+            yield adapter_class(name)

@@ -20,6 +20,7 @@ from isopilot.files.settings import Section
 
 if TYPE_CHECKING:
     from isopilot.chemistry.system import System
+    from isopilot.thermo.gibbs import Trajectory
 
 Value = str | int | float | bool
 Sample = Sequence[float]
@@ -309,6 +310,18 @@ class TaskInterface(ABC, Generic[Options]):
 
         Returns:
             Its columns and parsers, or ``None`` if it is not this engine's.
+        """
+        return None
+
+    @classmethod
+    def read_gibbs(cls, path: Path) -> tuple[Sequence[Path], Trajectory] | None:
+        """Read this engine's output of a Gibbs run, for ``gemc``.
+
+        Args:
+            path: Any one of the run's files.
+
+        Returns:
+            All of the run's files and its two boxes, or ``None`` if the file is another engine's.
         """
         return None
 

@@ -22,11 +22,15 @@ _NAMED_TEMPERATURE = re.compile(r"tmmc_statistics_([\d.]+)_w\d+")
 
 
 def is_statistics(table: Table) -> bool:
+    """Whether the table has the columns of RASPA3's collection matrix."""
     return table.names[1:4] == _MATRIX
 
 
 def statistics_window(table: Table, path: Path) -> Window:
-    """ln Π comes from the matrix, since the file's own column is filled in where N never went."""
+    """The window of ln Π in a table of statistics.
+
+    ln Π comes from the matrix, since the file's own column is filled in where N never went.
+    """
     matrix = np.transpose([table.column(name, finite=True) for name in _MATRIX])
     ln_pi = ln_pi_from_collection(matrix)
     window = Window.of(table.source, first_count(table, 0), ln_pi, table.notes)
@@ -36,7 +40,7 @@ def statistics_window(table: Table, path: Path) -> Window:
 
 
 def _with_state(window: Window, path: Path) -> Window:
-    """As much as the input states outright; the rest is left for the user to give."""
+    """The window with as much of its state as the input gives outright."""
     if not path.is_file():
         return window
     with suppress(ValueError, LookupError, TypeError, ZeroDivisionError):

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
+from isopilot.engine.discovery import usable_adapters
 from isopilot.errors import InputError
 from isopilot.files.numbered import by_number
 from isopilot.files.text import Source
 from isopilot.formats.fort12 import read_fort12
-from isopilot.formats.raspa_gibbs import first_box, read_boxes
 from isopilot.stats import Estimate
 from isopilot.thermo.gibbs import (
     PHASES,
@@ -106,14 +106,27 @@ def _trajectories(paths: Sequence[Source], independent: bool) -> Iterator[tuple[
     if not paths:
         raise InputError("there is no run to read; name its files")
     files = {file.resolve(): file for path in map(Path, paths) for file in _in_folder(path)}
-    runs: dict[Path, list[Path]] = {}
+    read: set[Path] = set()
+    parts: dict[Path, list[Path]] = {}
     for file in sorted(files.values(), key=lambda file: (by_number(file.parent), by_number(file))):
-        runs.setdefault(first_box(file) or (file if independent else file.parent), []).append(file)
-    for folder, (first, *rest) in runs.items():
-        if first_box(first):
-            yield first, read_boxes(first)
+        if file.resolve() in read:
+            continue
+        if run := _read_by_adapter(file):
+            boxes = {box.resolve() for box in run[0]}
+            if not boxes <= read:  # as when a box is there both plain and gzipped
+                yield file, run[1]
+            read |= boxes
         else:
-            yield folder if rest else first, read_fort12([first, *rest])
+            parts.setdefault(file if independent else file.parent, []).append(file)
+    for folder, (first, *later) in parts.items():
+        yield folder if later else first, read_fort12([first, *later])
+
+
+def _read_by_adapter(file: Path) -> tuple[Sequence[Path], Trajectory] | None:
+    for adapter in usable_adapters():
+        if run := adapter.read_gibbs(file):
+            return run
+    return None
 
 
 def _in_folder(path: Path) -> list[Path]:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
 
-from isopilot.engine.discovery import adapter_class, adapter_names
+from isopilot.engine.discovery import usable_adapters
 from isopilot.engine.interface import Recording
 from isopilot.errors import InputError
 from isopilot.files.text import (
@@ -61,11 +61,7 @@ def _whole_lines(path: Path, notes: list[str]) -> Iterator[bytes]:
 
 def recognise(path: Path, head: bytes) -> Recording | None:
     """The recording, from the first adapter that knows the file as its engine's."""
-    for name in adapter_names():
-        try:
-            adapter = adapter_class(name)
-        except InputError:
-            continue  # `isopilot engines` tells why
+    for adapter in usable_adapters():
         try:
             if recording := adapter.recognise(path, head):
                 return recording

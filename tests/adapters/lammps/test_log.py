@@ -10,11 +10,12 @@ from isopilot import InputError
 from isopilot.files.text import read_bytes
 from isopilot_adapters.lammps import Lammps
 from tests.adapters.physics.driving import in_pieces, recorded
+from tests.conftest import ROOT
 
 
 @pytest.fixture(scope="session")
-def log(data):
-    return lambda run: data / "lammps" / run / "log.lammps.gz"
+def log():
+    return lambda run: ROOT / "tests" / "recorded" / "lammps" / run / "log.lammps.gz"
 
 
 def fresh_parser(path):
@@ -22,7 +23,8 @@ def fresh_parser(path):
 
 
 @pytest.mark.parametrize(
-    ("run", "targets"), [("methane", ["c_n"]), ("mixture", ["c_n", "c_n2"]), ("co2", ["c_nco2"])]
+    ("run", "targets"),
+    [("methane", ["c_n"]), ("mixture", ["v_argon", "v_methane"]), ("co2", ["c_nco2"])],
 )
 def test_the_columns_that_count_molecules_are_the_targets(log, run, targets):
     columns = Lammps.recognise(log(run), read_bytes(log(run))).layout.columns
@@ -31,14 +33,15 @@ def test_the_columns_that_count_molecules_are_the_targets(log, run, targets):
 
 
 def test_the_state_that_a_run_began_with_is_no_sample(log):
-    columns, _ = recorded(Lammps, log("restarted"))
-    assert (len(columns["c_n"]), columns["PotEng"][0]) == (20, -50.723891)
+    columns, _ = recorded(Lammps, log("methane"))
+    assert (len(columns["c_n"]), columns["PotEng"][0]) == (300, -10.430565)
+    assert (columns["c_n"][-1], columns["PotEng"][-1]) == (22, -43.172897)
 
 
 def test_a_number_cut_short_by_a_kill_is_not_read(log, cli):
-    path = log("killed_midline")
-    assert read_bytes(path).endswith(b"672  17 -29.0")
-    assert recorded(Lammps, path)[0]["PotEng"][-1] == -25.929296
+    path = log("cut_midline")
+    assert read_bytes(path).endswith(b"127   36            -69.64")
+    assert recorded(Lammps, path)[0]["PotEng"][-1] == -72.800899
     result = json.loads(cli("analyze", path, "--column", "PotEng", "--format", "json").stdout)
     kept = recorded(Lammps, path)[0]["PotEng"][result["t0"] :]
     assert result["mean"] == pytest.approx(kept.mean(), abs=0.1 * kept.std())
@@ -65,7 +68,7 @@ def test_a_damaged_row_is_dropped_and_flagged(log, step, junk):
 
 def test_a_log_that_has_only_begun_is_not_yet_known(log):
     path = log("methane")
-    head = read_bytes(path).partition(b"         5  11")[0]
+    head = read_bytes(path).partition(b"         5   16")[0]
     assert Lammps.recognise(path, head) is None
     assert Lammps.recognise(path, b"Step a b\n" + b"1 2 3\n" * 50) is None
     with pytest.raises(InputError, match="Unknown command"):

@@ -10,7 +10,7 @@ from isopilot_adapters.lammps.restart import FILES, START
 from tests.adapters.physics.driving import adapter_of, agrees, collect, needs_lammps, prepare, run
 from tests.conftest import ROOT
 
-FIX = "${T} 0.0 1.0 pressure ${P} fugacity_coeff ${PHI}"
+FIX = "${T} 0 0.8 pressure ${P} fugacity_coeff ${PHI}"
 
 
 def written(template, folder, **parameters):
@@ -30,7 +30,7 @@ def test_the_state_is_set_through_the_scripts_variables(template, tmp_path):
         pair_style="lj/cut 10",
     )
     assert {'variable T index "250"', 'variable P index "2"', 'variable X index "5"'} <= {*lines}
-    assert {"pair_style lj/cut 10", "pair_coeff 5 5 0.31497188 3.72"} <= {*lines}
+    assert {"pair_style lj/cut 10", "pair_modify shift yes"} <= {*lines}
     assert not (tmp_path / "run" / "log.lammps").exists()
 
 
@@ -45,21 +45,19 @@ def test_a_literal_is_replaced_and_a_chemical_potential_overridden(template, tmp
 
 
 def test_a_mixture_keeps_its_composition(template, tmp_path):
-    folder = template(
-        "mixture", ("77 ${T} 0.0 1.0 pressure ${P}", "77 ${T} 0.0 1.0 pressure 14.803845")
-    )
+    folder = template("mixture", ("12 298 0 0.8 pressure 5", "12 298 0 0.8 pressure 15"))
     fixes = [
         each.split()
         for each in written(folder, tmp_path / "run", pressure=405300.0)
         if " gcmc " in each
     ]
     assert [float(each[13]) for each in fixes] == pytest.approx([1, 3])
-    assert len({each[8] for each in fixes} - {"77", "${SEED}"}) == 2
+    assert len({each[8] for each in fixes} - {"11", "12"}) == 2
 
 
 @pytest.mark.parametrize(
     ("name", "gas", "mass", "fugacity"),
-    [("methane", "gas", 16.04246, 978175), ("co2", "co2", 43.9988, 5e5)],
+    [("methane", "gas", 16.04246, 980000), ("co2", "co2", 44.0095, 5e5)],
 )
 def test_the_data_file_gives_a_loading(template, name, gas, mass, fugacity):
     layout = adapter_of(Lammps, template=template(name)).describe(Point("p", {}))
@@ -102,11 +100,11 @@ def test_a_bad_campaign_is_refused(template, swept, observables, words):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("run ${STEPS}", "", 'no "run"'),
-        ("read_data irmof1.data", "read_data absent.data", "in.co2:6: absent.data"),
-        ("include ff.inc", "include in.co2", "includes itself"),
-        ("exclude group fw fw", "exclude molecule/intra co2", "in.co2:16: .*Bonds"),
-        (" 298.0 0.0 1.0 mol co2 pressure ${P} full_energy", "", "in full"),
+        ("run 30", "", 'no "run"'),
+        ("read_data host.data", "read_data absent.data", "in.co2:5: absent.data"),
+        ("include forces.inc", "include in.co2", "includes itself"),
+        ("exclude group host host", "exclude molecule/intra co2", "in.co2:15: .*Bonds"),
+        (" 298 0 0.8 mol co2 pressure ${P} full_energy", "", "in full"),
         ("thermo 1", "fix md co2 nvt temp 298 298 100", "thermostat"),
     ],
 )
@@ -117,7 +115,7 @@ def test_a_bad_template_is_refused(template, tmp_path, old, new, words):
 
 def test_one_of_several_scripts_must_be_named(template):
     folder = template()
-    shutil.copyfile(folder / "in.ch4", folder / "other.in")
+    shutil.copyfile(folder / "in.methane", folder / "other.in")
     with pytest.raises(InputError, match="`script`"):
         adapter_of(Lammps, template=folder).describe(Point("p", {}))
     assert adapter_of(Lammps, template=folder, script="other.in").describe(Point("p", {}))
@@ -132,9 +130,9 @@ def test_a_program_that_is_not_lammps_is_refused():
 @needs_lammps
 class TestLive:
     def test_an_ideal_gas_gives_fV_over_kT(self, template, tmp_path):
-        ideal = "delete_atoms group all\npair_coeff * * 0 1 1\ngroup fw"
+        ideal = "delete_atoms group all\npair_coeff * * 0 1 1\ngroup host"
         adapter = adapter_of(
-            Lammps, template=template("methane", ("group fw type", ideal + " type"))
+            Lammps, template=template("methane", ("group host type", ideal + " type"))
         )
         point = Point(
             "p", {"temperature": 200.0, "pressure": 1e6, "PHI": 0.5, "pair_style": "lj/cut 1"}
@@ -198,7 +196,7 @@ class TestLive:
 
         plain, tail = (
             found("plain"),
-            found("tail", ("group fw type", "pair_modify tail yes\ngroup fw type")),
+            found("tail", ("group host type", "pair_modify tail yes\ngroup host type")),
         )
         assert (
             found("same", ("run ${STEPS}", "run 5"), ("\n", " # note\r\n")).physics == plain.physics

@@ -8,20 +8,23 @@ from isopilot_adapters.raspa2 import segments
 from isopilot_adapters.raspa2.directives import Directives
 from isopilot_adapters.raspa2.inputs import read_template
 from isopilot_adapters.raspa2.restart import Restart, file_name, nameable
+from tests.adapters.raspa.reports import RECORDED
 
 
 @pytest.fixture
-def mixture(data):
-    return read_template(data / "raspa2" / "mixture")[1]
+def mixture():
+    return read_template(RECORDED / "raspa2" / "mixture")[1]
 
 
 def at(directives, **parameters):
     return segments.of_point(directives, Point("point", parameters))
 
 
-def test_a_misspelt_keyword_is_named_with_its_line(data):
+def test_a_misspelt_keyword_is_named_with_its_line(tmp_path):
+    text = (RECORDED / "raspa2" / "methane" / "simulation.input").read_text()
+    (tmp_path / "simulation.input").write_text(text.replace("SwapProbability", "SwapProbabilty"))
     with pytest.raises(InputError, match=r'input:\d+: .*did you mean "SwapProbability"'):
-        read_template(data / "raspa2" / "typo_zero_loading")
+        read_template(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -43,8 +46,8 @@ def test_a_line_that_raspa2_would_misread_is_refused(tmp_path, line, words):
         Directives.read(tmp_path / "input")
 
 
-def test_how_a_file_is_saved_changes_nothing(data, mixture, tmp_path):
-    text = (data / "raspa2" / "mixture" / "simulation.input").read_text()
+def test_how_a_file_is_saved_changes_nothing(mixture, tmp_path):
+    text = (RECORDED / "raspa2" / "mixture" / "simulation.input").read_text()
     text = text.replace(" ", "\t ").replace("\n", " // a note\r\n")
     (tmp_path / "simulation.input").write_text(text, encoding="utf-16", newline="")
     assert read_template(tmp_path)[1] == mixture
@@ -54,7 +57,7 @@ def test_a_sweep_sets_every_component_or_the_one_that_it_names(mixture):
     swept = at(mixture, **{"CO2.MolFraction": 0.2, "swapprobability": 3, "UnitCells": "2 1 1"})
     assert swept.values("MolFraction") == [("0.2",), ("0.5",)]
     assert swept.values("SwapProbability") == [("3",), ("3",)]
-    assert file_name(swept.systems[0]) == "restart_IRMOF-1_2.1.1_298.000000_1e+06"
+    assert file_name(swept.systems[0]) == "restart_framework_2.1.1_298.000000_1e+06"
     assert at(mixture, **{"methane.MoleculeName": "N2"}).molecules == ["CO2", "N2"]
     assert at(mixture, Movies=True).systems[0].value("Movies") == "yes"
     assert at(mixture, Forcefield="A\nPrintEvery 9").values("PrintEvery") == []
@@ -84,9 +87,9 @@ def test_a_pressure_is_moved_only_where_its_name_is_in_doubt():
     }
 
 
-@pytest.mark.parametrize("name", ["methane", "methane_v2.0.50", "mixture"])
-def test_a_restart_is_refused_wherever_it_is_cut(data, name, tmp_path):
-    (path,) = (data / "raspa2" / name).glob("Restart/System_0/*")
+@pytest.mark.parametrize("name", ["methane", "methane_native", "mixture"])
+def test_a_restart_is_refused_wherever_it_is_cut(name, tmp_path):
+    (path,) = (RECORDED / "raspa2" / name).glob("Restart/System_0/*")
     whole, torn = read_bytes(path), tmp_path / "restart"
     line_ends = [place + 1 for place, byte in enumerate(whole.rstrip()) if byte == 10]
     for length in (0, 4096, *line_ends[::3], *range(1, len(whole) - 3, 499)):
@@ -98,6 +101,6 @@ def test_a_restart_is_refused_wherever_it_is_cut(data, name, tmp_path):
     assert restart.volume == pytest.approx(25.832**3)
 
 
-def test_the_recorded_torn_restart_is_refused(data):
-    (path,) = (data / "raspa2" / "bad_restart_inf").glob("RestartInitial/System_0/*")
+def test_the_recorded_torn_restart_is_refused():
+    (path,) = (RECORDED / "raspa2" / "bad_restart").glob("RestartInitial/System_0/*")
     assert Restart.read(path) is None

@@ -33,12 +33,20 @@ def supervised(kind, text, observables=(), **options):
 @pytest.mark.parametrize(
     "name",
     [
-        *(f"raspa2/{each}" for each in ("methane", "methane_v2.0.50", "co2", "mixture")),
-        *(f"raspa3/{each}" for each in ("methane", "co2", "mixture")),
+        *(f"raspa2/{each}" for each in ("methane", "methane_native", "mixture")),
+        *(f"raspa3/{each}" for each in ("methane", "mixture")),
     ],
 )
-def test_the_mean_in_mol_per_kg_is_the_engines_own(data, name):
-    kind, path, text = report(data, name)
+def test_the_mean_in_mol_per_kg_is_the_engines_own(name):
+    check_mean(*report(name))
+
+
+@pytest.mark.parametrize("name", ["raspa2/co2", "raspa2/methane_v2.0.50", "raspa3/co2"])
+def test_the_mean_is_the_engines_own_with_its_own_force_field(data, name):
+    check_mean(*report(name, within=data))
+
+
+def check_mean(kind, path, text):
     found, _ = recorded(kind, path)
     adsorption = kind.recognise(path, text).layout.adsorption
     lines = (line for line in text.decode().splitlines() if "mol/kg" in line)
@@ -50,47 +58,47 @@ def test_the_mean_in_mol_per_kg_is_the_engines_own(data, name):
     assert means == pytest.approx(stated, rel=1e-6)
 
 
-@pytest.mark.parametrize("name", ["raspa2/gibbs", "raspa3/gibbs"])
-def test_gibbs_boxes_give_densities_and_keep_their_molecules(data, name):
-    (liquid, _), (vapour, _) = (recorded(*report(data, name, box)[:2]) for box in (0, 1))
-    assert set(liquid["molecules:methane"] + vapour["molecules:methane"]) == {320}
+@pytest.mark.parametrize(
+    ("name", "molecules", "mass", "edges"),
+    [("raspa2/gibbs", 190, 16.04246, (24, 30)), ("raspa3/gibbs", 380, 16.043, (30, 40))],
+)
+def test_gibbs_boxes_give_densities_and_keep_their_molecules(name, molecules, mass, edges):
+    (liquid, _), (vapour, _) = (recorded(*report(name, box)[:2]) for box in (0, 1))
+    assert set(liquid["molecules:methane"] + vapour["molecules:methane"]) == {molecules}
     volume = sum(
-        box["molecules:methane"] * 16.04246 / 0.602214 / box["density"] for box in (liquid, vapour)
+        box["molecules:methane"] * mass / 0.602214 / box["density"] for box in (liquid, vapour)
     )
-    assert volume == pytest.approx(2 * 30**3, rel=1e-4)
+    assert volume == pytest.approx(sum(edge**3 for edge in edges), rel=1e-4)
     assert columns.by_phase([0.01, 5, -1, 0.3, 315, -9]) == [0.3, 0.01, 315, 5, -9, -1]
 
 
-@pytest.mark.parametrize(
-    "name",
-    ["raspa2/sigkill", "raspa2/killed_midline_v2.0.50", "raspa3/sigterm", "raspa3/cut_midline"],
-)
-def test_a_killed_run_gives_its_whole_cycles(data, name):
-    kind, path, text = report(data, name)
+@pytest.mark.parametrize("name", ["raspa2/cut_midline", "raspa3/cut_midline"])
+def test_a_killed_run_gives_its_whole_cycles(name):
+    kind, path, text = report(name)
     found, parser = recorded(kind, path)
     begun = len(re.findall(rb"\n(?:\[\w+\] |\w+: )?Current cycle: ", text))
-    assert len(found["energy"]) in {begun, begun - 1}
+    assert len(found["energy"]) == begun - 1
     assert parser.flags == {"cycle_bias"}
 
 
 @BOTH
-def test_each_adapter_knows_its_own_output_once_a_cycle_is_whole(data, name):
-    kind, path, text = report(data, name)
+def test_each_adapter_knows_its_own_output_once_a_cycle_is_whole(name):
+    kind, path, text = report(name)
     other = Standalone if kind is Raspa2 else Raspa2
     assert other.recognise(path, text) is None
     assert kind.recognise(path, text[: text.index(b"Current cycle: ") + 400]) is None
 
 
-def test_a_header_longer_than_the_head_is_read_from_the_file(data, tmp_path):
-    kind, _, text = report(data, "raspa2/methane")
+def test_a_header_longer_than_the_head_is_read_from_the_file(tmp_path):
+    kind, _, text = report("raspa2/methane")
     long = text.replace(b"\nVTK\n", b"\n" + b"Zn1 - O2 [ZERO_POTENTIAL]\n" * 100_000, 1)
     (tmp_path / "long.data").write_bytes(long)
-    assert len(recorded(kind, tmp_path / "long.data")[0]["energy"]) == 350
+    assert len(recorded(kind, tmp_path / "long.data")[0]["energy"]) == 120
 
 
 @BOTH
-def test_line_ends_change_nothing(data, name):
-    kind, path, text = report(data, name)
+def test_line_ends_change_nothing(name):
+    kind, path, text = report(name)
     windows, _ = recorded(kind, path, text.replace(b"\n", b"\r\n"))
     np.testing.assert_equal(windows, recorded(kind, path)[0])
 
@@ -100,13 +108,13 @@ def test_line_ends_change_nothing(data, name):
     cuts=st.lists(st.integers(0, 10**6), max_size=60),
     damage=st.lists(
         st.tuples(
-            st.integers(0, 4000), st.integers(0, 90), st.sampled_from([b"", b"\0\xff", b"-nan"])
+            st.integers(0, 2500), st.integers(0, 90), st.sampled_from([b"", b"\0\xff", b"-nan"])
         ),
         max_size=80,
     ),
 )
-def test_splitting_changes_nothing_and_damage_makes_no_new_sample(data, name, cuts, damage):
-    kind, path, text = report(data, name)
+def test_splitting_changes_nothing_and_damage_makes_no_new_sample(name, cuts, damage):
+    kind, path, text = report(name)
     lines = text.splitlines(keepends=True)
     first = text[: text.index(b"Current cycle: ")].count(b"\n")
     for place, length, junk in damage:
@@ -128,17 +136,17 @@ def test_splitting_changes_nothing_and_damage_makes_no_new_sample(data, name, cu
 
 @BOTH
 @pytest.mark.parametrize("word", [b"-nan", b"-inf"])
-def test_what_is_not_finite_is_left_out_and_flagged(data, name, word):
-    kind, path, text = report(data, name)
+def test_what_is_not_finite_is_left_out_and_flagged(name, word):
+    kind, path, text = report(name)
     energy = rb"(\nCurrent cycle: 7 .*?otal potential energy\S* +)\S+"
     found, parser = recorded(kind, path, re.sub(energy, rb"\1" + word, text, count=1, flags=re.S))
-    assert len(found["energy"]) == 79
+    assert len(found["energy"]) == 59
     assert np.isfinite(found["energy"]).all()
     assert "non_finite_output" in parser.flags
 
 
-def test_cycles_that_a_binary_restart_prints_again_count_once(data):
-    kind, path, text = report(data, "raspa2/methane")
+def test_cycles_that_a_binary_restart_prints_again_count_once():
+    kind, path, text = report("raspa2/methane")
     again = (
         text[: text.index(b"\nCurrent cycle: 90 ")] + text[text.index(b"\nCurrent cycle: 40 ") :]
     )
@@ -150,45 +158,45 @@ def test_cycles_that_a_binary_restart_prints_again_count_once(data):
 @pytest.mark.parametrize(
     ("name", "flag", "words"),
     [
-        ("warn_cutoff", "box_too_small", "NUMBER OF UNIT CELLS"),
-        ("warn_missing_vdw", "missing_interactions", "CH4_sp3-Zn1"),
+        ("small_box", "box_too_small", "NUMBER OF UNIT CELLS"),
+        ("missing_pair", "missing_interactions", "CH4-Zn"),
     ],
 )
-def test_a_spoiling_warning_is_a_fault_and_a_flag(data, name, flag, words):
-    kind, path, text = report(data, f"raspa2/{name}")
+def test_a_spoiling_warning_is_a_fault_and_a_flag(name, flag, words):
+    kind, path, text = report(f"raspa2/{name}")
     assert flag in recorded(kind, path)[1].flags
     assert words in kind.dialect.read_header(text).fault
 
 
-def test_a_small_box_ends_a_segment_at_once(data):
-    kind, _, text = report(data, "raspa2/warn_cutoff")
+def test_a_small_box_ends_a_segment_at_once():
+    kind, _, text = report("raspa2/small_box")
     _, parser = supervised(kind, text)
     assert not parser.feed(text)
     assert parser.failure.kind == "input"
 
 
-def test_a_massless_site_needs_no_potential(data):
-    kind, path, text = report(data, "raspa2/warn_missing_vdw")
-    text = re.sub(rb"INTERACTION .*  \(max", b"INTERACTION CH4_sp3-Zn1 Zn1-O1  (max", text)
+def test_a_massless_site_needs_no_potential():
+    kind, path, text = report("raspa2/missing_pair")
+    text = re.sub(rb"INTERACTION .*  \(max", b"INTERACTION CH4-Zn Zn-O  (max", text)
     assert kind.dialect.read_header(text).fault
-    text = re.sub(rb"(Name CH4_sp3 .*Mass=)[\d.]+", rb"\g<1>0.0", text)
+    text = re.sub(rb"(Name CH4 .*Mass=)[\d.]+", rb"\g<1>0.0", text)
     assert kind.dialect.read_header(text).fault is None
-    assert not recorded(kind, path, text)[1].flags
+    assert "missing_interactions" not in recorded(kind, path, text)[1].flags
 
 
-def test_a_restart_that_was_not_taken_up_is_a_checkpoint_failure(data):
-    for name, molecules in (("bad_restart_inf", 21), ("co2", 30)):
-        kind, _, text = report(data, f"raspa2/{name}")
+def test_a_restart_that_was_not_taken_up_is_a_checkpoint_failure():
+    for name, molecules in (("bad_restart", 21), ("mixture", 30)):
+        kind, _, text = report(f"raspa2/{name}")
         _, parser = supervised(kind, text, restart={"methane": molecules, "CO2": molecules})
         assert not parser.feed(text)
         assert parser.failure.kind == "checkpoint"
 
 
-def test_raspa3_is_checked_for_what_it_does_not_warn_of(data):
-    kind, path, text = report(data, "raspa3/mixture")
-    long = text.replace(b"VDW:  12.00000", b"VDW:  14.00000")
+def test_raspa3_is_checked_for_what_it_does_not_warn_of():
+    kind, path, text = report("raspa3/mixture")
+    long = text.replace(b"VDW:  12.80000", b"VDW:  14.00000")
     assert "under twice the cutoff of 14" in kind.dialect.read_header(long).fault
-    drifted = text.replace(b"|  3.530470e-10 |", b"|  3.530470e+00 |")
+    drifted = re.sub(rb"(Total potential energy\S* *\|.*\|.*\| *)\S+ \|", rb"\g<1>3.5 |", text)
     assert recorded(kind, path, drifted)[1].flags == {"cycle_bias", "energy_drift"}
 
 
@@ -202,8 +210,8 @@ def test_raspa3_is_checked_for_what_it_does_not_warn_of(data):
         ),
     ],
 )
-def test_printed_energies_are_observables_and_add_up(data, name, parts):
-    kind, _, text = report(data, name)
+def test_printed_energies_are_observables_and_add_up(name, parts):
+    kind, _, text = report(name)
     text = (
         text[: text.index(b"Current cycle: ")].rpartition(b"\n")[0]
         + text[text.index(b"\nCurrent cycle: 0 ") :]
@@ -211,14 +219,17 @@ def test_printed_energies_are_observables_and_add_up(data, name, parts):
     layout, parser = supervised(kind, text, [*parts, "excess adsorption:methane"])
     found = dict(zip(layout.names, np.transpose(parser.feed(text)), strict=True))
     assert found[parts[0]] + found[parts[1]] == pytest.approx(found["energy"], rel=1e-5)
-    assert list(found["excess adsorption:methane"]) == list(found["molecules:methane"])
+    # RASPA3 takes the whole box for void unless told otherwise, and RASPA2 none of it.
+    bulk = kind.dialect.read_header(text).bulk_density * 25.832**3 * 6.02214e-7
+    displaced = found["molecules:methane"] - found["excess adsorption:methane"]
+    assert displaced == pytest.approx(0 if kind is Raspa2 else bulk, abs=1e-3)
     targets = [(each.name, each.unit) for each in layout.columns if each.role == "target"]
     assert targets[:2] == [(parts[0], "K"), (parts[1], "K")]
 
 
-def test_observables_choose_the_targets(data):
+def test_observables_choose_the_targets():
     def targets(name, *observables):
-        kind, _, text = report(data, name)
+        kind, _, text = report(name)
         layout, _ = supervised(kind, text, observables)
         return [each.name for each in layout.columns if each.role == "target"]
 
@@ -233,15 +244,18 @@ def test_observables_choose_the_targets(data):
         targets("raspa2/mixture", "Host-Adsorbat energy")
 
 
-def test_analyze_gives_the_loading_of_both_engines(data, cli):
+def test_analyze_gives_the_loading_of_both_engines(cli):
     for name in ("raspa2/methane", "raspa3/methane"):
-        found = json.loads(cli("analyze", report(data, name)[1], "--format", "json").stdout)
-        assert (found["unit"], found["mean"]) == ("mol/kg", pytest.approx(22.6 * 0.16234, rel=0.05))
+        _, path, text = report(name)
+        lines = (line for line in text.decode().splitlines() if "mol/kg" in line)
+        (stated,) = (float(match[1]) for line in lines if (match := re.search(AVERAGE, line)))
+        found = json.loads(cli("analyze", path, "--format", "json").stdout)
+        assert (found["unit"], found["mean"]) == ("mol/kg", pytest.approx(stated, rel=0.05))
 
 
 @BOTH
-def test_padded_lines_are_read_as_they_come(data, name):
-    kind, path, text = report(data, name)
+def test_padded_lines_are_read_as_they_come(name):
+    kind, path, text = report(name)
     padded = text.replace(b"\n", b"  \n")
     (clean,), (parser,) = (kind.recognise(path, each).parsers.values() for each in (text, padded))
     samples = [each for line in padded.splitlines(keepends=True) for each in parser.feed(line)]

@@ -1,4 +1,4 @@
-"""RASPA3's executable, by a stand-in that plays the recordings of its library."""
+"""RASPA3's executable, by a stand-in that plays its recordings."""
 
 import json
 import shutil
@@ -14,6 +14,7 @@ from isopilot.testing import AdapterContract
 from isopilot_adapters.raspa3 import Raspa3
 from tests.adapters.physics import models
 from tests.adapters.physics.driving import adapter_of, prepare, run
+from tests.adapters.raspa.reports import RECORDED
 from tests.adapters.raspa.systems import point_of
 from tests.conftest import ROOT
 
@@ -29,7 +30,7 @@ def executable(folder, recording, key="NumberOfCycles"):
 
 
 @pytest.fixture
-def gibbs(data, tmp_path):
+def gibbs(tmp_path):
     def make(*changes, key="NumberOfCycles", recording="gibbs"):
         folder = shutil.copytree(TEMPLATE, tmp_path / "template", dirs_exist_ok=True)
         text = (folder / "simulation.json").read_text()
@@ -37,7 +38,7 @@ def gibbs(data, tmp_path):
             assert old in text
             text = text.replace(old, new)
         (folder / "simulation.json").write_text(text)
-        played = executable(tmp_path, data / "raspa3" / recording, key)
+        played = executable(tmp_path, RECORDED / "raspa3" / recording, key)
         return adapter_of(Raspa3, executable=played, template=folder)
 
     return make
@@ -49,10 +50,7 @@ def written(segment):
 
 class TestStandalone(AdapterContract):
     live = False
-
-    @pytest.fixture(autouse=True)
-    def _recording(self, data):
-        self.recording = data / "raspa3" / "methane"
+    recording = RECORDED / "raspa3" / "methane"
 
     def campaign(self, folder):
         return {
@@ -79,22 +77,24 @@ def test_a_chain_goes_on_from_both_boxes_and_creates_nothing(gibbs, tmp_path):
     second = run(adapter, tmp_path / "second", previous=first.saved)
     given = written(second.segment)
     paths = [second.segment.folder / each["RestartFileName"] for each in given["Systems"]]
-    assert [len(json.loads(path.read_text())["methane"]) for path in paths] == [311, 9]
+    assert [len(json.loads(path.read_text())["methane"]) for path in paths] == [350, 30]
     assert "CreateNumberOfMolecules" not in given["Components"][0]
     torn = min(first.saved.iterdir())
     torn.write_bytes(torn.read_bytes()[:4096])
     assert run(adapter, tmp_path / "third", previous=first.saved).failure.kind == "checkpoint"
 
 
-def test_a_signal_that_exits_with_0_is_a_crash_and_leaves_no_stale_checkpoint(data, tmp_path):
-    adapter = adapter_of(Raspa3, executable=executable(tmp_path, data / "raspa3" / "sigterm"))
+def test_a_signal_that_exits_with_0_is_a_crash_and_leaves_no_stale_checkpoint(tmp_path):
+    adapter = adapter_of(
+        Raspa3, executable=executable(tmp_path, RECORDED / "raspa3" / "cut_midline")
+    )
     point = point_of(models.host(Cell(20, 20, 20)), (1, 1, 1), {models.BALL: 1e-3})
     ran = run(adapter, tmp_path / "run", point)
     assert (ran.failure.kind, ran.checkpoint) == ("crash", None)
 
 
-def test_the_default_thins_and_cycle_raspa_does_not(data, tmp_path):
-    played = executable(tmp_path, data / "raspa3" / "methane")
+def test_the_default_thins_and_cycle_raspa_does_not(tmp_path):
+    played = executable(tmp_path, RECORDED / "raspa3" / "methane")
     point = point_of(models.host(Cell(20, 20, 20)), (1, 1, 1), {models.BALL: 1e-3})
     raw, thinned = (
         run(adapter_of(Raspa3, executable=played, cycle=cycle), tmp_path / cycle, point).rows

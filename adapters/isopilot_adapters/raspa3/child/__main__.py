@@ -35,7 +35,7 @@ _FRAME_EVERY = 25  # cycles
 
 
 class SegmentRun:
-    """One segment. The clock decides when files are written, and never what is in a sample."""
+    """Runs one segment. The clock decides when files are written, and never what is in a sample."""
 
     def __init__(self, job: JobSpec) -> None:
         self._stopping = False
@@ -56,6 +56,7 @@ class SegmentRun:
         self._cycle = self._first
 
     def run(self) -> None:
+        """Fill the pore if asked to, then sample until the last cycle or a signal."""
         if self._job["start"] == "full":
             for _ in self._chain.fill():
                 if self._stopping:
@@ -124,6 +125,7 @@ class SegmentRun:
 
 
 def main() -> int:
+    """Run the job in the current folder, and give the exit code."""
     try:
         SegmentRun(json.loads(Path(JOB).read_bytes())).run()
     except Refusal as refusal:

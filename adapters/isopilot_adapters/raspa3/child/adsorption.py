@@ -28,6 +28,8 @@ _SMALLEST_MOLECULE = 20.0  # Å³; it ends the filling of a gas that takes up no
 
 
 class GrandCanonical:
+    """A grand-canonical chain, whose mix of moves follows its loading and acceptance."""
+
     def __init__(self, job: JobSpec, previous: ChainState | None) -> None:
         self._job = job
         self._builder = SystemBuilder(job)
@@ -52,9 +54,11 @@ class GrandCanonical:
         return self._line % (*self._counts, self.energy())
 
     def energy(self) -> float:
+        """The potential energy in K."""
         return self._energy.kelvin if any(self._counts) else 0.0
 
     def boxes(self) -> list[BoxState]:
+        """The one box, as it is now."""
         return [self._builder.read(self._system)]
 
     def fill(self) -> Iterator[None]:

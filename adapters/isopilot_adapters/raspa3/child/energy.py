@@ -25,6 +25,7 @@ class EnergyTracker:
         self.kelvin = self._sum()
 
     def update(self) -> None:
+        """Bring ``kelvin`` up to date after a cycle."""
         self._cycles += 1
         if self._terms is None:
             self.kelvin = self._sum()

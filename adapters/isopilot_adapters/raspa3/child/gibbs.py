@@ -18,6 +18,8 @@ _VOLUME_MOVES = 2.0  # in a cycle
 
 
 class Gibbs:
+    """A chain of two boxes of one pure fluid."""
+
     mix = None
 
     def __init__(self, job: JobSpec, previous: ChainState | None) -> None:
@@ -47,14 +49,16 @@ class Gibbs:
         return f"{' '.join(boxes)} {self.energy():.10g}\n"
 
     def energy(self) -> float:
+        """The potential energy of both boxes, in K."""
         energies = (each.compute_total_energies().potential_energy() for each in self._systems)
         return KELVIN * float(sum(energies))
 
     def boxes(self) -> list[BoxState]:
+        """Both boxes, as they are now."""
         return [self._builder.read(system) for system in self._systems]
 
     def fill(self) -> Iterator[None]:
-        """There is no pore to fill."""
+        """Do nothing, since there is no pore to fill."""
         yield from ()
 
     def _begin(self, systems: list[Any], seed: int) -> None:

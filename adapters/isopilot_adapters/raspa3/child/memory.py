@@ -51,7 +51,7 @@ def energy_offset(system: Any) -> int | None:
 
 
 def energy_terms(system: Any, offset: int) -> Sequence[float]:
-    """A view that follows the moves, and must not outlive ``system``."""
+    """A live view of the terms of a system's running energy, which must not outlive it."""
     terms: Any = (ctypes.c_double * _ENERGY_TERMS).from_address(_address(system) + offset)
     view: Sequence[float] = memoryview(terms).cast("B").cast("d")
     return view

@@ -29,14 +29,18 @@ _LONGEST = 2.0  # times the cycle of an easy point
 
 
 class SwapCounts(NamedTuple):
+    """How many swaps of one gas were tried, and how many were accepted."""
+
     tried: float
     accepted: float
 
     @property
     def acceptance(self) -> float:
+        """The share that was accepted, which is never zero."""
         return (1 + self.accepted) / (1 + self.tried)
 
     def since(self, earlier: SwapCounts) -> SwapCounts:
+        """The swaps that were made after ``earlier`` was counted."""
         return SwapCounts(self.tried - earlier.tried, self.accepted - earlier.accepted)
 
 
@@ -83,6 +87,7 @@ def next_mix(
 
 
 def filling_mix(job: JobSpec) -> Mix:
+    """The moves that pack a pore."""
     weights = {"translation": 8.0, "rotation": 3.0, "swap": 1.0}
     return [scaled(weights, gas, _FEWEST) for gas in job["gases"]]
 

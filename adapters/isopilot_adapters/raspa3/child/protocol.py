@@ -34,12 +34,16 @@ class BadState(Refusal):
 
 
 class HostSpec(TypedDict):
+    """The rigid framework."""
+
     cell: list[float]  # of the unit cell: three edges, then three angles in degrees
     unit_cells: tuple[int, int, int]
     atoms: list[AtomSpec]  # of the whole box
 
 
 class GuestSpec(TypedDict):
+    """One gas: its rigid molecule, its fugacity and the pockets that it may not enter."""
+
     name: str
     atoms: list[AtomSpec]
     fugacity: float
@@ -47,11 +51,15 @@ class GuestSpec(TypedDict):
 
 
 class BoxState(TypedDict):
+    """A box's edges, and where its molecules are."""
+
     edges: list[float]
     positions: list[list[Position]]  # for each gas, of its molecules' atoms in turn
 
 
 class JobSpec(TypedDict):
+    """All that the child needs to run one segment; the content of ``JOB``."""
+
     seed: int
     cycles: int
     start: Literal["empty", "full", "continue", "warm"]
@@ -71,11 +79,15 @@ class JobSpec(TypedDict):
 
 
 class ChainSnapshot(TypedDict):
+    """The boxes after one cycle."""
+
     cycle: int  # counted from the start of the chain
     boxes: list[BoxState]
 
 
 class ChainState(ChainSnapshot):
+    """A checkpoint: the last snapshot, and what else the chain needs to go on."""
+
     format: int
     samples: int  # how many of the segment's samples come before it
     gases: list[tuple[str, int]]  # each one's name and number of atoms

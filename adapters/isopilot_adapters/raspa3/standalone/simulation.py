@@ -44,20 +44,24 @@ JsonObject = dict[str, Any]
 
 
 def get(section: Mapping[str, Any], key: str, default: Any = None) -> Any:
+    """The value of a key, in any letter case."""
     return next((section[each] for each in section if each.lower() == key.lower()), default)
 
 
 def drop(section: JsonObject, *keys: str) -> None:
+    """Remove these keys, in any letter case."""
     for each in [each for each in section if each.lower() in map(str.lower, keys)]:
         del section[each]
 
 
 def put(section: JsonObject, key: str, value: object) -> None:
+    """Set a key, in place of any other spelling of it."""
     drop(section, key)
     section[key] = value
 
 
 def sections(simulation: JsonObject) -> list[JsonObject]:
+    """Every object that holds keys: the whole run, each system and each component."""
     return [simulation, *get(simulation, "Systems"), *get(simulation, "Components")]
 
 
@@ -138,6 +142,7 @@ def _component(component: Component, pressure: float) -> JsonObject:
 
 
 def of_point(simulation: JsonObject, point: Point) -> JsonObject:
+    """A copy of the input with the point's state and swept values."""
     simulation = deepcopy(simulation)
     for name, value in swept_keywords(point, MANAGED).items():
         molecule, _, key = name.rpartition(".")

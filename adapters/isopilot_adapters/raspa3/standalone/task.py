@@ -33,6 +33,8 @@ _OUTPUTS = ("output", "bias_factors", "movies", "tmmc")
 
 
 class Standalone(RaspaTask):
+    """The adapter of RASPA3's executable."""
+
     how_to_get = "Install conda-forge's raspa3, or get it from github.com/iRASPA/RASPA3."
     dialect = DIALECT
 
@@ -79,7 +81,10 @@ class Standalone(RaspaTask):
 
     @cached_property
     def _cycles_key(self) -> str:
-        """Builds of both spellings call themselves 3.1.0, but the newer refuses the old key."""
+        """The key of the production cycles in this build.
+
+        Builds of both spellings call themselves 3.1.0, but the newer refuses the old key.
+        """
         with TemporaryDirectory(prefix="isopilot-") as folder:
             Path(folder, INPUT).write_text(json.dumps({simulation.OLD_CYCLES: 0}))
             run_briefly(self._command, Path(folder))
@@ -142,7 +147,7 @@ class Standalone(RaspaTask):
             drop(component, "CreateNumberOfMolecules")
 
     def _check_own_restarts(self, written: JsonObject) -> None:
-        """RASPA3 would begin with an empty box where it cannot parse one."""
+        """Refuse a template's torn restart, in place of which RASPA3 takes an empty box."""
         for system in get(written, "Systems"):
             name = get(system, "RestartFileName")
             if self._template and name:
