@@ -27,10 +27,12 @@ from .engine.layout import Adsorption as Adsorption
 from .engine.layout import Column as Column
 from .engine.layout import Layout as Layout
 from .engine.layout import count_column as count_column
+from .engine.table_stream import TableStream as TableStream
 from .errors import InputError as InputError
 from .errors import IsopilotError as IsopilotError
 from .errors import suggest as suggest
 from .files.settings import Words as Words
+from .files.tables import read_table as read_table
 from .files.text import read_chunks as read_chunks
 from .files.text import read_text as read_text
 from .fitting.run import Fit as Fit

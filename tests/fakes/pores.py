@@ -7,8 +7,16 @@ from pathlib import Path
 from typing import ClassVar
 
 import isopilot
-from isopilot import Adsorption, Checkpoint, Engine, EngineOptions, Launch, Layout, TaskInterface
-from isopilot_adapters.command.table import TableParser
+from isopilot import (
+    Adsorption,
+    Checkpoint,
+    Engine,
+    EngineOptions,
+    Launch,
+    Layout,
+    TableStream,
+    TaskInterface,
+)
 
 SITES = 100
 UNIT_ACTIVITY = 1e4  # Pa
@@ -41,7 +49,7 @@ class Pore(TaskInterface):
         return Launch([sys.executable, "-S", str(script), *map(str, words)])
 
     def parsers(self, segment):
-        return {"samples.csv": TableParser("samples.csv", ("molecules", "energy"))}
+        return {"samples.csv": TableStream("samples.csv", ("molecules", "energy"))}
 
     def checkpoint(self, segment, into, *, running):
         lines = (segment.folder / "samples.csv").read_text().split("\n")[1:-1]

@@ -6,8 +6,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import isopilot
-from isopilot import Adsorption, Engine, Launch, Layout, TaskInterface
-from isopilot_adapters.command.table import TableParser
+from isopilot import Adsorption, Engine, Launch, Layout, TableStream, TaskInterface
 from tests.conftest import ROOT
 
 SITES = 24
@@ -48,7 +47,7 @@ class Lattice(TaskInterface):
 
     def parsers(self, segment):
         counts = [f"n{order + 1}" for order in range(len(segment.point.system.components))]
-        return {"samples.csv": TableParser("samples.csv", (*counts, "energy"))}
+        return {"samples.csv": TableStream("samples.csv", (*counts, "energy"))}
 
     def checkpoint(self, segment, into, *, running):
         return None

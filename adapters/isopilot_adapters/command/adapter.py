@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 from pydantic import Field, field_validator
 
@@ -21,12 +22,12 @@ from isopilot import (
     Parser,
     Point,
     Segment,
+    TableStream,
     TaskInterface,
     Words,
     suggest,
 )
 from isopilot_adapters.command.repeats import WithoutRepeats
-from isopilot_adapters.command.table import TableParser
 from isopilot_adapters.external import file_digest, locate
 
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|(?<!\$)\{([A-Za-z_][\w.:-]*)\}")
@@ -56,6 +57,7 @@ class Command(TaskInterface[CommandOptions]):
     def __init__(self, options: CommandOptions, config_dir: Path) -> None:
         super().__init__(options, config_dir)
         self._names = {name for word in options.run for name in _PLACEHOLDER.findall(word) if name}
+        self._streams: WeakValueDictionary[Path, TableStream] = WeakValueDictionary()
         if "start" in self._names:
             self.starts = self.starts | {"full"}
 
@@ -115,10 +117,10 @@ class Command(TaskInterface[CommandOptions]):
 
     def parsers(self, segment: Segment) -> Mapping[str, Parser]:
         name, columns = self.options.output, segment.point.observables
-        parser = TableParser(name, columns)
+        parser = self._streams[segment.folder] = TableStream(name, columns)
         if not segment.previous or not (segment.previous / name).is_file():
             return {name: parser}
-        before = TableParser(name, columns).feed((segment.previous / name).read_bytes())
+        before = TableStream(name, columns).feed((segment.previous / name).read_bytes())
         return {name: WithoutRepeats(parser, before)}
 
     def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
@@ -129,8 +131,11 @@ class Command(TaskInterface[CommandOptions]):
 
     def diagnose(self, segment: Segment, exit_code: int) -> Failure | None:
         name = self.options.output
-        if exit_code or (segment.folder / name).exists() or any(segment.folder.glob(name)):
+        if exit_code:
             return None
+        if (segment.folder / name).exists() or any(segment.folder.glob(name)):
+            stream = self._streams.get(segment.folder)
+            return stream.failure_at_end() if stream else None
         files = ", ".join(sorted(path.name for path in segment.folder.iterdir())[:8])
         return Failure(
             "crash",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
@@ -14,8 +13,8 @@ from isopilot.errors import InputError
 from isopilot.files.settings import Count, Seconds, Section, Whole, as_list, validate
 from isopilot.stats import StopRule, Target, Watch
 from isopilot.units.loadings import loading_unit, per_molecule
+from isopilot.units.numbers import parse_number, split_number
 
-_AMOUNT = re.compile(r"\s*±?\s*([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 _DEFAULT_BATCH = 5  # MSER-5, the usual choice
 
 
@@ -33,10 +32,11 @@ class Amount:
 def parse_amount(written: object) -> Amount:
     if isinstance(written, Amount):
         return written
-    found = _AMOUNT.fullmatch(str(written))
-    if not found or not 0 < (value := float(found[1].replace(",", "."))) < math.inf:
+    digits, unit = split_number(str(written).strip().removeprefix("±").strip()) or ("nan", "")
+    value = parse_number(digits)
+    if not 0 < value < math.inf:
         raise InputError(f'"{written}" is not a target above zero; write 2% or 0.05 mol/kg')
-    return Amount(value, found[2])
+    return Amount(value, unit)
 
 
 Amounts = Annotated[

@@ -18,6 +18,7 @@ from isopilot.chemistry.symmetry import operations, unlisted_operations
 from isopilot.chemistry.system import Cell
 from isopilot.errors import InputError
 from isopilot.files.text import MEBIBYTE, read_text
+from isopilot.units.numbers import parse_number
 
 _CELL = ("length_a", "length_b", "length_c", "angle_alpha", "angle_beta", "angle_gamma")
 _CHARGES = ("charge", "partial_charge")
@@ -81,8 +82,9 @@ def _words(block: gemmi.cif.Block, tag: str) -> list[str]:
 def _number(word: str) -> float:
     """The value of 0.2934(5), or NaN."""
     try:
-        return float(word.partition("(")[0].replace(",", ".").lower().replace("d", "e"))
-    except ValueError:
+        # No length, angle or coordinate of a crystal runs to thousands.
+        return parse_number(word.partition("(")[0], decimal_comma=True)
+    except InputError:
         return math.nan
 
 

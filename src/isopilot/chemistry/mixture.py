@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from isopilot.chemistry.eos import Composition
 from isopilot.chemistry.system import Gas
 from isopilot.errors import InputError
-from isopilot.units.quantities import parse_number
+from isopilot.units.numbers import parse_number
 
 _SLACK = 1.5e-3  # thirds written as 0.333 still add up
 

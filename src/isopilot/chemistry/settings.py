@@ -21,7 +21,8 @@ from pydantic import (
 
 from isopilot.errors import InputError, suggest
 from isopilot.files.settings import Section, written_quantity
-from isopilot.units.quantities import Kind, parse_number, parse_quantity
+from isopilot.units.numbers import parse_number
+from isopilot.units.quantities import Kind, parse_quantity
 
 
 def _quantity(kind: Kind) -> BeforeValidator:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from isopilot.arrays import Floats
 from isopilot.errors import InputError, suggest
 from isopilot.files.dialect import SPACES, split
-from isopilot.units.numbers import decimal_marks, is_text, reads_both_ways, to_float
+from isopilot.units.numbers import decimal_marks, has_ambiguous_comma, is_text, to_float
 
 _UNIT_SUFFIX = re.compile(r"(.*\S)\s*(?:\[([^\]]*)\]|(?<=\s)\((.*)\))")
 _JOINT = "\x1f"  # separates cells that held the file's own separator in quotes
@@ -95,21 +95,12 @@ class TextCells:
         """The mark that the column proves, or else the table; "1,234" alone proves none."""
         stride = max(1, len(cells) // _SAMPLE)
         marks = decimal_marks(cells[::stride]) or self._marks()
-        if len(marks) == 1:
-            return marks.pop()
-        doubts = (i for i, cell in enumerate(cells) if "," in cell and reads_both_ways(cell))
-        if (doubt := next(doubts, None)) is None:
-            return "."
-        if len(proved := decimal_marks(cells)) == 1:
-            return proved.pop()
-        if self.separator == ";" and not marks:  # decimal commas are why a file has semicolons
-            return ","
-        raise InputError(
-            f'the comma in "{cells[doubt]}" may mark decimals or thousands;'
-            " save the numbers with a decimal point and no grouping",
-            file=self.source,
-            line=self.lines[doubt],
-        )
+        if len(marks) != 1 and any(map(has_ambiguous_comma, cells)):
+            marks = decimal_marks(cells) or marks  # the sample may have missed the proof
+        if mark := settled_mark(marks, cells, self.separator):
+            return mark
+        row = next(row for row, cell in enumerate(cells) if has_ambiguous_comma(cell))
+        raise ambiguous_comma(cells[row], self.source, self.lines[row])
 
 
 @dataclass(frozen=True)
@@ -172,19 +163,8 @@ class Table:
 
     def find(self, *names: str) -> int | None:
         """The index of the first of these names that the table has."""
-        for name in names:
-            for key in (str, _folded, _folded_without_unit):
-                wanted = name if key is str else _folded(name)
-                found = [index for index, own in enumerate(self.names) if key(own) == wanted]
-                if len(found) == 1:
-                    return found[0]
-                if found:
-                    places = " and ".join(str(index + 1) for index in found)
-                    raise InputError(
-                        f'"{name}" fits columns {places}; give them different names',
-                        file=self.source,
-                    )
-        return None
+        found = (find_column(self.names, name, self.source) for name in names)
+        return next((index for index in found if index is not None), None)
 
     def index(self, name: str | int) -> int:
         """Where a column is. Case, spaces, underscores and a unit in brackets do not matter."""
@@ -215,6 +195,36 @@ class Table:
     def text(self, name: str | int) -> list[str]:
         """A column's cells as they were written."""
         return self._cells.text(self.index(name))
+
+
+def find_column(names: Sequence[str], wanted: str, source: str) -> int | None:
+    """The index of a heading: as written, or else in any case and spacing, or without its unit."""
+    for key in (str, _folded, _folded_without_unit):
+        sought = wanted if key is str else _folded(wanted)
+        found = [index for index, name in enumerate(names) if key(name) == sought]
+        if len(found) > 1:
+            places = " and ".join(str(index + 1) for index in found)
+            message = f'"{wanted}" fits columns {places}; give them different names'
+            raise InputError(message, file=source)
+        if found:
+            return found[0]
+    return None
+
+
+def settled_mark(proved: set[str], cells: Iterable[str], separator: str) -> str | None:
+    """The decimal mark by which to read these cells, or None if it matters and is not known."""
+    if len(proved) == 1:
+        return min(proved)
+    if not any(map(has_ambiguous_comma, cells)):
+        return "."
+    return "," if separator == ";" and not proved else None  # why a file has semicolons
+
+
+def ambiguous_comma(cell: str, source: str, line: int) -> InputError:
+    """The refusal of a cell such as 1,234 that nothing settles."""
+    cure = "save the numbers with a decimal point and no grouping"
+    message = f'the comma in "{cell}" may mark decimals or thousands; {cure}'
+    return InputError(message, file=source, line=line)
 
 
 def _folded(name: str) -> str:

@@ -12,7 +12,10 @@ from itertools import pairwise
 from isopilot.units.numbers import is_missing, is_number, is_text
 
 SPACES = " "
-_SEPARATORS = ("\t", ";", "|", ",", SPACES)  # the first wins a tie
+SEPARATORS = ("\t", ";", "|", ",", SPACES)  # the first wins a tie
+BLANK = ' \t\f,;|"'  # a row of only these is empty
+RULE = re.compile(r"[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*")
+_REMARK = re.compile(r'\s+#(?!N/A)(?:\s[^"]*)?$')
 _COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?]$)|%|!|//|@)+\s*")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _NAME = re.compile(r'"([^"]*)"|(\S+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?)')  # keeps "p [bar]" whole
@@ -59,15 +62,7 @@ class TableDialect:
 
     def names(self, line: str) -> list[str] | None:
         """The line as a header, if it has a name for each column."""
-        line = uncomment(line)
-        if self.separator != SPACES:
-            cells = split(line, self.separator)
-            readings = [cells, [*cells, ""]] if len(cells) > 1 or self.width == 1 else []
-            readings.append(_words(line, _NAME) if len(cells) == 1 else [])
-        else:
-            readings = [_words(line, _WORD), _words(line, _NAME), re.split(r"\s{2,}|\t", line)]
-            readings += [split(line, ","), [line.strip('"')]]
-        for cells in readings:
+        for cells in header_readings(line, self.separator):
             beyond = cells[self.width :]
             fits = not beyond or (self.separator != SPACES and (self.width > 1 or not any(beyond)))
             if len(cells) >= self.width and any(cells) and fits:
@@ -75,12 +70,36 @@ class TableDialect:
         return None
 
 
+def header_readings(line: str, separator: str) -> list[list[str]]:
+    """The ways to split a header over rows with this separator into names, the likeliest first."""
+    line = uncomment(line)
+    if separator == SPACES:
+        words = [_words(line, _WORD), _words(line, _NAME), re.split(r"\s{2,}|\t", line)]
+        return [*words, split(line, ","), [line.strip('"')]]
+    cells = split(line, separator)
+    return [cells, [*cells, ""] if len(cells) > 1 else _words(line, _NAME)]
+
+
 def _mostly_numbers(cells: Sequence[str]) -> bool:
     numbers = sum(map(is_number, cells))
     return numbers > 0 and numbers >= sum(map(is_text, cells))
 
 
+def has_content(line: str) -> bool:
+    """Whether a line is more than a blank row, a comment or a rule of dashes."""
+    bare = line.strip().strip(BLANK).strip()
+    if bare[-1:].isdigit() and bare[0] in "-+.0123456789":
+        return True
+    return bool(bare) and not is_comment(line.lstrip()) and not RULE.fullmatch(bare)
+
+
+def without_remark(row: str) -> str:
+    """A row without the "# remark" at its end."""
+    return _REMARK.sub("", row) if "#" in row else row
+
+
 def is_comment(line: str) -> bool:
+    """Whether a line begins with #, %, !, // or @, and is no spreadsheet's error such as #N/A."""
     return _COMMENT.match(line.lstrip('"')) is not None
 
 
@@ -110,7 +129,7 @@ def find_separator(rows: Sequence[str]) -> str:
     with_digits = [row for row in rows if re.search(r"\d", row)] or rows
     candidates = [
         separator
-        for separator in _SEPARATORS
+        for separator in SEPARATORS
         if separator == SPACES or any(len(split(row, separator)) > 1 for row in with_digits)
     ]
 

@@ -11,7 +11,16 @@ import numpy as np
 from isopilot.errors import InputError
 from isopilot.files import dialect as dialects
 from isopilot.files.columns import ArrayCells, Table, TextCells
-from isopilot.files.dialect import SPACES, TableDialect, is_comment, is_units, split
+from isopilot.files.dialect import (
+    BLANK,
+    RULE,
+    SPACES,
+    TableDialect,
+    has_content,
+    is_comment,
+    is_units,
+    split,
+)
 from isopilot.files.text import LIMIT, NPY, CutOffError, Source, decode, name_of, read_chunks
 from isopilot.units.numbers import is_missing, is_number, is_text
 
@@ -20,16 +29,23 @@ __all__ = ["Table", "parse_table", "read_table"]
 _SAMPLE = 150  # rows from which the layout is worked out
 _MOST_ABOVE = 1000  # title rows
 _MOST_BELOW = 20  # rows of totals and remarks
-_BLANK = ' \t\f,;|"'
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)  # Excel's first line
-_REMARK = re.compile(r'\s+#(?!N/A)(?:\s[^"]*)?$')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
 _SPOILT = re.compile(r"#[A-Z/0]+[!?]|\S+ ?[+-]?\d+[.,]\d+")  # "#DIV/0!", "about 2.5"
-_RULE = re.compile(r"[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*")
 
 
 def read_table(path: Source) -> Table:
-    """The table in a file, or on standard input for ``-``."""
+    """Read a whole table, whatever its encoding, separator, decimal mark and title rows.
+
+    Args:
+        path: A text file, gzipped or not, a ``.npy`` file, or ``-`` for standard input.
+
+    Returns:
+        The table. Its ``column(name)`` gives a column's numbers, and ``names`` the headings.
+
+    Raises:
+        InputError: If the file cannot be read, holds no table, or exceeds 256 MiB unpacked.
+    """
     chunks: list[bytes] = []
     try:
         chunks.extend(read_chunks(path, limit=LIMIT))
@@ -81,11 +97,11 @@ class _TextTable:
         self.lines = [
             number
             for number, line in enumerate(self.all, 1)
-            if line[:1].isdigit() or _has_content(line)
+            if line[:1].isdigit() or has_content(line)
         ]
         self.rows = [self.all[number - 1] for number in self.lines]
         if "#" in text:
-            self.rows = [_REMARK.sub("", row) if "#" in row else row for row in self.rows]
+            self.rows = list(map(dialects.without_remark, self.rows))
 
     def read(self) -> Table:
         if not self.rows:
@@ -94,7 +110,7 @@ class _TextTable:
         dialect = TableDialect.of(sample, self.declared or self._separator(sample))
         start = self._first_row(dialect)
         above = [line.strip(" ") for line in self.all[: self.lines[start] - 1]]
-        above = [line for line in above if line.strip(_BLANK) and not _RULE.fullmatch(line)]
+        above = [line for line in above if line.strip(BLANK) and not RULE.fullmatch(line)]
         names, units = _header(above, dialect)
         if names is None and start and self._is_heading(self.rows[start - 1], dialect):
             raise InputError(
@@ -168,13 +184,6 @@ class _TextTable:
             self.notes.append("the header appears more than once; the parts were joined")
             self.rows = [self.rows[index] for index in kept]
             self.lines = [self.lines[index] for index in kept]
-
-
-def _has_content(line: str) -> bool:
-    bare = line.strip().strip(_BLANK).strip()
-    if bare[-1:].isdigit() and bare[0] in "-+.0123456789":
-        return True
-    return bool(bare) and not is_comment(line.lstrip()) and not _RULE.fullmatch(bare)
 
 
 def _join_quoted_lines(lines: list[str]) -> None:

@@ -7,7 +7,7 @@ import gzip
 import re
 import sys
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from io import BufferedReader
 from os import PathLike
@@ -119,13 +119,29 @@ def decode(data: bytes, source: Source) -> str:
     text = _characters(data, source).rstrip("\x00\x1a")
     if "\0" in text or len(_CONTROLS.findall(text, 0, 4096)) > 2:
         raise InputError("this is binary data, not text", file=source)
-    text = plain_characters(text)
+    text = _plain_characters(text)
     if "\r" in text:  # Python's csv module, misused on Windows, doubles the carriage return
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text
 
 
-def plain_characters(text: str) -> str:
+class LineDecoder:
+    """Decodes a growing file, which is given in whole lines, as `decode` does a finished one."""
+
+    def __init__(self) -> None:
+        self._decode: Callable[[bytes], str] | None = None
+
+    def lines(self, data: bytes) -> list[str]:
+        """The next lines, in plain characters."""
+        if self._decode is None and data:
+            wide = _wide_encoding(data)
+            decoder = codecs.getincrementaldecoder(wide)("replace") if wide else None
+            self._decode = decoder.decode if decoder else _narrow_characters
+        text = _plain_characters(self._decode(data)) if self._decode else ""
+        return text.removesuffix("\n").split("\n") if text else []
+
+
+def _plain_characters(text: str) -> str:
     """The text with ASCII in place of typographers' spaces, signs and digits."""
     if not text.isascii():
         for fancy, plain in _PLAIN.items():
@@ -139,7 +155,10 @@ def _characters(data: bytes, source: Source) -> str:
             return codecs.getincrementaldecoder(encoding)().decode(data)
         except UnicodeDecodeError:
             raise InputError("this is binary data, not text", file=source) from None
-    data = data.removeprefix(codecs.BOM_UTF8)
+    return _narrow_characters(data.removeprefix(codecs.BOM_UTF8))
+
+
+def _narrow_characters(data: bytes) -> str:
     for encoding in ("utf-8", "cp1252"):
         try:
             return data.decode(encoding)

@@ -18,7 +18,8 @@ from isopilot.fitting.settings import FitSettings, Written
 from isopilot.fitting.space import Space, rounded
 from isopilot.fitting.targets import FitTarget
 from isopilot.fitting.template import TrialCampaign, address
-from isopilot.units.quantities import parse_number, parse_quantity
+from isopilot.units.numbers import parse_number
+from isopilot.units.quantities import parse_quantity
 
 _GUESSES = ("uff", "rdf")
 

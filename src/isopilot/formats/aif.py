@@ -10,7 +10,8 @@ from gemmi import cif
 
 from isopilot.errors import InputError
 from isopilot.formats.isotherm import Branch, Measured, kind_in
-from isopilot.units.quantities import parse_number, parse_quantity
+from isopilot.units.numbers import parse_number
+from isopilot.units.quantities import parse_quantity
 
 _BRANCHES: dict[str, Branch] = {"_adsorp_": "adsorption", "_desorp_": "desorption"}
 _AMOUNTS = ("amount", "amount_absolute", "amount_excess", "amount_net")

@@ -8,7 +8,8 @@ from typing import Any
 
 from isopilot.errors import InputError
 from isopilot.formats.isotherm import Measured, Row, kind_in
-from isopilot.units.quantities import parse_number, parse_quantity
+from isopilot.units.numbers import parse_number
+from isopilot.units.quantities import parse_quantity
 
 
 def parse_isodb(text: str, source: str) -> list[Measured]:

@@ -10,18 +10,18 @@ from pathlib import Path
 import numpy as np
 
 from isopilot.arrays import Floats
-from isopilot.engine.interface import Parser, Recording, Sample
+from isopilot.engine.interface import Recording
 from isopilot.engine.layout import Column, Layout
 from isopilot.engine.output import Output
+from isopilot.engine.table_stream import TableStream
 from isopilot.errors import InputError
-from isopilot.files.dialect import is_comment, split
+from isopilot.files.growing_rows import GrowingRows
 from isopilot.files.tables import Table, parse_table
-from isopilot.files.text import MEBIBYTE, is_plain, name_of, plain_characters
+from isopilot.files.text import MEBIBYTE, is_plain, name_of
 from isopilot.recordings import headings
 from isopilot.recordings.observables import choose_observable
 from isopilot.recordings.reading import engine_columns, table_in
 from isopilot.recordings.recognition import opened, recognise
-from isopilot.units.numbers import decimal_marks, is_text, to_float
 
 _ROWS_TO_KNOW_A_TABLE = 200  # fewer could be the parameters that open an engine's output
 _OPENING = 500  # lines from which a table's layout is taken
@@ -72,7 +72,7 @@ def follow(path: Path, column: str | None, *, last_chance: bool) -> Follower | N
         follower, parsers = _of_engine(found, path, column), found.parsers
     elif last_chance or len(found) >= _ROWS_TO_KNOW_A_TABLE:
         follower, indices = _of_table(found, column)
-        parsers = {path: _Rows(found, indices)}
+        parsers = {path: _KnownTable(found, indices)}
     else:
         return None
     by_name = {os.path.relpath(file, path.parent): parser for file, parser in parsers.items()}
@@ -115,26 +115,17 @@ def _of_table(table: Table, wanted: str | None) -> tuple[Follower, list[int]]:
     return Follower(Layout(tuple(columns.values())), notes), list(columns)
 
 
-class _Rows(Parser):
-    """Reads some columns of a table's rows, laid out as its first ones are."""
+class _KnownTable(TableStream):
+    """A growing table whose header and columns were found in its opening."""
+
+    _DAMAGE = "lines that are no rows of numbers were left out"
 
     def __init__(self, table: Table, indices: Sequence[int]) -> None:
-        self._indices = indices
-        self._separator = table.separator
-        self._width = max(table.numeric) + 1
-        self._above = table.lines[0] - 1
-        marks = decimal_marks(cell for index in indices for cell in table.text(index))
-        self._mark = marks.pop() if len(marks) == 1 else "," if table.separator == ";" else "."
+        super().__init__(table.source, ())
+        self._rows = GrowingRows.like(table, indices)
+        self._lines_above = table.lines[0] - 1
 
-    def feed(self, lines: bytes) -> list[Sample]:
-        rows = plain_characters(lines.decode(errors="replace")).split("\n")[:-1]
-        rows, self._above = rows[self._above :], max(0, self._above - len(rows))
-        filled = (row for row in rows if row.strip(" \t\r,;") and not is_comment(row.lstrip()))
-        return [sample for row in filled if (sample := self._sample(row))]
-
-    def _sample(self, row: str) -> Sample | None:
-        cells = split(row, self._separator)
-        if len(cells) < self._width or any(is_text(cells[index]) for index in self._indices):
-            self.flags = frozenset({"lines that are no rows of numbers were left out"})
-            return None
-        return [to_float(cells[index], self._mark) for index in self._indices]
+    def _below_header(self, lines: list[str]) -> list[str]:
+        above = min(self._lines_above, len(lines))
+        self._lines_above -= above
+        return lines[above:]

@@ -6,7 +6,7 @@ import re
 
 from isopilot.errors import InputError
 from isopilot.units.constants import AVOGADRO, STP_VOLUME
-from isopilot.units.quantities import plain_text
+from isopilot.units.numbers import plain_text
 
 LOADING_UNITS = ("mol/kg", "mg/g", "molecules/uc", "cm3(STP)/g", "cm3(STP)/cm3")
 _LOADINGS = {

@@ -1,17 +1,21 @@
-"""Numbers as tables spell them: decimal commas, grouped digits, Fortran exponents, gaps."""
+"""The one parser of numbers, typed or in a table: decimal commas, groups, Fortran exponents."""
 
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from math import nan
+
+from isopilot.errors import InputError
 
 _MISSING = frozenset({"", "-", "--", "–", "—", "na", "n/a", "#n/a", "null", "none", "missing"})
 _NUMBER = re.compile(
     r"""[+–-]?(?:
         (?: \d+(?:\.\d*|,\d+)? | [.,]\d+
-          | [1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d+)?
-          | [1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?
+          | [1-9]\d{0,2}(?:[ _'’]\d{3})+(?:\.\d*|,\d+)?
+          | (?:\d+ | [1-9]\d{0,2}(?:[ _'’]\d{3})+) [.,] (?:\d{3}[_'’])+ \d{1,3}
+          | [1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?
           | [1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?
         )(?:[ed][+-]?\d+)?
         | \d*\.\d+[+-]\d{3}  # Fortran drops the E of an exponent with three digits
@@ -20,29 +24,80 @@ _NUMBER = re.compile(
     re.IGNORECASE | re.VERBOSE | re.ASCII,
 )
 _EITHER = re.compile(r"[+–-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or one and a bit
+_LEADING = re.compile(r"([-+–]?[.,]?\d(?:[\d.,_'’]|\s(?=\d{3}))*(?:[eEdD][-+]?\d+)?)\s*(.*)", re.S)
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[+-]\d{3}$)")
-_SPELLING = {" ": None, "'": None, "’": None, "–": "-", "d": "e", "D": "e"}
+_SPELLING = {" ": None, "_": None, "'": None, "’": None, "–": "-", "d": "e", "D": "e"}
 _TO_PYTHON = {
     ".": str.maketrans({**_SPELLING, ",": None}),
     ",": str.maketrans({**_SPELLING, ".": None, ",": "."}),
 }
 
 
+def parse_number(text: str, *, decimal_comma: bool = False) -> float:
+    """A number that stands alone, in any spelling that a table may hold.
+
+    Args:
+        text: Such as ``1250.5``, ``1250,5``, ``1,250.5``, ``1 250`` or ``1.25D+03``.
+        decimal_comma: Whether the comma in ``1,250`` is known to mark decimals.
+
+    Raises:
+        InputError: If the text is no number, or could be either of two, as ``1,250`` could.
+    """
+    try:
+        return float(text)
+    except ValueError:
+        # Outside a table, a space cannot part two columns, so "0.000 001" is one number too.
+        cell = re.sub(r"(?<=\d) (?=\d{3})|(?<=\.\d{3}) (?=\d)", "_", plain_text(text))
+    cell = re.sub(r"^([-+]?\d+),$", r"\1", cell)  # "2," as "2."
+    if not is_number(cell):
+        raise InputError(f'"{text}" is not a number; write it like 1250.5')
+    if has_ambiguous_comma(cell) and not decimal_comma:
+        either = f"{cell.replace(',', '')} or {cell.replace(',', '.')}"
+        raise InputError(f'the comma in "{text}" is ambiguous; write {either}')
+    return to_float(cell, "," if "," in cell else ".")
+
+
+def split_number(text: str) -> tuple[str, str] | None:
+    """The number that begins a text, as written, and what follows: "1,5" and "bar"."""
+    found = _LEADING.fullmatch(text)
+    return (found[1], found[2]) if found else None
+
+
+def plain_text(text: str) -> str:
+    """Typed text without typographers' forms of its digits, signs and spaces."""
+    # NFKC would turn 10⁵ into 105, so a power after a digit is kept apart.
+    text = re.sub(r"(?<=\d)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", "^", text.replace("º", "°"))
+    return unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+
+
 def is_number(cell: str) -> bool:
+    """Whether a cell spells a number, nan and inf included."""
     return _NUMBER.fullmatch(cell) is not None
 
 
 def is_missing(cell: str) -> bool:
+    """Whether a cell is a gap: empty, a dash, or a word such as n/a."""
     return cell.casefold() in _MISSING
 
 
 def is_text(cell: str) -> bool:
+    """Whether a cell is neither a number nor a gap."""
     return not is_number(cell) and not is_missing(cell)
+
+
+def reads_both_ways(cell: str) -> bool:
+    """Whether a cell's value depends on the decimal mark, as those of 1.234 and 1,234 do."""
+    return _EITHER.fullmatch(cell) is not None
+
+
+def has_ambiguous_comma(cell: str) -> bool:
+    """Whether a cell is like 1,234. Unlike 1.234, that is never read without further evidence."""
+    return "," in cell and reads_both_ways(cell)
 
 
 def decimal_mark(cell: str) -> str | None:
     """The decimal mark that this cell proves, if it proves one."""
-    if _EITHER.fullmatch(cell) or not is_number(cell):
+    if reads_both_ways(cell) or not is_number(cell):
         return None
     if cell.count(",") > 1 or cell.count(".") > 1:
         return "." if cell.count(",") > 1 else ","
@@ -51,11 +106,8 @@ def decimal_mark(cell: str) -> str | None:
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
-    return {mark for cell in cells if (mark := decimal_mark(cell))}
-
-
-def reads_both_ways(cell: str) -> bool:
-    return _EITHER.fullmatch(cell) is not None
+    """The decimal marks that any of these cells prove."""
+    return set(filter(None, map(decimal_mark, cells)))
 
 
 def to_float(cell: str, mark: str) -> float:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
@@ -18,6 +17,7 @@ from isopilot.units.constants import (
     KELVIN_PER_KJ_MOL,
     ZERO_CELSIUS,
 )
+from isopilot.units.numbers import parse_number, plain_text, split_number
 
 Kind = Literal["pressure", "temperature", "length", "energy", "time", "memory", "density"]
 
@@ -89,7 +89,6 @@ BASE_UNITS = {
     for kind, scale in _SCALES.items()
 }
 _CELSIUS = {"°C", "C", "degC", "celsius", "oC"}
-_QUANTITY = re.compile(r"([-+]?[.,]?\d(?:[\d.,_']| (?=\d{3}))*(?:[eE][-+]?\d+)?)\s*(.*)", re.S)
 _CLOCK = re.compile(r"(?:(\d+)-)?(\d+):([0-5]\d):([0-5]\d)|(\d+)-(\d+)(?::([0-5]\d))?")
 _TIME_PART = re.compile(r"(\d+(?:\.\d+)?) *([A-Za-z]+) *")
 
@@ -100,15 +99,15 @@ def parse_quantity(value: object, kind: Kind) -> float:
     It is rounded to 12 digits, so that 1 bar and 100 kPa are the same float.
     """
     scale, text = _SCALES[kind], plain_text(str(value))
-    if kind == "time" and (seconds := _duration(text)):
+    if kind == "time" and (seconds := _clock_seconds(text)):
         return seconds
-    found = _QUANTITY.fullmatch(text) if isinstance(value, str | int | float) else None
+    found = split_number(text) if isinstance(value, str | int | float) else None
     if not found:
         shown = "" if value is None else text
         raise InputError(
             f'{kind} "{shown}" is not a number with a unit; write it like 10 {scale.examples[0]}'
         )
-    digits, written = found.groups()
+    digits, written = found
     if not written:
         cure = " or ".join(f"{digits} {unit}" for unit in scale.examples)
         raise InputError(f'{kind} "{text}" has no unit; write {cure}')
@@ -122,29 +121,9 @@ def parse_quantity(value: object, kind: Kind) -> float:
     return normalised(number)
 
 
-def parse_number(text: str) -> float:
-    """A number with a decimal point or comma. One such as 1,000 could be either, and is refused."""
-    digits = re.sub(r"[ _']", "", plain_text(text))
-    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", digits):
-        either = f"{digits.replace(',', '')} or {digits.replace(',', '.')}"
-        raise InputError(f'the comma in "{text}" is ambiguous; write {either}')
-    if re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", digits):
-        digits = digits.replace(",", "")
-    try:
-        return float(digits.replace(",", "."))
-    except ValueError:
-        raise InputError(f'"{text}" is not a number; write it like 1250.5') from None
-
-
 def normalised(number: float) -> float:
     """The number without the last digits that arithmetic leaves, and without a sign on zero."""
     return float(f"{number:.12g}") + 0.0
-
-
-def plain_text(text: str) -> str:
-    # NFKC would turn 10⁵ into 105, so a power after a digit is kept apart.
-    text = re.sub(r"(?<=\d)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", "^", text.replace("º", "°"))
-    return unicodedata.normalize("NFKC", text).replace("−", "-").strip()
 
 
 def _unit(written: str, kind: str, text: str) -> str:
@@ -161,7 +140,7 @@ def _unit(written: str, kind: str, text: str) -> str:
     return next(iter(matches.values()))
 
 
-def _duration(text: str) -> float | None:
+def _clock_seconds(text: str) -> float | None:
     """Seconds in a scheduler's days-hours:minutes:seconds, or in a sum such as 1 h 30 min."""
     if clock := _CLOCK.fullmatch(text):
         parts = clock.groups()[:4] if clock[2] else (*clock.groups()[4:], None)

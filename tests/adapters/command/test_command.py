@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import isopilot
+from isopilot import TableStream
 from isopilot_adapters.command.repeats import WithoutRepeats
-from isopilot_adapters.command.table import TableParser
 from tests.conftest import ROOT
 
 
@@ -27,12 +27,12 @@ from tests.conftest import ROOT
     ],
 )
 def test_tables_as_programs_write_them(text):
-    assert TableParser("t", ["y"]).feed(text.encode()) == [[0.5], [-1000]]
+    assert TableStream("t", ["y"]).feed(text.encode()) == [[0.5], [-1000]]
 
 
-@pytest.mark.parametrize("rows", ["1 0.5\n", "1,0,5\n"])
+@pytest.mark.parametrize("rows", ["1 2 0.5\n", "1,0,5\n"])
 def test_rows_that_do_not_fit_their_header_are_an_input_error(rows):
-    parser = TableParser("t", ["y"])
+    parser = TableStream("t", ["y"])
     assert parser.feed(("n,y\n" + rows * 300).encode()) == []
     assert parser.failure.kind == "input"
     assert 'do not fit the header "n,y"' in parser.failure.reason
@@ -41,7 +41,7 @@ def test_rows_that_do_not_fit_their_header_are_an_input_error(rows):
 @pytest.mark.parametrize("odd", ["", "# 1,2\n", "9\n", "1,2,3\n", "1,nan\n", "\n" * 99])
 def test_many_rows_at_once_read_as_they_do_one_by_one(odd):
     lines = [f"{n},{n / 7}\r\n".encode() for n in range(99)] + [odd.encode()]
-    whole, single = TableParser("t", ["y"]), TableParser("t", ["y"])
+    whole, single = TableStream("t", ["y"]), TableStream("t", ["y"])
     assert whole.feed(b"n,y\n0,0\n") == single.feed(b"n,y\n0,0\n")
     assert str(whole.feed(b"".join(lines))) == str([s for n in lines for s in single.feed(n)])
     assert whole.flags == single.flags
@@ -50,8 +50,8 @@ def test_many_rows_at_once_read_as_they_do_one_by_one(odd):
 @pytest.mark.parametrize("saved", [0, 25])
 def test_rows_that_are_written_again_count_once_though_one_is_not_a_number(saved):
     rows = [b"nan\n" if n == 30 else b"%d\n" % n for n in range(60)]
-    before = TableParser("t", ["y"]).feed(b"".join([b"y\n", *rows[:58]]))
-    parser = WithoutRepeats(TableParser("t", ["y"]), before)
+    before = TableStream("t", ["y"]).feed(b"".join([b"y\n", *rows[:58]]))
+    parser = WithoutRepeats(TableStream("t", ["y"]), before)
     assert parser.feed(b"".join([b"y\n", *rows[saved:]])) == [[58], [59]]
 
 
@@ -60,7 +60,7 @@ def test_only_a_copy_of_the_last_table_is_dropped(size):
     before = [[float(n % 3)] for n in range(40)]
 
     def samples(values):
-        parser = WithoutRepeats(TableParser("t", ["y"]), before)
+        parser = WithoutRepeats(TableStream("t", ["y"]), before)
         lines = [b"y\n", *(b"%d\n" % value for (value,) in values)]
         chunks = (b"".join(lines[at : at + size]) for at in range(0, len(lines), size))
         return [sample for chunk in chunks for sample in parser.feed(chunk)]

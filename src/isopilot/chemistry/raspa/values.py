@@ -12,6 +12,8 @@ from isopilot.chemistry.definitions import Definitions, Molecule, site_key
 from isopilot.chemistry.elements import element_symbol
 from isopilot.chemistry.system import CriticalPoint, Vector
 from isopilot.errors import InputError
+from isopilot.files.text import read_text
+from isopilot.units.numbers import decimal_marks, has_ambiguous_comma, parse_number
 
 OWN_INPUT = "run it from your own input folder, with the engine's template option"
 Potential = tuple[float, float] | InputError
@@ -28,9 +30,12 @@ class Place:
         return InputError(message, file=self.file, line=self.line)
 
     def number(self, word: object, what: str, *, least: float = -math.inf) -> float:
+        text = str(word)
+        if has_ambiguous_comma(text) and decimal_marks(read_text(self.file).split()) != {","}:
+            raise self.error(f'the comma in "{text}" for {what} is ambiguous; use a decimal point')
         try:
-            value = float(str(word).replace(",", ".").lower().replace("d", "e"))
-        except ValueError:
+            value = parse_number(text, decimal_comma=True)
+        except InputError:
             value = math.nan
         if not (math.isfinite(value) and value >= least):
             bound = f", {least:g} or more" if least > -math.inf else ""
