@@ -7,7 +7,7 @@ import yaml
 
 import isopilot
 from isopilot.phases import coexistence_curves
-from isopilot.plot.phases import curves_figure
+from isopilot.plot import plot_coexistence_curves
 from tests.conftest import ROOT
 
 
@@ -37,7 +37,7 @@ def test_only_sound_points_reach_the_critical_point():
     critical = found["critical"]
     assert [critical[key]["mean"] for key in critical] == pytest.approx([190, 0.16])
     assert found["curve"]["liquid"][-1] == pytest.approx(found["curve"]["vapour"][-1])
-    assert r"a\$b\$" in curves_figure([found]).axes[0].get_legend_handles_labels()[1]
+    assert r"a\$b\$" in plot_coexistence_curves([found]).get_legend_handles_labels()[1]
     json.dumps(found, allow_nan=False)
 
 

@@ -10,7 +10,7 @@ from isopilot import Adsorbate, Adsorption, InputError, Layout
 from isopilot.chemistry import CriticalPoint
 from isopilot.chemistry.eos import bulk
 from isopilot.phases import continuous_isotherms
-from isopilot.plot.phases import isotherms_figure
+from isopilot.plot import plot_isotherms
 from tests.conftest import ROOT
 
 KB = 1.380649e7  # Pa Å³/K
@@ -105,7 +105,7 @@ def test_adding_the_advised_pressures_closes_a_gap():
     assert band[-1]
     assert None in band
     assert any("the overlap is too poor; add" in note for note in first["notes"])
-    assert len(isotherms_figure([first]).axes) == 1
+    assert len(plot_isotherms([first])) == 1
     for _ in range(2):
         campaign.states += [(298.0, each) for each in continuous_isotherms(campaign)[0]["add"]]
     assert None not in continuous_isotherms(campaign)[0]["observables"]["loading"]["mean"]

@@ -11,7 +11,7 @@ from scipy.special import gammaln
 from isopilot import InputError
 from isopilot.phases import read_transition, read_window
 from isopilot.phases.sources import read_windows
-from isopilot.plot.phases import transition_figure
+from isopilot.plot import plot_transition
 
 METHANE = "dlmonte/dlmontepython/ch4_tmmc_175K"
 G_PER_ML = 16.04 / 0.602214076  # of one molecule per Å³
@@ -48,7 +48,7 @@ def test_methane_example_of_dlmontepython(data):
     densities = [G_PER_ML * values[f"{phase}_density"] for phase in ("vapour", "liquid")]
     assert densities == pytest.approx([0.045832, 0.297182], rel=1e-3)
     assert "jagged near N = 0" in found.notes[0]
-    labels = transition_figure(found).axes[1].get_legend_handles_labels()[1]
+    labels = plot_transition(found)[1].get_legend_handles_labels()[1]
     assert "metastable vapour" in labels
 
 

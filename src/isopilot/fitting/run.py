@@ -104,11 +104,24 @@ def _history(problem: Problem, root: Path) -> History:
 
 
 def _write_outputs(problem: Problem, walk: Walk, result: Line, root: Path) -> None:
-    from isopilot.plot.fit import fit_figure, search_figure
+    from isopilot.plot.fit import Search, plot_fit, plot_search
 
     if result["status"] == "failed":
         return
     if problem.template.addresses:
         write_forcefield(problem.template, result["parameters"], root)
-    save_figure(search_figure(walk, result["parameters"]), root / "search.png")
-    save_figure(fit_figure(result["descriptors"]), root / "fit.png")
+    search = Search(
+        tried=[step.trial for step in walk.steps],
+        accepted=[step.accepted for step in walk.steps],
+        best=[step.best for step in walk.steps],
+        phi=[step.phi for step in walk.steps],
+        errors={n: walk.objective.score(trial).error for n, trial in walk.trials.items()},
+        values={
+            walk.space.names[index]: {n: trial.values[index] for n, trial in walk.trials.items()}
+            for index in walk.space.free
+        },
+        block=walk.settings.block,
+        target_rate=walk.settings.target_rate,
+    )
+    save_figure(plot_search(search, result["parameters"])[0], root / "search.png")
+    save_figure(plot_fit(result["descriptors"])[0], root / "fit.png")

@@ -66,8 +66,8 @@ def analyze(
     found = findings(chains, request)
     print(as_json(found) if format == "json" else describe(found))
     if plot:
-        from isopilot.plot.series import draw
+        from isopilot.plot.series import plot_series
 
-        save_figure(draw(chains, found, request.batch), plot)
+        save_figure(plot_series(chains, found, request.batch)[0], plot)
     if found["status"] == "failed":
         raise typer.Exit(SOME_POINT_IS_BAD)

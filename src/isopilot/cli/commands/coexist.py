@@ -51,7 +51,6 @@ def coexist(
     """
     from isopilot.files.rows import as_csv, as_json, as_table
     from isopilot.phases.transition import read_transition
-    from isopilot.plot.phases import transition_figure
     from isopilot.plot.saving import save_figure
 
     if not all(abs(each) < 700 for each in at or ()):
@@ -59,7 +58,9 @@ def coexist(
     chosen = None if temperature is None else kelvin(temperature)
     found = read_transition(files, ln_z, volume, temperature=chosen, add_tail=add_tail)
     if plot:
-        save_figure(transition_figure(found), plot)
+        from isopilot.plot import plot_transition
+
+        save_figure(plot_transition(found)[0], plot)
     rows = found.isotherm(at) if at else []
     for note in (*found.notes, *_cut_off(rows)):
         print(note, file=sys.stderr)

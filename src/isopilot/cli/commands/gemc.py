@@ -44,7 +44,6 @@ def gemc(
     from isopilot.files.rows import as_csv, as_json
     from isopilot.phases.saturation import read_saturation
     from isopilot.phases.series import is_campaign
-    from isopilot.plot.phases import saturation_figure
     from isopilot.plot.saving import save_figure
 
     if len(files) == 1 and is_campaign(files[0]):
@@ -56,7 +55,9 @@ def gemc(
         files, kelvin(temperature) if temperature else None, bins=bins, independent=independent
     )
     if plot:
-        save_figure(saturation_figure(found), plot)
+        from isopilot.plot import plot_saturation
+
+        save_figure(plot_saturation(found)[0], plot)
     for note in found.notes:
         print(note, file=sys.stderr)
     if format == "json":
@@ -96,7 +97,6 @@ def _campaign(folder: Path, format: str, plot: Path | None) -> None:
     from isopilot import api
     from isopilot.files.rows import as_csv, as_json
     from isopilot.phases.curves import coexistence_curves
-    from isopilot.plot.phases import curves_figure
     from isopilot.plot.saving import save_figure
 
     if not (curves := coexistence_curves(api.open(folder))):
@@ -105,7 +105,9 @@ def _campaign(folder: Path, format: str, plot: Path | None) -> None:
             file=folder,
         )
     if plot:
-        save_figure(curves_figure(curves), plot)
+        from isopilot.plot import plot_coexistence_curves
+
+        save_figure(plot_coexistence_curves(curves), plot)
     for curve in curves:
         if curve["critical"] is None:
             print(

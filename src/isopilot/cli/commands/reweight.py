@@ -43,7 +43,6 @@ def reweight(
     from isopilot import api
     from isopilot.files.rows import as_csv, as_json
     from isopilot.phases.isotherms import continuous_isotherms
-    from isopilot.plot.phases import isotherms_figure
     from isopilot.plot.saving import save_figure
     from isopilot.units.quantities import parse_quantity
 
@@ -60,7 +59,9 @@ def reweight(
             file=folder,
         )
     if plot:
-        save_figure(isotherms_figure(found), plot)
+        from isopilot.plot import plot_isotherms
+
+        save_figure(plot_isotherms(found)[0], plot)
     if format == "json":
         print(as_json({"isotherms": found}))
     elif format == "csv":

@@ -12,12 +12,12 @@ from typing import Any
 from isopilot.errors import InputError
 from isopilot.formats.measured import Measured
 from isopilot.phases import coexistence_curves
-from isopilot.plot.isotherms import figure, save
-from isopilot.plot.phases import curves_figure
-from isopilot.report.export.plots import BAR, Curve, Dot, Plot, Sheet, x_axis
+from isopilot.plot.journal import Curve, Dot, Plot, plot_curves, save_for_journal
+from isopilot.plot.phases import plot_coexistence_curves
 from isopilot.report.export.selection import Selection
+from isopilot.report.export.sheets import BAR, Sheet, x_axis
 from isopilot.report.html.curves import MOST_REWEIGHTED, bands
-from isopilot.report.output import Names
+from isopilot.report.output import Names, writing_bytes
 from isopilot.report.overlays import Overlay, overlays
 from isopilot.report.stored import axis_units, kind_of
 from isopilot.results.point import Result
@@ -44,7 +44,8 @@ def write_figures(
         raise InputError("the figure is not against pressure; leave --measured out")
     if "density:liquid" in kinds and (curves := coexistence_curves(campaign)):
         path = names.path([campaign.manifest.name, "coexistence"], suffix)
-        save(partial(curves_figure, curves), path)
+        with writing_bytes(path) as file:
+            save_for_journal(partial(plot_coexistence_curves, curves), file, suffix)
         yield path
     small = sum(map(len, groups.values())) <= MOST_REWEIGHTED and units[x] == "Pa"
     between = bands(campaign, unit=selection.unit, **selection.chosen) if small else []
@@ -56,7 +57,10 @@ def write_figures(
         for plot in (each for each in sheet.plots() if each.series):
             path = names.path([*(words or [campaign.manifest.name]), plot.name], suffix)
             whole = replace(plot, measured=[*_measured(plot, here, framework, points, own)])
-            save(partial(figure, whole, sheet.title, logarithmic), path)
+            with writing_bytes(path) as file:
+                save_for_journal(
+                    partial(plot_curves, whole, sheet.title, logarithmic), file, suffix
+                )
             yield path
 
 

@@ -21,6 +21,7 @@ import yaml
 from isopilot import __version__
 from isopilot.errors import InputError, IsopilotError
 from isopilot.formats.measured import Measured
+from isopilot.plot.palette import COLOURS, GREY, INK, STATUS_COLOURS
 from isopilot.report.html.curves import Curves, curves
 from isopilot.report.html.points import Points
 from isopilot.report.html.traces import trace
@@ -34,6 +35,10 @@ from isopilot.units.printing import duration
 
 _SCRIPTS = ("text", "data", "chart", "figures", "controls", "tables", "point", "main")
 _LONGEST_SETTINGS = 20_000  # characters
+_SCRIPT_COLOURS = f"const [COLOURS, INK, GREY] = {json.dumps([COLOURS, INK, GREY])};\n"
+_STYLE_COLOURS = f":root {{ --ink: {INK}; }}\n" + "".join(
+    f".{status} {{ --status: {colour}; }}\n" for status, colour in STATUS_COLOURS.items()
+)
 
 
 @dataclass(frozen=True)
@@ -96,7 +101,7 @@ def page(
         settings=_as_yaml(manifest.written),
         today=None if live else date.today().isoformat(),
         data=_packed(data),
-        script="".join(asset(f"{name}.js") for name in _SCRIPTS),
+        script=_SCRIPT_COLOURS + "".join(asset(f"{name}.js") for name in _SCRIPTS),
     )
 
 
@@ -110,10 +115,9 @@ def trace_or_fault(campaign: Campaign, point_id: str) -> dict[str, Any]:
 def render(template: str, *, script: str = "", **values: object) -> str:
     """A page in which only our own script may run, whatever the names in it hold."""
     allowed = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    style = _STYLE_COLOURS + asset("style.css")
     found = _templates().get_template(template)
-    return found.render(
-        style=asset("style.css"), script=script, allowed=allowed, version=__version__, **values
-    )
+    return found.render(style=style, script=script, allowed=allowed, version=__version__, **values)
 
 
 @cache

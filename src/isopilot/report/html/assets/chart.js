@@ -3,8 +3,7 @@
 //   line {x, y, dash}     band {x, low, high}     span {from, to, text, avoid: a y}
 // Each has a colour, and a label if it belongs in the legend.
 
-// Okabe and Ito's colours, which colour-blind readers can tell apart.
-const COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6B4C9A", "#7F7F7F"];
+// page.py puts COLOURS, INK and GREY, from plot/palette.py, before this script.
 const SHAPES = {
   circle: "M-3.4 0a3.4 3.4 0 1 0 6.8 0a3.4 3.4 0 1 0-6.8 0",
   square: "M-3-3h6v6h-6z",
@@ -139,7 +138,7 @@ function drawLayer(layer, scales) {
   const place = { x: right + (flipped ? -5 : 5), y: beneath ? box.bottom - 9 : box.top + 17, "text-anchor": flipped && "end" };
   return [
     svg("rect", { x: left, y: box.top, width: right - left, height: box.bottom - box.top, opacity: 0.1, class: "cut" }),
-    svg("path", { d: `M${right} ${box.top}V${box.bottom}`, stroke: "#444", "stroke-dasharray": "3 3" }),
+    svg("path", { d: `M${right} ${box.top}V${box.bottom}`, stroke: INK, "stroke-dasharray": "3 3" }),
     svg("text", { class: "remark", ...place }, layer.text),
   ];
 }

@@ -113,7 +113,7 @@ function measuredLayers(lines) {
   return shown.filter((each) => xAxis().unit === "Pa" && each.loadings[view.unit]).map((each, index) => ({
     label: each.label,
     measured: each,
-    colour: index % 4 < 2 ? "#1b1f24" : "#7F7F7F",
+    colour: index % 4 < 2 ? INK : GREY,
     shape: index % 2 ? "plus" : "cross",
     points: each.pressures.map((pressure, at) => ({
       x: inUnit(xAxis(), pressure),

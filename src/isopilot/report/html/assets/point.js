@@ -28,7 +28,7 @@ function traceFigure(column, chains, row, scale) {
   });
   const observable = observableNamed(column.name);
   const result = observable && estimateAt(observable, row);
-  if (result) layers.push({ x: [chains[0].cut, offset], y: [result.mean, result.mean], colour: "#1b1f24", dash: "6 3", weight: 1 });
+  if (result) layers.push({ x: [chains[0].cut, offset], y: [result.mean, result.mean], colour: INK, dash: "6 3", weight: 1 });
   const marks = [
     "The line is the mean and the band the range of each stretch of cycles",
     chains.some((chain) => chain.cut) && "grey cycles are discarded",

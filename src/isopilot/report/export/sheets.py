@@ -1,4 +1,4 @@
-"""What the journal figures show: plain values, which figures.py draws."""
+"""Turns a campaign's points into the plain values that ``plot.journal`` draws."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from isopilot.plot.journal import Curve, Dot, Plot
 from isopilot.report.export.selection import without
 from isopilot.report.stored import axis_units
 from isopilot.results.point import Result
@@ -22,34 +23,6 @@ _TITLES = {
 }
 
 Observables = Mapping[str, Mapping[str, Any]]
-
-
-@dataclass(frozen=True)
-class Dot:
-    x: Any  # a number, or a word
-    y: float
-    dy: float | None = None
-    dx: float | None = None
-    state: str = "converged"  # or unconverged, bound, adsorption or desorption
-
-
-@dataclass(frozen=True)
-class Curve:
-    label: str
-    dots: Sequence[Dot]
-    joined: bool = True
-    band: tuple[Sequence[float], ...] | None = None  # x, the mean and its half-width; NaN in a gap
-
-
-@dataclass(frozen=True)
-class Plot:
-    name: str
-    x_label: str
-    y_label: str
-    series: Sequence[Curve]
-    measured: Sequence[Curve] = ()
-    from_zero: tuple[bool, bool] = (False, False)
-    may_be_log: bool = True
 
 
 @dataclass(frozen=True)
@@ -80,9 +53,10 @@ class Sheet:
     def plots(self) -> Iterator[Plot]:
         for kind in _TITLES:
             if names := [name for name, each in self.kinds.items() if each == kind]:
-                yield (
-                    self._against_loading(names) if kind == "enthalpy" else self._plot(kind, names)
-                )
+                if kind == "enthalpy":
+                    yield self._against_loading(names)
+                else:
+                    yield self._plot(kind, names)
         for name in (name for name, kind in self.kinds.items() if not kind):
             yield self._plot(name, [name])
 

@@ -1,0 +1,77 @@
+"""The figure of reweighted isotherms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+
+from isopilot.errors import InputError
+from isopilot.phases.series import label
+from isopilot.plot.drawing import (
+    Panels,
+    Plain,
+    dot_style,
+    floats,
+    literal,
+    means_and_widths,
+    panels,
+)
+from isopilot.plot.palette import series_colour
+
+_MOST_PANELS = 12
+
+
+def plot_isotherms(isotherms: Sequence[Plain], *, axes: Panels | None = None) -> list[Axes]:
+    """Draw reweighted isotherms with their 95% bands, and the simulated points on them.
+
+    The pressure is in bar. A temperature that was not simulated has a dashed line.
+
+    Args:
+        isotherms: What ``isopilot.phases.continuous_isotherms`` returns.
+        axes: One panel for each pair of a framework and a gas; by default, a new figure's.
+
+    Returns:
+        The panels, in the order of ``isotherms``.
+
+    Raises:
+        InputError: There is no isotherm, ``axes`` has another number of panels, or a new figure
+            would have over 12.
+    """
+    groups: dict[str, list[Plain]] = {}
+    for each in isotherms:
+        groups.setdefault(label(each["parameters"]), []).append(each)
+    if not groups:
+        raise InputError("there is no isotherm to draw")
+    if axes is None and len(groups) > _MOST_PANELS:
+        raise InputError(
+            f"a figure holds {_MOST_PANELS} panels, not {len(groups)}; add --framework or --gas"
+        )
+    grid = panels(axes, len(groups), columns=min(3, math.ceil(math.sqrt(len(groups)))))
+    for ax, (title, members) in zip(grid, groups.items(), strict=True):
+        lines = [(each, name) for each in members for name in each["observables"]]
+        for index, (each, name) in enumerate(lines):
+            _draw_isotherm(ax, each, name, series_colour(index))
+        pressures = [pressure for each in members for pressure in each["pressures"]]
+        if max(pressures) > 50 * min(pressures):
+            ax.set_xscale("log")
+            ax.xaxis.set_major_formatter("{x:g}")
+        ax.set(xlabel="Pressure (bar)", ylabel=f"Loading ({members[0]['unit']})", ylim=(0, None))
+        ax.set_title(literal(title), size=10)
+        ax.legend(frameon=False, fontsize=8)
+    return grid
+
+
+def _draw_isotherm(ax: Axes, isotherm: Plain, name: str, colour: str) -> None:
+    bar, band = floats(isotherm["pressures"]) / 1e5, isotherm["observables"][name]
+    mean, width = floats(band["mean"]), floats(band["half_width"])
+    words = literal(f"{name.partition(':')[2]} {isotherm['temperature']:g} K".strip())
+    style = ("-" if isotherm["simulated"] else "--") + ("." if len(bar) < 10 else "")
+    ax.fill_between(bar, mean - width, mean + width, color=colour, alpha=0.25, linewidth=0)
+    ax.plot(bar, mean, style, color=colour, linewidth=1.2, label=words)
+    if points := isotherm["points"]:
+        means, widths = means_and_widths([point["observables"][name] for point in points])
+        ax.errorbar(
+            [point["pressure"] / 1e5 for point in points], means, widths, **dot_style(colour)
+        )
