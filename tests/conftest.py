@@ -6,11 +6,22 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.skips import summary
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]
+
+
+def pytest_terminal_summary(terminalreporter):
+    """End by saying what was skipped, and how to get it."""
+    reasons = [report.longrepr[2] for report in terminalreporter.stats.get("skipped", ())]
+    if reasons:
+        terminalreporter.section("skipped, and how to run them")
+        for line in summary(reasons):
+            terminalreporter.line(line)
 
 
 @pytest.fixture(scope="session")
