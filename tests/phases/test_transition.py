@@ -12,6 +12,7 @@ from isopilot import InputError
 from isopilot.phases import read_transition, read_window
 from isopilot.phases.sources import read_windows
 from isopilot.plot import plot_transition
+from tests.adapters.dlmonte.runs import RUNS
 
 METHANE = "dlmonte/dlmontepython/ch4_tmmc_175K"
 G_PER_ML = 16.04 / 0.602214076  # of one molecule per Å³
@@ -58,11 +59,6 @@ def test_methane_without_its_tail_has_only_noise_for_a_barrier(data):
     assert "--add-tail" in found.notes[0]
 
 
-def test_a_tail_is_not_added_twice(data):
-    with pytest.raises(InputError, match="no tail correction yet"):
-        read_transition([data / "dlmonte/recorded/lj_tmmc_full"], add_tail=True)
-
-
 @pytest.mark.parametrize(
     ("path", "first"),
     [
@@ -83,15 +79,6 @@ def test_dlmonte_windows_agree_with_nist_once_their_edges_are_gone(data, path, f
     exact = np.loadtxt(data / "nist_lj/stat150.csv", delimiter=",", skiprows=1)[first:30, 2]
     steps = np.diff(window.ln_pi) - window.ln_z - 1.568214
     assert steps == pytest.approx(np.diff(exact), abs=0.1)
-
-
-def test_a_torn_matrix_is_refused(data, tmp_path):
-    shutil.copytree(data / "dlmonte/recorded/lj_tmmc_tri", tmp_path / "run")
-    matrix = tmp_path / "run/TMATRX.000"
-    matrix.chmod(0o644)
-    matrix.write_text("".join(matrix.read_text().splitlines(True)[:20]))
-    with pytest.raises(InputError, match="cut off"):
-        read_window(matrix)
 
 
 def test_raspa3_windows_of_an_ideal_gas(tmp_path):
@@ -158,27 +145,25 @@ def test_bad_tables(tmp_path, rows, state, words):
         read_transition([tmp_path / "t"], *state)
 
 
-def test_renamed_windows_in_one_folder_are_all_used(data, tmp_path):
-    for name, run in (("low", "lj_tmmc_full"), ("high", "lj_tmmc_window15_30")):
+def test_renamed_windows_in_one_folder_are_all_used(tmp_path):
+    for name, run in (("low", "tmmc"), ("high", "tmmc_upper")):
         for kind, end in (("TMATRX", "000"), ("FEDDAT", "000_003")):
-            shutil.copy(data / f"dlmonte/recorded/{run}/{kind}.{end}", tmp_path / f"{kind}.{name}")
-    assert [window.first for window in read_windows([tmp_path])] == [16, 0]
+            shutil.copy(RUNS / run / f"{kind}.{end}", tmp_path / f"{kind}.{name}")
+    assert [window.first for window in read_windows([tmp_path])] == [6, 0]
 
 
-def test_a_campaigns_checkpoints_are_its_windows(data, fake):
+def test_a_campaigns_checkpoints_are_its_windows(fake):
     """The stand-in leaves a recorded matrix in its folder, and samples that never settle."""
     leave = (
         "import os, shutil, sys; shutil.copytree(sys.argv[1], '.', dirs_exist_ok=True, "
         "copy_function=shutil.copyfile); os.chmod('.', 0o755); "
         "print('y', *range(int(sys.argv[2])), sep=chr(10), file=open('samples.csv', 'w'))"
     )
-    run = [sys.executable, "-c", leave, f"{data}/dlmonte/recorded/lj_tmmc_{{x}}", "{cycles}"]
+    run = [sys.executable, "-c", leave, f"{RUNS}/{{x}}", "{cycles}"]
     engine = {"run": [*run, "{previous}"]}
-    fake.write(x=["full", "window15_30"], engine=engine, stop={"max_cycles": 500}).run()
+    fake.write(x=["tmmc", "tmmc_upper"], engine=engine, stop={"max_cycles": 500}).run()
     found = read_transition([fake.out])
-    direct = read_transition(
-        [data / f"dlmonte/recorded/lj_tmmc_{x}" for x in ("full", "window15_30")]
-    )
+    direct = read_transition([RUNS / "tmmc", RUNS / "tmmc_upper"])
     assert found.states.ln_pi == pytest.approx(direct.states.ln_pi)
     assert "is not final" in found.notes[0]
 

@@ -7,6 +7,7 @@ from isopilot import Point
 from isopilot.phases import read_transition
 from isopilot.testing import AdapterContract
 from isopilot_adapters.dlmonte import DLMonte
+from tests.adapters.dlmonte.runs import RUNS
 from tests.adapters.physics.driving import METHANE, adapter_of, agrees, needs_dlmonte, run
 from tests.conftest import ROOT
 
@@ -18,15 +19,11 @@ def template_of(name):
 class TestRecording(AdapterContract):
     live = False
 
-    @pytest.fixture(autouse=True)
-    def _recording(self, data):
-        self.run = data / "dlmonte" / "recorded" / "lj_gcmc_seg1"
-
     def campaign(self, folder):
-        (folder / "play").write_text(f'#!/bin/sh\ncp "{self.run}"/*.000 .\n')
+        (folder / "play").write_text(f'#!/bin/sh\ncp "{RUNS}"/lj/*.000 .\n')
         (folder / "play").chmod(0o755)
-        options = {"executable": "./play", "template": self.run, "moves_per_cycle": 200}
-        return {"engine": {"name": "dlmonte", **options}, "sweep": {"activity": [0.2]}}
+        options = {"executable": "./play", "template": RUNS / "lj"}
+        return {"engine": {"name": "dlmonte", **options}, "sweep": {"activity": [0.05]}}
 
 
 @pytest.mark.engine
@@ -39,16 +36,14 @@ class TestLive(AdapterContract):
 @pytest.mark.engine
 @needs_dlmonte
 class TestLiveTemplates:
-    def test_an_ideal_gas_gives_fV_over_kT(self, data, tmp_path):
-        adapter = adapter_of(DLMonte, template=data / "dlmonte" / "recorded" / "ideal_gas_activity")
-        point = Point("point", {"temperature": 200.0, "pressure": 3e5})
+    def test_an_ideal_gas_gives_fV_over_kT(self, tmp_path):
+        adapter = adapter_of(DLMonte, template=RUNS / "ideal_gas")
+        point = Point("point", {"temperature": 200.0, "pressure": 3e7})
         ran = run(adapter, tmp_path / "run", point, 1500)
-        assert agrees(ran.rows[:, 0], 3e5 * 64000e-30 / (1.380649e-23 * 200), within=0.06)
+        assert agrees(ran.rows[:, 0], 3e7 * 512e-30 / (1.380649e-23 * 200), within=0.06)
 
-    def test_a_gibbs_run_goes_on_from_its_revcon(self, data, tmp_path):
-        adapter = adapter_of(
-            DLMonte, template=data / "dlmonte" / "recorded" / "lj_gibbs_format_only"
-        )
+    def test_a_gibbs_run_goes_on_from_its_revcon(self, tmp_path):
+        adapter = adapter_of(DLMonte, template=RUNS / "gibbs", moves_per_cycle=5)
         first = run(adapter, tmp_path / "first", cycles=5)
         second = run(adapter, tmp_path / "second", cycles=1, seed=2, previous=first.saved)
         assert second.rows[0] == pytest.approx(first.rows[-1], rel=0.2)

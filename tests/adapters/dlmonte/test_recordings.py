@@ -12,12 +12,8 @@ from hypothesis import strategies as st
 
 from isopilot import InputError
 from isopilot_adapters.dlmonte import DLMonte
+from tests.adapters.dlmonte.runs import RUNS
 from tests.adapters.physics.driving import in_pieces, recorded
-
-
-@pytest.fixture(scope="session")
-def runs(data):
-    return data / "dlmonte" / "recorded"
 
 
 @cache
@@ -29,62 +25,75 @@ def fresh_parser(path):
     return deepcopy(unused_parser(path))
 
 
-@pytest.mark.parametrize(
-    ("run", "gas"), [("lj_gcmc_seg1", "lj"), ("lj_gcmc_seg2", "lj"), ("ideal_gas_activity", "lj")]
-)
-def test_the_mean_is_the_engines_own(runs, run, gas):
-    """The engine averages over every move, and the frames are a sample of those."""
-    closing = (runs / run / "OUTPUT.000").read_text().split("averages and fluctuations")[1]
-    mean, spread = map(float, re.search(rf"\n {gas} +(\S+) +(\S+)", closing).groups())
-    columns, _ = recorded(DLMonte, runs / run / "YAMLDATA.000")
-    assert columns[f"molecules:{gas}"].mean() == pytest.approx(mean, abs=0.03 * spread)
+def test_the_mean_is_the_engines_own():
+    """The engine averages over every move, and this run has a frame for each."""
+    closing = (RUNS / "ideal_gas" / "OUTPUT.000").read_text().split("averages and fluctuations")[1]
+    theirs = [float(each) for each in re.search(r"\n lj +(\S+) +(\S+)", closing).groups()]
+    counts = recorded(DLMonte, RUNS / "ideal_gas" / "YAMLDATA.000")[0]["molecules:lj"]
+    assert [counts.mean(), counts.std()] == pytest.approx(theirs, abs=1e-4)
 
 
-@pytest.mark.parametrize(("run", "stride"), [("lj_gcmc_seg1", 50), ("co2_fau_two_species", 10)])
-def test_ptfile_holds_the_same_as_yamldata(runs, run, stride):
-    yaml, _ = recorded(DLMonte, runs / run / "YAMLDATA.000")
-    ptfile, _ = recorded(DLMonte, runs / run / "PTFILE.000")
+def test_energies_become_kelvin():
+    columns, _ = recorded(DLMonte, RUNS / "pore" / "YAMLDATA.000")
+    last = re.findall(r"energy: +(\S+)", (RUNS / "pore" / "YAMLDATA.000").read_text())[-1]
+    assert columns["energy"][-1] == pytest.approx(float(last) * 1000 / 8.314463, rel=1e-5)
+
+
+@pytest.mark.parametrize(("run", "stride"), [("lj", 20), ("pore", 4)])
+def test_ptfile_holds_the_same_as_yamldata(run, stride):
+    yaml, _ = recorded(DLMonte, RUNS / run / "YAMLDATA.000")
+    ptfile, _ = recorded(DLMonte, RUNS / run / "PTFILE.000")
     assert list(ptfile)[:2] == list(yaml)[:2]
     for name in yaml:
         assert ptfile[name] == pytest.approx(yaml[name][stride - 1 :: stride], rel=1e-5)
 
 
-def test_the_inputs_beside_a_file_give_a_loading(runs):
-    path = runs / "co2_fau_two_species" / "YAMLDATA.000"
+def test_the_inputs_beside_a_file_give_a_loading():
+    path = RUNS / "pore" / "YAMLDATA.000"
     box = DLMonte.recognise(path, path.read_bytes()).layout.adsorption
-    assert box.mass == 160 * 28 + 384 * 16 + 32 * 27 + 32 * 23
-    assert box.volume == pytest.approx(15667.2, rel=1e-5)
+    assert box.mass == 23 + 35.5
+    assert box.volume == pytest.approx(15 * 16 * 17)
     (gas,) = box.adsorbates
     assert (gas.name, gas.molar_mass) == ("co2", 44)
-    assert gas.fugacity == pytest.approx(0.0011 * 1.01325e8)
+    assert gas.fugacity == pytest.approx(0.03 * 1.01325e8)
 
 
 @pytest.mark.parametrize("name", ["YAMLDATA.000", "PTFILE.000"])
-def test_a_file_on_its_own_gives_the_exchanged_species(runs, tmp_path, name):
-    path = shutil.copyfile(runs / "co2_fau_two_species" / name, tmp_path / "copy")
+def test_a_file_on_its_own_gives_the_exchanged_species(tmp_path, name):
+    path = shutil.copyfile(RUNS / "pore" / name, tmp_path / "copy")
     columns = DLMonte.recognise(path, path.read_bytes()).layout.columns
     assert [each.name for each in columns if each.role == "target"] == ["nmol:1"]
 
 
-def test_energy_drift_and_bias_are_flagged(runs):
-    assert recorded(DLMonte, runs / "co2_fau_two_species" / "YAMLDATA.000")[1].flags == {
-        "energy_drift"
-    }
-    assert recorded(DLMonte, runs / "lj_tmmc_full" / "YAMLDATA.000")[1].flags == {"biased_samples"}
-    assert recorded(DLMonte, runs / "lj_gcmc_seg1" / "YAMLDATA.000")[1].flags == set()
+def test_bias_is_flagged():
+    assert recorded(DLMonte, RUNS / "tmmc" / "YAMLDATA.000")[1].flags == {"biased_samples"}
+    assert recorded(DLMonte, RUNS / "pore" / "YAMLDATA.000")[1].flags == set()
 
 
-def test_each_gibbs_box_is_read(runs):
-    first, second = (
-        recorded(DLMonte, runs / "lj_gibbs_format_only" / f"YAMLDATA-{n}.000")[0] for n in "12"
-    )
-    assert set(first["nmol:lj"] + second["nmol:lj"]) == {243}
+@pytest.mark.parametrize(("drift", "flags"), [("0.9E-02", set()), ("-0.2E-01", {"energy_drift"})])
+def test_energy_drift_is_flagged(tmp_path, drift, flags):
+    output = shutil.copytree(RUNS / "pore", tmp_path / "run") / "OUTPUT.000"
+    output.write_text(re.sub(r"(U_accum = +\S+) +\S+", rf"\1 {drift}", output.read_text()))
+    assert recorded(DLMonte, output.with_name("YAMLDATA.000"))[1].flags == flags
+
+
+def test_a_zeolite_run_that_really_drifted(data):
+    path = data / "dlmonte" / "recorded" / "co2_fau_two_species" / "YAMLDATA.000"
+    box = DLMonte.recognise(path, path.read_bytes()).layout.adsorption
+    assert box.mass == 160 * 28 + 384 * 16 + 32 * 27 + 32 * 23
+    assert box.volume == pytest.approx(15667.2, rel=1e-5)
+    assert recorded(DLMonte, path)[1].flags == {"energy_drift"}
+
+
+def test_each_gibbs_box_is_read():
+    first, second = (recorded(DLMonte, RUNS / "gibbs" / f"YAMLDATA-{n}.000")[0] for n in "12")
+    assert set(first["nmol:lj"] + second["nmol:lj"]) == {60}
 
 
 @pytest.mark.parametrize("name", ["YAMLDATA.000", "PTFILE.000"])
-@given(cuts=st.lists(st.integers(0, 10**6), max_size=30), end=st.integers(3000, 11000))
-def test_samples_do_not_depend_on_splits_or_on_a_cut(runs, name, cuts, end):
-    path = runs / "co2_fau_two_species" / name
+@given(cuts=st.lists(st.integers(0, 10**6), max_size=30), end=st.integers(2000, 6000))
+def test_samples_do_not_depend_on_splits_or_on_a_cut(name, cuts, end):
+    path = RUNS / "pore" / name
     data = path.read_bytes()
     whole = fresh_parser(path).feed(data)
     assert in_pieces(fresh_parser(path), data, cuts) == whole
@@ -99,8 +108,8 @@ def test_samples_do_not_depend_on_splits_or_on_a_cut(runs, name, cuts, end):
     keep=st.integers(0, 90),
     junk=st.sampled_from([b"", b"\0\xff", b"NaN", b"***"]),
 )
-def test_a_damaged_line_costs_a_frame_or_two_and_invents_nothing(runs, name, place, keep, junk):
-    path = runs / "co2_fau_two_species" / name
+def test_a_damaged_line_costs_a_frame_or_two_and_invents_nothing(name, place, keep, junk):
+    path = RUNS / "pore" / name
     lines = path.read_bytes().split(b"\n")
     whole = fresh_parser(path).feed(path.read_bytes())
     lines[place % len(lines)] = lines[place % len(lines)][:keep] + junk
@@ -111,25 +120,25 @@ def test_a_damaged_line_costs_a_frame_or_two_and_invents_nothing(runs, name, pla
     assert parser.failure is None
 
 
-def test_energies_that_stay_nan_end_the_run(runs):
-    path = runs / "lj_gcmc_seg1" / "YAMLDATA.000"
+def test_energies_that_stay_nan_end_the_run():
+    path = RUNS / "lj" / "YAMLDATA.000"
     parser = fresh_parser(path)
     assert parser.feed(re.sub(rb"energy: .*", b"energy: NaN", path.read_bytes())) == []
     assert parser.failure.kind == "crash"
 
 
-def test_samples_left_by_an_earlier_run_are_refused(runs, tmp_path):
-    shutil.copyfile(runs / "err_bad_directive" / "OUTPUT.000", tmp_path / "OUTPUT.000")
-    path = shutil.copyfile(runs / "lj_gcmc_seg1" / "YAMLDATA.000", tmp_path / "YAMLDATA.000")
+def test_samples_left_by_an_earlier_run_are_refused(tmp_path):
+    shutil.copyfile(RUNS / "bad_directive" / "OUTPUT.000", tmp_path / "OUTPUT.000")
+    path = shutil.copyfile(RUNS / "lj" / "YAMLDATA.000", tmp_path / "YAMLDATA.000")
     with pytest.raises(InputError, match=r"earlier run.*bogus"):
         recorded(DLMonte, path)
 
 
-def test_a_run_whose_steps_overflowed_is_explained(runs):
+def test_a_run_whose_steps_overflowed_is_explained():
     with pytest.raises(InputError, match="2³¹"):
-        recorded(DLMonte, runs / "err_steps_overflow" / "YAMLDATA.000")
+        recorded(DLMonte, RUNS / "overflow" / "YAMLDATA.000")
 
 
-def test_analyze_takes_the_folder(runs, cli):
-    result = json.loads(cli("analyze", runs / "lj_gcmc_seg2", "--format", "json").stdout)
-    assert result["mean"] == pytest.approx(310.4, abs=6)
+def test_analyze_takes_the_folder(cli):
+    result = json.loads(cli("analyze", RUNS / "lj", "--format", "json").stdout)
+    assert result["mean"] == pytest.approx(35.5, abs=4)  # NIST's, at ln z = −3

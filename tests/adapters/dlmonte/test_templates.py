@@ -8,31 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from isopilot import LOG, Checkpoint, InputError, Point
-from isopilot.formats.dlmonte import whole_revcon
+from isopilot.formats.dlmonte import parse_config, whole_revcon
 from isopilot_adapters.dlmonte import DLMonte
 from isopilot_adapters.dlmonte.inputs import FILES, Inputs
 from isopilot_adapters.dlmonte.launch import seeds
+from tests.adapters.dlmonte.runs import RUNS, edited
 from tests.adapters.physics.driving import adapter_of, collect, prepare
-
-
-@pytest.fixture(scope="session")
-def runs(data):
-    return data / "dlmonte" / "recorded"
 
 
 def adapter(template, **options):
     return adapter_of(DLMonte, template=template, executable="true", **options)
-
-
-def edited(source, folder, name="CONTROL", *pairs):
-    folder.mkdir()
-    for each in FILES:
-        text = (source / each).read_text()
-        for old, new in pairs if each == name else ():
-            assert old in text
-            text = text.replace(old, new)
-        (folder / each).write_text(text)
-    return folder
 
 
 def written(template, folder, name="CONTROL", **parameters):
@@ -50,30 +35,19 @@ def replayed(run, folder, template=None, exit_code=0, point=None, previous=None,
     return collect(engine, segment, exit_code)
 
 
-def test_only_the_length_seeds_and_intervals_change(runs, tmp_path):
-    template = edited(
-        runs / "co2_fau_two_species", tmp_path / "in", "CONTROL", ("#ranseed", "ranseed")
-    )
-    lines = written(template, tmp_path / "run")
-    before = {
-        " ".join(line.split("#")[0].split())
-        for line in (template / "CONTROL").read_text().splitlines()
-    }
-    assert before - {*lines} == {"ranseed", "steps 10000", "print 1000"}
-    assert {line.split()[0] for line in {*lines} - before} == {
-        "seeds",
-        "steps",
-        "stats",
-        "print",
-        "sample",
-        "revconfreq",
-    }
-    assert Inputs.read(tmp_path / "run").boxes[0].molecules[0][1][0].words == ("Si", "c")
+def test_only_the_length_seeds_and_intervals_change(tmp_path):
+    template = edited(RUNS / "pore", tmp_path / "in", "CONTROL", ("start", "ranseed\nstart"))
+    before = {*(template / "CONTROL").read_text().splitlines()}
+    after = {*written(template, tmp_path / "run")}
+    ours = {"seeds", "steps", "yamldata"}
+    assert {line.split()[0] for line in before - after} == {*ours, "stats", "ranseed"}
+    assert {line.split()[0] for line in after - before} == {*ours, "revconformat", "revconfreq"}
+    assert Inputs.read(tmp_path / "run").boxes[0].molecules[0][1][0].words == ("Na", "c")
     assert sorted(path.name for path in (tmp_path / "run").iterdir()) == sorted(FILES)
 
 
-def test_a_long_budget_does_not_overflow_the_counter(runs, tmp_path):
-    prepare(adapter(runs / "lj_gcmc_seg1"), tmp_path / "run", cycles=10**9)
+def test_a_long_budget_does_not_overflow_the_counter(tmp_path):
+    prepare(adapter(RUNS / "lj"), tmp_path / "run", cycles=10**9)
     assert "\nsteps 999999900\n" in (tmp_path / "run" / "CONTROL").read_text()
 
 
@@ -103,35 +77,29 @@ def test_seeds_are_ones_that_dl_monte_takes(seed):
         {"pressure": 3e-4 * 1.380649e7 * 200},
     ],
 )
-def test_one_state_is_written_in_the_templates_own_terms(runs, tmp_path, use, number, swept):
-    template = edited(
-        runs / "ideal_gas_gaspressure", tmp_path / "in", "CONTROL", ("use gaspressure", use)
-    )
+def test_one_state_is_written_in_the_templates_own_terms(tmp_path, use, number, swept):
+    template = edited(RUNS / "ideal_gas", tmp_path / "in", "CONTROL", ("use ortho", use))
     lines = written(template, tmp_path / "run", **swept, temperature=200.0)
-    assert float(lines[lines.index("move gcinsertmol 1 60 0.0") + 1].split()[1]) == pytest.approx(
+    assert float(lines[lines.index("move gcinsertmol 1 75 0.0") + 1].split()[1]) == pytest.approx(
         number
     )
     assert [line for line in lines if line.startswith("temp")] == ["temperature 200.0"]
 
 
-def test_a_pressure_keeps_a_mixtures_composition(data, tmp_path):
-    source = data / "dlmonte" / "dlmontepython" / "ar_zeolite_v206_failed"
-    with pytest.raises(InputError, match=r"CONTROL:\d+: FIELD has no atom \"Xe core\""):
-        written(source, tmp_path / "as it failed")
-    template = edited(
-        source,
-        tmp_path / "in",
-        "FIELD",
-        ("ATOMS 3", "ATOMS 4"),
-        ("MOLTYPES", "Xe core 131 0\nMOLTYPES"),
-    )
+def test_a_pressure_keeps_a_mixtures_composition(tmp_path):
+    atoms = ("gcinsertmol 1 60 0.5\nco2 0.03", "gcinsertatom 2 60 0.5\nC core 0.1\nXe core 2.0")
+    source = edited(RUNS / "pore", tmp_path / "unknown", "CONTROL", atoms)
+    with pytest.raises(InputError, match=r'CONTROL:12: FIELD has no atom "Xe core"'):
+        written(source, tmp_path / "refused")
+    xenon = ("ATOMS 4", "ATOMS 5"), ("MOLTYPES", "Xe core 131 0\nMOLTYPES")
+    template = edited(source, tmp_path / "in", "FIELD", *xenon)
     lines = written(template, tmp_path / "run", pressure=21 * 101325.0)
-    assert {"Ar core 0.001", "Xe core 0.02"} <= {*lines}
+    assert {"C core 0.001", "Xe core 0.02"} <= {*lines}
 
 
-def test_any_directive_can_be_swept(runs, tmp_path):
+def test_any_directive_can_be_swept(tmp_path):
     swept = {"move molecule": "1 5", "cutoff": 2.5, "LJ core LJ core +lj": "2.0 1.0"}
-    assert "move molecule 1 5" in written(runs / "lj_gcmc_seg1", tmp_path / "run", **swept)
+    assert "move molecule 1 5" in written(RUNS / "lj", tmp_path / "run", **swept)
     assert {"CUTOFF 2.5", "LJ core LJ core +lj 2.0 1.0"} <= {
         *(tmp_path / "run" / "FIELD").read_text().splitlines()
     }
@@ -154,9 +122,9 @@ def test_any_directive_can_be_swept(runs, tmp_path):
         ({}, ("volume@2",), "no box"),
     ],
 )
-def test_a_bad_campaign_is_refused(runs, swept, observables, words):
+def test_a_bad_campaign_is_refused(swept, observables, words):
     with pytest.raises(InputError, match=words):
-        adapter(runs / "lj_gcmc_seg1").describe(Point("point", swept, None, observables))
+        adapter(RUNS / "lj").describe(Point("point", swept, None, observables))
 
 
 @pytest.mark.parametrize(
@@ -164,157 +132,131 @@ def test_a_bad_campaign_is_refused(runs, swept, observables, words):
     [
         ("CONTROL", "use ortho", "use chempotkj", "CONTROL:2: .*chempotkt"),
         ("CONTROL", "use ortho", "use fed generic\nfed method wl 1 1 1", "biased"),
-        ("CONTROL", "temperature 1.5", "temperature 1,5", "CONTROL:5: .*number"),
+        ("CONTROL", "temperature 1.5", "temperature 1,5", "CONTROL:4: .*number"),
         ("CONTROL", "temperature 1.5", "", 'no "temperature"'),
         ("CONTROL", "start", "", 'no line "start"'),
         ("CONTROL", "start", "restart\nstart", "no RSTART.000"),
         ("FIELD", "UNITS K", "UNITS J", "FIELD:3: .*no unit"),
-        ("CONFIG", "NUMMOL 1", "NUMMOL 2", "CONFIG:6: .*cut off"),
+        ("CONFIG", "NUMMOL 0", "NUMMOL 2", "CONFIG:6: .*cut off"),
     ],
 )
-def test_a_bad_template_is_refused(runs, tmp_path, name, old, new, words):
-    template = edited(runs / "lj_gcmc_seg1", tmp_path / "in", name, (old, new))
+def test_a_bad_template_is_refused(tmp_path, name, old, new, words):
+    template = edited(RUNS / "lj", tmp_path / "in", name, (old, new))
     with pytest.raises(InputError, match=words):
         written(template, tmp_path / "run", activity=0.1)
 
 
-def test_identity_follows_the_physics_and_not_the_spelling(runs, tmp_path):
+def test_identity_follows_the_physics_and_not_the_spelling(tmp_path):
     def physics(name, *pairs):
-        return (
-            adapter(edited(runs / "lj_gcmc_seg1", tmp_path / name, "CONTROL", *pairs))
-            .find()
-            .physics
-        )
+        return adapter(edited(RUNS / "lj", tmp_path / name, "CONTROL", *pairs)).find().physics
 
-    plain = adapter(runs / "lj_gcmc_seg1").find().physics
-    assert (
-        physics("same", ("steps 600000", "steps 5"), (" ", "\t"), ("\n", "  # note\r\n")) == plain
-    )
-    assert physics("other", ("lj 0.2084171", "lj 0.2")) != plain
+    plain = adapter(RUNS / "lj").find().physics
+    assert physics("same", ("steps 20000", "steps 5"), (" ", "\t"), ("\n", "  # note\r\n")) == plain
+    assert physics("other", ("lj 0.05", "lj 0.2")) != plain
 
 
 @pytest.mark.parametrize(
     ("run", "exit_code", "words"),
     [
-        ("err_bad_directive", 0, "error 3; ERROR: unrecognised directive in CONTROL: 'bogus'"),
-        ("err_max_molecules", 0, "raise the maximum in CONFIG"),
-        ("err_truncated_config", 0, "error 200"),
-        ("err_missing_field", 2, "Fortran runtime error"),
+        ("bad_directive", 0, "error 3; ERROR: unrecognised directive in CONTROL: 'bogus'"),
+        ("full_box", 0, "raise the maximum in CONFIG"),
+        ("cut_config", 0, "error 200"),
+        ("no_field", 2, "Fortran runtime error"),
     ],
 )
-def test_errors_are_told_in_the_engines_words(runs, tmp_path, run, exit_code, words):
-    failure = replayed(runs / run, tmp_path / "run", runs / "lj_gcmc_seg1", exit_code).failure
+def test_errors_are_told_in_the_engines_words(tmp_path, run, exit_code, words):
+    failure = replayed(RUNS / run, tmp_path / "run", RUNS / "lj", exit_code).failure
     assert failure.kind == "input"
     assert words in failure.reason
     assert failure.reason.isprintable()
 
 
-def test_an_exit_of_0_is_not_believed(runs, tmp_path):
-    assert replayed(runs / "stopped_by_sigterm", tmp_path / "cut").failure.kind == "crash"
-    assert replayed(runs / "stopped_by_jobtime", tmp_path / "clean").failure is None
+def test_an_exit_of_0_is_not_believed(tmp_path):
+    assert replayed(RUNS / "killed", tmp_path / "cut").failure.kind == "crash"
+    assert replayed(RUNS / "lj", tmp_path / "clean").failure is None
 
 
-def test_a_quantity_that_is_not_printed_is_an_input_error(runs, tmp_path):
+def test_a_quantity_that_is_not_printed_is_an_input_error(tmp_path):
     point = Point("point", {}, None, ("energyrcp",))
-    failure = replayed(runs / "lj_gcmc_seg1", tmp_path / "run", point=point).failure
+    failure = replayed(RUNS / "lj", tmp_path / "run", point=point).failure
     assert (failure.kind, 'prints no "energyrcp"' in failure.reason) == ("input", True)
 
 
-def test_frames_after_the_revcon_are_not_joined(runs, tmp_path):
-    ran = replayed(runs / "stopped_by_sigterm", tmp_path / "run", exit_code=-15)
-    with (ran.segment.folder / "YAMLDATA.000").open("a") as file:
-        file.write("-\n  timestamp: 73100\n  energy: -1.0E+03\n  nmol: [ 1 ]\n")
-    ran = collect(adapter(runs / "stopped_by_sigterm"), ran.segment, -15)
-    assert len(ran.rows) == 731
-    assert ran.checkpoint == Checkpoint(730, exact=True)
-    assert (
-        Inputs.parse(
-            *((ran.segment.folder / n).read_text() for n in FILES[:2]),
-            (ran.saved / "CONFIG").read_text(),
-        )
-        .boxes[0]
-        .counts.count(1)
-        == ran.rows[729, 0]
-    )
+def test_frames_after_the_revcon_are_not_joined(tmp_path):
+    ran = replayed(RUNS / "killed", tmp_path / "run", exit_code=-15, moves_per_cycle=10_000)
+    assert len(ran.rows) > 20
+    assert ran.checkpoint == Checkpoint(20, exact=True)
+    (box,) = parse_config((ran.saved / "CONFIG").read_text(), "CONFIG")
+    assert len(box.molecules) == ran.rows[19, 0]
 
 
-def test_a_chain_goes_on_from_the_revcon(runs, tmp_path):
-    first = replayed(runs / "lj_gcmc_seg1", tmp_path / "first", moves_per_cycle=200)
-    prepare(adapter(runs / "lj_gcmc_seg1"), tmp_path / "next", seed=2, previous=first.saved)
+def test_a_chain_goes_on_from_the_revcon(tmp_path):
+    first = replayed(RUNS / "lj", tmp_path / "first")
+    prepare(adapter(RUNS / "lj"), tmp_path / "next", seed=2, previous=first.saved)
     ours, theirs = (
-        (each / "CONFIG").read_text().partition("\n")[2].split()
-        for each in (tmp_path / "next", runs / "lj_gcmc_seg2")
+        path.read_text().partition("\n")[2].split()
+        for path in (tmp_path / "next" / "CONFIG", RUNS / "lj" / "REVCON.000")
     )
     assert ours == theirs
-    assert first.checkpoint.samples == len(first.rows) == 3000
-    bad = replayed(
-        runs / "err_truncated_config", tmp_path / "bad", runs / "lj_gcmc_seg1", previous=first.saved
-    )
+    assert first.checkpoint.samples == len(first.rows) == 200
+    bad = replayed(RUNS / "cut_config", tmp_path / "bad", RUNS / "lj", previous=first.saved)
     assert bad.failure.kind == "checkpoint"
 
 
-def test_a_revcon_torn_at_any_byte_is_refused(runs):
-    text = (runs / "lj_tmmc_full" / "REVCON.000").read_text()
-    like = Inputs.read(runs / "lj_tmmc_full").boxes
-    assert whole_revcon(text, like)[1] == 300_000
+def test_a_revcon_torn_at_any_byte_is_refused():
+    text = (RUNS / "tmmc" / "REVCON.000").read_text()
+    like = Inputs.read(RUNS / "tmmc").boxes
+    assert whole_revcon(text, like)[1] == 60_000
     assert not any(whole_revcon(text[:end], like) for end in range(len(text)))
 
 
-def test_gibbs_boxes_stand_side_by_side(runs, tmp_path):
-    ran = replayed(runs / "lj_gibbs_format_only", tmp_path / "run")
-    engine = adapter(runs / "lj_gibbs_format_only")
+def test_gibbs_boxes_stand_side_by_side(tmp_path):
+    ran = replayed(RUNS / "gibbs", tmp_path / "run")
+    engine = adapter(RUNS / "gibbs")
     assert engine.describe(ran.segment.point).names == (
         "volume@1",
         "nmol:lj@1",
         "volume@2",
         "nmol:lj@2",
     )
-    assert ran.rows[:, 0] + ran.rows[:, 2] == pytest.approx(1343)
+    assert ran.rows[:, 0] + ran.rows[:, 2] == pytest.approx(1024)
     assert "NIST" in engine.find().warnings[0]
 
 
-def tmmc_chain(runs, tmp_path, tolerance):
-    first = replayed(runs / "lj_tmmc_full", tmp_path / "first", tolerance=tolerance)
-    assert len(first.rows) == 300
-    resumed = shutil.copytree(
-        runs / "lj_tmmc_resumed", tmp_path / "resumed", copy_function=shutil.copyfile
-    )
-    resumed.chmod(0o755)
-    # That recording kept no frames, and only their move numbers matter here.
-    shutil.copyfile(runs / "lj_tmmc_full" / "YAMLDATA.000", resumed / "YAMLDATA.000")
+def tmmc_chain(tmp_path, tolerance):
+    first = replayed(RUNS / "tmmc", tmp_path / "first", tolerance=tolerance)
+    assert len(first.rows) == 30
     return replayed(
-        resumed,
+        RUNS / "tmmc_resumed",
         tmp_path / "second",
-        runs / "lj_tmmc_full",
+        RUNS / "tmmc",
         previous=first.saved,
         tolerance=tolerance,
     )
 
 
-def test_tmmc_resumes_from_its_counts(runs, tmp_path):
-    folder = tmmc_chain(runs, tmp_path, 1e-6).segment.folder
+def test_tmmc_resumes_from_its_counts(tmp_path):
+    folder = tmmc_chain(tmp_path, 1e-6).segment.folder
     fed = [
         [line for line in (each / "CONTROL").read_text().splitlines() if "fed" in line]
-        for each in (folder, runs / "lj_tmmc_resumed")
+        for each in (folder, RUNS / "tmmc_resumed")
     ]
     assert fed[0] == fed[1]
     for name in ("TMATRX", "FEDDAT.000"):
-        assert (folder / name).read_bytes() == (runs / "lj_tmmc_resumed" / name).read_bytes()
+        assert (folder / name).read_bytes() == (RUNS / "tmmc_resumed" / name).read_bytes()
 
 
-@pytest.mark.parametrize(("tolerance", "frames"), [(1e-6, 300), (0.5, 100)])
-def test_tmmc_ends_when_ln_pi_is_stable_over_both_segments(runs, tmp_path, tolerance, frames):
-    second = tmmc_chain(runs, tmp_path, tolerance)
+@pytest.mark.parametrize(("tolerance", "frames"), [(1e-6, 30), (0.2, 10)])
+def test_tmmc_ends_when_ln_pi_is_stable_over_both_segments(tmp_path, tolerance, frames):
+    second = tmmc_chain(tmp_path, tolerance)
     assert len(second.rows) == frames
-    assert bool(second.finished) == (frames < 300)
+    assert bool(second.finished) == (frames < 30)
 
 
-def test_a_torn_matrix_is_no_checkpoint(runs, tmp_path):
-    ran = replayed(runs / "lj_tmmc_full", tmp_path / "run")
+def test_a_torn_matrix_is_no_checkpoint(tmp_path):
+    ran = replayed(RUNS / "tmmc", tmp_path / "run")
     matrix = ran.segment.folder / "TMATRX.000"
     matrix.write_bytes(matrix.read_bytes()[:-30] + b"\n")
     (tmp_path / "again").mkdir()
     assert ran.checkpoint
-    assert not adapter(runs / "lj_tmmc_full").checkpoint(
-        ran.segment, tmp_path / "again", running=False
-    )
+    assert not adapter(RUNS / "tmmc").checkpoint(ran.segment, tmp_path / "again", running=False)

@@ -42,6 +42,60 @@ def test_real_files(data, file, about, rows, first):
     assert found[0].unit == ("cm3(STP)/cm3" if "MWCNT" in file else "mol/kg")
 
 
+TWO_BRANCHES = """\
+data_made_up
+_exptl_adsorptive ‘carbon dioxide’
+_exptl_temperature 25
+_adsnt_material_id 'Sample 7'
+_units_temperature C
+_units_pressure kPa
+_units_loading cm3(STP)/g
+loop_
+_adsorp_pressure
+_adsorp_amount_excess
+_adsorp_amount_excess_uncertainty
+10.5 22.41397(4) 2.241397
+20 ? ?
+100 67.24191 .
+loop_
+_desorp_pressure
+_desorp_amount
+50 44.82794
+"""
+
+
+def test_values_of_an_aif(read):
+    up, down = read(TWO_BRANCHES)
+    assert (up.material, up.gas, up.temperature) == ("Sample 7", "CO2", 298.15)
+    assert (up.kind, up.unit, up.pressures) == ("excess", "mol/kg", (10500, 1e5))
+    assert up.loadings == pytest.approx((1, 3))
+    assert up.uncertainties == (pytest.approx(0.1), None)
+    assert (down.branch, down.kind, down.pressures) == ("desorption", None, (5e4,))
+    assert down.loadings == pytest.approx((2,))
+
+
+def test_values_of_isodbs_json(read):
+    entry = {
+        "DOI": "10.0000/made-up",
+        "adsorbent": {"name": "Sample 7"},
+        "adsorbates": [{"name": "Methane"}],
+        "temperature": 303,
+        "isotherm_type": "absolute",
+        "pressureUnits": "bar",
+        "adsorptionUnits": "g/g",
+        "isotherm_data": [
+            {"pressure": 0.5, "total_adsorption": 9, "species_data": [{"adsorption": 0.012}]},
+            {"pressure": 1, "total_adsorption": None},
+            {"pressure": "2.5", "total_adsorption": 0.04},
+        ],
+    }
+    (found,) = read(json.dumps(entry))
+    assert (found.material, found.gas, found.temperature) == ("Sample 7", "methane", 303)
+    assert (found.kind, found.citation, found.unit) == ("absolute", "10.0000/made-up", "mg/g")
+    assert found.pressures == (5e4, 2.5e5)
+    assert found.loadings == pytest.approx((12, 40))
+
+
 @pytest.mark.parametrize(
     "text",
     [
