@@ -7,19 +7,46 @@ import codecs
 import gc
 import io
 import os
-import pkgutil
 import sys
-from importlib import import_module
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from isopilot import __version__
-from isopilot.cli import commands
+from isopilot.cli.commands import (
+    analyze,
+    cancel,
+    check,
+    coexist,
+    engines,
+    export,
+    fit,
+    gemc,
+    init,
+    report,
+    results,
+    reweight,
+    run,
+    serve,
+    service,
+    status,
+    submit,
+    watch,
+)
 from isopilot.errors import IsopilotError
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+#: In the order in which ``--help`` lists them.
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    *(init.init, check.check, run.run, status.status, results.results, cancel.cancel),
+    *(report.report, serve.serve, export.export),
+    *(submit.submit, submit.pause, submit.resume, submit.wait),
+    *(analyze.analyze, watch.watch, reweight.reweight, coexist.coexist, gemc.gemc, fit.fit),
+    *(engines.engines, init.schema),
+)
+_SERVICE_COMMANDS = (service.start, service.stop, service.status, service.logs, service.unit)
 _SPELLINGS = {"±": "+-", "×": "x", "–": "-", "−": "-", "…": "...", "Å": "A", "°": "deg", "³": "3"}
 
 
@@ -39,6 +66,7 @@ def _isopilot(
 
 
 def build_app() -> typer.Typer:
+    """The typer application, with every command."""
     app = typer.Typer(
         name="isopilot",
         no_args_is_help=True,
@@ -47,13 +75,20 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_isopilot)
-    for module in pkgutil.iter_modules(commands.__path__):
-        import_module(f"{commands.__name__}.{module.name}").register(app)
+    for command in _COMMANDS:
+        app.command()(command)
+    group = typer.Typer(
+        help="Run campaigns in the background.", no_args_is_help=True, rich_markup_mode=None
+    )
+    for command in _SERVICE_COMMANDS:
+        group.command()(command)
+    app.add_typer(group, name="service")
     return app
 
 
 def main() -> None:
     # The arrays are small and the cores belong to the engines.
+    """Run the command line. Bad input ends in a message and exit code 2, not in a traceback."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Searching the imported modules for garbage, as they load and at exit, is a fifth of a start.
     gc.set_threshold(100_000)

@@ -10,55 +10,53 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from isopilot.cli import wording
-from isopilot.results.point import Result
 from isopilot.units.printing import duration
 
 if TYPE_CHECKING:
     from rich.table import Table
 
+    from isopilot.results.point import Result
     from isopilot.supervisor.loop import Watcher
+
+    Show = Callable[[Callable[[], Sequence[Result]]], None]
 
 _LINES_EVERY = 30.0  # seconds
 _MOST_ROWS = 20
 
 
 def say(text: str) -> None:
+    """Print a message to standard error."""
     with suppress(OSError):  # a closed terminal or a full log is no reason to stop a campaign
         print(text, file=sys.stderr, flush=True)
 
 
-class _Said(logging.Handler):
+class _StderrHandler(logging.Handler):
+    """Prints the log's messages as the command's own."""
+
     def emit(self, record: logging.LogRecord) -> None:
         say(record.getMessage())
 
 
 @contextmanager
 def showing_progress(left: int) -> Iterator[Watcher]:
-    """``left`` is how many points there are to finish."""
-    log, handler = logging.getLogger("isopilot"), _Said()
+    """Give a watcher that shows points as they run and end, of ``left`` that are to finish."""
+    log, handler = logging.getLogger("isopilot"), _StderrHandler()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     done = 0
 
-    def announce(finished: Sequence[Result]) -> None:
+    def watch(finished: Sequence[Result], running: Callable[[], Sequence[Result]]) -> None:
         nonlocal done
         for point in finished:
             done += 1
             say(f"[{done:,}/{max(left, done):,}] {wording.trouble(point)}")
+        show(running)
 
     try:
         with _table() if sys.stderr.isatty() else _lines() as show:
-
-            def watch(finished: Sequence[Result], running: Callable[[], Sequence[Result]]) -> None:
-                announce(finished)
-                show(running)
-
             yield watch
     finally:
         log.removeHandler(handler)
-
-
-Show = Callable[[Callable[[], Sequence[Result]]], None]
 
 
 @contextmanager

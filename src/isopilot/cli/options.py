@@ -88,11 +88,13 @@ Pressures = Annotated[
     list[str] | None,
     typer.Option("--pressure", "-P", metavar="P", help=f'Such as "5 bar". {_REPEATED}'),
 ]
-Gas = Annotated[str | None, typer.Option(metavar="NAME", help=f"{_GAS} The others are left out.")]
+OnlyGas = Annotated[
+    str | None, typer.Option(metavar="NAME", help=f"{_GAS} The others are left out.")
+]
 Gases = Annotated[list[str] | None, typer.Option(metavar="NAME", help=f"{_GAS} {_REPEATED}")]
-Framework = Annotated[str | None, typer.Option(metavar="NAME", help="Only this framework.")]
+OnlyFramework = Annotated[str | None, typer.Option(metavar="NAME", help="Only this framework.")]
 
-Column = Annotated[
+ColumnName = Annotated[
     str | None, typer.Option(help="A name, or a number from 1. The default is the loading.")
 ]
 Method = Annotated[str, typer.Option(help="MSER, MSER-m, LLM or LLM-m, in any letter case.")]

@@ -4,24 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from isopilot.cli import wording
-from isopilot.results.point import Result
+
+if TYPE_CHECKING:
+    from isopilot.results.point import Result
 from isopilot.units.printing import duration
 
-_MEASURED = 1000  # rows that fix the columns' widths
+_SIZING_ROWS = 1000  # rows that fix the columns' widths
 _OF_ONE_GAS = ("loading", "excess", "enthalpy")
 
 
 def table_lines(outline: Result, points: Iterable[Result]) -> Iterator[str]:
+    """The heading, then the rows. ``outline`` names the parameters and observables."""
     by_gas = _by_gas(outline["observables"])
     units = {name: each["unit"] for found in by_gas.values() for name, each in found.items()}
     parameters = outline["parameters"] | ({"of": ""} if any(by_gas) else {})
     titles = [f"{name} ({unit})" if unit else name for name, unit in units.items()]
     head = [*map(wording.printable, [*parameters, *titles]), "t0", "cycles", "CPU", "status"]
     rows = (row for point in points for row in _rows(point, list(parameters), list(units)))
-    first = [head, *islice(rows, _MEASURED)]
+    first = [head, *islice(rows, _SIZING_ROWS)]
     widths = [max(map(len, column)) for column in zip(*first, strict=True)]
     words = {index for index, value in enumerate(parameters.values()) if isinstance(value, str)}
     for *cells, last in chain(first, rows):
@@ -33,7 +36,7 @@ def table_lines(outline: Result, points: Iterable[Result]) -> Iterator[str]:
 
 
 def _by_gas(observables: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """What belongs to no one gas of a mixture goes with the first."""
+    """The observables of each gas. What belongs to no one gas of a mixture goes with the first."""
     found: dict[str, dict[str, Any]] = {}
     for name, estimate in observables.items():
         kind, _, gas = name.partition(":")

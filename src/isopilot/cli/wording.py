@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from isopilot.results.campaign import Progress
-from isopilot.results.point import Result
 from isopilot.units.printing import duration, plus_minus
+
+if TYPE_CHECKING:
+    from isopilot.results.campaign import Progress
+    from isopilot.results.point import Result
+
+_STATE = ("framework", "gas", "temperature", "pressure")  # their values need no name
 
 
 def printable(text: object) -> str:
@@ -16,22 +20,24 @@ def printable(text: object) -> str:
 
 
 def points(count: int) -> str:
+    """A count with its noun: "1 point", "1,200 points"."""
     return f"{count:,} point{'' if count == 1 else 's'}"
 
 
 def interval(estimate: Mapping[str, Any] | None) -> str:
     """The mean and the half-width, to the second digit of the half-width."""
-    if not estimate or (mean := estimate["mean"]) is None:
+    if not estimate or estimate["mean"] is None:
         return "–"
+    mean, width = estimate["mean"], estimate["half_width"]
     if not mean and "upper_bound" in estimate:
         return f"< {estimate['upper_bound']:.2g}"
-    if not (width := estimate["half_width"]):
+    if not width:
         return f"{mean:.4g} ± ?"
     return plus_minus(mean, width)
 
 
 def value(name: str, given: object, *, state: bool) -> str:
-    """A parameter. Temperature and pressure have units where they are the campaign's ``state``."""
+    """A parameter's value; with ``state``, a temperature or a pressure has its unit."""
     if isinstance(given, float):
         if state and name == "pressure":
             return f"{given / 1e5:.4g} bar" if given >= 1000 else f"{given:.4g} Pa"
@@ -40,12 +46,12 @@ def value(name: str, given: object, *, state: bool) -> str:
 
 
 def label(point: Result) -> str:
-    parameters = point["parameters"]
-    state = ("framework", "gas", "temperature", "pressure") if "gas" in parameters else ()
-    words = (
-        ("" if name in state else f"{printable(name)}=") + value(name, given, state=bool(state))
-        for name, given in parameters.items()
-    )
+    """A point's name: "IRMOF-1, methane, 298 K, 1 bar"."""
+    state = "gas" in point["parameters"]
+    words = []
+    for name, given in point["parameters"].items():
+        shown = value(name, given, state=state)
+        words.append(shown if state and name in _STATE else f"{printable(name)}={shown}")
     return ", ".join(words) or point["id"]
 
 
@@ -77,11 +83,15 @@ def trouble(point: Result) -> str:
 
 
 def progress(point: Result) -> str:
-    parts = (f"{point['cycles']:,} cycles", headline(point), duration(point.get("seconds_left")))
-    return f"{label(point)}: " + ", ".join(filter(None, parts)) + (" left" if parts[2] else "")
+    """One line on a running point."""
+    parts = [f"{point['cycles']:,} cycles", headline(point)]
+    if point.get("seconds_left") is not None:
+        parts.append(f"{duration(point['seconds_left'])} left")
+    return f"{label(point)}: " + ", ".join(filter(None, parts))
 
 
 def tally(status: Progress) -> str:
+    """One line on a campaign's points by status, and what they have cost."""
     counts = ", ".join(f"{count:,} {name}" for name, count in status.counts.items() if count)
     spent = f"{status.cycles:,} cycles, {duration(status.cpu_seconds)} of CPU"
     return f"{points(status.total)}: {counts}; {spent}"

@@ -18,6 +18,7 @@ _LONGEST_STEM = 200  # bytes
 
 @contextmanager
 def writing_bytes(path: Path) -> Iterator[BinaryIO]:
+    """Open a file that appears whole or not at all, making its folder if need be."""
     try:
         if not path.parent.exists():
             path.parent.mkdir(parents=True)
@@ -30,6 +31,7 @@ def writing_bytes(path: Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def writing(path: Path) -> Iterator[TextIO]:
+    """Like ``writing_bytes``, for UTF-8 text."""
     with writing_bytes(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="\n")
         try:
@@ -46,6 +48,7 @@ class Names:
         self._taken: set[str] = set()
 
     def path(self, parts: list[str], suffix: str) -> Path:
+        """A new path whose name joins these words."""
         words = (re.sub(r"[^\w.+=-]+", "-", part)[:_LONGEST_PART] for part in parts)
         stem = "_".join(words).encode()[:_LONGEST_STEM].decode(errors="ignore")
         name = stem = stem.lstrip(".+=-") or "isotherm"

@@ -21,7 +21,10 @@ Boxes = Mapping[tuple[Any, ...], Box]
 
 @dataclass(frozen=True)
 class Overlay:
-    """``frameworks`` are those that bear its material's name, or else all that hold its gas."""
+    """A measured isotherm, with the gas and the frameworks that it is drawn with.
+
+    ``frameworks`` are those that bear its material's name, or else all that hold its gas.
+    """
 
     measured: Measured
     gas: str | None
@@ -29,6 +32,7 @@ class Overlay:
 
     @property
     def label(self) -> str:
+        """Its entry in a legend."""
         found = self.measured
         name = found.material or Path(found.source).stem
         temperature = f"{found.temperature:g} K" if found.temperature else None
@@ -36,7 +40,7 @@ class Overlay:
         return ", ".join(filter(None, [f"measured: {name}", temperature, found.kind, branch]))
 
     def data(self) -> dict[str, object]:
-        """For the page. Units that need a crystal's density need there to be just one."""
+        """Plain data for the page. Units that need a density are given only for one framework."""
         (box, *others), found = self.frameworks.values(), self.measured
         by_mass = [unit for unit in LOADING_UNITS if unit.endswith("g")]
         units = (by_mass if found.unit in by_mass else [found.unit]) if others else LOADING_UNITS
@@ -54,6 +58,7 @@ class Overlay:
 
 
 def read_all(files: Iterable[Path]) -> list[Measured]:
+    """Every isotherm in these files."""
     return [each for file in files for each in read_measured(file)]
 
 

@@ -17,6 +17,7 @@ _OF_ADSORPTION = ("loading", "excess", "enthalpy", "selectivity")
 
 
 def stop_of(manifest: Manifest) -> Stop:
+    """The campaign's stop settings."""
     stored = manifest.settings["stop"]
     amounts = {key: tuple(Amount(**each) for each in stored[key]) for key in ("precision", "uSE")}
     return Stop.model_construct(**stored | amounts)
@@ -32,14 +33,15 @@ def axis_units(manifest: Manifest) -> dict[str, str]:
 
 
 def engine_title(manifest: Manifest) -> str:
+    """The engine's name and version, as a sentence would give them."""
     engine = manifest.engine
-    if not (title := engine.get("title")):
-        title = f"the {engine['name']} engine"
+    title = engine.get("title") or f"the {engine['name']} engine"
     version = engine["version"]
     return f"{title} (version {version})" if version and version != "unknown" else title
 
 
 def adsorption_of(box: Box) -> Adsorption:
+    """The ``Adsorption`` whose fields were stored."""
     gases = tuple(Adsorbate(**each) for each in box["adsorbates"])
     return Adsorption(gases, box["temperature"], box["mass"], box["volume"], box["unit_cells"])
 

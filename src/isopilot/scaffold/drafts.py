@@ -43,10 +43,11 @@ def from_cifs(
     pressures: Sequence[str],
     to: Path,
 ) -> tuple[str, list[str]]:
-    """The text and its warnings. It has passed every check, so the campaign can run as it is."""
+    """A campaign file for these CIFs, and its warnings. It has passed every check."""
     if not gases:
         raise InputError("name the gas to adsorb, as in --gas methane")
-    entries, temperatures = [*map(parse_gas, gases)], temperatures or ["298 K"]
+    entries = [parse_gas(each) for each in gases]
+    temperatures = temperatures or ["298 K"]
     keys: dict[str, object] = {
         "frameworks": [_relative(each, to) for each in cifs],
         "gases": entries,
@@ -67,7 +68,7 @@ def from_cifs(
 def from_inputs(
     folder: Path, temperatures: Sequence[str], pressures: Sequence[str], to: Path
 ) -> str:
-    """The engine need not be on this machine: ``isopilot check`` is what looks for it."""
+    """A campaign file for a folder of an engine's input. The engine need not be installed."""
     found = {name: keys for name, kind in _adapters() if (keys := kind.starter(folder)) is not None}
     if not found:
         raise InputError(
@@ -79,9 +80,10 @@ def from_inputs(
         raise InputError(f"it holds input of {' and '.join(found)}; keep them apart", file=folder)
     ((name, restated),) = found.items()
     given = {"temperatures": [*temperatures], "pressures": [*pressures]}
-    for kind, values in (("temperature", temperatures), ("pressure", pressures)):
-        for value in values:
-            parse_quantity(value, kind)  # type: ignore[arg-type]
+    for value in temperatures:
+        parse_quantity(value, "temperature")
+    for value in pressures:
+        parse_quantity(value, "pressure")
     state = {key: values for key, values in given.items() if values}
     kept = {key: value for key, value in restated.items() if key != "sweep" or not state}
     return (
@@ -103,7 +105,7 @@ def _adapters() -> list[tuple[str, type[Adapter]]]:
 
 
 def _pressures(gases: Sequence[str | Mapping[str, object]], temperatures: Sequence[str]) -> object:
-    """Up to 30 bar, or to just under the pressure at which the bulk would condense."""
+    """A range up to 30 bar, or to just under the pressure at which the bulk would condense."""
     library = Library(ForceFieldSettings(), Path())
     coldest = min(parse_quantity(each, "temperature") for each in temperatures)
     dews = (dew_pressure(library.mixture(gas).composition, coldest) for gas in gases)
@@ -114,7 +116,7 @@ def _pressures(gases: Sequence[str | Mapping[str, object]], temperatures: Sequen
 
 
 def _relative(path: Path, to: Path) -> str:
-    """As the campaign file must name it. A path that was given whole stays whole."""
+    """A path as the campaign file ``to`` must name it. An absolute one stays so."""
     if path.is_absolute():
         return str(path)
     return os.path.relpath(path.parent.resolve() / path.name, to.parent.resolve())

@@ -11,7 +11,7 @@ from isopilot.files.yaml_source import Source
 
 
 def examples_folder() -> Path:
-    """A wheel holds a copy of the checkout's configs and example_data."""
+    """The examples' folder: a checkout's configs, or the copy that a wheel holds."""
     package = Path(isopilot.__file__).parent
     for folder in (package / "examples" / "configs", package.parents[1] / "configs"):
         if folder.is_dir():
@@ -20,6 +20,7 @@ def examples_folder() -> Path:
 
 
 def example_names() -> list[str]:
+    """The names that ``init --example`` takes."""
     return sorted(_examples())
 
 
@@ -41,21 +42,18 @@ def example_files(name: str, to: Path) -> dict[Path, bytes]:
 def _gathered(source: Path, to: Path) -> Iterator[tuple[Path, bytes]]:
     if source.is_dir():
         for each in sorted(source.iterdir()):
-            yield from _gathered(each, to / each.name) if each.name != "__pycache__" else ()
+            if each.name != "__pycache__":
+                yield from _gathered(each, to / each.name)
     elif source.suffix != ".yaml":
         yield to, source.read_bytes()
     else:
         text, named = source.read_text(encoding="utf-8"), {}
         for word in _words(Source.read(source).data):
-            if "." in word or "/" in word:
-                path = word.removeprefix("{config_dir}/")
-                if (
-                    Path(path).name
-                    and not Path(path).is_absolute()
-                    and (source.parent / path).exists()
-                ):
-                    named[path] = Path(path).name if path.startswith("../") else path
-                    text = text.replace(path, named[path])
+            path = word.removeprefix("{config_dir}/")
+            is_relative = ("." in word or "/" in word) and not Path(path).is_absolute()
+            if is_relative and Path(path).name and (source.parent / path).exists():
+                named[path] = Path(path).name if path.startswith("../") else path
+                text = text.replace(path, named[path])
         yield to, text.encode()
         for path, place in named.items():
             yield from _gathered(source.parent / path, to.parent / place)

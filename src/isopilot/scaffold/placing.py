@@ -15,17 +15,18 @@ SCHEMA, FIT_SCHEMA = ".isopilot.schema.json", ".isopilot-fit.schema.json"
 
 
 def campaign_path(to: Path | None, name: str) -> Path:
-    """``to`` names the file if it ends in .yaml or .yml, and otherwise its folder."""
+    """The new file's path: ``to`` if it ends in .yaml or .yml, and otherwise NAME.yaml in it."""
     to = to or Path()
     return to if to.suffix.lower() in (".yaml", ".yml") else to / f"{name}.yaml"
 
 
 def is_fit(text: bytes) -> bool:
+    """Whether this is the text of a fit file, not of a campaign file."""
     return bool(re.search(rb"^campaign:", text, re.M))
 
 
 def place(campaign: Path, files: Mapping[Path, bytes]) -> None:
-    """``files`` holds the campaign file too. Nothing is written unless all of them can be."""
+    """Write ``files``, the campaign file among them, and the schema; or nothing, if one exists."""
     fit = is_fit(files[campaign])
     schema = FIT_SCHEMA if fit else SCHEMA
     for_editors = f"# yaml-language-server: $schema={schema}\n".encode()

@@ -41,7 +41,7 @@ class _AsWritten(GenerateJsonSchema):
 
 
 def campaign_schema() -> Json:
-    """It holds the options of every engine that is installed."""
+    """The JSON Schema of a campaign file, with the options of every installed engine."""
     engines = _options_models()
     models: dict[type[BaseModel], None] = dict.fromkeys([Settings, *engines.values()])
     references, found = models_json_schema(
@@ -60,6 +60,7 @@ def campaign_schema() -> Json:
 
 
 def fit_schema() -> Json:
+    """The JSON Schema of a fit file."""
     from isopilot.fitting.settings import FitSettings
 
     found = FitSettings.model_json_schema(schema_generator=_AsWritten)
@@ -67,6 +68,7 @@ def fit_schema() -> Json:
 
 
 def schema_text(*, fit: bool = False) -> str:
+    """The schema of a campaign file, or of a fit file, as JSON text."""
     return (
         json.dumps(fit_schema() if fit else campaign_schema(), indent=1, ensure_ascii=False) + "\n"
     )

@@ -1,1 +1,1 @@
-"""One module per command, or family of commands, each with a ``register(app)``."""
+"""One module per command, or family of commands, which app.py lists."""

@@ -1,25 +1,22 @@
 """``isopilot analyze``: the transient, the mean and its error, for a finished series."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from isopilot.cli.live import say
 from isopilot.cli.options import (
     SOME_POINT_IS_BAD,
     Batch,
-    Column,
+    ColumnName,
     Format,
     Method,
     PlotFile,
     Temperature,
     kelvin,
 )
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(analyze)
+from isopilot.files.rows import as_json
 
 
 def analyze(
@@ -31,7 +28,7 @@ def analyze(
             "Several are independent runs at one point.",
         ),
     ],
-    column: Column = None,
+    column: ColumnName = None,
     format: Format = "table",
     method: Method = "MSER",
     batch: Batch = None,
@@ -46,7 +43,6 @@ def analyze(
 
     With --temperature, a table of N and U gives the enthalpy. JSON adds the block-size curve.
     """
-    from isopilot.files.rows import as_json
     from isopilot.plot.saving import save_figure
     from isopilot.recordings.findings import Request, advice, findings
     from isopilot.recordings.reading import read_series
@@ -62,7 +58,7 @@ def analyze(
     chains = [read_series(file, column) for file in files]
     for series in chains:
         for note in (*series.notes, *advice(series, request)):
-            print(f"{series.source}: {note}", file=sys.stderr)
+            say(f"{series.source}: {note}")
     found = findings(chains, request)
     print(as_json(found) if format == "json" else describe(found))
     if plot:

@@ -1,15 +1,13 @@
-"""``isopilot cancel``."""
+"""The command ``isopilot cancel``."""
 
-import typer
-
+from isopilot.cli import wording
+from isopilot.cli.live import say, showing_progress
 from isopilot.cli.options import CampaignFolder
 
 
 def cancel(folder: CampaignFolder) -> None:
     """Stop a campaign, whatever runs it. Nothing is lost: `run` or `submit` resumes it."""
     from isopilot import api
-    from isopilot.cli import wording
-    from isopilot.cli.live import say, showing_progress
     from isopilot.cluster.cancelling import cancel as cancel_campaign
     from isopilot.service import control
     from isopilot.store.campaign_folder import Store
@@ -24,7 +22,3 @@ def cancel(folder: CampaignFolder) -> None:
     say(f"{wording.tally(status)}.")
     if not stopped:
         say(f"Its supervisor, {status.supervisor}, has been told, and has not stopped yet.")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(cancel)

@@ -1,4 +1,4 @@
-"""``isopilot check``."""
+"""The command ``isopilot check``."""
 
 from __future__ import annotations
 
@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import TYPE_CHECKING
 
-import typer
-
 from isopilot.cli.commands.fit import check_fit
+from isopilot.cli.live import say
 from isopilot.cli.options import CampaignFile, Out
+from isopilot.cli.wording import points, printable, value
+from isopilot.units.printing import duration
 
 if TYPE_CHECKING:
     from isopilot.campaign.plan import Plan
@@ -22,12 +23,11 @@ def check(file: CampaignFile, out: Out = None) -> None:
     """Validate a campaign or a fit, and print its plan. No simulation is launched."""
     from isopilot.api import folder_for
     from isopilot.campaign.plan import Plan
-    from isopilot.cli.live import say
-    from isopilot.cli.wording import points, printable
     from isopilot.files.yaml_source import Source
     from isopilot.results.changes import changes
 
-    if "campaign" in map(str.lower, (source := Source.read(file)).data):
+    source = Source.read(file)
+    if "campaign" in map(str.lower, source.data):
         check_fit(file)
         return
     plan, root = Plan(source), folder_for(file, out)
@@ -44,8 +44,6 @@ def check(file: CampaignFile, out: Out = None) -> None:
 
 
 def _described(plan: Plan) -> Iterator[tuple[str, str]]:
-    from isopilot.cli.wording import value
-    from isopilot.units.printing import duration
 
     yield "engine", f"{plan.settings.engine_name} {plan.engine.version}".strip()
     for index, (name, host) in enumerate(islice(plan.hosts.items(), _LISTED * 4)):
@@ -54,7 +52,7 @@ def _described(plan: Plan) -> Iterator[tuple[str, str]]:
         yield "" if index else "framework", f"{name}: {size}, {cells} cells"
     if len(plan.hosts) > _LISTED * 4:
         yield "", f"… ({len(plan.hosts):,} in all)"
-    for axis in plan.grid.axes[bool(plan.hosts) :]:
+    for axis in plan.grid.axes[1:] if plan.hosts else plan.grid.axes:
         shown = [
             value(axis.name, v, state=bool(plan.mixtures)) for v in islice(axis.tokens, _LISTED)
         ]
@@ -83,7 +81,3 @@ def _effects(todo: Changes) -> Iterator[str]:
     yield from (f"{count:,} {effect}" for effect, count in effects.items() if count)
     if todo.physics_changed:
         yield "the physics has changed, so no samples of the last plan are used"
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(check)

@@ -1,20 +1,18 @@
 """``isopilot coexist``: the coexistence point in ln Π(N)."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from isopilot.cli.live import say
 from isopilot.cli.options import FormatOrCsv, PlotFile, Temperature, kelvin
 from isopilot.errors import InputError
+from isopilot.files.rows import as_csv, as_json, as_table
+from isopilot.units.printing import plus_minus
 
 if TYPE_CHECKING:
     from isopilot.phases.transition import Transition
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(coexist)
 
 
 def coexist(
@@ -49,7 +47,6 @@ def coexist(
 
     Where there are several temperatures, --temperature chooses one. CSV gives the isotherm.
     """
-    from isopilot.files.rows import as_csv, as_json, as_table
     from isopilot.phases.transition import read_transition
     from isopilot.plot.saving import save_figure
 
@@ -63,7 +60,7 @@ def coexist(
         save_figure(plot_transition(found)[0], plot)
     rows = found.isotherm(at) if at else []
     for note in (*found.notes, *_cut_off(rows)):
-        print(note, file=sys.stderr)
+        say(note)
     if format == "csv":
         print(as_csv(rows or found.isotherm()))
     elif format == "json":
@@ -81,7 +78,6 @@ def _cut_off(rows: list[dict[str, float | None]]) -> list[str]:
 
 
 def _described(found: "Transition") -> str:
-    from isopilot.units.printing import plus_minus
 
     span = f"N = {found.states.first} to {found.states.last}"
     if found.coexistence is None:

@@ -3,20 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-import typer
-
 from isopilot.cli.options import Format
 from isopilot.errors import InputError
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(engines)
+from isopilot.files.rows import as_json, as_table
 
 
 def engines(format: Format = "table") -> None:
     """List the engines that are found, their versions, and how to get the others."""
     from isopilot.engine.discovery import adapter_names
-    from isopilot.files.rows import as_json, as_table
 
     found = [_look_for(name) for name in adapter_names()]
     if format == "json":

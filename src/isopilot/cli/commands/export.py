@@ -1,4 +1,4 @@
-"""``isopilot export``."""
+"""The command ``isopilot export``."""
 
 from __future__ import annotations
 
@@ -8,29 +8,30 @@ from typing import Annotated, Literal
 
 import typer
 
+from isopilot.cli.live import say
 from isopilot.cli.options import (
     SOME_POINT_IS_BAD,
     CampaignFolder,
-    Framework,
-    Gas,
     MeasuredFiles,
+    OnlyFramework,
+    OnlyGas,
     Unit,
     format_option,
 )
 from isopilot.errors import InputError
 
-Kind = Literal["csv", "json", "aif", "png", "svg", "pdf"]
+ExportFormat = Literal["csv", "json", "aif", "png", "svg", "pdf"]
 
 
 def export(
     folder: CampaignFolder,
-    format: Annotated[Kind, format_option("A table, isotherm files, or figures.")] = "csv",
+    format: Annotated[ExportFormat, format_option("A table, isotherm files, or figures.")] = "csv",
     to: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Where to write; export in DIR.")
     ] = None,
     unit: Unit = None,
-    framework: Framework = None,
-    gas: Gas = None,
+    framework: OnlyFramework = None,
+    gas: OnlyGas = None,
     measured: MeasuredFiles = None,
     log: Annotated[
         bool | None,
@@ -67,12 +68,6 @@ def export(
         print(path, flush=True)
         written += 1
     if not written:
-        typer.echo(
-            f"No point has a result that {format} can hold; see `isopilot status`.", err=True
-        )
+        say(f"No point has a result that {format} can hold; see `isopilot status`.")
     if not (written and campaign.status().all_is_well):
         raise typer.Exit(SOME_POINT_IS_BAD)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(export)

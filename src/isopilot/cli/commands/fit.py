@@ -1,4 +1,4 @@
-"""``isopilot fit``."""
+"""The command ``isopilot fit``."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from isopilot.cli.live import say
 from isopilot.cli.options import SOME_POINT_IS_BAD, Format, Jobs, Out
+from isopilot.files.rows import as_json, as_table
 
 if TYPE_CHECKING:
     from isopilot.fitting.armc import Walk
@@ -21,8 +23,6 @@ def fit(
     format: Format = "table",
 ) -> None:
     """Fit parameters to reference data, or resume a fit."""
-    from isopilot.cli.live import say
-    from isopilot.files.rows import as_json, as_table
     from isopilot.fitting.problem import Problem
     from isopilot.fitting.run import solve
 
@@ -53,8 +53,6 @@ def fit(
 
 def check_fit(file: Path) -> None:
     """What ``isopilot check`` says of a fit file."""
-    from isopilot.cli.live import say
-    from isopilot.files.rows import as_table
     from isopilot.fitting.problem import Problem
 
     problem = Problem(file)
@@ -99,7 +97,3 @@ def _summary(result: Fit) -> str:
         f"{result.status.capitalize()} after {result.iterations:,} iterations. The error is {said}."
         f"\nThe history and the figures are in {result.folder}."
     )
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(fit)

@@ -1,20 +1,18 @@
 """``isopilot gemc``: the two phases of Gibbs-ensemble runs, or the curve of a Gibbs campaign."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from isopilot.cli.live import say
 from isopilot.cli.options import FormatOrCsv, PlotFile, Temperature, kelvin
 from isopilot.errors import InputError
+from isopilot.files.rows import as_csv, as_json, as_table
+from isopilot.units.printing import plus_minus
 
 if TYPE_CHECKING:
     from isopilot.phases.saturation import Saturation
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(gemc)
 
 
 def gemc(
@@ -41,7 +39,6 @@ def gemc(
 
     A fort.12 needs --temperature for the compressibility factor Z.
     """
-    from isopilot.files.rows import as_csv, as_json
     from isopilot.phases.saturation import read_saturation
     from isopilot.phases.series import is_campaign
     from isopilot.plot.saving import save_figure
@@ -59,7 +56,7 @@ def gemc(
 
         save_figure(plot_saturation(found)[0], plot)
     for note in found.notes:
-        print(note, file=sys.stderr)
+        say(note)
     if format == "json":
         print(as_json(found.summary()))
     elif format == "csv":
@@ -69,8 +66,6 @@ def gemc(
 
 
 def _described(found: "Saturation") -> str:
-    from isopilot.files.rows import as_table
-    from isopilot.units.printing import plus_minus
 
     rows: list[dict[str, Any]] = found.rows()
     table = [
@@ -95,11 +90,11 @@ def _described(found: "Saturation") -> str:
 
 def _campaign(folder: Path, format: str, plot: Path | None) -> None:
     from isopilot import api
-    from isopilot.files.rows import as_csv, as_json
     from isopilot.phases.curves import coexistence_curves
     from isopilot.plot.saving import save_figure
 
-    if not (curves := coexistence_curves(api.open(folder))):
+    curves = coexistence_curves(api.open(folder))
+    if not curves:
         raise InputError(
             "no point here has the densities of two phases; give a Gibbs campaign that has run",
             file=folder,
@@ -110,10 +105,9 @@ def _campaign(folder: Path, format: str, plot: Path | None) -> None:
         save_figure(plot_coexistence_curves(curves), plot)
     for curve in curves:
         if curve["critical"] is None:
-            print(
+            say(
                 f"{curve['gas']}: the critical point needs three converged temperatures at which "
                 "the densities draw together",
-                file=sys.stderr,
             )
     if format == "json":
         print(as_json({"curves": curves}))
@@ -132,9 +126,7 @@ def _row(curve: dict[str, Any], point: dict[str, Any]) -> dict[str, object]:
 
 
 def _described_curve(curve: dict[str, Any]) -> str:
-    from isopilot.files.rows import as_table
     from isopilot.phases.series import label
-    from isopilot.units.printing import plus_minus
 
     def shown(estimate: dict[str, Any]) -> str:
         return plus_minus(estimate["mean"], estimate["half_width"])

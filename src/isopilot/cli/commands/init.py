@@ -1,4 +1,4 @@
-"""``isopilot init`` and ``isopilot schema``."""
+"""The commands ``isopilot init`` and ``isopilot schema``."""
 
 import shlex
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from isopilot.cli.live import say
 from isopilot.cli.options import Gases, Pressures, Temperatures, with_unit
 from isopilot.errors import InputError
 
@@ -57,7 +58,7 @@ def init(
     print(*files, sep="\n", flush=True)
     name = shlex.quote(str(path))
     step = f"fit {name}" if is_fit(files[path]) else f"check {name}, then isopilot run {name}"
-    typer.echo("\n".join([*warnings, f"Next: isopilot {step}"]), err=True)
+    say("\n".join([*warnings, f"Next: isopilot {step}"]))
 
 
 def schema(
@@ -67,8 +68,3 @@ def schema(
     from isopilot.scaffold.schema import schema_text
 
     print(schema_text(fit=fit), end="")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(init)
-    app.command()(schema)

@@ -1,4 +1,4 @@
-"""``isopilot report``."""
+"""The command ``isopilot report``."""
 
 from pathlib import Path
 from typing import Annotated
@@ -27,7 +27,3 @@ def report(
     print(write_report(campaign, to, measured=read_all(measured or ()), traces=traces))
     if not campaign.status().all_is_well:
         raise typer.Exit(SOME_POINT_IS_BAD)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(report)

@@ -1,4 +1,4 @@
-"""``isopilot results``."""
+"""The command ``isopilot results``."""
 
 import sys
 from typing import Annotated
@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder, FormatOrCsv, Unit
+from isopilot.cli.table import table_lines
 
 
 def results(
@@ -18,7 +19,6 @@ def results(
 ) -> None:
     """Print the results so far."""
     from isopilot import api
-    from isopilot.cli.table import table_lines
     from isopilot.results.writing import write_results_csv, write_results_json
 
     campaign = api.open(folder)
@@ -33,7 +33,3 @@ def results(
     sys.stdout.flush()
     if not campaign.status().all_is_well:
         raise typer.Exit(SOME_POINT_IS_BAD)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(results)

@@ -1,16 +1,16 @@
 """``isopilot reweight``: continuous isotherms from the samples of a campaign."""
 
-import sys
 from typing import Any
 
 import typer
 
+from isopilot.cli.live import say
 from isopilot.cli.options import (
     SOME_POINT_IS_BAD,
     CampaignFolder,
     FormatOrCsv,
-    Framework,
-    Gas,
+    OnlyFramework,
+    OnlyGas,
     PlotFile,
     Pressures,
     Temperatures,
@@ -18,20 +18,18 @@ from isopilot.cli.options import (
     kelvin,
 )
 from isopilot.errors import InputError
+from isopilot.files.rows import as_csv, as_json, as_table
+from isopilot.units.printing import plus_minus
 
-Isotherm = dict[str, Any]
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(reweight)
+_IsothermData = dict[str, Any]
 
 
 def reweight(
     folder: CampaignFolder,
     pressure: Pressures = None,
     temperature: Temperatures = None,
-    framework: Framework = None,
-    gas: Gas = None,
+    framework: OnlyFramework = None,
+    gas: OnlyGas = None,
     unit: Unit = None,
     format: FormatOrCsv = "table",
     plot: PlotFile = None,
@@ -41,7 +39,6 @@ def reweight(
     The default is a fine grid of pressures, at the temperatures that were simulated.
     """
     from isopilot import api
-    from isopilot.files.rows import as_csv, as_json
     from isopilot.phases.isotherms import continuous_isotherms
     from isopilot.plot.saving import save_figure
     from isopilot.units.quantities import parse_quantity
@@ -70,18 +67,18 @@ def reweight(
         print("\n\n".join(map(_described, found)))
     for each in found:
         for note in each["notes"]:
-            print(f"{_title(each)}: {note}", file=sys.stderr)
+            say(f"{_title(each)}: {note}")
     if not any(any(band["mean"]) for each in found for band in each["observables"].values()):
         raise typer.Exit(SOME_POINT_IS_BAD)
 
 
-def _title(isotherm: Isotherm) -> str:
+def _title(isotherm: _IsothermData) -> str:
     from isopilot.phases.series import label
 
     return f"{label(isotherm['parameters'])} at {isotherm['temperature']:g} K"
 
 
-def _rows(isotherm: Isotherm) -> list[dict[str, object]]:
+def _rows(isotherm: _IsothermData) -> list[dict[str, object]]:
     return [
         isotherm["parameters"]
         | {"temperature": isotherm["temperature"], "pressure": pressure, "observable": name}
@@ -92,9 +89,7 @@ def _rows(isotherm: Isotherm) -> list[dict[str, object]]:
     ]
 
 
-def _described(isotherm: Isotherm) -> str:
-    from isopilot.files.rows import as_table
-    from isopilot.units.printing import plus_minus
+def _described(isotherm: _IsothermData) -> str:
 
     rows = [
         {"pressure (bar)": f"{pressure / 1e5:.4g}"}

@@ -1,10 +1,13 @@
-"""``isopilot run``."""
+"""The command ``isopilot run``."""
 
 from typing import Annotated
 
 import typer
 
+from isopilot.cli import wording
+from isopilot.cli.live import say, showing_progress
 from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFile, Jobs, Out, RetryFailed
+from isopilot.cli.table import table_lines
 
 _LONGEST_TABLE = 200  # points
 _GOING_ON = (
@@ -31,9 +34,6 @@ def run(
     """Run a campaign, or resume it."""
     from isopilot import api
     from isopilot.campaign.plan import Plan
-    from isopilot.cli import wording
-    from isopilot.cli.live import say, showing_progress
-    from isopilot.cli.table import table_lines
     from isopilot.cluster.overview import allocations, collect
     from isopilot.results.changes import changes
     from isopilot.store.campaign_folder import Store
@@ -78,7 +78,3 @@ def run(
         say("`isopilot status` shows why points failed, and --retry-failed runs them again.")
     if not status.all_is_well:
         raise typer.Exit(SOME_POINT_IS_BAD)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(run)

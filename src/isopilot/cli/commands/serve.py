@@ -1,11 +1,11 @@
-"""``isopilot serve``."""
+"""The command ``isopilot serve``."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from isopilot.cli.live import say
 from isopilot.cli.options import MeasuredFiles
 from isopilot.errors import InputError
 
@@ -35,7 +35,7 @@ def serve(
     with LiveServer(shown, port, read_all(measured or ())) as server:
         tunnel = f"ssh -N -L {server.port}:{HOST}:{server.port} {socket.gethostname()}"
         print(server.url, flush=True)
-        print(f"From another machine, first run: {tunnel}\nCtrl-C ends it.", file=sys.stderr)
+        say(f"From another machine, first run: {tunnel}\nCtrl-C ends it.")
         server.serve_forever()
 
 
@@ -43,7 +43,3 @@ def _folders_of_the_service() -> list[Path]:
     from isopilot.service import campaigns
 
     return [Path(entry.folder) for entry in campaigns()]
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(serve)

@@ -1,12 +1,14 @@
-"""``isopilot service``."""
+"""The command ``isopilot service``."""
 
 import json
-import sys
+import logging
 from typing import Annotated
 
 import typer
 
+from isopilot.cli.live import say
 from isopilot.cli.options import Format, Jobs
+from isopilot.cli.wording import printable
 
 _NOT_RUNNING = 1  # the exit code
 
@@ -18,9 +20,7 @@ def start(
     ] = False,
 ) -> None:
     """Start the service. It takes up all that was unfinished."""
-    import logging
 
-    from isopilot.cli.live import say
     from isopilot.service import client, daemon
     from isopilot.service.home import Home
     from isopilot.supervisor.pool import usable_cores
@@ -39,7 +39,6 @@ def start(
 
 def stop() -> None:
     """Checkpoint every job and stop. The campaigns go on at the next start."""
-    from isopilot.cli.live import say
     from isopilot.service import client
 
     say("Stopped, with nothing lost." if client.stop() else "The service is not running.")
@@ -47,7 +46,6 @@ def stop() -> None:
 
 def status(format: Format = "text") -> None:
     """List the service's campaigns. The exit code is 1 if it is not running."""
-    from isopilot.cli.wording import printable
     from isopilot.service import campaigns, client
     from isopilot.service.home import Home
 
@@ -90,12 +88,12 @@ def logs(
     ] = False,
 ) -> None:
     """Print the service's log."""
-    from isopilot.cli.wording import printable
     from isopilot.service.home import Home
     from isopilot.service.logs import read_log
 
-    if not (log := Home.here().log).exists():
-        print("There is no log, as the service has not run on this host.", file=sys.stderr)
+    log = Home.here().log
+    if not log.exists():
+        say("There is no log, as the service has not run on this host.")
         return
     for line in read_log(log, lines, follow=follow):
         print(printable(line), flush=follow)
@@ -111,12 +109,3 @@ def unit(jobs: Jobs = None) -> None:
 
 def _slots(count: int | None) -> str:
     return f"{count} slot{'' if count == 1 else 's'}"
-
-
-def register(app: typer.Typer) -> None:
-    group = typer.Typer(
-        help="Run campaigns in the background.", no_args_is_help=True, rich_markup_mode=None
-    )
-    for command in (start, stop, status, logs, unit):
-        group.command()(command)
-    app.add_typer(group, name="service")

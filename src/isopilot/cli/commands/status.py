@@ -1,9 +1,10 @@
-"""``isopilot status``."""
+"""The command ``isopilot status``."""
 
 import json
 
 import typer
 
+from isopilot.cli import wording
 from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder, Format
 
 _LISTED = 20
@@ -15,7 +16,6 @@ def status(
 ) -> None:
     """Show a campaign's progress."""
     from isopilot import api
-    from isopilot.cli import wording
     from isopilot.cluster.overview import allocations
     from isopilot.service.registry import whereabouts
 
@@ -45,7 +45,3 @@ def status(
             print(f"  {wording.trouble(point)}")
     if not found.all_is_well:
         raise typer.Exit(SOME_POINT_IS_BAD)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(status)

@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from isopilot.cli import wording
+from isopilot.cli.live import say
 from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFile, CampaignFolder, Out, RetryFailed
 
 
@@ -19,8 +21,6 @@ def submit(
     """Hand a campaign, or an edit of one, to the service. Its folder is printed."""
     from isopilot import api
     from isopilot.campaign.plan import Plan
-    from isopilot.cli import wording
-    from isopilot.cli.live import say
     from isopilot.results.changes import changes
     from isopilot.service import control
 
@@ -37,7 +37,6 @@ def submit(
 
 def pause(folder: CampaignFolder) -> None:
     """Checkpoint a submitted campaign's jobs, and give its slots to the others."""
-    from isopilot.cli.live import say
     from isopilot.service import control
 
     entry = control.pause(control.root_of(folder))
@@ -48,7 +47,6 @@ def pause(folder: CampaignFolder) -> None:
 
 def resume(folder: CampaignFolder) -> None:
     """Go on with a campaign that is paused, or that the service could not run."""
-    from isopilot.cli.live import say
     from isopilot.service import control
 
     control.resume(control.root_of(folder))
@@ -58,8 +56,6 @@ def resume(folder: CampaignFolder) -> None:
 def wait(folder: CampaignFolder) -> None:
     """Wait for a campaign to end, and exit as `run` would have."""
     from isopilot import api
-    from isopilot.cli import wording
-    from isopilot.cli.live import say
     from isopilot.service import control, waiting
 
     root = control.root_of(folder)
@@ -72,8 +68,3 @@ def wait(folder: CampaignFolder) -> None:
         raise KeyboardInterrupt
     if not status.all_is_well:
         raise typer.Exit(SOME_POINT_IS_BAD)
-
-
-def register(app: typer.Typer) -> None:
-    for command in (submit, pause, resume, wait):
-        app.command()(command)

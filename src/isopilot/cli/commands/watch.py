@@ -2,21 +2,18 @@
 
 import math
 import signal as signals
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from isopilot.cli.options import SOME_POINT_IS_BAD, Batch, Column, Format, Method, with_unit
+from isopilot.cli.live import say
+from isopilot.cli.options import SOME_POINT_IS_BAD, Batch, ColumnName, Format, Method, with_unit
 from isopilot.errors import InputError
+from isopilot.files.rows import as_json
 
 _NO_LIMIT = 10**12  # cycles; the run has a length of its own
 _IDLE = 600.0  # s
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(watch)
 
 
 def watch(
@@ -38,7 +35,7 @@ def watch(
     check_every: Annotated[int, typer.Option(help="Samples between verdicts.")] = 500,
     method: Method = "MSER",
     batch: Batch = None,
-    column: Column = None,
+    column: ColumnName = None,
     pid: Annotated[
         int | None, typer.Option(help="Signal this process when the target is met.")
     ] = None,
@@ -51,7 +48,6 @@ def watch(
 ) -> None:
     """Follow a run that something else started, until it meets a target."""
     from isopilot.campaign.stop import Stop
-    from isopilot.files.rows import as_json
     from isopilot.recordings.text import describe_outcome
     from isopilot.recordings.watching import Watcher
     from isopilot.recordings.writing_process import WritingProcess
@@ -64,7 +60,7 @@ def watch(
         min_cycles=min_cycles,
         max_cycles=_NO_LIMIT if max_cycles is None else max_cycles,
         check_every=check_every,
-        method=method.upper().replace("-M", "-m"),
+        method=method,
         batch=batch,
     )
     number = _signal(signal)
@@ -72,20 +68,16 @@ def watch(
     patience = math.inf if writer else _IDLE
     if idle:
         patience = parse_quantity(with_unit(idle, "s"), "time")
-    result = Watcher(path, column, stop, writer, patience, _tell).run()
+    result = Watcher(path, column, stop, writer, patience, say).run()
     # A chain that is merely stuck is left running, unless the user set the limit that it reached.
     if writer and (result["status"] == "converged" or result["cycles"] == max_cycles):
         sent = writer.send(number)
-        _tell(f"sent {number.name} to process {pid}" if sent else f"process {pid} has ended")
+        say(f"sent {number.name} to process {pid}" if sent else f"process {pid} has ended")
     for flag in result["flags"]:
-        _tell(f"flag: {flag}")
+        say(f"flag: {flag}")
     print(as_json(result) if format == "json" else describe_outcome(result))
     if result["status"] != "converged":
         raise typer.Exit(SOME_POINT_IS_BAD)
-
-
-def _tell(news: str) -> None:
-    print(news, file=sys.stderr)
 
 
 def _signal(name: str) -> signals.Signals:

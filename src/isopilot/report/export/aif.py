@@ -41,7 +41,10 @@ class _Row:
 
 
 def write_aifs(selection: Selection, folder: Path) -> Iterator[Path]:
-    """AIF cannot mark a number as doubtful, so it gets only the points that can be trusted."""
+    """Write the AIF files, and yield each path.
+
+    AIF cannot mark a number as doubtful, so it gets only the points that can be trusted.
+    """
     manifest = selection.campaign.manifest
     if not axis_units(manifest).get("pressure"):
         raise InputError("AIF is for isotherms, and this campaign has no pressures; export csv")
@@ -63,10 +66,11 @@ def write_aifs(selection: Selection, folder: Path) -> Iterator[Path]:
 
 
 def _rows(point: Result, box: Box | None) -> Iterator[_Row]:
+    if not (box and box["mass"]):
+        return
     converged = {"": point["observables"]} if point["status"] == "converged" else {}
     branches = point.get("branches", {}) if point["status"] == "unconverged" else converged
-    for name, observables in branches.items() if box and box["mass"] else ():
-        assert box
+    for name, observables in branches.items():
         yield _Row(point["parameters"]["pressure"], name.startswith("desorption"), observables, box)
 
 
@@ -138,7 +142,10 @@ def _forcefield(model: Model | None, gas: str) -> dict[str, str]:
 
 
 def _loops(rows: Sequence[_Row], gas: int) -> Iterator[str]:
-    """Both loops get the same columns, as pyGAPS needs. Desorption runs from high to low."""
+    """The adsorption and the desorption loop.
+
+    Both loops get the same columns, as pyGAPS needs. Desorption runs from high to low.
+    """
     cells = [_cells(row, gas) for row in rows]
     tags = [tag for tag in cells[0] if any(each[tag] is not None for each in cells)]
     for prefix, desorbs, step in (("_adsorp_", False, 1), ("_desorp_", True, -1)):
@@ -158,7 +165,10 @@ def _cells(row: _Row, index: int) -> dict[str, float | None]:
 
 
 def _value(value: object) -> str:
-    """Text is always quoted and on one line, so that no name can become a tag or a loop."""
+    """A value as CIF writes it.
+
+    Text is always quoted and on one line, so that no name can become a tag or a loop.
+    """
     if not isinstance(value, str):
         return "?" if value is None else repr(value)
     text = "".join(each if each.isprintable() else " " for each in value)

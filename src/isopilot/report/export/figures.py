@@ -35,8 +35,10 @@ def write_figures(
     measured: Sequence[Measured] = (),
     logarithmic: bool | None = None,
 ) -> Iterator[Path]:
+    """Write the figures in the format that ``suffix`` names, and yield each path."""
     campaign, names = selection.campaign, Names(folder)
-    if (x := x_axis(campaign.manifest)) is None:
+    x = x_axis(campaign.manifest)
+    if x is None:
         raise InputError("the campaign has no temperatures, pressures or sweep to plot; export csv")
     groups, kinds, boxes = _gather(selection)
     laid_over, units = overlays(measured, boxes), axis_units(campaign.manifest)
@@ -75,7 +77,8 @@ def _gather(
         key = tuple(map(point["parameters"].get, _WHICH))
         groups.setdefault(key, []).append(point)
         kinds |= {name: kind_of(name, box) for name in point["observables"]}
-        boxes |= {key: box} if box else {}
+        if box:
+            boxes[key] = box
         if len(groups) > _MOST_SHEETS:
             raise InputError(
                 f"figures of over {_MOST_SHEETS} frameworks and gases are too many; choose some"
@@ -87,7 +90,7 @@ def _gather(
 def _measured(
     plot: Plot, here: Sequence[Overlay], framework: Any, points: list[Result], kinds: dict[str, str]
 ) -> Iterator[Curve]:
-    """A measurement goes with loadings of its own kind, and with both if its kind is unknown."""
+    """The measurements for a plot: those of its kind of loading, and those of unknown kind."""
     if not kinds.get(plot.name) or plot.name not in ("loading", "excess"):
         return
     unit = next(

@@ -14,7 +14,10 @@ from isopilot.results.point import Result
 
 @dataclass(frozen=True)
 class Selection:
-    """``chosen`` holds the one value of some axes, and ``unit`` is that of the loadings."""
+    """The points of a campaign that an export holds.
+
+    ``chosen`` holds the one value of some axes, and ``unit`` is that of the loadings.
+    """
 
     campaign: Campaign
     unit: str | None = None
@@ -22,6 +25,7 @@ class Selection:
 
     @classmethod
     def of(cls, campaign: Campaign, unit: str | None, **names: str | None) -> Selection:
+        """The points whose axes have these values, as a user typed them; ``None`` takes all."""
         campaign.outline(unit)  # refuses a unit that does not suit, before a file is written
         axes = {axis.name: [*map(str, axis.tokens)] for axis in campaign.manifest.grid.axes}
         chosen = {axis: _value(axis, name, axes.get(axis)) for axis, name in names.items() if name}

@@ -51,6 +51,7 @@ class Sheet:
         }
 
     def plots(self) -> Iterator[Plot]:
+        """A plot for each kind of adsorption observable, then one for each other observable."""
         for kind in _TITLES:
             if names := [name for name, each in self.kinds.items() if each == kind]:
                 if kind == "enthalpy":

@@ -19,6 +19,7 @@ _OF_POINT = ("status", "reason", "flags", "cycles", "t0", "cpu_seconds", "id")
 
 
 def write_tidy_csv(selection: Selection, folder: Path) -> Path:
+    """Write results.csv in the folder, and return its path."""
     headings: dict[str, str] = {}
     for name, unit in axis_units(selection.campaign.manifest).items():
         heading = f"{name}_{unit}" if unit else name
@@ -26,13 +27,14 @@ def write_tidy_csv(selection: Selection, folder: Path) -> Path:
             heading += "_"
         headings[name] = heading
     rows = (row for point, _ in selection for row in _rows(point, headings))
-    with writing(path := folder / "results.csv") as file:
+    path = folder / "results.csv"
+    with writing(path) as file:
         write_csv(file, [*headings.values(), *_OF_ESTIMATE, *_OF_POINT], rows)
     return path
 
 
 def _rows(point: Result, headings: dict[str, str]) -> Iterator[dict[str, object]]:
-    """A point with no estimates still has a row, which says why."""
+    """A row for each estimate. A point with none still has a row, which says why."""
     shared = {headings[name]: value for name, value in point["parameters"].items()}
     shared |= {key: point[key] for key in _OF_POINT} | {"flags": " ".join(point["flags"])}
     branches = point.get("branches") or {"": point["observables"] or {"": {}}}
@@ -42,7 +44,7 @@ def _rows(point: Result, headings: dict[str, str]) -> Iterator[dict[str, object]
 
 
 def write_json(selection: Selection, folder: Path) -> Path:
-    """The points are those of ``isopilot results``, and are written one at a time."""
+    """Write results.json in the folder, one point at a time, and return its path."""
     campaign = selection.campaign
     manifest, words = campaign.manifest, methods(campaign, Points(campaign))
     head = {
@@ -55,7 +57,8 @@ def write_json(selection: Selection, folder: Path) -> Path:
         "references": words.references,
         "parameter_units": axis_units(manifest),
     }
-    with writing(path := folder / "results.json") as file:
+    path = folder / "results.json"
+    with writing(path) as file:
         file.write(f'{{"campaign": {json.dumps(head, indent=1)},\n"points": [')
         for number, (point, _) in enumerate(selection):
             file.write(f"{',' if number else ''}\n{json.dumps(point)}")

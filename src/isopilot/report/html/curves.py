@@ -15,20 +15,25 @@ MOST_REWEIGHTED = 300  # points
 
 @dataclass(frozen=True)
 class Curves:
+    """The reweighted isotherms and the coexistence curves of a campaign, as plain data."""
+
     bands: list[dict[str, Any]] = field(default_factory=list)
     coexistence: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def reweighted(self) -> bool:
+        """Whether any band has a value."""
         means = (each["mean"] for band in self.bands for each in band["observables"].values())
         return any(value is not None for mean in means for value in mean)
 
     @property
     def binodal(self) -> bool:
+        """Whether any coexistence curve has a critical point."""
         return any(curve["critical"] for curve in self.coexistence)
 
 
 def curves(campaign: Campaign) -> Curves:
+    """A Gibbs campaign's coexistence curves, or another's bands if it is small enough."""
     observables = campaign.outline()["observables"]
     if "density:liquid" in observables:
         return Curves(coexistence=coexistence_curves(campaign))
@@ -36,7 +41,7 @@ def curves(campaign: Campaign) -> Curves:
 
 
 def bands(campaign: Campaign, **choice: Any) -> list[dict[str, Any]]:
-    """The points stand without them, so one damaged file of samples costs only the bands."""
+    """The reweighted isotherms; none if a file of samples is damaged, as the points stand alone."""
     try:
         return continuous_isotherms(campaign, **choice)
     except IsopilotError:

@@ -31,7 +31,7 @@ from isopilot.store.grid import digest
 
 HOST = "127.0.0.1"
 _FRESH_FOR = 2.0  # seconds
-_REST = 5  # times as long as a page took to make, since the cores belong to the engines
+_PAUSE = 5  # times as long as a page took to make, since the cores belong to the engines
 _HEADERS = {
     "Cache-Control": "no-store",
     "Referrer-Policy": "no-referrer",
@@ -42,6 +42,8 @@ _HEADERS = {
 
 @dataclass(frozen=True)
 class _Answer:
+    """An HTTP response."""
+
     text: str
     kind: str = "text/plain"
     status: HTTPStatus = HTTPStatus.OK
@@ -73,11 +75,11 @@ class _View:
                 between = self._between(campaign)
                 self._text = page(campaign, measured=self.measured, live=self.live, between=between)
                 now = time.monotonic()
-                self._stale_at = now + max(_FRESH_FOR, _REST * (now - began))
+                self._stale_at = now + max(_FRESH_FOR, _PAUSE * (now - began))
             return self._text
 
     def _between(self, campaign: Campaign) -> Curves:
-        """Curves are costly, and change only when a point ends or the plan does."""
+        """The curves, kept until a point ends or the plan changes, since they are costly."""
         state = campaign.status().counts, campaign.manifest
         if not self._curves or self._curves[0] != state:
             self._curves = state, curves(campaign)
@@ -107,6 +109,7 @@ class LiveServer(socketserver.ThreadingTCPServer):
         self.url = f"http://{HOST}:{self.port}{self._link('/')}"
 
     def answer(self, target: str) -> _Answer:
+        """The response to a GET of this path and query."""
         path, _, rest = target.partition("?")
         query = dict(parse_qsl(rest))
         if not secrets.compare_digest(query.get("token", "").encode(), self._token.encode()):
@@ -117,6 +120,7 @@ class LiveServer(socketserver.ThreadingTCPServer):
             return _Answer(str(error), status=HTTPStatus.SERVICE_UNAVAILABLE)
 
     def handle_error(self, request: object, client_address: object) -> None:
+        """Print a request's error, unless the browser merely hung up."""
         if not isinstance(sys.exception(), ConnectionError):  # a closed tab is no fault
             super().handle_error(request, client_address)  # type: ignore[arg-type]
 
@@ -160,12 +164,13 @@ def _key(folder: Path) -> str:
 
 
 class _Handler(BaseHTTPRequestHandler):
-    """It has no method but GET, so that nothing can be changed through it."""
+    """Answers GET and no other method, so that nothing can be changed through it."""
 
     server: LiveServer
     timeout = 30
 
     def do_GET(self) -> None:
+        """Send the server's answer."""
         answer = self.server.answer(self.path)
         body = answer.text.encode(errors="replace")
         self.send_response(answer.status)
@@ -176,4 +181,4 @@ class _Handler(BaseHTTPRequestHandler):
         self.wfile.write(body)
 
     def log_message(self, format: str, *args: object) -> None:
-        """A log would hold the token."""
+        """Log nothing, since a log would hold the token."""

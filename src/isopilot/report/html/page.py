@@ -52,6 +52,7 @@ class Live:
 def write_report(
     campaign: Campaign, to: Path | None, *, measured: Sequence[Measured] = (), traces: int
 ) -> Path:
+    """Write the report as the file ``to``, or in that folder or the campaign's; return its path."""
     path = to or campaign.folder
     path = path / "report.html" if path.is_dir() else path
     if path.suffix.lower() not in (".html", ".htm"):
@@ -70,7 +71,10 @@ def page(
     live: Live | None = None,
     between: Curves | None = None,
 ) -> str:
-    """``traces`` is the most points whose traces it holds; a live page fetches them instead."""
+    """The report's HTML.
+
+    ``traces`` is the most points whose traces it holds; a live page fetches them instead.
+    """
     manifest, points = campaign.manifest, Points(campaign)
     laid_over = overlays(measured, points.boxes, strict=not live)
     unplaced = {each.source for each in measured} - {each.measured.source for each in laid_over}
@@ -106,6 +110,7 @@ def page(
 
 
 def trace_or_fault(campaign: Campaign, point_id: str) -> dict[str, Any]:
+    """A point's trace, or under ``fault`` why its samples cannot be read."""
     try:
         return trace(campaign, point_id)
     except IsopilotError as error:
@@ -113,7 +118,7 @@ def trace_or_fault(campaign: Campaign, point_id: str) -> dict[str, Any]:
 
 
 def render(template: str, *, script: str = "", **values: object) -> str:
-    """A page in which only our own script may run, whatever the names in it hold."""
+    """Fill a template. Only ``script`` may run in the page, whatever the names in it hold."""
     allowed = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     style = _STYLE_COLOURS + asset("style.css")
     found = _templates().get_template(template)
@@ -122,6 +127,7 @@ def render(template: str, *, script: str = "", **values: object) -> str:
 
 @cache
 def asset(name: str) -> str:
+    """The text of a file in assets/."""
     return (files("isopilot.report.html") / "assets" / name).read_text(encoding="utf-8")
 
 

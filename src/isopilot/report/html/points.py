@@ -71,7 +71,7 @@ class Points:
         return [ids[row] for row in sorted(begun, key=urgency.__getitem__)]
 
     def data(self) -> dict[str, object]:
-        """As the page's script reads them."""
+        """The columns and their tables, as the page's script reads them."""
         for observable in self._observables.values():
             self._pad(observable, len(self))
         return {

@@ -36,7 +36,7 @@ class _Shown:
 
 
 def trace(campaign: Campaign, point_id: str) -> dict[str, Any]:
-    """Plain data for the page. It raises ``IsopilotError`` if the samples cannot be read."""
+    """A point's history, as plain data. ``IsopilotError`` if its samples cannot be read."""
     layout, chains = campaign.layout(point_id), campaign.samples(point_id)
     stop, segments = stop_of(campaign.manifest), campaign.segments(point_id)
     rule = stop.rule(layout)
@@ -63,7 +63,8 @@ def _columns(layout: Layout) -> Iterator[_Shown]:
     box = layout.adsorption
     gases = {count_column(gas.name): gas for gas in box.adsorbates} if box else {}
     for column in layout.columns:
-        if not (box and (gas := gases.get(column.name))):
+        gas = gases.get(column.name)
+        if not (box and gas):
             yield _Shown(column, column.name, column.unit)
             continue
         name = f"loading:{gas.name}" if len(gases) > 1 else "loading"
@@ -97,7 +98,8 @@ def _binned(samples: Floats) -> dict[str, object]:
 
 def _verdicts(chains: Sequence[Samples], rule: stats.StopRule) -> Iterator[stats.Verdict]:
     """What the stop rule says of the first so many cycles. The last is the result itself."""
-    if not (total := sum(map(_length, chains))):
+    total = sum(map(_length, chains))
+    if not total:
         return
     first = min(rule.check_every, max(total // 8, 1))
     for cycles in np.unique(np.geomspace(first, total, _LOOKS).round().astype(int)).tolist():

@@ -29,18 +29,24 @@ _MOST_NAMED = 6
 
 
 def listed(words: Iterable[str], last: str = "and") -> str:
+    """Words as a sentence lists them: "a, b and c"."""
     *rest, final = words
     return f"{', '.join(rest)} {last} {final}" if rest else final
 
 
 def some(words: Sequence[str]) -> str:
+    """Like ``listed``, but a long list ends in "and 12 more"."""
     more = len(words) - _MOST_NAMED
     return listed([*words[:_MOST_NAMED], f"{more:,} more"] if more > 1 else words)
 
 
 @dataclass(frozen=True)
 class Model:
-    """Force-field files may set any rule or molecule, so with them only the written is stated."""
+    """The force field and the gases of a campaign, for describing them.
+
+    Force-field files may set any rule or molecule, so with them only what the settings say is
+    stated.
+    """
 
     forcefield: ForceFieldSettings
     gases: tuple[str, ...]
@@ -48,7 +54,7 @@ class Model:
 
     @classmethod
     def of(cls, manifest: Manifest) -> Model | None:
-        """``None`` where the engine's own input holds the chemistry."""
+        """A campaign's model; ``None`` where the engine's own input holds the chemistry."""
         settings = manifest.settings
         axes = {axis.name: axis.tokens for axis in manifest.grid.axes}
         if not settings["gases"]:
@@ -61,6 +67,7 @@ class Model:
         )
 
     def sentences(self, cite: Cite) -> Iterator[str]:
+        """The sentences on the framework, the molecules and their interactions."""
         if self.has_crystal:
             yield (
                 f"The framework was rigid, with {self.of_framework(cite)}, in a periodic box at"
@@ -71,6 +78,7 @@ class Model:
         yield from self.interactions()
 
     def interactions(self) -> Iterator[str]:
+        """The sentences on changed values, the mixing rule, the cutoff and the charges."""
         if changed := [*self.forcefield.sites, *self.forcefield.pairs]:
             yield f"The values of {some(changed)} were set as the settings list them."
         yield self._rules()
@@ -78,6 +86,7 @@ class Model:
             yield self._electrostatics()
 
     def of_framework(self, cite: Cite) -> str:
+        """The phrase that says where the framework's parameters come from."""
         name = self.forcefield.name
         known = f"{name}{cite(_SOURCES[name])}"
         if name == "DREIDING":
@@ -87,6 +96,7 @@ class Model:
         return f"Lennard-Jones parameters from {known}"
 
     def of_gas(self, name: str, cite: Cite) -> str:
+        """The phrase that says where a gas's model comes from."""
         gas = _BUILT_IN.get(gas_key(name))
         if self._written(name) or (gas is None and not self.forcefield.files):
             return "as defined in the settings"
@@ -120,6 +130,7 @@ class Model:
         )
 
     def fugacities(self, cite: Cite) -> str:
+        """The sentence on the equation of state."""
         sure = all(map(self._built_in, self.gases))
         return (
             f"Fugacities came from the Peng–Robinson equation of state{cite(_PENG_ROBINSON)}"

@@ -36,6 +36,8 @@ _UNFINISHED = {
 
 @dataclass(frozen=True)
 class Methods:
+    """A methods paragraph, and the sources that it cites."""
+
     text: str
     references: tuple[str, ...]  # [1] in the text is the first
 
@@ -43,6 +45,7 @@ class Methods:
 def methods(
     campaign: Campaign, points: Points, *, reweighted: bool = False, binodal: bool = False
 ) -> Methods:
+    """Describe how a campaign was run. The flags add a sentence on bands or a critical point."""
     manifest, layout = campaign.manifest, _any_layout(campaign, points)
     numbers: dict[str, int] = {}
 
@@ -89,7 +92,7 @@ def _simulation(manifest: Manifest, points: Points, cite: Cite) -> Iterator[str]
         what += f" in {named if model and model.has_crystal else 'an empty box'}"
     if temperatures := sorted(settings["temperatures"]):
         span = f"{temperatures[0]:g} to {temperatures[-1]:g}"
-        what += f" at {span if temperatures[4:] else listed(f'{t:g}' for t in temperatures)} K"
+        what += f" at {span if len(temperatures) > 4 else listed(f'{t:g}' for t in temperatures)} K"
     yield (
         f"{what} were run with {engine_title(manifest)}{cite(manifest.engine['citation'])},"
         f" supervised by isopilot {manifest.isopilot}."
@@ -172,12 +175,12 @@ def _quantities(points: Points) -> Iterator[str]:
 
 def _outcome(points: Points) -> Iterator[str]:
     counts = points.counts
-    rest = [
+    others = [
         f"{counts[status]:,} {words}" for status, words in _UNFINISHED.items() if counts[status]
     ]
-    if rest:
+    if others:
         done = [f"{counts['converged']:,} converged"] if counts["converged"] else []
-        yield f"Of {_count(len(points))}, {listed([*done, *rest])}."
+        yield f"Of {_count(len(points))}, {listed([*done, *others])}."
     else:
         yield f"All {len(points):,} points converged." if len(points) > 1 else "It converged."
 

@@ -50,13 +50,13 @@ function precisionFigure(column, scale) {
   const points = cycle.map((x, index) => ({ x, y: y[index], hollow: !settled[index] })).filter((point) => point.y);
   const layers = [{ x: cycle, y, colour }, { points, colour }];
   if (target) layers.push({ x: [cycle[0], cycle.at(-1)], y: [target * scale, target * scale], colour: goal, dash: "6 3" });
-  const doubt = points.some((point) => point.hollow) ? " At open symbols the chain had not settled, so the error was not yet trusted." : "";
+  const caveat = points.some((point) => point.hollow) ? " At open symbols the chain had not settled, so the error was not yet trusted." : "";
   return points.length && {
     layers,
     aspect: 0.55,
     x: { label: "Cycles run", log: true },
     y: { label: withUnit(measure, unitOf(column)), log: true },
-    caption: `Running precision of ${column.name.replace(":", " ")}, as the stop rule finds it in the cycles so far${target ? "; the dashes mark the target" : ""}.${doubt}`,
+    caption: `Running precision of ${column.name.replace(":", " ")}, as the stop rule finds it in the cycles so far${target ? "; the dashes mark the target" : ""}.${caveat}`,
   };
 }
 
