@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from isopilot.chemistry import FrameworkSettings, raspa2_files, raspa3_files
+from isopilot.chemistry import CriticalPoint, FrameworkSettings, raspa2_files, raspa3_files
 from isopilot.errors import InputError
 
 PAIRS = {"Cu-O_co2": {"epsilon": "33 K", "sigma": "2.9 A"}}
@@ -182,3 +182,59 @@ def test_raspa2_takes_the_files_to_mean_what_we_do(library, cubtc, tmp_path, ras
     pairs = {frozenset((a, b)): (float(eps), float(sigma)) for a, b, eps, sigma in printed}
     for pair in (("Cu", "O_co2"), ("C", "CH4"), ("Ow", "H_com")):
         assert pairs[frozenset(pair)] == pytest.approx(system.forcefield.pair(*pair), abs=1e-4)
+
+
+# A force field as people write one for RASPA2, with what our own writer never makes: a title
+# without #, wildcards, an atom past the count, a Fortran exponent, and an unsupported potential.
+HOME_MADE = {
+    "pseudo_atoms.def": """pseudo atoms of a test
+3
+#type print as chem oxidation mass charge polarization B-factor radii connectivity anisotropic
+Zn1     yes Zn Zn 0 65.37 1.25 0 1 1.6 0 0 relative 0
+O1      yes O  O  0 16.0 -1.25 0 1 0.7 2 0 relative 0
+CH4_sp3 yes C  C  0 16.04 0.0  0 1 1.0 0 0 relative 0
+X_dim   yes N  N  0 14.0  0.0  0 1 0.7 0 0 relative 0
+""",
+    "force_field_mixing_rules.def": """# rule
+Truncated
+# tail
+YES
+6
+O_      lennard-jones 50.0 3.0  // every oxygen
+N_      lennard-jones 40.0 3.2
+O1      Lennard_Jones 7.0d2 2.9
+CH4_sp3 lennard-jones 158.5 3.72
+X_dim   lennard-jones 30.0 3.3
+Ar      buckingham 1 2 3
+Lorentz-Berthelot
+""",
+    "force_field.def": "# rules\n0\n# pairs\n1\nCH4_sp3 X_dim lennard-jones 115 3.47\n0\n",
+    "dimer.def": "# Tc, Pc, w\n126\n3.4e6\n0.04\n2\n1\nrigid\n2\n0 X_dim 0 0 .5\n1 X_dim 0 0 -.5\n",
+    "chain.def": "305\n4.9e6\n0.1\n2\n1\nflexible\n2\n0 X_dim\n1 X_dim\n",
+}
+
+
+def test_def_files_as_people_write_them_give_their_values(library, irmof, tmp_path):
+    own = library(files=save(HOME_MADE, tmp_path / "files"), charges="sites")
+    system = system_of(own, irmof, {"methane": 0.5, "dimer": 0.5})
+    forcefield, dimer = system.forcefield, system.components[0].gas
+    assert (forcefield.shifted, forcefield.tail_correction) == (False, True)
+    assert forcefield.pair("O1", "O1") == (700, 2.9)
+    assert forcefield.pair("O", "O") == (50, 3)
+    assert forcefield.pair("CH4", "CH4") == (158.5, 3.72)
+    assert forcefield.pair("X_dim", "CH4") == (115, 3.47)
+    assert own.value("Na.epsilon") == pytest.approx(15.097, abs=1e-3)  # UFF's, and not N_'s
+    charges = dict(zip(system.framework.sites, system.framework.charges, strict=True))
+    assert (charges["Zn1"], charges["O1"], charges["O"]) == (1.25, -1.25, 0)
+    assert (dimer.molar_mass, dimer.positions) == (28, ((0, 0, 0.5), (0, 0, -0.5)))
+    assert dimer.critical == CriticalPoint(126, 3.4e6, 0.04)
+
+
+@pytest.mark.parametrize(
+    ("gas", "reason"),
+    [("Ar", r"rules.def:11: .* buckingham"), ("chain", r"chain.def:6: this molecule is flexible")],
+)
+def test_what_cannot_be_simulated_is_refused_only_when_used(library, tmp_path, gas, reason):
+    own = library(files=save(HOME_MADE, tmp_path / "files"))
+    with pytest.raises(InputError, match=reason):
+        own.mixture(gas)

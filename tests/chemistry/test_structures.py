@@ -7,6 +7,7 @@ import pytest
 
 from isopilot.chemistry import FrameworkSettings, raspa2_files
 from isopilot.errors import InputError
+from tests.chemistry.conftest import EXAMPLES
 
 CELL = """data_test
 _cell_length_a 10
@@ -260,3 +261,16 @@ def test_a_bad_block_file_is_refused(read, tmp_path, text, reason):
         (tmp_path / "a.block").write_text(text)
     with pytest.raises(InputError, match=reason):
         read(CRYSTAL, block={"CO2": "a.block"})
+
+
+@pytest.mark.parametrize(
+    ("name", "atoms", "density"),
+    [
+        ("IRMOF-1", {"Zn": 32, "O": 104, "C": 192, "H": 96}, 0.59),
+        ("Cu-BTC", {"Cu": 48, "C": 288, "H": 96, "O": 192}, 0.88),
+    ],
+)
+def test_the_examples_have_their_formula_and_density(library, name, atoms, density):
+    framework = library().framework(FrameworkSettings(file=EXAMPLES / f"{name}.cif")).framework
+    assert Counter(framework.sites) == atoms
+    assert framework.mass / framework.cell.volume / 0.602214 == pytest.approx(density, abs=0.005)

@@ -5,7 +5,13 @@ from importlib import import_module
 
 import pytest
 
-MODULES = ["stats.analysis", "stats.jackknife", "stats.verdict", "thermo.reweighting"]
+MODULES = [
+    "stats.analysis",
+    "stats.jackknife",
+    "stats.verdict",
+    "thermo.reweighting",
+    "chemistry.library",
+]
 
 
 @pytest.mark.parametrize("name", MODULES)

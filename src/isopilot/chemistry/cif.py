@@ -20,7 +20,7 @@ from isopilot.errors import InputError
 from isopilot.files.text import MEBIBYTE, read_text
 from isopilot.units.numbers import parse_number
 
-_CELL = ("length_a", "length_b", "length_c", "angle_alpha", "angle_beta", "angle_gamma")
+CELL_TAGS = ("length_a", "length_b", "length_c", "angle_alpha", "angle_beta", "angle_gamma")
 _CHARGES = ("charge", "partial_charge")
 _LEAST_OCCUPANCY = 0.99
 
@@ -39,7 +39,7 @@ class CifContent:
 
 
 def read_cif(path: Path) -> CifContent:
-    """Errors name no file unless they have a line in it."""
+    """Read the cell, symmetry and atoms of a CIF. Only an error that has a line names the file."""
     block = structure_block(read_text(path, limit=64 * MEBIBYTE), path)
     cell = _cell(block)
     symbols = _words(block, "_atom_site_type_symbol")
@@ -63,7 +63,7 @@ def read_cif(path: Path) -> CifContent:
 
 def _cell(block: gemmi.cif.Block) -> Cell:
     values = []
-    for name in _CELL:
+    for name in CELL_TAGS:
         written = _words(block, f"_cell_{name}") or ["90" if "angle" in name else ""]
         values.append(_number(written[0]))
         if not 0 < values[-1] < (180 if "angle" in name else 10_000):
@@ -98,15 +98,15 @@ def _numbers(
         values = np.array(raw, dtype=np.float64)
     except ValueError:
         values = np.array([_number(word) if word else default for word in _words(block, tag)])
-    if (bad := np.flatnonzero(~(np.abs(values) < 1e4))).size:
+    bad = np.flatnonzero(~(np.abs(values) < 1e4))
+    if bad.size:
         raise InputError(f'{tag} of atom {labels[bad[0]]} is "{raw[bad[0]]}"; give it a number')
     return values
 
 
 def _coordinates(block: gemmi.cif.Block, labels: list[str], cell: Cell) -> Floats:
-    cartesian = block.find_values("_atom_site_Cartn_x") and not block.find_values(
-        "_atom_site_fract_x"
-    )
+    fractional = block.find_values("_atom_site_fract_x")
+    cartesian = block.find_values("_atom_site_Cartn_x") and not fractional
     kind = "Cartn" if cartesian else "fract"
     columns = np.column_stack([_numbers(block, f"_atom_site_{kind}_{x}", labels) for x in "xyz"])
     return columns @ np.linalg.inv(cell.matrix) if cartesian else columns
@@ -130,7 +130,8 @@ def _refuse_disorder(block: gemmi.cif.Block, labels: list[str]) -> None:
     if not block.find_values("_atom_site_occupancy"):
         return
     occupancies = _numbers(block, "_atom_site_occupancy", labels, default=1.0)
-    if (partial := np.flatnonzero(occupancies < _LEAST_OCCUPANCY)).size:
+    partial = np.flatnonzero(occupancies < _LEAST_OCCUPANCY)
+    if partial.size:
         raise InputError(
             f"atom {labels[partial[0]]} has a partial occupancy of {occupancies[partial[0]]:g}"
             f" ({partial.size} of {len(labels)} listed atoms are partial); a simulation needs"

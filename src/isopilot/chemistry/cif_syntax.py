@@ -35,7 +35,10 @@ def structure_block(text: str, path: Path) -> gemmi.cif.Block:
 
 
 def _salvaged(text: str, path: Path) -> gemmi.cif.Document:
-    """Many published files have a broken citation, or no valid first line."""
+    """Parse only the items that describe the structure.
+
+    Many published files have a broken citation, or no valid first line.
+    """
     try:
         return gemmi.cif.read_string("data_head " + "\n".join(_needed_lines(text)) + "\n")
     except (ValueError, RuntimeError) as error:

@@ -53,7 +53,8 @@ def _filled(listing: CifContent) -> tuple[Indices, Floats]:
             f" {distances[worst]:.2f} Å apart; if the structure is disordered, keep one"
             " arrangement, and otherwise check its space group"
         )
-    if (unlike := np.flatnonzero(abs(listing.charges[a] - listing.charges[b]) > 1e-3)).size:
+    unlike = np.flatnonzero(abs(listing.charges[a] - listing.charges[b]) > 1e-3)
+    if unlike.size:
         raise InputError(
             f"atoms {listing.labels[a[unlike[0]]]} and {listing.labels[b[unlike[0]]]} are in one"
             " place but differ in charge; delete one, or if all atoms are listed, state P1"
@@ -62,8 +63,9 @@ def _filled(listing: CifContent) -> tuple[Indices, Floats]:
 
 
 def _orbits(listing: CifContent) -> tuple[Indices, Floats]:
-    """Every image of every atom, but for exact repeats. The listed atoms come first, and so are
-    the ones that stay when near repeats are merged.
+    """Every image of every atom, but for exact repeats.
+
+    The listed atoms come first, and so are the ones that stay when near repeats are merged.
     """
     by_atom = _images(_on_special_positions(listing), listing.operations)
     images = _wrapped(by_atom.transpose(1, 0, 2).reshape(-1, 3))
@@ -115,7 +117,8 @@ def _candidates(fractional: Floats, reach: Floats) -> tuple[Indices, Indices]:
         along = np.floor(places * bins).astype(np.intp) % bins
         return np.asarray(along @ np.array([bins[1] * bins[2], bins[2], 1]))
 
-    order = np.argsort(own := bin_of(fractional))
+    own = bin_of(fractional)
+    order = np.argsort(own)
     corners = np.sort(bin_of(fractional[:, None] + reach * _CORNERS))
     atoms, which = np.nonzero(np.diff(corners, prepend=-1))
     begin, end = (np.searchsorted(own[order], corners[atoms, which] + step) for step in (0, 1))

@@ -19,11 +19,12 @@ def site_key(name: str) -> str:
 
 
 def pair_key(first: str, second: str) -> frozenset[str]:
+    """What all spellings of a pair of sites share, in either order."""
     return frozenset((site_key(first), site_key(second)))
 
 
 @dataclass(frozen=True)
-class Molecule:
+class GasDefinition:
     """A rigid gas whose sites are still only names."""
 
     name: str
@@ -34,23 +35,26 @@ class Molecule:
 
 @dataclass
 class Definitions:
-    """Sites, pairs and molecules by their keys. An error stands for what cannot be simulated,
-    and is raised only if a campaign uses it: people's files define far more than one run needs.
+    """The sites, pairs and gases that one source defines, by their keys.
+
+    An error stands for what cannot be simulated, and is raised only if a campaign uses it: people's
+    files define far more than one run needs.
     """
 
     sites: dict[str, dict[str, Any]] = field(default_factory=dict)  # some of a Site's fields
     prefixes: list[str] = field(default_factory=list)  # sites such as Ow_, for labels Ow…
     pairs: dict[frozenset[str], PairValues | InputError] = field(default_factory=dict)
-    molecules: dict[str, Molecule | InputError] = field(default_factory=dict)
+    molecules: dict[str, GasDefinition | InputError] = field(default_factory=dict)
     unusable: dict[str, InputError] = field(default_factory=dict)  # sites
     options: dict[str, Any] = field(default_factory=dict)  # some of a ForceField's fields
 
     def define(self, name: str, **values: Any) -> None:
+        """Set some fields of a site, adding the site if it is new."""
         self.sites.setdefault(site_key(name), {"name": name}).update(values)
 
 
 def written_definitions(settings: ForceFieldSettings) -> Definitions:
-    """What the campaign file itself says."""
+    """Collect the sites, pairs, gases and options that the campaign file itself gives."""
     written = Definitions()
     for name, site in settings.sites.items():
         written.define(name, **{field: value for field, value in site if value is not None})
@@ -59,7 +63,7 @@ def written_definitions(settings: ForceFieldSettings) -> Definitions:
     for name, gas in settings.gases.items():
         atoms = tuple((site, (x, y, z)) for site, x, y, z in gas.atoms)
         critical = CriticalPoint(**dict(gas.critical)) if gas.critical else None
-        written.molecules[gas_key(name)] = Molecule(name, atoms, critical, "the campaign file")
+        written.molecules[gas_key(name)] = GasDefinition(name, atoms, critical, "the campaign file")
     options = {"cutoff", "shifted", "tail_correction", "ewald_precision"}
     written.options = {key: getattr(settings, key) for key in options & settings.model_fields_set}
     return written

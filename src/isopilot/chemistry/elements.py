@@ -61,6 +61,7 @@ def element_symbol(word: str) -> str | None:
 
 
 def element_site(symbol: str, forcefield: str) -> Site:
+    """Make an element's site in UFF or DREIDING. What DREIDING lacks comes from UFF."""
     distance, depth = _TABLES[forcefield]["H" if symbol == "D" else symbol]
     return Site(
         symbol,

@@ -28,7 +28,7 @@ class Bulk:
 
 @lru_cache(maxsize=4096)
 def bulk(composition: Composition, temperature: float, pressure: float) -> Bulk:
-    """The phase of this composition that has the lower Gibbs energy."""
+    """The stable phase of this composition, at a temperature in K and a pressure in Pa."""
     phases = [
         (sum(y * log for (_, y), log in zip(composition, logs, strict=True)), z, logs)
         for z, _, logs in _phases(composition, temperature, pressure)
@@ -39,7 +39,15 @@ def bulk(composition: Composition, temperature: float, pressure: float) -> Bulk:
 
 @lru_cache(maxsize=4096)
 def saturation_pressure(critical: CriticalPoint, temperature: float) -> float | None:
-    """The vapour pressure in Pa, or None at and above the critical temperature."""
+    """Compute the vapour pressure of a pure gas, by the Peng–Robinson equation of state.
+
+    Args:
+        critical: The gas's critical point.
+        temperature: In K.
+
+    Returns:
+        The pressure in Pa, or None at and above the critical temperature.
+    """
     if temperature >= critical.temperature:
         return None
     low, high = math.log(critical.pressure) - 120, math.log(critical.pressure)
@@ -52,7 +60,7 @@ def saturation_pressure(critical: CriticalPoint, temperature: float) -> float | 
 
 
 def dew_pressure(composition: Composition, temperature: float) -> float | None:
-    """Where liquid first forms, by Raoult's law; None if no component can condense."""
+    """The pressure in Pa at which liquid first forms, by Raoult's law; None if none can."""
     total = sum(
         fraction / saturated
         for critical, fraction in composition

@@ -22,18 +22,29 @@ Counts = tuple[int, int, int]
 
 @dataclass(frozen=True, eq=False)
 class Host:
-    """One entry of ``frameworks``. Its digest leaves out its name and its void fraction."""
+    """One entry of ``frameworks``, ready to simulate. ``Library.framework`` makes it.
+
+    Attributes:
+        framework: One unit cell.
+        sites: The sites of its atoms, by name.
+        unit_cells: The copies of the cell along each edge of the simulation box.
+        void_fraction: The share of its volume that is pore, if the user gave it.
+        pockets: The blocked spheres, by the name of the gas.
+        digest: A hash of its physics, which leaves out its name and its void fraction.
+        warnings: What the user should check, such as a net charge.
+    """
 
     framework: Framework
     sites: Mapping[str, Site]
     unit_cells: Counts
     void_fraction: float | None
-    pockets: Mapping[str, tuple[Pocket, ...]]  # by the name of the gas
+    pockets: Mapping[str, tuple[Pocket, ...]]
     digest: str
     warnings: tuple[str, ...]
 
     @property
     def name(self) -> str:
+        """The framework's name in results."""
         return self.framework.name
 
 
@@ -47,6 +58,7 @@ class Structure:
 
 
 def empty_box(name: str, edges: tuple[float, float, float]) -> Structure:
+    """Make a structure with no atoms and these ``edges``, in Å."""
     if not all(1 <= edge <= 10_000 for edge in edges):
         raise InputError("a box's edges must be from 1 to 10,000 Å; 30 A is usual")
     framework = Framework(name, Cell(*edges), (), np.empty((0, 3)), np.empty(0), 0.0)
@@ -54,7 +66,10 @@ def empty_box(name: str, edges: tuple[float, float, float]) -> Structure:
 
 
 def read_structure(name: str, path: Path, table: SiteTable) -> Structure:
-    """The atoms come in an order of their own, so every spelling gives the same simulation."""
+    """Read a CIF, fill its cell, and give each atom its site and its charge.
+
+    The atoms are sorted, so that every spelling of a crystal gives the same simulation.
+    """
     try:
         listing = read_cif(path)
         rows, fractional = fill_cell(listing)
@@ -84,7 +99,8 @@ def read_structure(name: str, path: Path, table: SiteTable) -> Structure:
 def _by_name(sites: list[Site], path: Path) -> dict[str, Site]:
     named: dict[str, Site] = {}
     for site in sorted(sites, key=lambda site: (site.name, site.element)):
-        if (first := named.setdefault(site.name, site)) is not site:
+        first = named.setdefault(site.name, site)
+        if first is not site:
             raise InputError(
                 f"atoms of {first.element} and of {site.element} share the site {site.name};"
                 " label them apart",
@@ -109,7 +125,8 @@ def unit_cells(framework: Framework, cutoff: float, written: Counts | None) -> C
             f"unit_cells {list(counts)} make {framework.name} {min(widths * counts):.2f} Å across,"
             f" under twice the cutoff of {cutoff:g} Å; use {[a, b, c]}, or a shorter cutoff"
         )
-    if (atoms := math.prod(counts) * len(framework.sites)) > MAX_ATOMS:
+    atoms = math.prod(counts) * len(framework.sites)
+    if atoms > MAX_ATOMS:
         raise InputError(
             f"{list(counts)} cells of {framework.name} hold {atoms:,} atoms, over the limit of"
             f" {MAX_ATOMS:,}; use fewer cells, or a shorter cutoff"

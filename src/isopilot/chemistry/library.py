@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import astuple, replace
 from pathlib import Path
 
-from isopilot.chemistry.definitions import Molecule, written_definitions
+from isopilot.chemistry.definitions import GasDefinition, written_definitions
 from isopilot.chemistry.digest import digest, on_grid
 from isopilot.chemistry.eos import bulk, dew_pressure
 from isopilot.chemistry.gases import ALIASES, GASES, gas_key
@@ -24,7 +24,7 @@ from isopilot.files.paths import expanded
 
 _NET_CHARGE = 0.05  # e in a unit cell; less comes from rounding the charges
 _BUILT_IN = {
-    gas_key(gas.name): Molecule(
+    gas_key(gas.name): GasDefinition(
         gas.name,
         tuple(zip((site.name for site in gas.sites), gas.positions, strict=True)),
         gas.critical,
@@ -35,7 +35,24 @@ _BUILT_IN = {
 
 
 class Library:
-    """One force field, with paths relative to ``base_dir``. Threads may share ``system``."""
+    """Makes the frameworks, gases and systems of one force field.
+
+    Threads may call ``system`` at the same time.
+
+    Args:
+        settings: The ``forcefield`` section of a campaign.
+        base_dir: The folder at which relative paths start.
+
+    Raises:
+        InputError: One of the force field's files cannot be read.
+
+    Example:
+        >>> library = Library(ForceFieldSettings(), Path())
+        >>> box = library.framework(FrameworkSettings(box="30 A"))
+        >>> system = library.system(box, library.mixture("CO2"), 298.0, 1e5)
+        >>> round(system.components[0].fugacity, -2)
+        99500.0
+    """
 
     def __init__(self, settings: ForceFieldSettings, base_dir: Path) -> None:
         self._settings, self._base_dir = settings, Path(base_dir)
@@ -53,6 +70,17 @@ class Library:
         )
 
     def framework(self, settings: FrameworkSettings) -> Host:
+        """Read a framework, give its atoms their sites, and size its box.
+
+        Args:
+            settings: One entry of ``frameworks``, which names one file or an empty box.
+
+        Returns:
+            The framework, ready to simulate.
+
+        Raises:
+            InputError: Its CIF or a block file is unusable, or its box is too small or too large.
+        """
         structure = self._structure(settings)
         counts = unit_cells(structure.framework, self._rules.cutoff, settings.unit_cells)
         pockets = self._pockets(settings.block)
@@ -69,15 +97,25 @@ class Library:
             settings.void_fraction,
             pockets,
             digest(structure.digest, counts, blocked),
-            tuple(self._doubts(structure)),
+            tuple(self._structure_warnings(structure)),
         )
 
     def mixture(self, entry: str | Mapping[str, object]) -> Mixture:
-        """A gas by its name, or gases by their names with their mole fractions."""
+        """Look up a gas, or the gases of a mixture.
+
+        Args:
+            entry: A gas's name in any spelling, or mole fractions or percentages by name, as in
+                ``{"CO2": 0.15, "N2": 0.85}``.
+
+        Returns:
+            The gases with their models and their mole fractions.
+
+        Raises:
+            InputError: A gas is unknown or cannot be simulated, or the fractions do not add up.
+        """
         shares: dict[str, tuple[Gas, float]] = {}
-        for name, fraction in mole_fractions(
-            {entry: 1} if isinstance(entry, str) else entry
-        ).items():
+        written = {entry: 1} if isinstance(entry, str) else entry
+        for name, fraction in mole_fractions(written).items():
             gas = self._gas(name)
             if gas.name.casefold() in shares:
                 raise InputError(f"{gas.name} is in this mixture twice; keep one")
@@ -89,7 +127,18 @@ class Library:
         return Mixture(gases, fractions, digest([*map(self._gas_digest, gases)], fractions, names))
 
     def warnings(self, host: Host, mixture: Mixture) -> list[str]:
-        """What is doubtful about the host, and about these gases in it."""
+        """List what the user should check about a host, and about these gases in it.
+
+        Args:
+            host: What ``framework`` gave.
+            mixture: What ``mixture`` gave.
+
+        Returns:
+            A sentence for each warning, with its cure.
+
+        Raises:
+            InputError: A pair of their sites cannot be simulated.
+        """
         self._forcefield(host, mixture)  # refuses a pair that cannot be simulated
         found = list(host.warnings)
         charged = [gas.name for gas in mixture.gases if gas.charged]
@@ -111,7 +160,16 @@ class Library:
     def state_warnings(
         self, mixture: Mixture, temperatures: Iterable[float], pressures: Iterable[float]
     ) -> list[str]:
-        """One warning if, at some of these states, the gas outside would condense."""
+        """Warn if the gas outside would condense at some of these states.
+
+        Args:
+            mixture: What ``mixture`` gave.
+            temperatures: In K.
+            pressures: In Pa.
+
+        Returns:
+            One sentence, about the lowest such temperature, or none.
+        """
         highest = max(pressures, default=0.0)
         verb = "is liquid" if len(mixture.gases) == 1 else "may condense"
         for temperature in sorted(temperatures):
@@ -125,18 +183,37 @@ class Library:
         return []
 
     def check_names(self) -> None:
-        """Once every framework is read, refuse a site, pair or gas that is written in vain."""
+        """Refuse a written site, pair or gas that is unusable or applies to nothing.
+
+        Call it once every framework is read, since a site may be a label in any of them.
+
+        Raises:
+            InputError: It names the key at fault.
+        """
         for name in self._settings.gases:
             try:
                 self._gas(name)
             except InputError as error:
                 raise InputError(str(error), key=("forcefield", "gases", name)) from None
-        molecules = [each for each in self._molecules.values() if isinstance(each, Molecule)]
-        self._table.check_names(site for each in molecules for site, _ in each.atoms)
+        self._table.check_names(site for each in self._usable_gases() for site, _ in each.atoms)
 
     def system(
         self, host: Host | None, mixture: Mixture, temperature: float, pressure: float | None
     ) -> System:
+        """Put together the physics of one point, with fugacities by Peng–Robinson.
+
+        Args:
+            host: What ``framework`` gave, or None for a fluid on its own.
+            mixture: What ``mixture`` gave.
+            temperature: In K.
+            pressure: That of the bulk phase, in Pa, or None for a fluid on its own.
+
+        Returns:
+            The system, as an engine's adapter takes it.
+
+        Raises:
+            InputError: There is no fugacity at this state, or a pair cannot be simulated.
+        """
         fugacities, density = [0.0] * len(mixture.gases), None
         if pressure is not None:
             try:
@@ -166,7 +243,18 @@ class Library:
         )
 
     def value(self, address: str) -> float:
-        """A value such as ``CH4.epsilon`` or ``Zn-CH4.sigma``, in K, Å, e or g/mol."""
+        """Look up one value of the force field.
+
+        Args:
+            address: A site's epsilon, sigma, charge or mass, such as ``CH4.epsilon``, or a pair's
+                epsilon or sigma, such as ``Zn-CH4.sigma``.
+
+        Returns:
+            ε/k in K, σ in Å, the charge in e, or the mass in g/mol.
+
+        Raises:
+            InputError: The address is malformed, or names an unknown site.
+        """
         names, _, field = address.rpartition(".")
         parts = names.split("-")
         fields = {1: ("epsilon", "sigma", "charge", "mass"), 2: ("epsilon", "sigma")}
@@ -201,9 +289,10 @@ class Library:
             pockets[gas.name] = read_pockets(self._path(file))
         return {name: spheres for name, spheres in pockets.items() if spheres}
 
-    def _doubts(self, structure: Structure) -> Iterator[str]:
+    def _structure_warnings(self, structure: Structure) -> Iterator[str]:
         framework = structure.framework
-        if abs(net := math.fsum(framework.charges)) > _NET_CHARGE:
+        net = math.fsum(framework.charges)
+        if abs(net) > _NET_CHARGE:
             yield (
                 f"{framework.name} has a net charge of {net:+.4g} e in each unit cell;"
                 " add its missing ions, or correct its charges"
@@ -215,18 +304,22 @@ class Library:
                 f" {self._settings.name}'s is used; to choose another, add it to forcefield.sites"
             )
 
+    def _usable_gases(self) -> list[GasDefinition]:
+        return [each for each in self._molecules.values() if isinstance(each, GasDefinition)]
+
     def _gas(self, name: object) -> Gas:
         molecule = self._molecules.get(gas_key(str(name)))
         if isinstance(molecule, InputError):
             raise molecule
         if molecule is None:
-            known = [each.name for each in self._molecules.values() if isinstance(each, Molecule)]
+            known = [each.name for each in self._usable_gases()]
             cure = suggest(str(name), [*known, *ALIASES], most=len(known))
             raise InputError(f'unknown gas "{name}"; define it in forcefield.gases, or {cure}')
         sites = tuple(self._table.of_gas(site) for site, _ in molecule.atoms)
         positions = tuple(position for _, position in molecule.atoms)
         gas = Gas(molecule.name, sites, positions, molecule.critical, molecule.source)
-        if abs(net := math.fsum(site.charge for site in sites)) > 1e-4:
+        net = math.fsum(site.charge for site in sites)
+        if abs(net) > 1e-4:
             raise InputError(f"{gas.name} has a net charge of {net:+.4g} e; balance its sites")
         if gas.molar_mass <= 0:
             raise InputError(f"{gas.name} has no mass; give its sites a mass, in g/mol")

@@ -16,7 +16,13 @@ _SLACK = 1.5e-3  # thirds written as 0.333 still add up
 
 @dataclass(frozen=True)
 class Mixture:
-    """Gases in the order of their names, so that the order they were written in changes nothing."""
+    """A pure gas, or several with their mole fractions. ``Library.mixture`` makes it.
+
+    Attributes:
+        gases: In the order of their names, so that the order they were written in changes nothing.
+        fractions: The mole fraction of each; they add up to 1.
+        digest: A hash of the gases' models and their fractions.
+    """
 
     gases: tuple[Gas, ...]
     fractions: tuple[float, ...]
@@ -24,7 +30,7 @@ class Mixture:
 
     @property
     def label(self) -> str:
-        """``methane``, or ``0.15 CO2 + 0.85 N2``."""
+        """Its name in results, such as ``methane`` or ``0.15 CO2 + 0.85 N2``."""
         if len(self.gases) == 1:
             return self.gases[0].name
         shares = zip(self.gases, self.fractions, strict=True)
@@ -32,6 +38,7 @@ class Mixture:
 
     @property
     def composition(self) -> Composition:
+        """Each gas's critical point and mole fraction, for the equation of state."""
         return tuple(zip((gas.critical for gas in self.gases), self.fractions, strict=True))
 
 

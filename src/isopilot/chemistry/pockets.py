@@ -13,7 +13,7 @@ from isopilot.units.numbers import is_number, to_float
 
 
 def read_pockets(path: Path) -> tuple[Pocket, ...]:
-    """RASPA's and Zeo++'s format: a count, then fractional x, y, z and a radius in Å."""
+    """Read a block file of RASPA or Zeo++: a count, then fractional x, y, z and a radius in Å."""
     lines = enumerate(read_text(path, limit=MEBIBYTE).split("\n"), 1)
     rows = [(number, words) for number, line in lines if (words := _words(line))]
     while rows and not is_number(rows[0][1][0]):  # a title
@@ -21,7 +21,7 @@ def read_pockets(path: Path) -> tuple[Pocket, ...]:
     if not rows:
         raise InputError("it lists no pockets; write 0 if there are none", file=path)
     counted = len(rows[0][1]) == 1
-    pockets = [_pocket(words, path, number) for number, words in rows[counted:]]
+    pockets = [_pocket(words, path, number) for number, words in (rows[1:] if counted else rows)]
     if counted and rows[0][1][0] != str(len(pockets)):
         raise InputError(
             f"it announces {rows[0][1][0]} pockets but lists {len(pockets)}; correct the count",

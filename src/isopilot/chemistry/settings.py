@@ -155,6 +155,8 @@ class PairSettings(_Settings):
 
 
 class CriticalSettings(_Settings):
+    """A gas's critical point, for the Peng–Robinson equation of state."""
+
     temperature: Annotated[float, _quantity("temperature"), _written_in("K")] = Field(
         description="With its unit."
     )
@@ -250,12 +252,24 @@ class ForceFieldSettings(_Settings):
         seen: dict[frozenset[str], str] = {}
         for name, entry in entries.items():
             parts = name.split("-") if isinstance(entry, PairSettings) else [name]
-            if (first := seen.setdefault(frozenset(map(str.lower, parts)), name)) != name:
+            first = seen.setdefault(frozenset(map(str.lower, parts)), name)
+            if first != name:
                 raise InputError(f'"{first}" and "{name}" are the same; keep one of them')
         return entries
 
     def with_values(self, values: Mapping[str, float]) -> Self:
-        """A copy with values such as ``CH4.epsilon`` or ``Zn-CH4.sigma`` set, in K, Å and e."""
+        """Copy these settings, with some values of the force field changed.
+
+        Args:
+            values: Numbers by address, such as ``CH4.epsilon`` or ``Zn-CH4.sigma``: ε/k in K, σ in
+                Å, a charge in e, a mass in g/mol.
+
+        Returns:
+            New settings; these stay as they are.
+
+        Raises:
+            InputError: An address is malformed.
+        """
         written = self.model_dump()
         for address, value in values.items():
             name, _, field = address.rpartition(".")

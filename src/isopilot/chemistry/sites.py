@@ -36,6 +36,7 @@ class SiteTable:
         self._keys: dict[str, list[str]] = {}  # of those sites, by name
 
     def of_gas(self, name: str) -> Site:
+        """Return the site of this name as a gas has it; refuse one that is unknown or partial."""
         key = site_key(name)
         values = self._values(key)
         if key in _BUILT_IN:
@@ -81,8 +82,8 @@ class SiteTable:
         """The overrides that a gas feels. A label's site follows its element's, unless named."""
         if not self._pairs:
             return {}
-        moving = {site: self._answers_to(site, in_framework=False) for site in gases}
-        keys = {site: self._answers_to(site, in_framework=True) for site in framework} | moving
+        moving = {site: self._keys_of(site, in_framework=False) for site in gases}
+        keys = {site: self._keys_of(site, in_framework=True) for site in framework} | moving
         found = {}
         for first, second in product(moving, keys):
             candidates = map(frozenset, product(keys[first], keys[second]))
@@ -98,11 +99,12 @@ class SiteTable:
     def content(self, site: Site, *, in_framework: bool) -> list[object]:
         """What decides a site's dispersion. Its name counts only where a pair refers to it."""
         paired = [
-            key for key in self._answers_to(site, in_framework=in_framework) if key in self._paired
+            key for key in self._keys_of(site, in_framework=in_framework) if key in self._paired
         ]
         return [site.epsilon, site.sigma if site.epsilon else 0.0, paired]
 
     def pair_content(self) -> dict[str, object]:
+        """The values of every usable pair override, for the force field's digest."""
         usable = {key: pair for key, pair in self._pairs.items() if isinstance(pair, tuple)}
         return {" ".join(sorted(key)): pair for key, pair in usable.items()}
 
@@ -145,7 +147,8 @@ class SiteTable:
         values = own if own.keys() >= _DISPERSION else self._values(keys[-1]) | own
         changes = {field: value for field, value in values.items() if field in _DISPERSION}
         for each in reversed(keys):  # the files' masses are passed over: some give carbon 12.0
-            if "mass" in (written := self._written.sites.get(each, {})):
+            written = self._written.sites.get(each, {})
+            if "mass" in written:
                 changes["mass"] = written["mass"]
         if len(keys) > 1:
             name = _word(own.get("name", key.capitalize()))
@@ -154,7 +157,7 @@ class SiteTable:
         self._keys[name] = keys
         return replace(element_site(element, self._settings.name), name=name, **changes)
 
-    def _answers_to(self, site: Site, *, in_framework: bool) -> list[str]:
+    def _keys_of(self, site: Site, *, in_framework: bool) -> list[str]:
         """The keys of a site, its own first: in a framework it answers to its element's too."""
         return self._keys[site.name] if in_framework else [site_key(site.name)]
 

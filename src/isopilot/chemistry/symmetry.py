@@ -30,7 +30,7 @@ def operations(block: gemmi.cif.Block, cell: Cell) -> Floats:
 
 
 def unlisted_operations(block: gemmi.cif.Block, cell: Cell) -> Floats | None:
-    """Those of the space group, where the CIF names one and yet lists only the identity."""
+    """The operations of the space group, where the CIF names one yet lists only the identity."""
     if len(_values(block, _LISTS)) != 1:
         return None
     try:

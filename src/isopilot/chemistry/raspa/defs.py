@@ -6,14 +6,14 @@ import re
 from collections import deque
 from pathlib import Path
 
-from isopilot.chemistry.definitions import Definitions, Molecule, pair_key, site_key
+from isopilot.chemistry.definitions import Definitions, GasDefinition, pair_key, site_key
 from isopilot.chemistry.elements import element_symbol
 from isopilot.chemistry.raspa import values
 from isopilot.chemistry.raspa.values import OWN_INPUT, Place
 from isopilot.chemistry.system import Vector
 
 
-class _Rows:
+class _DataLines:
     """The lines of a file that hold data, as words."""
 
     def __init__(self, text: str, path: Path) -> None:
@@ -58,9 +58,11 @@ class _Rows:
 
 
 def read_pseudo_atoms(text: str, path: Path, into: Definitions) -> None:
-    rows = _Rows(text, path)
+    """Add each site's element, mass and charge from a pseudo_atoms.def."""
+    rows = _DataLines(text, path)
     count = rows.count("pseudo-atoms")
-    while (count := count - 1) >= 0 or rows:  # RASPA2's own files have some past their count
+    while count > 0 or rows:  # RASPA2's own files have some past their count
+        count -= 1
         name, _, _, element, *numbers = rows.take("a pseudo-atom", least=7)
         values.define_atom(into, name, element, numbers[1], numbers[2], rows.place)
         if len(numbers) > 7 and rows.place.number(numbers[7], f"the anisotropy of {name}"):
@@ -68,7 +70,8 @@ def read_pseudo_atoms(text: str, path: Path, into: Definitions) -> None:
 
 
 def read_mixing_rules(text: str, path: Path, into: Definitions) -> None:
-    rows, refused = _Rows(text, path), dict(into.unusable)
+    """Add each site's ε and σ, and the cutoff rules, from a force_field_mixing_rules.def."""
+    rows, refused = _DataLines(text, path), dict(into.unusable)
     into.options["shifted"] = rows.choice("the cutoff rule", "shifted", "truncated") == "shifted"
     into.options["tail_correction"] = rows.choice("tail corrections", "yes", "no") == "yes"
     for _ in range(rows.count("interactions")):
@@ -87,7 +90,8 @@ def read_mixing_rules(text: str, path: Path, into: Definitions) -> None:
 
 
 def read_pairs(text: str, path: Path, into: Definitions) -> None:
-    rows = _Rows(text, path)
+    """Add the pairs that override the mixing rule from a force_field.def."""
+    rows = _DataLines(text, path)
     if rows.count("rules to overwrite"):
         raise rows.place.error(f"some pairs have a cutoff rule of their own; {OWN_INPUT}")
     for _ in range(rows.count("interactions")):
@@ -113,8 +117,9 @@ def _matches(name: str, known: Definitions) -> list[str]:
     return [element, *(site["name"] for site in begun if site.get("element") in (element, ""))]
 
 
-def read_molecule(text: str, path: Path) -> Molecule:
-    rows = _Rows(text, path)
+def read_molecule(text: str, path: Path) -> GasDefinition:
+    """Read a rigid molecule's critical point and atoms from its .def file."""
+    rows = _DataLines(text, path)
     names = ("the critical temperature", "the critical pressure", "the acentric factor")
     critical = [rows.number(name) for name in names]
     count, groups = rows.count("atoms"), rows.count("groups")

@@ -6,13 +6,14 @@ import json
 from pathlib import Path
 from typing import Any
 
-from isopilot.chemistry.definitions import Definitions, Molecule, pair_key, site_key
+from isopilot.chemistry.definitions import Definitions, GasDefinition, pair_key, site_key
 from isopilot.chemistry.raspa import values
 from isopilot.chemistry.raspa.values import OWN_INPUT, Place
 from isopilot.errors import InputError
 
 Document = dict[str, Any]
 
+CRITICAL_KEYS = ("CriticalTemperature", "CriticalPressure", "AcentricFactor")
 _CUTOFFS = ("cutoff", "cutoffvdw", "cutoffframeworkvdw", "cutoffmoleculevdw")
 _PAIR_RULES = (
     "ShiftedPotentialPairs",
@@ -23,6 +24,7 @@ _PAIR_RULES = (
 
 
 def parse(text: str, path: Path) -> Document:
+    """Parse a JSON object, with all its keys in lower case."""
     try:
         document = json.loads(text, object_pairs_hook=_tidied)
     except json.JSONDecodeError as error:
@@ -43,12 +45,14 @@ def _tidied(pairs: list[tuple[str, object]]) -> Document:
 
 
 def is_forcefield(document: Document) -> bool:
+    """Whether a document describes a force field, rather than a molecule."""
     atoms = document.get("pseudoatoms")
     described = isinstance(atoms, list) and any(isinstance(atom, dict) for atom in atoms)
     return described or "selfinteractions" in document
 
 
 def read_forcefield(document: Document, path: Path, into: Definitions) -> None:
+    """Add the sites, pairs and options of a force_field.json."""
     place = Place(path)
     values.check_mixing_rule(str(document.get("mixingrule", "Lorentz-Berthelot")), place)
     into.options |= _options(document, place)
@@ -71,7 +75,8 @@ def read_forcefield(document: Document, path: Path, into: Definitions) -> None:
         into.pairs[pair_key(*names)] = _potential("-".join(names), entry, place)
 
 
-def read_molecule(document: Document, path: Path) -> Molecule:
+def read_molecule(document: Document, path: Path) -> GasDefinition:
+    """Read a rigid molecule's critical point and atoms from its document."""
     place = Place(path)
     atoms = []
     for atom in _items(document, "PseudoAtoms", place):
@@ -85,8 +90,7 @@ def read_molecule(document: Document, path: Path) -> Molecule:
         raise values.flexible(place)
     if document.get("blockingpockets"):
         raise place.error("BlockingPockets belong to one framework; give them under its block key")
-    keys = ("CriticalTemperature", "CriticalPressure", "AcentricFactor")
-    critical = [place.number(document.get(key.lower(), 0), key) for key in keys]
+    critical = [place.number(document.get(key.lower(), 0), key) for key in CRITICAL_KEYS]
     return values.molecule(path, atoms, critical)
 
 
@@ -104,7 +108,8 @@ def _options(document: Document, place: Place) -> dict[str, object]:
         raise place.error(f"it has more than one van der Waals cutoff; {OWN_INPUT}")
     if cutoffs:
         options["cutoff"] = cutoffs.pop()
-    if isinstance(precision := document.get("ewaldprecision"), float):
+    precision = document.get("ewaldprecision")
+    if isinstance(precision, float):
         options["ewald_precision"] = place.number(precision, "EwaldPrecision", least=1e-12)
     return options
 

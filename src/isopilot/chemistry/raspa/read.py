@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from isopilot.chemistry.definitions import Definitions, Molecule
+from isopilot.chemistry.definitions import Definitions, GasDefinition
 from isopilot.chemistry.gases import gas_key
 from isopilot.chemistry.raspa import defs, jsons
 from isopilot.errors import InputError
@@ -22,7 +22,7 @@ _KINDS = (*_DEF_READERS, "json", "molecule")
 
 
 def read_definitions(paths: Iterable[Path]) -> Definitions:
-    """Where two files give the same value, the later one wins."""
+    """Read force-field and molecule files, and folders of them. The later of two values wins."""
     found = Definitions()
     texts = {path: read_text(path, limit=8 * MEBIBYTE) for each in paths for path in _files(each)}
     kinds = {path: _kind(text, path) for path, text in texts.items()}
@@ -70,7 +70,7 @@ def _kind(text: str, path: Path) -> str:
 
 def _add_molecule(found: Definitions, path: Path, content: str | jsons.Document) -> None:
     """A folder holds many molecules, so one that cannot be used fails only when it is."""
-    new: Molecule | InputError
+    new: GasDefinition | InputError
     try:
         if isinstance(content, str):
             new = defs.read_molecule(content, path)
@@ -78,7 +78,8 @@ def _add_molecule(found: Definitions, path: Path, content: str | jsons.Document)
             new = jsons.read_molecule(content, path)
     except InputError as error:
         new = error
-    old = found.molecules.get(key := gas_key(path.stem))
-    if isinstance(old, Molecule) and isinstance(new, Molecule) and old.atoms != new.atoms:
+    key = gas_key(path.stem)
+    old = found.molecules.get(key)
+    if isinstance(old, GasDefinition) and isinstance(new, GasDefinition) and old.atoms != new.atoms:
         new = InputError("another of the files defines this gas otherwise; list one", file=path)
     found.molecules[key] = new

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from isopilot.chemistry.definitions import Definitions, Molecule, site_key
+from isopilot.chemistry.definitions import Definitions, GasDefinition, site_key
 from isopilot.chemistry.elements import element_symbol
 from isopilot.chemistry.system import CriticalPoint, Vector
 from isopilot.errors import InputError
@@ -27,9 +27,11 @@ class Place:
     line: int | None = None
 
     def error(self, message: str) -> InputError:
+        """Make an error that points to this place."""
         return InputError(message, file=self.file, line=self.line)
 
     def number(self, word: object, what: str, *, least: float = -math.inf) -> float:
+        """Read ``word`` as a finite number of at least ``least``; ``what`` names it in an error."""
         text = str(word)
         if has_ambiguous_comma(text) and decimal_marks(read_text(self.file).split()) != {","}:
             raise self.error(f'the comma in "{text}" for {what} is ambiguous; use a decimal point')
@@ -43,6 +45,7 @@ class Place:
         return value
 
     def vector(self, words: Sequence[object], what: str) -> Vector:
+        """Read the first three words as the position of the atom ``what``, in Å."""
         if len(words) < 3:
             raise self.error(f"{what} has no x, y and z; give all three, in Å")
         x, y, z = (self.number(word, f"the position of {what}") for word in words[:3])
@@ -63,6 +66,7 @@ def potential(name: str, kind: str, parameters: Sequence[object], place: Place) 
 
 
 def define_potential(into: Definitions, name: str, value: Potential) -> None:
+    """Give a site its ε and σ, or mark it as unusable if ``value`` is an error."""
     if isinstance(value, InputError):
         into.unusable[site_key(name)] = value
     else:
@@ -73,6 +77,7 @@ def define_potential(into: Definitions, name: str, value: Potential) -> None:
 def define_atom(
     into: Definitions, name: str, element: str, mass: object, charge: object, place: Place
 ) -> None:
+    """Give a site its mass, charge and element. A site without mass has no element."""
     grams = place.number(mass, f"the mass of {name}", least=0)
     into.define(
         name,
@@ -83,15 +88,19 @@ def define_atom(
 
 
 def check_mixing_rule(rule: str, place: Place) -> None:
+    """Refuse any mixing rule but Lorentz–Berthelot."""
     if re.sub(r"[-_– ]", "", rule).lower() != "lorentzberthelot":
         raise place.error(f'the mixing rule is "{rule}", not Lorentz-Berthelot; {OWN_INPUT}')
 
 
 def flexible(place: Place) -> InputError:
+    """Make the error that refuses a flexible molecule."""
     return place.error(f"this molecule is flexible, and gases here are rigid; {OWN_INPUT}")
 
 
-def molecule(path: Path, atoms: list[tuple[str, Vector]], critical: Sequence[float]) -> Molecule:
+def molecule(
+    path: Path, atoms: list[tuple[str, Vector]], critical: Sequence[float]
+) -> GasDefinition:
     """A gas named after its file. Critical constants of zero stand for an ideal gas."""
     if not atoms:
         raise Place(path).error("this molecule has no atoms; list them")
@@ -99,4 +108,4 @@ def molecule(path: Path, atoms: list[tuple[str, Vector]], critical: Sequence[flo
     point = CriticalPoint(*critical) if min(critical[:2]) > 0 else None
     if len(atoms) == 1:
         atoms = [(atoms[0][0], (0.0, 0.0, 0.0))]
-    return Molecule(name, tuple(atoms), point, path.name)
+    return GasDefinition(name, tuple(atoms), point, path.name)

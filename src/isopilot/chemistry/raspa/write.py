@@ -6,6 +6,8 @@ import json
 from collections.abc import Iterable
 from dataclasses import astuple
 
+from isopilot.chemistry.cif import CELL_TAGS
+from isopilot.chemistry.raspa.jsons import CRITICAL_KEYS
 from isopilot.chemistry.system import Component, ForceField, Framework, Gas, Site, System
 from isopilot.errors import InputError
 
@@ -13,8 +15,18 @@ _RESERVED = ("force_field", "force_field_mixing_rules", "pseudo_atoms", "simulat
 
 
 def raspa2_files(system: System) -> dict[str, str]:
-    """The text of each file by its name: the force field, ``framework.cif`` if there are atoms,
-    and for each gas ``NAME.def`` and, if it has pockets, ``NAME.block``.
+    """Express a system as the files that RASPA2 reads from its working folder.
+
+    Args:
+        system: The framework, the gases and the force field to write.
+
+    Returns:
+        The text of each file, by its name: the force field's three .def files, ``framework.cif`` if
+        there are atoms, and for each gas ``NAME.def`` and, if it has pockets, ``NAME.block``.
+        Nothing is written to disk.
+
+    Raises:
+        InputError: A gas has the name of one of RASPA's own files.
     """
     files = {
         "force_field_mixing_rules.def": _mixing_rules(system.forcefield),
@@ -30,8 +42,18 @@ def raspa2_files(system: System) -> dict[str, str]:
 
 
 def raspa3_files(system: System) -> dict[str, str]:
-    """The text of each file by its name: ``force_field.json``, ``framework.cif`` if there are
-    atoms, and for each gas ``NAME.json``, which holds its pockets too.
+    """Express a system as the files that RASPA3 reads from its working folder.
+
+    Args:
+        system: The framework, the gases and the force field to write.
+
+    Returns:
+        The text of each file, by its name: ``force_field.json``, ``framework.cif`` if there are
+        atoms, and for each gas ``NAME.json``, which holds its pockets too. Nothing is written to
+        disk.
+
+    Raises:
+        InputError: A gas has the name of one of RASPA's own files.
     """
     documents = {"force_field": _forcefield_json(system)}
     documents |= {_file_stem(each.gas): _molecule_json(each) for each in system.components}
@@ -89,12 +111,11 @@ def _structure(system: System) -> dict[str, str]:
 
 
 def _cif(framework: Framework, forcefield: ForceField) -> str:
-    cell = ("length_a", "length_b", "length_c", "angle_alpha", "angle_beta", "angle_gamma")
     columns = ("label", "type_symbol", "fract_x", "fract_y", "fract_z", "charge")
     atoms = zip(framework.sites, framework.fractional, framework.charges, strict=True)
     return _lines(
         "data_framework",
-        *zip((f"_cell_{name}" for name in cell), astuple(framework.cell), strict=True),
+        *zip((f"_cell_{name}" for name in CELL_TAGS), astuple(framework.cell), strict=True),
         "_symmetry_space_group_name_Hall 'P 1'",
         "_symmetry_space_group_name_H-M 'P 1'",
         "_symmetry_Int_Tables_number 1",
@@ -215,10 +236,9 @@ def _forcefield_json(system: System) -> dict[str, object]:
 
 def _molecule_json(component: Component) -> dict[str, object]:
     gas, pockets = component.gas, _pockets(component)
-    keys = ("CriticalTemperature", "CriticalPressure", "AcentricFactor")
     atoms = zip(gas.sites, gas.positions, strict=True)
     return {
-        **dict(zip(keys, _critical(gas), strict=True)),
+        **dict(zip(CRITICAL_KEYS, _critical(gas), strict=True)),
         "Type": "rigid",
         "PseudoAtoms": [[site.name, place] for site, place in atoms],
         **({"BlockingPockets": pockets} if pockets else {}),
