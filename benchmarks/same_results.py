@@ -1,10 +1,11 @@
 """Whether two installations give the same samples and results, bit for bit, from the same seed.
 
-python -m benchmarks.same_results OTHER/.venv/bin/python
+python -m benchmarks.same_results OTHER/.venv/bin/python [--tolerance 1e-10]
 """
 
 import argparse
 import json
+import math
 import shutil
 import subprocess
 import sys
@@ -55,11 +56,14 @@ def run(python, campaign):
         return json.loads(subprocess.check_output(command, cwd=folder))
 
 
-def differences(ours, theirs, path=""):
-    """Where two pieces of JSON data differ."""
+def differences(ours, theirs, tolerance, path=""):
+    """Where two pieces of JSON data differ. ``tolerance`` is relative, and not for samples."""
     if isinstance(ours, dict) and isinstance(theirs, dict):
         for key in ours | theirs:
-            yield from differences(ours.get(key), theirs.get(key), f"{path}/{key}")
+            yield from differences(ours.get(key), theirs.get(key), tolerance, f"{path}/{key}")
+    elif tolerance and isinstance(ours, float) and isinstance(theirs, float):
+        if not math.isclose(ours, theirs, rel_tol=tolerance):
+            yield f"{path}: {ours} against {theirs}"
     elif json.dumps(ours) != json.dumps(theirs):
         yield f"{path}: {ours!r:.40} against {theirs!r:.40}"
 
@@ -67,13 +71,14 @@ def differences(ours, theirs, path=""):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("python", type=Path, help="the Python of the other installation")
-    other, same = parser.parse_args().python.absolute(), True
+    parser.add_argument("--tolerance", type=float, default=0, help="relative, for results alone")
+    given, same = parser.parse_args(), True
     for name, campaign in CAMPAIGNS.items():
         ours = run(sys.executable, campaign)
-        found = list(differences(ours, run(other, campaign)))
+        found = list(differences(ours, run(given.python.absolute(), campaign), given.tolerance))
         chains = [chain for point in ours.values() for chain in point["chains"]]
         values = sum(len(column) for chain in chains for column in chain["columns"].values())
-        verdict = "\n  ".join(["different", *found]) if found else "identical"
+        verdict = "\n  ".join(["different", *found]) if found else "the same"
         print(f"{name}: {len(ours)} points, {values:,} sampled values: {verdict}", flush=True)
         same = same and not found
     return 0 if same else 1
