@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import isopilot
+from isopilot.campaign.plan import Plan
 from isopilot.cluster.bundle import Bundle
 from isopilot.cluster.frozen_plan import read_orders, write_orders
 from isopilot.store.campaign_folder import FORMAT
@@ -83,3 +84,9 @@ def test_an_order_keeps_its_stored_keys(tmp_path):
     assert orders[0].second_chain_cause == "a step"
     write_orders(bundle, orders)
     assert (tmp_path / "orders.json").read_text() == stored
+
+
+def test_the_engines_options_are_stored_in_their_proper_spelling(folder):
+    file = folder / "stored.yaml"
+    file.write_text(file.read_text() + "engine: {Name: raspa3, Cycle: RASPA}\n")
+    assert Plan.read(file).manifest().settings["engine"] == {"name": "raspa3", "cycle": "raspa"}

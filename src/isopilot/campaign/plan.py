@@ -19,7 +19,7 @@ from isopilot.engine.interface import Adapter, Point
 from isopilot.engine.layout import Layout
 from isopilot.errors import InputError
 from isopilot.files.paths import expanded
-from isopilot.files.settings import validate
+from isopilot.files.settings import respelled, validate
 from isopilot.files.yaml_source import Source
 from isopilot.store.campaign_folder import FORMAT, Manifest, Store
 from isopilot.store.grid import Axis, Grid, Parameters, Value, digest, token
@@ -42,6 +42,9 @@ class Plan:
         with source.blame("engine"):
             self.adapter = self.new_adapter()
             self.engine = self.adapter.find()
+        # Reports look the engine's options up in the stored settings, by their proper spelling.
+        engine = respelled(self.adapter.options_model, settings.engine)
+        self.settings = settings.model_copy(update={"engine": engine})
         for warning in self.engine.warnings:
             self._warn(warning, "engine")
         with source.blame("forcefield"):

@@ -40,19 +40,25 @@ class Section(BaseModel):
     def _as_people_write(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
         if not isinstance(data, Mapping):
             return handler(data)
-        fields = {field.alias or name: field for name, field in cls.model_fields.items()}
-        tidy = respell_keys(data, fields)
-        for key, field in fields.items():
-            if key in tidy and get_origin(field.annotation) is Literal:
-                tidy[key] = _respell(tidy[key], get_args(field.annotation))
+        tidy = respelled(cls, data)
         try:
             return handler(tidy)
         except ValidationError as error:
             refused = {fault["loc"][0] for fault in error.errors() if fault["loc"]}
-            blank = {key for key in refused if key in fields and tidy.get(key, "") is None}
+            blank = {key for key in refused if key in _keys(cls) and tidy.get(key, "") is None}
             if not blank:
                 raise
         return handler({key: value for key, value in tidy.items() if key not in blank})
+
+
+def respelled(model: type[BaseModel], data: Mapping[Any, Any]) -> dict[Any, Any]:
+    """A copy with the model's own spelling of each key, and of each word from a fixed choice."""
+    tidy = respell_keys(data, _keys(model))
+    for name, field in model.model_fields.items():
+        key = field.alias or name
+        if key in tidy and get_origin(field.annotation) is Literal:
+            tidy[key] = _respell(tidy[key], get_args(field.annotation))
+    return tidy
 
 
 def respell_keys(data: Mapping[Any, Any], known: Collection[str]) -> dict[Any, Any]:

@@ -31,7 +31,7 @@ log = logging.getLogger("isopilot")
 
 _LOOK_AGAIN = 2.0  # seconds, as are the rest
 _FULL_DISK_AGAIN = 30.0
-_ORPHANED = 1.5  # with the 3 that an engine's lifeline allows, all is gone in under 5
+_ORPHANED = 1.5  # with the 3 that an engine's guard allows, all is gone in under 5
 _GONE = "its folder is gone"
 _DISK_FULL = "its disk is full; it goes on when there is room"
 
