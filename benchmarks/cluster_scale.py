@@ -132,11 +132,11 @@ def measure(folder):
 
     ids = [f"{number:016}" for number in range(ARCHIVE)]
     for key in ids:
-        shutil.copytree(point, folder / "shelf" / key)
+        shutil.copytree(point, folder / "shard" / key)
     with timed("archiving a point", ARCHIVE, "ms", 1e3):
-        archive(folder / "shelf", ids)
+        archive(folder / "shard", ids)
     with timed("finding an archived point, as a controller that starts does", ARCHIVE, "µs", 1e6):
-        assert all(has_point(str(folder / "shelf"), key) for key in ids)
+        assert all(has_point(str(folder / "shard"), key) for key in ids)
     for foreseen in (0.0, 0.5**0.5):
         busy = busy_share(size, foreseen)
         print(f"cores busy, with {foreseen**2:.0%} of the variance foreseen: {busy:.1%}")

@@ -20,12 +20,12 @@ from .engine.interface import Recording as Recording
 from .engine.interface import Sample as Sample
 from .engine.interface import Segment as Segment
 from .engine.interface import TaskInterface as TaskInterface
-from .engine.interface import Value as Value
 from .engine.layout import ENERGY as ENERGY
 from .engine.layout import Adsorbate as Adsorbate
 from .engine.layout import Adsorption as Adsorption
 from .engine.layout import Column as Column
 from .engine.layout import Layout as Layout
+from .engine.layout import Value as Value
 from .engine.layout import count_column as count_column
 from .engine.table_stream import TableStream as TableStream
 from .errors import InputError as InputError

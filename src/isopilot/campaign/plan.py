@@ -16,13 +16,13 @@ from isopilot.chemistry import Host, Library, Mixture
 from isopilot.chemistry.settings import FrameworkSettings
 from isopilot.engine.discovery import adapter_class
 from isopilot.engine.interface import Adapter, Point
-from isopilot.engine.layout import Layout
+from isopilot.engine.layout import Layout, Value
 from isopilot.errors import InputError
 from isopilot.files.paths import expanded
 from isopilot.files.settings import respelled, validate
 from isopilot.files.yaml_source import Source
 from isopilot.store.campaign_folder import FORMAT, Manifest, Store
-from isopilot.store.grid import Axis, Grid, Parameters, Value, digest, token
+from isopilot.store.grid import Axis, Grid, Parameters, digest, token
 
 MAX_POINTS = 5_000_000
 _MAX_WARNINGS = 20

@@ -12,9 +12,9 @@ from isopilot.campaign.executor import Executor
 from isopilot.campaign.ranges import quantities, swept_values
 from isopilot.campaign.stop import Stop, parse_amount
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
+from isopilot.engine.layout import Value
 from isopilot.errors import InputError
 from isopilot.files.settings import Seconds, Section, Whole, Words, as_list, respell_keys
-from isopilot.store.grid import Value
 
 DEFAULT_ENGINE = "raspa3"
 MAX_ISOTHERM = 1000  # pressures; a longer one is not reviewed as a whole

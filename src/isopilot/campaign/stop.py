@@ -30,6 +30,7 @@ class Amount:
 
 
 def parse_amount(written: object) -> Amount:
+    """Read a target such as ``2%`` or ``0.05 mol/kg``."""
     if isinstance(written, Amount):
         return written
     digits, unit = split_number(str(written).strip().removeprefix("±").strip()) or ("nan", "")

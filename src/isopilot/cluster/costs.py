@@ -7,7 +7,8 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from isopilot.store.grid import Parameters, Value
+from isopilot.engine.layout import Value
+from isopilot.store.grid import Parameters
 
 _FIRST_GUESS = 20.0  # seconds, for a dilute gas in a box of _ATOMS
 _ATOMS = 3000

@@ -15,14 +15,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
 
-from isopilot.engine.layout import Layout
+from isopilot.engine.layout import Layout, Value
 from isopilot.files.settings import Section
 
 if TYPE_CHECKING:
     from isopilot.chemistry.system import System
     from isopilot.thermo.gibbs import Trajectory
 
-Value = str | int | float | bool
 Sample = Sequence[float]
 Start = Literal["empty", "full", "continue", "warm"]
 

@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Literal
 if TYPE_CHECKING:
     from isopilot.chemistry.system import System
 
+#: The value of one of a point's parameters.
+Value = str | int | float | bool
+
 ENERGY = "energy"
 
 

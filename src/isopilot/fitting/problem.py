@@ -8,7 +8,7 @@ from pathlib import Path
 
 from isopilot.errors import InputError, suggest
 from isopilot.files.paths import expanded
-from isopilot.files.settings import validate
+from isopilot.files.settings import respelled, validate
 from isopilot.files.yaml_source import Source
 from isopilot.fitting.chemistry import systems
 from isopilot.fitting.distributions import Distribution
@@ -98,7 +98,8 @@ class Problem:
         needed = any(isinstance(each, Distribution) for each in (*self.targets, *self.validation))
         if needed and getattr(options, "configurations", None) == 0:
             source = self.template.source
-            engine = self.template.settings.engine | {"configurations": _CONFIGURATIONS}
+            engine = respelled(type(options), self.template.settings.engine)
+            engine["configurations"] = _CONFIGURATIONS
             self.template.source = replace(source, data=source.data | {"engine": engine})
 
 

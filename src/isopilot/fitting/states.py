@@ -10,11 +10,10 @@ from typing import Any
 
 from isopilot.campaign.plan import Plan
 from isopilot.chemistry import parse_quantity
-from isopilot.engine.layout import Layout
+from isopilot.engine.layout import Layout, Value
 from isopilot.errors import InputError, suggest
 from isopilot.fitting.template import State
 from isopilot.formats.measured import Measured
-from isopilot.store.grid import Value
 
 
 class States:

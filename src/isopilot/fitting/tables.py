@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from isopilot.chemistry import parse_quantity
+from isopilot.engine.layout import Value
 from isopilot.errors import InputError
 from isopilot.files.tables import Table
 from isopilot.fitting.states import States
 from isopilot.fitting.template import State
-from isopilot.store.grid import Value
 from isopilot.units.constants import CALORIE
 
 Warn = Callable[[str], None]

@@ -11,9 +11,10 @@ from typing import Any
 from isopilot.campaign.plan import Plan
 from isopilot.campaign.settings import Settings
 from isopilot.chemistry import ForceFieldSettings
+from isopilot.engine.layout import Value
 from isopilot.files.settings import validate
 from isopilot.files.yaml_source import Source
-from isopilot.store.grid import Grid, Value
+from isopilot.store.grid import Grid
 
 State = dict[str, Value]  # a point's parameters, less those that are fitted
 

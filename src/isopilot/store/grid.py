@@ -10,7 +10,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-Value = str | int | float | bool
+from isopilot.engine.layout import Value
+
 Parameters = Mapping[str, Value]
 
 
