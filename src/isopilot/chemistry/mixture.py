@@ -54,10 +54,16 @@ def mole_fractions(written: Mapping[str, object]) -> dict[str, float]:
     return {name: float(f"{share / total:.10g}") for name, share in shares.items() if share}
 
 
+def parse_fraction(text: str) -> float:
+    """Read a number that may be written as a percentage: 15% is 0.15."""
+    number = parse_number(text.removesuffix("%"))
+    return number / 100 if text.endswith("%") else number
+
+
 def _share(name: str, value: object) -> float:
     text = str(value).strip()
     try:
-        share = parse_number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        share = parse_fraction(text)
     except InputError:
         share = math.nan
     if not 0 <= share <= 100:

@@ -19,9 +19,9 @@ from pydantic import (
     model_validator,
 )
 
+from isopilot.chemistry.mixture import parse_fraction
 from isopilot.errors import InputError, suggest
 from isopilot.files.settings import Section, written_quantity
-from isopilot.units.numbers import parse_number
 from isopilot.units.quantities import Kind, parse_quantity
 
 
@@ -40,10 +40,7 @@ def _written_in(unit: str) -> PlainSerializer:
 def _number(value: object) -> object:
     if isinstance(value, bool):
         raise InputError(f"found {str(value).lower()}; write a number")
-    if not isinstance(value, str):
-        return value
-    text = value.strip()
-    return parse_number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    return parse_fraction(value.strip()) if isinstance(value, str) else value
 
 
 def _site_name(name: str) -> str:
