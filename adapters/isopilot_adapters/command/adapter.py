@@ -37,6 +37,8 @@ _SOURCES = (".py", ".sh", ".jl", ".r", ".pl", ".rb", ".js", ".m", ".awk", ".in",
 
 
 class CommandOptions(EngineOptions):
+    """The ``engine:`` section of a campaign that runs any program."""
+
     run: Words = Field(min_length=1, description="The command, with {placeholders}.")
     output: str = Field("samples.csv", description="The table, in the segment's folder.")
     inputs: Words = Field((), description="Other files whose change starts new points.")
@@ -51,6 +53,8 @@ class CommandOptions(EngineOptions):
 
 
 class Command(TaskInterface[CommandOptions]):
+    """The adapter for any program that writes a table, with one row a cycle."""
+
     options_model = CommandOptions
     how_to_get = "It is built in, and runs any program that writes a table."
 

@@ -28,9 +28,11 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Replace a file with this text, in UTF-8, all at once."""
     with replacing(path) as file:
         file.write(text.encode())
 
 
 def write_json(path: Path, value: object) -> None:
+    """Replace a file with this value as JSON, which may hold no NaN."""
     write_text(path, json.dumps(value, allow_nan=False) + "\n")

@@ -22,18 +22,25 @@ _SAMPLE = 200  # rows that are searched for a decimal mark
 
 @dataclass(frozen=True)
 class ArrayCells:
+    """The cells of a NumPy array, by column."""
+
     columns: Sequence[NDArray[np.generic]]
 
     def text(self, index: int) -> list[str]:
+        """A column's values as text."""
         return [str(value) for value in self.columns[index].tolist()]
 
     def numbers(self, index: int) -> Floats:
+        """A column's values as floats."""
         return self.columns[index].astype(np.float64)
 
 
 @dataclass(frozen=True)
 class TextCells:
-    """Rows of equal width. They stay whole, since a string for each cell takes far more memory."""
+    """The cells of a text table, as rows of equal width.
+
+    Rows stay whole, since a string for each cell takes far more memory.
+    """
 
     rows: Sequence[str]
     lines: Sequence[int]
@@ -45,6 +52,7 @@ class TextCells:
     def of(
         cls, rows: Sequence[str], lines: Sequence[int], separator: str, width: int, source: str
     ) -> TextCells:
+        """The cells of these rows. A short row is padded with gaps, and a long one refused."""
         joint = None if separator == SPACES else separator
         if all(len(row.split(joint)) == width and '"' not in row for row in rows):
             return cls(rows, lines, joint, separator, source)
@@ -62,9 +70,11 @@ class TextCells:
         return cls(even, lines, _JOINT, separator, source)
 
     def text(self, index: int) -> list[str]:
+        """A column's cells as they were written."""
         return [row.split(self.joint, index + 1)[index].strip() for row in self.rows]
 
     def numbers(self, index: int) -> Floats:
+        """A column's numbers, with nan for a gap."""
         if "," not in self._marks() and all(self.rows):
             with suppress(ValueError):  # NumPy reads plain numbers several times faster
                 return np.loadtxt(self.rows, float, None, self.joint, usecols=index, ndmin=1)
@@ -134,6 +144,7 @@ class Table:
         preamble: Sequence[str] = (),
         notes: Sequence[str] = (),
     ) -> Table:
+        """A table of these cells, with the names and units that its header gives."""
         given = list(header or [""] * width)
         numeric = tuple(numeric)
         while len(given) > max(numeric, default=0) + 1 and not given[-1]:
@@ -159,6 +170,7 @@ class Table:
 
     @property
     def separator(self) -> str:
+        """What parts the cells of a row; a space stands for any run of blanks."""
         return self._cells.separator if isinstance(self._cells, TextCells) else SPACES
 
     def find(self, *names: str) -> int | None:
@@ -240,9 +252,8 @@ def _unit(name: str, below: str) -> str:
     if below[:1] + below[-1:] in ("[]", "()"):
         below = below[1:-1]
     found = _UNIT_SUFFIX.fullmatch(name)
-    unit = below.strip("- ") and below
-    unit = unit or (found and (found[2] or found[3])) or ""
-    return unit.strip() if unit.strip("- ") else ""
+    in_name = (found[2] or found[3] or "") if found else ""
+    return next((unit.strip() for unit in (below, in_name) if unit.strip("- ")), "")
 
 
 def _short(text: str) -> str:

@@ -29,6 +29,8 @@ _UNIT = re.compile(
 
 @dataclass(frozen=True)
 class TableDialect:
+    """The separator of a text table, and which of its columns hold numbers."""
+
     separator: str
     numeric: tuple[bool, ...]  # for each column, whether it holds numbers
 
@@ -44,6 +46,7 @@ class TableDialect:
 
     @property
     def width(self) -> int:
+        """The number of columns."""
         return len(self.numeric)
 
     def number_cells(self, row: str) -> list[str]:
@@ -52,6 +55,7 @@ class TableDialect:
         return [cell for cell, numeric in cells if numeric]
 
     def is_data(self, row: str) -> bool:
+        """Whether a row has a number, and no words, where numbers belong."""
         cells = self.number_cells(row)
         return any(map(is_number, cells)) and not any(map(is_text, cells))
 
@@ -104,6 +108,7 @@ def is_comment(line: str) -> bool:
 
 
 def uncomment(line: str) -> str:
+    """A line without the mark that makes it a comment."""
     found = _COMMENT.match(line)
     if not found or line[found.end() : found.end() + 1] in (",", ";"):  # a column called "#"
         return line
@@ -111,6 +116,7 @@ def uncomment(line: str) -> str:
 
 
 def split(row: str, separator: str) -> list[str]:
+    """The cells of a row, without their quotes and surrounding spaces."""
     if separator == SPACES:
         return _words(row, _WORD) if '"' in row else row.split()
     if '"' in row and len(row) < csv.field_size_limit():
@@ -149,7 +155,7 @@ def may_be_decimal_commas(rows: Sequence[str]) -> bool:
 
 
 def separator_of_pairs(rows: Sequence[str], heading: str | None) -> str | None:
-    """Settles what `may_be_decimal_commas` leaves open, or gives None."""
+    """The separator of rows such as ``12,5``: a comma, SPACES for one column, or None if unsure."""
     pairs = [row.split(",") for row in rows if _ONE_COMMA.fullmatch(row)]
     fraction = any(len(pair) == 2 and re.match(r"0\d", pair[1]) for pair in pairs)
     if heading is not None and len(split(heading, ",")) == 2 and not fraction:
@@ -163,4 +169,5 @@ def separator_of_pairs(rows: Sequence[str], heading: str | None) -> str | None:
 
 
 def is_units(cells: Sequence[str]) -> bool:
+    """Whether a row holds only units, as one under a header may."""
     return all(_UNIT.fullmatch(cell) for cell in cells)

@@ -30,7 +30,7 @@ class RowShape:
     def cells(self, row: str) -> list[str] | None:
         """The cells of a row that fits. Words may trail it, but a number too many is a shift."""
         cells = split(without_remark(row), self.separator)
-        shifted = len(cells) > self.width and is_number(cells[self.width])
+        shifted = len(cells) > self.width and not _ends_row(cells[self.width])
         return None if len(cells) < self.least or shifted else cells[: self.width]
 
 
@@ -45,6 +45,7 @@ class GrowingRows:
         self.damaged = False
         self._source = source
         self._shape = shape
+        self._joint = None if shape.separator == SPACES else shape.separator  # for str.split
         self._above = {each.strip() for each in above}  # written again after a restart
         self._line = line  # the number of the last line that was read
         self._keeps_gaps = False
@@ -69,66 +70,69 @@ class GrowingRows:
     @property
     def ambiguity(self) -> InputError | None:
         """Why rows are held, if any are."""
-        for line, cells in self._held[:1]:
-            cell = next(cells[at] for at in self._shape.places if not self._mark(at, cells[at]))
-            return ambiguous_comma(cell, self._source, line)
-        return None
+        if not self._held:
+            return None
+        line, cells = self._held[0]
+        cell = next(cells[at] for at in self._shape.places if not self._mark(at, cells[at]))
+        return ambiguous_comma(cell, self._source, line)
 
     def read(self, lines: Sequence[str], into: list[list[float]]) -> None:
         """Append the samples of the next lines; those before an InputError are kept."""
-        try_block = len(lines) > _MANY
-        for index, line in enumerate(lines):
-            if try_block and self._plain_mark:
-                try_block = False
-                if block := self._plain_block(lines[index:]):
-                    self._line += len(lines) - index
-                    into.extend(block)
-                    return
+        unread = iter(lines)
+        while not self._plain_mark and (line := next(unread, None)) is not None:
             self._line += 1
-            if sample := self._plain_row(line):
-                into.append(sample)
-            elif has_content(line) and line.strip() not in self._above:
-                self._spelt_row(line.strip("\r "), into)
+            self._spelt_row(line, into)
+        rest = list(unread)
+        if len(rest) > _MANY and (block := self._plain_block(rest)):
+            self._line += len(rest)
+            into.extend(block)
+        else:
+            self._plain_rows(rest, into)
 
-    def _with_points(self, text: str) -> str:
-        """The text with decimal points, or ValueError if it holds a sign of the other mark."""
-        if self._plain_mark == "," and "." not in text and self._shape.separator != ",":
-            return text.replace(",", ".")
-        if self._plain_mark == "." and '"' not in text:
-            return text
-        raise ValueError
-
-    def _plain_block(self, lines: Sequence[str]) -> list[list[float]]:
+    def _plain_block(self, lines: list[str]) -> list[list[float]]:
         """Lines of nothing but plain numbers are read several times faster. Others give nothing."""
-        shape = self._shape
-        joint = None if shape.separator == SPACES else shape.separator
+        text = "\n".join(lines)
+        if not text.strip() or self._plain_mark == self._joint:
+            return []
+        if self._plain_mark == "," or "D" in text:
+            lines = _for_float(text, self._plain_mark).split("\n")
         try:
-            if self._plain_mark == ",":
-                lines = self._with_points("\n".join(lines)).split("\n")
-            if not any(map(str.strip, lines)):
-                return []
-            table = np.loadtxt(lines, delimiter=joint, comments=None, ndmin=2)
+            table = np.loadtxt(lines, delimiter=self._joint, comments=None, ndmin=2)
         except ValueError:
             return []
-        return table[:, shape.places].tolist() if table.shape[1] == shape.width else []
+        return table[:, self._shape.places].tolist() if table.shape[1] == self._shape.width else []
 
-    def _plain_row(self, line: str) -> list[float] | None:
-        shape = self._shape
-        try:
-            joint = None if shape.separator == SPACES else shape.separator
-            cells = self._with_points(line).split(joint)
-            if len(cells) != shape.width + (bool(cells) and not cells[-1]) or "#" in line:
-                return None
-            if self._begins_with_number:
-                float(cells[0])
-            elif not has_content(line):
-                return None
-            return [float(cells[place]) for place in shape.places]
-        except (ValueError, IndexError):
-            return None
+    def _plain_rows(self, lines: list[str], into: list[list[float]]) -> None:
+        """Reads by ``float`` the rows that it can read, which is five times as fast."""
+        separator, places, width = self._shape.separator, self._shape.places, self._shape.width
+        for line in lines:
+            self._line += 1
+            cells = split(line, separator) if '"' in line else line.split(self._joint)
+            fits = len(cells) == width or (len(cells) > width and _ends_row(cells[width]))
+            mark = self._plain_mark
+            if mark and fits and (line[:1].isdigit() or self._may_begin_row(cells[0].strip())):
+                try:
+                    if mark == "." and "D" not in line:
+                        into.append([float(cells[place]) for place in places])
+                    else:
+                        into.append([float(_for_float(cells[place], mark)) for place in places])
+                except ValueError:
+                    pass
+                else:
+                    continue
+            self._spelt_row(line, into)
 
-    def _spelt_row(self, row: str, into: list[list[float]]) -> None:
-        cells = self._shape.cells(row)
+    def _may_begin_row(self, cell: str) -> bool:
+        """Whether a first cell is like those before it, and so begins no comment or total."""
+        if self._begins_with_number:
+            return cell.lstrip("+-.")[:1].isdigit()
+        return cell[:1].isalnum()
+
+    def _spelt_row(self, line: str, into: list[list[float]]) -> None:
+        """Reads any row, and learns from it which decimal mark the table has."""
+        if not has_content(line) or line.strip() in self._above:
+            return
+        cells = self._shape.cells(line.strip("\r "))
         if cells is None or not self._is_data(cells):
             self.damaged = True
             return
@@ -182,3 +186,14 @@ class GrowingRows:
             self.damaged |= is_text(cell)
             sample.append(nan if is_text(cell) else to_float(cell, mark))
         return sample
+
+
+def _ends_row(cell: str) -> bool:
+    """Whether a cell beyond the last column is empty or a remark; a number means a shift."""
+    return not is_number(cell.strip())
+
+
+def _for_float(text: str, mark: str | None) -> str:
+    """The text as ``float`` reads it. Among decimal commas, a point is made unreadable."""
+    text = text.replace("D", "e")
+    return text.replace(".", "?").replace(",", ".") if mark == "," else text

@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def expanded(written: str | Path) -> Path:
-    """With ``~`` filled in. As in a shell, ``~data/x`` stays as it is if there is no such user."""
+    """The path with ``~`` filled in. As in a shell, ``~data/x`` stays if there is no such user."""
     try:
         return Path(written).expanduser()
     except RuntimeError:

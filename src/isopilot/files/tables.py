@@ -156,7 +156,7 @@ class _TextTable:
             if dialect.width > 1 and (start := next(full, len(rows)) + 1) < len(rows):
                 return start
         for index, row in enumerate(rows):
-            if dialect.is_data(row) and not _is_decoy(rows, index, dialect):
+            if dialect.is_data(row) and not _only_looks_like_data(rows, index, dialect):
                 return _with_faulty_rows(rows, index, dialect)
         raise InputError("it holds no rows of numbers", file=self.source)
 
@@ -196,7 +196,7 @@ def _join_quoted_lines(lines: list[str]) -> None:
                 lines[start + 1 : end + 1] = [""] * (end - start)
 
 
-def _is_decoy(rows: Sequence[str], index: int, dialect: TableDialect) -> bool:
+def _only_looks_like_data(rows: Sequence[str], index: int, dialect: TableDialect) -> bool:
     """Whether a row of numbers is a title such as "2024,,", or the header that pandas makes up."""
     cells = split(rows[index], dialect.separator)
     if index == 0 and cells == ["", *map(str, range(len(cells) - 1))]:
@@ -213,7 +213,11 @@ def _with_faulty_rows(rows: Sequence[str], start: int, dialect: TableDialect) ->
         return _with_faulty_rows(rows, start - 1, dialect)
     while start and not dialect.is_label(rows[start - 1]):
         cells = split(rows[start - 1], dialect.separator)
-        if len(cells) != dialect.width or is_units(cells) or _is_decoy(rows, start - 1, dialect):
+        if (
+            len(cells) != dialect.width
+            or is_units(cells)
+            or _only_looks_like_data(rows, start - 1, dialect)
+        ):
             break
         if not any(map(is_number, cells)) and not cells[0].lstrip("+-")[:1].isdigit():
             break
@@ -238,7 +242,8 @@ def _header(
     """The names and the units, from the lines above the data. A comment is the last resort."""
     plain = [line for line in above if not is_comment(line)]
     for lines in (plain[-2:], above[-2:]):
-        *_, upper, lower = None, None, *(dialect.names(line) for line in lines)
+        upper = dialect.names(lines[0]) if len(lines) == 2 else None
+        lower = dialect.names(lines[-1]) if lines else None
         joint = "\t" if dialect.separator == SPACES else dialect.separator
         titled = [joint in line for line in lines] == [False, True]
         if upper and lower and not titled and _are_names_over_units(upper, lower, dialect):

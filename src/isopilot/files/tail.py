@@ -11,7 +11,7 @@ _MARK = 256  # bytes by which a file is known again
 
 
 class Tail:
-    """One file, which need not exist yet.
+    """A reader of the new lines of one file, which need not exist yet.
 
     It is opened anew for each read, since that is what makes NFS show another host's writes.
     A file that is replaced by a longer copy of itself is followed on; one that is written anew
@@ -57,7 +57,8 @@ class Tail:
             os.close(descriptor)
         if data[:known] != self._last[: len(data)]:
             self.rewritten = True
-        if self.rewritten or not (new := data[known:]):
+        new = data[known:]
+        if self.rewritten or not new:
             return b""
         self._first = (self._first + new[:_MARK])[:_MARK]
         self._last = data[-_MARK:]

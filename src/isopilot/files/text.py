@@ -51,7 +51,18 @@ class CutOffError(InputError):
 
 
 def read_text(path: Source, *, limit: int = LIMIT) -> str:
-    """The text of a file, or of standard input for ``-``, with ``\\n`` ending its lines."""
+    """Read a text file in any common encoding, gzipped or not.
+
+    Args:
+        path: The file, or ``-`` for standard input.
+        limit: The most bytes to accept, after decompression.
+
+    Returns:
+        The text, with a line feed ending each line, and ASCII in place of typographers' spaces.
+
+    Raises:
+        InputError: If the file is missing, unreadable, not text, or over the limit.
+    """
     return decode(read_bytes(path, limit=limit), name_of(path))
 
 
@@ -61,7 +72,18 @@ def read_bytes(path: Source, *, limit: int = LIMIT) -> bytes:
 
 
 def read_chunks(path: Source, *, limit: int | None = None) -> Iterator[bytes]:
-    """The decompressed content of a file, piece by piece."""
+    """Read a file piece by piece, and decompress it if it is gzipped.
+
+    Args:
+        path: The file, or ``-`` for standard input.
+        limit: The most bytes to accept, after decompression; by default, any number.
+
+    Yields:
+        Pieces of at most 1 MiB, which may end within a line.
+
+    Raises:
+        InputError: If the file is missing, unreadable, damaged, or over the limit.
+    """
     name = name_of(path)
     try:
         with _open(path) as raw:
@@ -89,7 +111,8 @@ def bounded(pieces: Iterable[bytes], source: str, limit: int | None) -> Iterator
     """The pieces, for as long as together they are within the limit."""
     total = 0
     for piece in pieces:
-        if limit is not None and (total := total + len(piece)) > limit:
+        total += len(piece)
+        if limit is not None and total > limit:
             raise InputError(
                 f"it holds more than {limit / MEBIBYTE:g} MiB, the limit for such a file",
                 file=source,

@@ -29,7 +29,7 @@ _SPOILING = ("failed", "drifting", "non_finite", "constant")
 
 @dataclass(frozen=True)
 class Request:
-    """How to cut, and what to give beyond the estimate."""
+    """The options of an analysis: how to cut, and what to give beyond the estimate."""
 
     method: str = "MSER"
     batch: int = 1
@@ -38,6 +38,7 @@ class Request:
     temperature: float | None = None  # K
 
     def analyze(self, values: Floats, quantum: float | None = None) -> stats.Analysis:
+        """The analysis of one series, cut by this request's method and batch."""
         return stats.analyze(values, method=self.method, batch=self.batch, quantum=quantum)
 
 
@@ -134,16 +135,14 @@ def _pooled(
 
 
 def _common_status(analyses: Sequence[stats.Analysis], each: list[Findings]) -> Findings:
-    def first_with(*statuses: str) -> Findings | None:
-        found = (one for status in statuses for one in each if one["status"] == status)
-        if one := next(found, None):
-            return {"status": one["status"], "reason": f"{one['file']}: {one['reason']}"}
-        return None
-
-    split = {"status": "split", "reason": "the chains disagree, so they are not averaged"}
-    agreed = {"reason": f"the {len(each)} chains agree"}
-    otherwise = split if gap(analyses) > APART else first_with("too_short") or agreed
-    return first_with(*_SPOILING) or otherwise
+    apart = gap(analyses) > APART
+    for status in _SPOILING if apart else (*_SPOILING, "too_short"):
+        for chain in each:
+            if chain["status"] == status:
+                return {"status": status, "reason": f"{chain['file']}: {chain['reason']}"}
+    if apart:
+        return {"status": "split", "reason": "the chains disagree, so they are not averaged"}
+    return {"reason": f"the {len(each)} chains agree"}
 
 
 def _check_alike(chains: Sequence[Series]) -> None:

@@ -38,8 +38,10 @@ class Follower:
 
     def read(self) -> Floats:
         """Some of the new samples, a row for each; none only when there are no more for now."""
+        if self.waiting is None:
+            return np.array(self.output.read() if self.output else [])
         rows, self.waiting = self.waiting, None
-        return np.array(self.output.read() if self.output else []) if rows is None else rows
+        return rows
 
     @property
     def ended(self) -> str | None:
@@ -85,7 +87,8 @@ def _of_finished(path: Path, column: str | None, head: bytes, content: Iterator[
         follower = _of_engine(recording, path, column)
         columns = list(engine_columns(recording, path, content, []).values())
     else:
-        follower, indices = _of_table(table := table_in(content, name_of(path)), column)
+        table = table_in(content, name_of(path))
+        follower, indices = _of_table(table, column)
         columns = [table.column(index) for index in indices]
     return replace(follower, waiting=np.column_stack(columns))
 

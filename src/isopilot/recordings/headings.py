@@ -17,7 +17,7 @@ _LOADING = re.compile(r"(.* )?(loading|uptake)( .*)?")
 
 
 def _matching(table: Table, pattern: re.Pattern[str]) -> list[int]:
-    """Letter case, punctuation and a unit in brackets do not matter."""
+    """The columns whose headings match, whatever their case, punctuation and unit."""
     words = (re.sub(r"\[.*\]|\(.*\)|[\W_]", " ", name.casefold()).split() for name in table.names)
     found = (index for index, each in enumerate(words) if pattern.fullmatch(" ".join(each)))
     # A column of misspelt numbers is kept, so that its fault is shown and no other takes its place.
@@ -29,10 +29,12 @@ def _has_digits(table: Table, index: int) -> bool:
 
 
 def molecule_columns(table: Table) -> list[int]:
+    """The indices of the columns that count molecules."""
     return [index for index in _matching(table, _MOLECULES) if not _is_counter(table, index)]
 
 
 def energy_column(table: Table) -> int | None:
+    """The index of the first column that holds the potential energy, if any does."""
     return next(iter(_matching(table, _ENERGY)), None)
 
 

@@ -10,7 +10,7 @@ from isopilot.errors import InputError, suggest
 
 @dataclass(frozen=True)
 class Observable:
-    """A column, times ``scale``."""
+    """A quantity that a user may ask for: a column, times ``scale``."""
 
     name: str
     unit: str
@@ -19,6 +19,7 @@ class Observable:
 
     @property
     def quantum(self) -> float | None:
+        """The size of one count, or None if the column is not of counts."""
         return self.scale if self.column.counts else None
 
 

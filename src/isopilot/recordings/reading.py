@@ -55,6 +55,7 @@ def read_series(path: Path, column: str | None = None) -> Series:
 
 
 def table_in(content: Iterator[bytes], source: str) -> Table:
+    """The table in these pieces of a file, which together must be within the limit on size."""
     return parse_table(b"".join(bounded(content, source, LIMIT)), source)
 
 
@@ -115,7 +116,8 @@ def engine_columns(
         _parse(parser, content if file == path else opened(file, notes)[1])
         for file, parser in recording.parsers.items()
     ]
-    if not (length := min(map(len, parts))):
+    length = min(map(len, parts))
+    if not length:
         failures = (each.failure.reason for each in recording.parsers.values() if each.failure)
         why = next(failures, "the run ended before its first, or does not print them")
         raise InputError(f"it holds no samples: {why}", file=name_of(path))

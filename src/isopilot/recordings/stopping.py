@@ -73,10 +73,19 @@ def outcome(referee: Referee, ended: str) -> Replay:
 
 
 def replay(samples: Any, *, layout: Layout | None = None, **stop: object) -> Replay:
-    """Where the supervisor would have stopped on this recording, given the keys of ``stop:``.
+    """Find where the supervisor would have stopped on a recording.
 
-    ``samples`` is one series, or columns by name. Each column must meet the target, but one called
-    ``energy`` has only to stop drifting. A campaign's ``layout`` gives roles and units instead.
+    Args:
+        samples: One series, or columns by name. Each column must meet the target, but one
+            called ``energy`` has only to stop drifting.
+        layout: A campaign's layout, which gives the columns' roles and units instead.
+        **stop: The keys of a campaign's ``stop:`` section, such as ``precision="2%"``.
+
+    Returns:
+        The cycle at which the rule stopped, its verdict, and the estimates there.
+
+    Raises:
+        InputError: If a key is wrong, or the samples lack a column of the layout.
     """
     from isopilot.campaign.stop import Stop
 

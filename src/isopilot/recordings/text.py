@@ -15,6 +15,7 @@ _OF_A_CHAIN = ("file", "status", "samples", "t0", "cut", "mean", "half_width")
 
 
 def headline(found: Data) -> str:
+    """The estimate in one line, as "loading = 1.23 ± 0.02 mol/kg"."""
     nameless = found["column"] == found["unit"] or found["column"].isdecimal()
     name = "mean" if nameless else found["column"]
     return f"{name} = {_estimate(found)}"
@@ -39,6 +40,7 @@ def describe_progress(progress: Data) -> str:
 
 
 def describe_outcome(result: Data) -> str:
+    """The last verdict on a watched run, with its length and its estimates."""
     lengths = f"{result['cycles']:,} samples, t0 = {result['t0']:,}"
     return "\n".join([_status(result), lengths, *_estimates(result)])
 

@@ -30,7 +30,10 @@ _CLOCK_SLACK = 2.0  # s; a process's start is known only to the second
 
 @dataclass(frozen=True)
 class Watcher:
-    """``idle`` is the seconds of silence after which the run is taken to have ended."""
+    """Applies the stop rule to the growing output at ``path``, and reports through ``tell``.
+
+    ``idle`` is the seconds of silence after which the run is taken to have ended.
+    """
 
     path: Path
     column: str | None
@@ -40,6 +43,7 @@ class Watcher:
     tell: Callable[[str], None]
 
     def run(self) -> Progress:
+        """Follow the output until the rule stops or the run ends, and give the result."""
         file, follower = self._wait_for_output()
         for note in follower.notes:
             self.tell(note)
@@ -48,7 +52,8 @@ class Watcher:
             # Asked before the read, so that the last lines of a run that has ended are judged.
             ended = self._ended(file.stat().st_mtime if file.exists() else 0.0)
             self._catch_up(follower, referee)
-            if (ended := follower.ended or ended) or referee.stopped:
+            ended = follower.ended or ended
+            if ended or referee.stopped:
                 return _result(follower, referee, ended or "")
             time.sleep(_POLL)
 
@@ -78,7 +83,8 @@ class Watcher:
                     raise
                 news = str(error)
             if news != told:
-                self.tell(f"{(told := news)}; waiting")
+                self.tell(f"{news}; waiting")
+                told = news
             time.sleep(_POLL_FOR_OUTPUT)
 
     def _output(self) -> Path:

@@ -32,6 +32,7 @@ class WritingProcess:
 
     @property
     def alive(self) -> bool:
+        """Whether the process still runs."""
         try:
             return self._process.is_running() and self._process.status() != psutil.STATUS_ZOMBIE
         except psutil.NoSuchProcess:

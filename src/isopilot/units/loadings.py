@@ -19,7 +19,17 @@ _LOADINGS = {
 
 
 def loading_unit(text: str) -> str:
-    """The spelling in ``LOADING_UNITS`` of a unit of loading."""
+    """Give the standard spelling of a unit of loading.
+
+    Args:
+        text: The unit as typed, such as ``mmol/g`` or ``cc(STP) g-1``.
+
+    Returns:
+        One of mol/kg, mg/g, molecules/uc, cm3(STP)/g and cm3(STP)/cm3.
+
+    Raises:
+        InputError: If the text is no unit of loading, or is ambiguous, as cm3/g is.
+    """
     word = re.sub(r"\s+per\s+", "/", plain_text(text).casefold())
     word = re.sub(r"[\s·*]+(k?g)\^?-1", r"/\1", word)
     word = re.sub(r"cc|ml", "cm3", re.sub(r"[\s^()._,]", "", word))
@@ -38,7 +48,21 @@ def loading_unit(text: str) -> str:
 def per_molecule(
     unit: str, *, molar_mass: float, mass: float, volume: float, unit_cells: int
 ) -> float:
-    """The loading of one molecule in a box of ``mass`` g/mol and ``volume`` Å³."""
+    """Give the loading that one molecule in a simulation box amounts to.
+
+    Args:
+        unit: The unit of the result, in any spelling that `loading_unit` takes.
+        molar_mass: That of the gas, in g/mol.
+        mass: That of the framework in the whole box, in g/mol.
+        volume: That of the box, in Å³.
+        unit_cells: How many the box holds.
+
+    Returns:
+        The factor from a count of molecules to a loading in ``unit``.
+
+    Raises:
+        InputError: If the unit is unknown, or is per mass and the box has no framework.
+    """
     unit = loading_unit(unit)
     if unit == "molecules/uc":
         return 1 / unit_cells

@@ -24,6 +24,8 @@ Kind = Literal["pressure", "temperature", "length", "energy", "time", "memory", 
 
 @dataclass(frozen=True)
 class _Scale:
+    """The units of one kind of quantity, each with its factor to the base unit."""
+
     examples: tuple[str, str]
     factors: dict[str, float]  # spellings that share a factor are joined by spaces
     least: Literal["positive", "zero", "any"] = "positive"
@@ -90,13 +92,22 @@ BASE_UNITS = {
 }
 _CELSIUS = {"°C", "C", "degC", "celsius", "oC"}
 _CLOCK = re.compile(r"(?:(\d+)-)?(\d+):([0-5]\d):([0-5]\d)|(\d+)-(\d+)(?::([0-5]\d))?")
-_TIME_PART = re.compile(r"(\d+(?:\.\d+)?) *([A-Za-z]+) *")
+_TIME_PART = re.compile(r"(\d+(?:[.,]\d+)?) *([A-Za-z]+) *")
 
 
 def parse_quantity(value: object, kind: Kind) -> float:
-    """A number with its unit, in Pa, K, Å, K (for ε/k), s, bytes or kg/m³.
+    """Convert a number with its unit to the base unit of its kind.
 
-    It is rounded to 12 digits, so that 1 bar and 100 kPa are the same float.
+    Args:
+        value: The quantity as typed, such as ``"1 bar"``, ``"25 °C"`` or ``"1:30:00"``.
+        kind: What it measures: pressure, temperature, length, energy, time, memory or density.
+
+    Returns:
+        The value in Pa, K, Å, K (for ε/k), s, bytes or kg/m³. It is rounded to 12 digits, so
+        that 1 bar and 100 kPa are the same float.
+
+    Raises:
+        InputError: If the unit is missing or unknown, or the number ambiguous or out of range.
     """
     scale, text = _SCALES[kind], plain_text(str(value))
     if kind == "time" and (seconds := _clock_seconds(text)):
@@ -155,4 +166,4 @@ def _clock_seconds(text: str) -> float | None:
     if len(terms) < 2 or _TIME_PART.sub("", text):
         return None
     units = _SCALES["time"].units
-    return sum(float(number) * units[_unit(unit, "time", text)] for number, unit in terms)
+    return sum(parse_number(number) * units[_unit(unit, "time", text)] for number, unit in terms)
