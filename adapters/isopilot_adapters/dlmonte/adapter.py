@@ -32,7 +32,7 @@ from isopilot_adapters.dlmonte import output, recordings, system, tmmc
 from isopilot_adapters.dlmonte.frames import PtfileFrames, YamlFrames
 from isopilot_adapters.dlmonte.inputs import FILES, Inputs
 from isopilot_adapters.dlmonte.launch import RESERVED, for_segment
-from isopilot_adapters.dlmonte.quantities import Selection, select, select_for_system
+from isopilot_adapters.dlmonte.quantities import SampleColumns, select, select_for_system
 from isopilot_adapters.external import (
     ExternalOptions,
     Template,
@@ -52,6 +52,8 @@ _GIBBS_WARNING = (
 
 
 class DLMonteOptions(ExternalOptions):
+    """The keys under ``engine`` in a DL_MONTE campaign."""
+
     moves_per_cycle: int = Field(
         100, ge=1, le=10**7, strict=True, description="Moves between samples."
     )
@@ -59,6 +61,8 @@ class DLMonteOptions(ExternalOptions):
 
 
 class DLMonte(TaskInterface[DLMonteOptions]):
+    """Runs DL_MONTE 2, on a template or on inputs written from the campaign's chemistry."""
+
     options_model = DLMonteOptions
     how_to_get = "Build DL_MONTE 2 from CCP5's source, and name it in the variable DLMONTE."
 
@@ -172,7 +176,7 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         inputs.check()
         return inputs
 
-    def _selection(self, point: Point) -> Selection:
+    def _selection(self, point: Point) -> SampleColumns:
         if self._template:
             inputs = self._inputs(point)
             return select(inputs).observing(point.observables, inputs.field)
@@ -181,9 +185,9 @@ class DLMonte(TaskInterface[DLMonteOptions]):
             return chosen.observing(point.observables, self._inputs(point).field)
         return chosen
 
-    def _progress(self, segment: Segment, inputs: Inputs) -> tmmc.Progress | None:
+    def _progress(self, segment: Segment, inputs: Inputs) -> tmmc.LnPiHistory | None:
         window = tmmc.WindowSettings.of(inputs.control)
-        return tmmc.Progress(segment.folder, window, self.options.tolerance) if window else None
+        return tmmc.LnPiHistory(segment.folder, window, self.options.tolerance) if window else None
 
 
 def _restart_files(inputs: Inputs) -> list[str]:
@@ -198,14 +202,14 @@ def _restart_files(inputs: Inputs) -> list[str]:
 
 
 def _digest(inputs: Inputs) -> str:
-    """Of the physics alone: no title, comment or layout, and nothing that isopilot sets."""
+    """A digest of the physics alone: no title, comment or layout, nor what isopilot sets."""
     control = inputs.control.without(*RESERVED).text().partition("\n")[2]
     text = control + text_of(list(inputs.field.lines[1:])) + config_text(inputs.boxes)
     return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _version(executable: Path) -> str:
-    """With no input, DL_MONTE writes its banner and ends."""
+    """The version in the banner, which DL_MONTE writes even when it has no input."""
     with TemporaryDirectory() as folder, suppress(OSError, subprocess.TimeoutExpired):
         done = subprocess.run(
             [executable], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=60

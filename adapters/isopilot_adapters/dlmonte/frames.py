@@ -18,6 +18,8 @@ _MOST_LOST = 100  # frames in a row
 
 
 class _Frames(Parser):
+    """Makes samples of frames, and fails when too many in a row are damaged."""
+
     def __init__(self, quantities: Sequence[Quantity]) -> None:
         self._quantities = quantities
         self._lost = 0
@@ -38,8 +40,9 @@ class _Frames(Parser):
 
 
 class YamlFrames(_Frames):
-    """A frame has no end mark, so it counts as soon as it has given every wanted key.
+    """Parses YAMLDATA.
 
+    A frame has no end mark, so it counts as soon as it has given every wanted key.
     ``stable`` is asked at each frame, with its move number, for a reason to finish.
     """
 
@@ -91,7 +94,7 @@ class YamlFrames(_Frames):
 
 
 def yaml_numbers(value: bytes) -> list[float]:
-    """None at all if any is damaged."""
+    """The number or the list of numbers after a key; none at all if any is damaged."""
     if value.startswith(b"[") and value.endswith(b"]"):
         words = [word.strip() for word in value[1:-1].split(b",")]
         return [float(word) for word in words] if all(map(bytes.isdigit, words)) else _reals(words)
@@ -105,7 +108,7 @@ def _reals(words: list[bytes]) -> list[float]:
 
 
 def first_yaml_frame(head: bytes) -> Frame | None:
-    """Once a second has begun, since only that shows the first to be whole."""
+    """The first frame, once a second has begun and so shown it to be whole."""
     frames = re.split(rb"^- *\r?\n", head, maxsplit=2, flags=re.MULTILINE)
     if len(frames) < 3:
         return None
@@ -114,7 +117,7 @@ def first_yaml_frame(head: bytes) -> Frame | None:
 
 
 class PtfileFrames(_Frames):
-    """A frame is a move number, 21 reals, the numbers of atoms, then those of molecules.
+    """Parses PTFILE, whose frame is a move number, 21 reals, then counts of atoms and molecules.
 
     The counts have no names, so ``atoms`` and ``molecules`` say how many types there are of each.
     """
@@ -158,5 +161,5 @@ def ptfile_types(head: bytes) -> tuple[int, int] | None:
     if len(frames) < 3 or frames[0] or not _reals((words := frames[1].split())[:21]):
         return None
     counts = sum(bool(_COUNT.fullmatch(word)) for word in words)
-    molecules, rest = divmod(len(words) - counts - 21, 21)
-    return (counts - molecules, molecules) if not rest and 0 < molecules < counts else None
+    molecules, remainder = divmod(len(words) - counts - 21, 21)
+    return (counts - molecules, molecules) if not remainder and 0 < molecules < counts else None

@@ -29,18 +29,22 @@ _LARGEST_LN_Z = 200
 
 @dataclass(frozen=True)
 class Inputs:
+    """CONTROL, FIELD and the boxes of CONFIG."""
+
     control: Control
     field: Field
     boxes: tuple[Box, ...]
 
     @classmethod
     def parse(cls, control: str, field: str, config: str, folder: Path = Path()) -> Inputs:
+        """The inputs in these texts. ``folder`` only names them in errors."""
         forces = Field.parse(field, str(folder / "FIELD"))
         boxes = parse_config(config, str(folder / "CONFIG"), forces.boxes)
         return cls(Control.parse(control, str(folder / "CONTROL")), forces, boxes)
 
     @classmethod
     def read(cls, folder: Path) -> Inputs:
+        """The inputs in a folder."""
         control = read_text(folder / "CONTROL", limit=1 << 20)
         return cls.parse(control, read_text(folder / "FIELD"), read_text(folder / "CONFIG"), folder)
 
@@ -57,7 +61,10 @@ class Inputs:
             )
 
     def swept(self, parameters: Mapping[str, Value]) -> Inputs:
-        """The temperature is set first, since a pressure or a chemical potential depends on it."""
+        """The inputs with a point's swept values written in.
+
+        The temperature is set first, since a pressure or a chemical potential depends on it.
+        """
         inputs = self
         states = [name for name in parameters if name.partition(":")[0] in _RESERVOIR]
         if len(states) > len({name.partition(":")[2] for name in states}) or (
@@ -102,7 +109,7 @@ class Inputs:
         return self.control.with_ln_z(lines[species.lower() or next(iter(lines))], ln_z)
 
     def _with_directive(self, name: str, value: Value) -> Inputs:
-        """The value takes the place of the rest of the one line that begins with the name."""
+        """The inputs with this value after the name, in the one line that begins with that name."""
         stems = name.lower().split()
         if not stems or stems[0].startswith(RESERVED):
             raise InputError(f'isopilot sets "{name}" itself; take it out of the sweep')
@@ -153,6 +160,7 @@ def _number(name: str, value: Value) -> float:
 
 
 def _positive(name: str, value: Value) -> float:
-    if (number := _number(name, value)) <= 0:
+    number = _number(name, value)
+    if number <= 0:
         raise InputError(f"{name} {value} must be above zero")
     return number

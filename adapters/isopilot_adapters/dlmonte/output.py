@@ -27,10 +27,12 @@ def tail(path: Path) -> str:
 
 
 def ended_normally(folder: Path) -> bool:
+    """Whether the run in this folder reached its end."""
     return tail(folder / OUTPUT).rstrip().endswith("normal exit")
 
 
 def error_in(folder: Path, *, continued: bool = False) -> Failure | None:
+    """The error that ended the run, if any. A ``continued`` run's CONFIG is a checkpoint."""
     text = tail(folder / OUTPUT)
     if not (found := _ERROR.search(text)):
         return None
@@ -42,6 +44,7 @@ def error_in(folder: Path, *, continued: bool = False) -> Failure | None:
 
 
 def diagnose(folder: Path, exit_code: int, *, continued: bool) -> Failure | None:
+    """Why the run in this folder failed, whatever its exit code; ``None`` if it did not."""
     if failure := error_in(folder, continued=continued):
         return failure
     if found := re.search(r"Fortran runtime error: .*", tail(folder / LOG)):

@@ -40,30 +40,36 @@ class Quantity:
 
     @property
     def file(self) -> str:
+        """The name of the file that holds it."""
         suffix = f"-{self.box}" if self.box else ""
         return f"{'PTFILE' if self.key in CELL_KEYS else 'YAMLDATA'}{suffix}.000"
 
     def with_role(self, target: bool) -> Quantity:
+        """The same quantity as a target, or else as a witness."""
         return replace(self, column=replace(self.column, role="target" if target else "witness"))
 
 
 @dataclass(frozen=True)
-class Selection:
+class SampleColumns:
+    """The quantities that make a sample, in order, and the box that turns them into loadings."""
+
     quantities: tuple[Quantity, ...]
     adsorption: Adsorption | None = None
 
     @property
     def layout(self) -> Layout:
+        """The columns of a sample."""
         return Layout(tuple(each.column for each in self.quantities), self.adsorption)
 
     def by_file(self) -> dict[str, list[Quantity]]:
+        """The quantities, grouped by the file that holds them."""
         files: dict[str, list[Quantity]] = {}
         for each in self.quantities:
             files.setdefault(each.file, []).append(each)
         return files
 
-    def observing(self, names: Sequence[str], field: Field) -> Selection:
-        """The named quantities become the targets, and the others witnesses."""
+    def observing(self, names: Sequence[str], field: Field) -> SampleColumns:
+        """The selection with the named quantities as targets, and the others as witnesses."""
         if not names:
             return self
         if self.quantities[0].column.role == "extra":
@@ -92,8 +98,9 @@ class Selection:
         return [printed(name, field)]
 
 
-def select_for_system(system: System) -> Selection:
-    first = int(bool(check(system).sites))  # the framework is the first species
+def select_for_system(system: System) -> SampleColumns:
+    """The molecules of each gas and the energy, in a run written from a campaign's chemistry."""
+    first = 1 if check(system).sites else 0  # the framework is the first species
     adsorption = Adsorption.of(system)
     *counts, energy = Layout.of_adsorption(adsorption).columns
     owners = [each.component for each in species_of(system)]
@@ -101,27 +108,29 @@ def select_for_system(system: System) -> Selection:
         Quantity(column, "nmol", tuple(i for i, owner in enumerate(owners, first) if owner == gas))
         for gas, column in enumerate(counts)
     ]
-    return Selection((*quantities, Quantity(energy, "energy")), adsorption)
+    return SampleColumns((*quantities, Quantity(energy, "energy")), adsorption)
 
 
-def select(inputs: Inputs) -> Selection:
-    """The loading of a grand-canonical run; in other ensembles, what fluctuates."""
+def select(inputs: Inputs) -> SampleColumns:
+    """What a template's run samples: its loading, or in other ensembles what fluctuates."""
     control, field = inputs.control, inputs.field
     exchanged = [_count(line, field) for line in control.exchanged]
     if control.find("use", "fed"):  # the means of biased samples are no result
-        return Selection((Quantity(Column("biased:orderparam", role="extra"), "orderparam"),))
+        return SampleColumns((Quantity(Column("biased:orderparam", role="extra"), "orderparam"),))
     if field.boxes > 1:
         names = ["volume", *(f"nmol:{each.name}" for each in field.molecules if each.mass)]
         boxes = range(1, field.boxes + 1)
-        return Selection(tuple(printed(f"{name}@{box}", field) for box in boxes for name in names))
+        return SampleColumns(
+            tuple(printed(f"{name}@{box}", field) for box in boxes for name in names)
+        )
     if exchanged and not control.moves("vol") and not control.find("use", "chempotkj"):
         adsorption = _adsorption(inputs, exchanged)
         *counts, energy = Layout.of_adsorption(adsorption).columns
         renamed = [replace(a, column=b) for a, b in zip(exchanged, counts, strict=True)]
-        return Selection((*renamed, Quantity(energy, "energy", scale=field.kelvin)), adsorption)
+        return SampleColumns((*renamed, Quantity(energy, "energy", scale=field.kelvin)), adsorption)
     volume = [printed("volume", field)] if control.moves("vol") else []
     energy_alone = printed("energy", field).with_role(not (exchanged or volume))
-    return Selection((*exchanged, *volume, energy_alone))
+    return SampleColumns((*exchanged, *volume, energy_alone))
 
 
 def printed(name: str, field: Field) -> Quantity:
@@ -142,6 +151,7 @@ def printed(name: str, field: Field) -> Quantity:
 
 
 def unit_of(key: str, field: Field | None) -> str:
+    """The unit of a printed key, or "" if it has none or it is unknown."""
     return field.unit if field and key.startswith(("energy", "enthalpy")) else _UNITS.get(key, "")
 
 
@@ -156,10 +166,10 @@ def _place(key: str, part: str, field: Field) -> int:
     names = [name.lower() for name in members(key, field)]
     if part in names:
         return names.index(part)
-    if (part.isdecimal() and (not names or int(part) < len(names))) or (
-        not part and len(names) < 2
-    ):
-        return int(part or 0)
+    if not part and len(names) < 2:
+        return 0
+    if part.isdecimal() and (not names or int(part) < len(names)):
+        return int(part)
     cure = (
         suggest(f"{key}:{part}", [f"{key}:{name}" for name in names]) if names else f"write {key}"
     )
@@ -203,9 +213,9 @@ def _host_mass(inputs: Inputs, exchanged: list[Quantity]) -> float:
     types = {atom.words[:2]: atom for _, atoms in inputs.boxes[0].molecules for atom in atoms}
     indices = {words: atom_index(field.atoms, atom) for words, atom in types.items()}
     return sum(
-        field.atoms[index].number(2)
+        field.atoms[indices[atom.words[:2]]].number(2)
         for head, atoms in inputs.boxes[0].molecules
         if ("nmol", field.molecule_index(replace(head, words=head.words[1:]))) not in guests
         for atom in atoms
-        if ("natom", index := indices[atom.words[:2]]) not in guests
+        if ("natom", indices[atom.words[:2]]) not in guests
     )

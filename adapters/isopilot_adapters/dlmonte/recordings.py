@@ -15,7 +15,7 @@ from isopilot_adapters.dlmonte.quantities import (
     COUNT_KEYS,
     PTFILE_KEYS,
     Quantity,
-    Selection,
+    SampleColumns,
     members,
     select,
     unit_of,
@@ -26,12 +26,14 @@ _ACTIVITY = re.compile(rb"(fixedn|activity):")
 
 
 def recognise(path: Path, head: bytes) -> Recording | None:
+    """The recording in a YAMLDATA, PTFILE or OUTPUT that begins with ``head``; else ``None``."""
     if b"DL_MONTE" in head[:8000] and path.name.startswith("OUTPUT"):
         return _beside(path.parent)
     parser: Parser
     if header := _YAML.match(head[:8000]):
         _refuse_stale(path.parent)
-        if not (frame := frames.first_yaml_frame(head)):
+        frame = frames.first_yaml_frame(head)
+        if not frame:
             _refuse_empty(path.parent)
             return None
         selection = _selection(path, {key: len(each) for key, each in frame.items()}, header[0])
@@ -51,7 +53,7 @@ def recognise(path: Path, head: bytes) -> Recording | None:
 
 
 def _beside(folder: Path) -> Recording | None:
-    """OUTPUT holds no series, so it stands for the file of its run that does."""
+    """The recording of the run in this folder, for an OUTPUT, which holds no series itself."""
     for path in (*sorted(folder.glob("YAMLDATA.*")), *sorted(folder.glob("PTFILE.*"))):
         if recording := recognise(path, next(read_chunks(path), b"")):
             return recording
@@ -75,21 +77,21 @@ def _refuse_empty(folder: Path) -> None:
         )
 
 
-def _selection(path: Path, sizes: Mapping[str, int], header: bytes) -> Selection:
+def _selection(path: Path, sizes: Mapping[str, int], header: bytes) -> SampleColumns:
     """The campaign's columns if the inputs lie beside the file, then all else that it holds."""
-    inputs, chosen = None, Selection(())
+    inputs, chosen = None, SampleColumns(())
     with suppress(InputError):
         found = Inputs.read(path.parent)
         if all(sizes[key] == len(members(key, found.field)) for key in COUNT_KEYS if key in sizes):
             inputs, chosen = found, select(found)
     if any(q.box or q.key not in sizes or q.column.role == "extra" for q in chosen.quantities):
-        chosen = Selection(())
+        chosen = SampleColumns(())
     taken = {(each.key, each.indices) for each in chosen.quantities}
-    rest = [each for each in _all(sizes, inputs) if (each.key, each.indices) not in taken]
+    others = [each for each in _all(sizes, inputs) if (each.key, each.indices) not in taken]
     if not chosen.quantities:
-        chosen = Selection(_guess(rest, header))
-        rest = [each for each in rest if each.column.name not in chosen.layout.names]
-    return replace(chosen, quantities=(*chosen.quantities, *rest))
+        chosen = SampleColumns(_guess(others, header))
+        others = [each for each in others if each.column.name not in chosen.layout.names]
+    return replace(chosen, quantities=(*chosen.quantities, *others))
 
 
 def _all(sizes: Mapping[str, int], inputs: Inputs | None) -> list[Quantity]:

@@ -26,7 +26,7 @@ _LONGEST_LINE = 100  # characters that DL_MONTE reads
 
 
 @dataclass(frozen=True, eq=False)
-class Species:
+class TurnedCopy:
     """One of the turned copies of a gas. They share its activity, and their numbers add up."""
 
     name: str
@@ -36,20 +36,22 @@ class Species:
     share: float  # of its gas
 
 
-def species_of(system: System) -> list[Species]:
+def species_of(system: System) -> list[TurnedCopy]:
+    """The species that stand for the system's gases: one for a single site, else six."""
     found = []
     for index, component in enumerate(system.components):
         gas = component.gas
         copies = for_euler_angles(gas) if len(gas.sites) > 1 else [np.zeros((1, 3))]
         activity = component.fugacity / unit_fugacity(system.temperature) / len(copies)
         found += [
-            Species(f"gas{index + 1}{letter}", index, positions, activity, 1 / len(copies))
+            TurnedCopy(f"gas{index + 1}{letter}", index, positions, activity, 1 / len(copies))
             for letter, positions in zip("abcdef", copies, strict=False)
         ]
     return found
 
 
 def check(system: System) -> Framework:
+    """The system's framework, after refusing what DL_MONTE cannot simulate."""
     if system.framework is None:
         raise InputError("DL_MONTE needs frameworks, or an empty box; or use engine raspa3")
     if any(component.pockets for component in system.components):
@@ -68,6 +70,7 @@ def check(system: System) -> Framework:
 
 
 def inputs_of(system: System) -> Inputs:
+    """The inputs of a grand-canonical run of this system, with no gas in the box."""
     framework, species = check(system), species_of(system)
     charges = framework.charges if system.charged else np.zeros(len(framework.sites))
     host = [(s, round(float(q), 10), True) for s, q in zip(framework.sites, charges, strict=True)]
@@ -81,7 +84,7 @@ def inputs_of(system: System) -> Inputs:
     )
 
 
-def _control(system: System, species: list[Species]) -> str:
+def _control(system: System, species: list[TurnedCopy]) -> str:
     turning = [each.name for each in species if len(each.positions) > 1]
     precision = system.forcefield.ewald_precision
     lines = [
@@ -103,7 +106,7 @@ def _control(system: System, species: list[Species]) -> str:
 
 
 def _field(
-    system: System, species: list[Species], names: dict[_Type, str], gases: list[list[_Type]]
+    system: System, species: list[TurnedCopy], names: dict[_Type, str], gases: list[list[_Type]]
 ) -> str:
     forces = system.forcefield
     atoms = _host_atoms(system)
@@ -139,7 +142,9 @@ def _pairs(system: System, names: dict[_Type, str]) -> list[str]:
     return lines
 
 
-def _config(system: System, framework: Framework, species: list[Species], host: list[str]) -> str:
+def _config(
+    system: System, framework: Framework, species: list[TurnedCopy], host: list[str]
+) -> str:
     cell = framework.cell.repeated(system.unit_cells)
     lines = ["isopilot", "0 1", *map(_row, cell.matrix)]
     lines.append(_nummol(system, framework, species, present=int(bool(host))))
@@ -152,12 +157,13 @@ def _config(system: System, framework: Framework, species: list[Species], host: 
     return "\n".join(lines)
 
 
-def _nummol(system: System, framework: Framework, species: list[Species], present: int) -> str:
-    """With the most molecules of each species: those of a liquid, or of an ideal gas if more."""
+def _nummol(system: System, framework: Framework, species: list[TurnedCopy], present: int) -> str:
+    """The NUMMOL line, with room for a liquid of each species, or for its ideal gas if more."""
     volume = framework.cell.repeated(system.unit_cells).volume
     means = (volume * max(each.share / _DENSEST, each.activity) for each in species)
     most = (round(mean + 8 * mean**0.5) + 30 for mean in means)
-    return " ".join(map(str, ["NUMMOL", present, *[1] * bool(framework.sites), *most]))
+    host = [1] if framework.sites else []
+    return " ".join(map(str, ["NUMMOL", present, *host, *most]))
 
 
 def _host_atoms(system: System) -> int:

@@ -30,6 +30,7 @@ class WindowSettings:
 
     @classmethod
     def of(cls, control: Control) -> WindowSettings | None:
+        """The window of a transition-matrix run, or ``None`` for an unbiased run."""
         if not (use := control.find("use", "fed")):
             return None
         method, order = control.find("fed", "method", "tm"), control.find("fed", "order", "nmols")
@@ -49,7 +50,7 @@ class WindowSettings:
         return cls(block, bins, bins - miscounted)
 
 
-class Progress:
+class LnPiHistory:
     """Estimates of ln Π at growing numbers of moves, over all the segments of a chain.
 
     Each holds the counts of those before it, so neighbours always agree. The run is stable when
@@ -107,7 +108,7 @@ class Progress:
         return dlmonte.states_in_bias(bias) == self._window.bins
 
     def _ln_pi(self, path: Path) -> list[float]:
-        """Empty until every state has been reached."""
+        """The ln Π in a FEDDAT; empty until every state has been reached."""
         from isopilot.phases import read_window  # slow to import, and only TMMC needs it
 
         with suppress(InputError):

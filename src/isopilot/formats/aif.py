@@ -19,6 +19,7 @@ _STRAIGHT_QUOTES = str.maketrans("‘’“”", "''\"\"")
 
 
 def parse_aif(text: str, source: str) -> list[Measured]:
+    """An isotherm for each branch of each data block. ``source`` names the file."""
     try:
         document = cif.read_string(text.translate(_STRAIGHT_QUOTES) + "\n")
     except (ValueError, RuntimeError) as error:

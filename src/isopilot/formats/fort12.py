@@ -27,13 +27,15 @@ _BEFORE_COUNTS = 5
 
 
 @dataclass(frozen=True)
-class _Header:
+class _FirstLine:
+    """The cycles from one pressure to the next, and each type's molar mass in g/mol."""
+
     interval: int
     masses: tuple[float, ...]
 
 
 def read_fort12(paths: Sequence[Path]) -> Trajectory:
-    """The consecutive files of one run, in the order given."""
+    """The trajectory in the consecutive files of one run, in the order given."""
     parts = [_read(path) for path in paths]
     for path, (header, _) in zip(paths, parts, strict=True):
         if header.masses != parts[0][0].masses:
@@ -46,7 +48,7 @@ def read_fort12(paths: Sequence[Path]) -> Trajectory:
     return Trajectory(density, counts.sum(axis=2), volume, rows[..., 3])
 
 
-def _read(path: Path) -> tuple[_Header, Floats]:
+def _read(path: Path) -> tuple[_FirstLine, Floats]:
     """By cycle and box: three lengths, the pressure, and the counts."""
     *whole, last = read_text(path).split("\n")
     lines = [(number, line) for number, line in enumerate(whole, 1) if line.strip()]
@@ -63,7 +65,7 @@ def _read(path: Path) -> tuple[_Header, Floats]:
     return header, rows
 
 
-def _header(line: str, path: Path) -> _Header:
+def _header(line: str, path: Path) -> _FirstLine:
     found = _HEADER.match(line)
     if not found or len(found[5].split()) != int(found[4]):
         raise InputError(
@@ -75,7 +77,7 @@ def _header(line: str, path: Path) -> _Header:
         )
     if int(found[3]) != 2:
         raise InputError(f"the run has {found[3]} boxes; this analysis is for 2", file=path, line=1)
-    return _Header(int(found[2]), tuple(map(float, found[5].split())))
+    return _FirstLine(int(found[2]), tuple(map(float, found[5].split())))
 
 
 def _numbers(body: Sequence[tuple[int, str]], types: int, path: Path) -> Floats:
@@ -94,22 +96,18 @@ def _numbers(body: Sequence[tuple[int, str]], types: int, path: Path) -> Floats:
 
 
 def _parsed(lines: Sequence[str], types: int) -> Floats:
-    """A line that cannot be read gives a row of NaN."""
+    """The rows in these lines, less the energy. A line that cannot be read gives NaN."""
     with suppress(ValueError):
         rows = np.loadtxt(lines, converters=dict.fromkeys((3, 4), _number), comments=None, ndmin=2)
         if rows.shape[1] == _BEFORE_COUNTS + types:
             return np.delete(rows, 3, axis=1)
-    return np.array([_row(line, types) for line in lines])
+    return np.array([_row(line.split(), types) for line in lines])
 
 
-def _row(line: str, types: int) -> list[float]:
-    cells = line.split()
-    try:
-        if len(cells) == _BEFORE_COUNTS + types:
-            return [*map(float, cells[:3]), _number(cells[4]), *map(float, cells[5:])]
-    except ValueError:
-        pass
-    return [math.nan] * (4 + types)
+def _row(cells: list[str], types: int) -> list[float]:
+    if len(cells) != _BEFORE_COUNTS + types:
+        return [math.nan] * (4 + types)
+    return [_number(cell) for cell in (*cells[:3], *cells[4:])]
 
 
 def _number(cell: str) -> float:

@@ -13,6 +13,7 @@ from isopilot.units.quantities import parse_quantity
 
 
 def parse_isodb(text: str, source: str) -> list[Measured]:
+    """The isotherm, or the list of them, in this JSON. ``source`` names the file."""
     try:
         data = json.loads(text)
     except json.JSONDecodeError as error:

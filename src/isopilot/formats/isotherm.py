@@ -18,7 +18,7 @@ from isopilot.units.quantities import normalised, parse_quantity
 if TYPE_CHECKING:
     from isopilot.engine.layout import Adsorption
 
-Kind = Literal["absolute", "excess"]
+LoadingKind = Literal["absolute", "excess"]
 Branch = Literal["adsorption", "desorption"]
 #: A pressure, a loading and its uncertainty, as the file gives them. A gap is NaN.
 Row = tuple[float, float, float]
@@ -39,7 +39,7 @@ class Measured:
     material: str | None = None
     gas: str | None = None  # by isopilot's name, if it has one
     temperature: float | None = None  # K
-    kind: Kind | None = None
+    kind: LoadingKind | None = None
     branch: Branch = "adsorption"
     citation: str | None = None
     unit: str = "mol/kg"  # one of LOADING_UNITS
@@ -60,7 +60,7 @@ class Measured:
         )._scaled(scale, unit)
 
     def in_unit(self, unit: str, box: Adsorption) -> Measured:
-        """In another unit, by the molar mass of the box's gas and the density of its crystal."""
+        """The same isotherm in another unit, by the box's molar masses and crystal density."""
         masses = {gas_key(gas.name): gas.molar_mass for gas in box.adsorbates}
         mass = masses.get(gas_key(self.gas or ""), box.adsorbates[0].molar_mass)
         new, old = (
@@ -76,6 +76,7 @@ class Measured:
         return self.gas is None or gas_key(self.gas) == gas_key(gas)
 
     def is_at(self, temperature: float) -> bool:
+        """Whether it may be at this temperature in K, as it may if the file gives none."""
         own = self.temperature or temperature
         return math.isclose(own, temperature, rel_tol=SAME_TEMPERATURE)
 
@@ -120,7 +121,7 @@ def amount_scale(written: str) -> tuple[str, float]:
     return loading_unit(written), 1.0
 
 
-def kind_in(text: str) -> Kind | None:
+def kind_in(text: str) -> LoadingKind | None:
     """The kind of loading that these words name."""
     words = re.findall("[a-z]+", text.casefold())
     if "net" in words:

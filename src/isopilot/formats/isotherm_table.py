@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
+from itertools import accumulate
 
 from isopilot.errors import InputError
 from isopilot.files.tables import Table, parse_table
@@ -25,6 +26,7 @@ _LABELS = ("material|framework|adsorbent", "gas|adsorbate|adsorptive", "branch")
 
 
 def parse_csv(data: bytes, source: str) -> list[Measured]:
+    """An isotherm for each material, gas, branch and temperature in a table's rows."""
     table = parse_table(data, source)
     (pressure, pressure_unit), (loading, unit) = (
         _needed(table, pattern, what)
@@ -62,16 +64,17 @@ def _columns(table: Table, pattern: str) -> list[tuple[int, str]]:
     for index, name in enumerate(table.names):
         words = re.sub(r"[\s_]+", " ", name).strip()
         if match := re.fullmatch(rf"(?:{pattern})(?![^ \[(/,])[ /,]*(.*)", words, re.I):
-            rest = re.sub(r"^[\[(](.*)[\])]$", r"\1", match[1].removeprefix("in "))
-            if not re.match(rf"(?:{_ERROR}|unit|use|upper bound)\b", rest, re.I):
-                found.append((index, table.units[index] or rest))
+            after = re.sub(r"^[\[(](.*)[\])]$", r"\1", match[1].removeprefix("in "))
+            if not re.match(rf"(?:{_ERROR}|unit|use|upper bound)\b", after, re.I):
+                found.append((index, table.units[index] or after))
     return found
 
 
 def _needed(table: Table, pattern: str, what: str) -> tuple[int, str]:
     found = _columns(table, pattern)
     if not found:
-        read = f'"{", ".join(table.names)[:80]}" is read as the header, but ' * table.has_header
+        header = ", ".join(table.names)[:80]
+        read = f'"{header}" is read as the header, but ' if table.has_header else ""
         cure = f"put a header such as {_EXAMPLE} right above the numbers"
         raise InputError(f"{read}no column is named {what}; {cure}")
     kinds = {kind_in(table.names[index]) for index, _ in found}
@@ -111,20 +114,22 @@ def _temperatures(table: Table) -> list[float | None]:
 
 
 def _set_points(logged: list[float | None]) -> list[float | None]:
-    """An instrument logs a slightly different temperature with each row of one isotherm."""
+    """The temperatures with near ones made equal, since an instrument logs one for each row."""
     known: list[float] = []
 
     def first_like(value: float) -> float:
-        alike = (each for each in known if math.isclose(each, value, rel_tol=SAME_TEMPERATURE))
-        if (found := next(alike, None)) is None:
-            known.append(found := value)
-        return found
+        for each in known:
+            if math.isclose(each, value, rel_tol=SAME_TEMPERATURE):
+                return each
+        known.append(value)
+        return value
 
     return [value and first_like(value) for value in logged]
 
 
 def _filled_down(cells: list[str]) -> list[str]:
-    """A merged cell of a spreadsheet is saved as its value, then gaps."""
+    """The cells with each gap filled from above, as a spreadsheet's merged cells need."""
     values = set(cells) - {""}
-    last = values.pop() if len(values) == 1 else ""
-    return [last := cell or last for cell in cells]
+    if len(values) == 1:
+        return [values.pop()] * len(cells)
+    return list(accumulate(cells, lambda above, cell: cell or above))

@@ -40,13 +40,14 @@ class Window:
 
 
 def table_window(table: Table) -> Window:
-    """Columns N and ln Π: by their names, or the only two of a table with no header."""
+    """The window in the columns N and ln Π: those so named, or a bare table's only two."""
     counts, values = _columns(table)
     order = np.argsort(table.column(counts, finite=True), kind="stable")
     ln_pi = table.column(values)[order]
     first = first_count(table, counts, order)
     known = np.flatnonzero(np.isfinite(ln_pi))
-    if len(holes := known[:-1][np.diff(known) > 1]):
+    holes = known[:-1][np.diff(known) > 1]
+    if len(holes):
         raise InputError(
             f"N = {first + holes[0] + 1} has no ln Π; give every N a value, or split the table",
             file=table.source,
@@ -62,7 +63,8 @@ def first_count(table: Table, column: int, order: NDArray[np.intp] | None = None
     order = np.arange(len(table)) if order is None else order
     counts = table.column(column, finite=True)[order]
     first = max(0, round(counts[0]))
-    if len(wrong := np.flatnonzero(counts != first + np.arange(len(counts), dtype=np.float64))):
+    wrong = np.flatnonzero(counts != first + np.arange(len(counts), dtype=np.float64))
+    if len(wrong):
         raise InputError(
             f"N is {counts[wrong[0]]:g} where {first + wrong[0]} is due; give each whole number "
             "of molecules once, and each window a file of its own",

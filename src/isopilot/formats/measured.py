@@ -30,6 +30,7 @@ def read_measured(path: Source) -> list[Measured]:
     except InputError as error:
         error.file = error.file or source
         raise
-    if not (found := [each for each in found if each.pressures]):
+    found = [each for each in found if each.pressures]
+    if not found:
         raise InputError("it holds no row with both a pressure and a loading", file=source)
     return found

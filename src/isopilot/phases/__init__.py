@@ -1,4 +1,4 @@
-"""From files and campaigns to ``isopilot.thermo``, and from its numbers to plain data."""
+"""Phase coexistence and continuous isotherms, from engines' files and from campaigns."""
 
 from isopilot.phases.curves import coexistence_curves
 from isopilot.phases.isotherms import continuous_isotherms

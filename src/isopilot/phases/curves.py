@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from isopilot.phases.series import Result, along
+from isopilot.phases.series import along
+from isopilot.results.point import Result
 from isopilot.thermo.critical import Binodal, fit_binodal
 from isopilot.thermo.gibbs import PHASES
 
@@ -18,9 +19,17 @@ UNIT = "g/mL"
 
 
 def coexistence_curves(campaign: Campaign) -> list[dict[str, Any]]:
-    """For each gas of a Gibbs campaign, its points, the fitted curve and the critical point.
+    """Fit the coexistence curve and the critical point of each gas in a Gibbs campaign.
 
     Only converged points with two distinct densities are fitted, and it takes three of them.
+
+    Args:
+        campaign: A campaign from ``isopilot.open`` or ``isopilot.run``.
+
+    Returns:
+        A dict for each gas, with ``gas``, ``parameters``, ``unit``, ``points``, ``critical`` and
+        ``curve``. Temperatures are in K and densities in g/mL. The last two are ``None`` where
+        there is no fit.
     """
     results = (each for each in campaign.results() if "density:liquid" in each["observables"])
     return [_curve(shared, points) for shared, points in along(results, "temperature")]
@@ -69,7 +78,7 @@ def _critical(fit: Binodal) -> dict[str, object]:
 
 
 def _line(fit: Binodal) -> dict[str, list[float]]:
-    """Cubed steps, since the curve is flat at its top."""
+    """The fitted curve, in steps that shrink towards its flat top."""
     top = fit.temperature.mean
     temperatures = top - (top - min(fit.fitted)) * np.linspace(1, 0, 60) ** 3
     liquid, vapour = np.maximum(fit.densities(temperatures), 0).tolist()

@@ -14,7 +14,8 @@ from isopilot.arrays import Floats
 from isopilot.chemistry.gas_labels import same_gas
 from isopilot.errors import InputError
 from isopilot.phases.pore import Pore
-from isopilot.phases.series import Result, along
+from isopilot.phases.series import along
+from isopilot.results.point import Result
 from isopilot.thermo.reweighting import Reweighted
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ _UNEVEN_CYCLES = (
 
 @dataclass(frozen=True)
 class _Wanted:
+    """The states that were asked for; an empty axis means that of the simulations."""
+
     temperatures: Sequence[float]
     pressures: Sequence[float]
 
@@ -42,30 +45,33 @@ def continuous_isotherms(
     framework: str | None = None,
     gas: str | None = None,
 ) -> list[dict[str, Any]]:
-    """An isotherm for each framework, gas and temperature, as plain data.
+    """Reweight a campaign's converged points into isotherms with 95% bands.
 
-    Temperatures are in K and pressures in Pa; by default they are those simulated, and a fine grid
-    over the simulated range. Where the samples do not reach, the numbers are ``None`` and ``add``
-    names pressures to simulate. docs/reweighting.md lists the keys.
+    Args:
+        campaign: A grand-canonical campaign from ``isopilot.open`` or ``isopilot.run``.
+        temperatures: In K; by default, those that were simulated.
+        pressures: In Pa; by default, a fine grid over the simulated range.
+        unit: The unit of loading, such as ``"mol/kg"``; by default, the campaign's.
+        framework: The name of the only framework to use.
+        gas: The name of the only gas or mixture to use.
+
+    Returns:
+        A dict for each framework, gas and temperature; docs/reweighting.md lists the keys. Where
+        the samples do not reach, the numbers are ``None`` and ``add`` names pressures to simulate.
+
+    Raises:
+        InputError: A temperature or a pressure is not above zero.
     """
     if not all(0 < each < math.inf for each in (*temperatures, *pressures)):
         raise InputError("temperatures and pressures must be above zero")
-    wanted, named = (
-        _Wanted(tuple(temperatures), tuple(pressures)),
-        {"framework": framework, "gas": gas},
-    )
+    wanted = _Wanted(tuple(temperatures), tuple(pressures))
     return [
         isotherm
         for shared, results in along(campaign.results(unit), "temperature", "pressure")
-        if all(_matches(key, shared.get(key), name) for key, name in named.items())
+        if framework is None or str(shared.get("framework")).casefold() == framework.casefold()
+        if gas is None or same_gas(str(shared.get("gas")), gas)
         for isotherm in _isotherms(campaign, shared, results, wanted)
     ]
-
-
-def _matches(axis: str, value: object, name: str | None) -> bool:
-    if axis == "gas" and name is not None:
-        return same_gas(str(value), name)
-    return name is None or str(value).casefold() == name.casefold()
 
 
 def _isotherms(
@@ -75,7 +81,8 @@ def _isotherms(
     simulated = sorted({each["parameters"]["pressure"] for each in sound})
     if not simulated or not (len(simulated) > 1 or wanted.temperatures or wanted.pressures):
         return
-    if (pore := Pore.load(campaign, sound)) is None:
+    pore = Pore.load(campaign, sound)
+    if pore is None:
         return
     pressures = np.unique(wanted.pressures) if wanted.pressures else _grid(simulated)
     unit = sound[0]["observables"][pore.names[0]]["unit"]
@@ -113,7 +120,7 @@ def _is_at(result: Result, temperature: float) -> bool:
 
 
 def _has_uneven_cycles(campaign: Campaign) -> bool:
-    """Such samples follow P(N)/max(20, N) only roughly, so no weight undoes it exactly."""
+    """Whether cycles grow with N. Such samples follow P(N)/max(20, N), but only roughly."""
     return bool(campaign.manifest.settings["engine"].get("cycle") == "raspa")
 
 
@@ -151,13 +158,14 @@ def _advice(
         if status != "converged"
     ]
     add = []
-    kinds = np.where(found.ambiguous, 2, np.isnan(found.half_width).all(axis=1))
+    unreached = np.isnan(found.half_width).all(axis=1)
+    kinds = np.select([found.ambiguous, unreached], ["ambiguous", "unreached"], "known")
     for kind, members in groupby(zip(kinds, pressures.tolist(), strict=True), lambda pair: pair[0]):
         gap = [pressure for _, pressure in members]
         span = f"at {_bar(gap[0])}" if len(gap) == 1 else f"from {_bar(gap[0])} to {_bar(gap[-1])}"
-        if kind == 2:
+        if kind == "ambiguous":
             notes.append(f"no number {span}: runs that share no states disagree, as in hysteresis")
-        elif kind == 1:
+        elif kind == "unreached":
             cures = [_rounded_middle(gap)] if continuous else gap
             new = [pressure for pressure in cures if pressure not in states]
             cure = f"add {', '.join(map(_bar, new))}" if new else "run it for longer"
@@ -167,7 +175,7 @@ def _advice(
 
 
 def _outliers(isotherm: dict[str, Any]) -> Iterator[str]:
-    """The band takes every run to be in equilibrium, and a point far from it says otherwise."""
+    """A note for each point so far from the band that a run cannot be in equilibrium."""
     for point in isotherm["points"]:
         if point["pressure"] in isotherm["pressures"]:
             index = isotherm["pressures"].index(point["pressure"])
@@ -181,7 +189,7 @@ def _outliers(isotherm: dict[str, Any]) -> Iterator[str]:
 
 
 def _rounded_middle(gap: Sequence[float]) -> float:
-    """With as few digits as keep it near the middle."""
+    """The pressure in the middle of a gap, with as few digits as keep it near there."""
     middle, room = math.sqrt(gap[0] * gap[-1]), max(math.log(gap[-1] / gap[0]) / 6, 0.002)
     rounded = (float(f"{middle:.{digits}g}") for digits in range(1, 5))
     return next(each for each in rounded if abs(math.log(each / middle)) <= room)

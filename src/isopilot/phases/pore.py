@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from isopilot.chemistry.eos import bulk
 from isopilot.chemistry.system import CriticalPoint
 from isopilot.engine.layout import ENERGY, Adsorbate, Adsorption, count_column
 from isopilot.errors import InputError
-from isopilot.phases.series import Result
+from isopilot.results.point import Result
 from isopilot.thermo.ensembles import grand_canonical
 from isopilot.thermo.free_energies import LEAST_SAMPLES, Run
 from isopilot.thermo.reweighting import Reweighted, reweight
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class _Chain:
+    """The equilibrated samples of one chain, and the state at which they were taken."""
+
     temperature: float
     state: Floats
     samples: Floats  # U, N₁, N₂, …
@@ -33,6 +36,8 @@ class _Chain:
 
 @dataclass(frozen=True)
 class Pore:
+    """The grand-canonical chains of one framework and one gas or mixture."""
+
     adsorption: Adsorption
     chains: Sequence[_Chain]
 
@@ -41,7 +46,8 @@ class Pore:
         """The equilibrated samples of these points, if they are grand-canonical."""
         chains, adsorption = [], None
         for result in results:
-            if (adsorption := campaign.layout(result["id"]).adsorption) is None:
+            adsorption = campaign.layout(result["id"]).adsorption
+            if adsorption is None:
                 return None
             gases, temperature = adsorption.adsorbates, adsorption.temperature
             own = _fugacities(gases, temperature, result["parameters"]["pressure"])
@@ -49,33 +55,31 @@ class Pore:
             names = [ENERGY, *(count_column(gas.name) for gas in gases)]
             for chain in campaign.samples(result["id"]):
                 rows = np.transpose([chain.columns[name][chain.cut :] for name in names])
-                if len(rows := rows[np.isfinite(rows).all(axis=1)]) >= LEAST_SAMPLES:
+                rows = rows[np.isfinite(rows).all(axis=1)]
+                if len(rows) >= LEAST_SAMPLES:
                     state = grand_canonical(temperature, fugacities)
                     chains.append(_Chain(temperature, state, rows))
         return cls(adsorption, chains) if adsorption and chains else None
 
     @property
     def temperatures(self) -> set[float]:
+        """The simulated temperatures, in K."""
         return {chain.temperature for chain in self.chains}
 
     @property
     def names(self) -> list[str]:
+        """The name of each gas's loading among the observables."""
         gases = self.adsorption.adsorbates
         return ["loading"] if len(gases) == 1 else [f"loading:{gas.name}" for gas in gases]
 
     def scales(self, unit: str) -> Floats:
         """The loading of one molecule of each gas."""
         box = self.adsorption
-        size: dict[str, Any] = {
-            "mass": box.mass,
-            "volume": box.volume,
-            "unit_cells": box.unit_cells,
-        }
-        return np.array(
-            [per_molecule(unit, molar_mass=g.molar_mass, **size) for g in box.adsorbates]
-        )
+        scale = partial(per_molecule, mass=box.mass, volume=box.volume, unit_cells=box.unit_cells)
+        return np.array([scale(unit, molar_mass=gas.molar_mass) for gas in box.adsorbates])
 
     def refusal(self, temperature: float) -> str | None:
+        """Why the samples cannot be reweighted to this temperature; ``None`` if they can."""
         inner = self.adsorption.ideal_energies
         if self._at(temperature) or (inner is not None and not any(inner)):
             return None

@@ -32,6 +32,8 @@ _FEW_MOLECULES = 10
 
 @dataclass(frozen=True)
 class GibbsRun:
+    """One independent run: its samples, and what they say of the two phases."""
+
     name: str
     trajectory: Trajectory
     equilibrium: Equilibrium
@@ -39,7 +41,15 @@ class GibbsRun:
 
 @dataclass(frozen=True)
 class Saturation:
-    """The two phases, from all ``runs`` together."""
+    """The saturated liquid and vapour, from all ``runs`` together.
+
+    Attributes:
+        properties: By phase, then ``density`` (g/mL), ``number_density`` (1/nm³), ``pressure``
+            (kPa) and ``Z``.
+        temperature: In K, if it is known.
+        runs: Each independent run on its own.
+        notes: Warnings for the user.
+    """
 
     properties: Properties
     temperature: float | None
@@ -47,6 +57,7 @@ class Saturation:
     notes: tuple[str, ...]
 
     def summary(self) -> dict[str, object]:
+        """The estimates of all runs together and of each, as data for JSON."""
         runs = [
             {"name": run.name}
             | {name: getattr(run.equilibrium, name) for name in ("cycles", "t0", "swaps")}
@@ -66,6 +77,7 @@ class Saturation:
         }
 
     def rows(self) -> list[dict[str, object]]:
+        """A row of a table for each phase and property, with its unit and 95% half-width."""
         return [
             {"phase": phase, "property": name, "unit": UNITS[name]}
             | _numbers(each.histogram)
@@ -83,10 +95,20 @@ def read_saturation(
     bins: int | None = None,
     independent: bool = False,
 ) -> Saturation:
-    """Apply the histogram method to fort.12 files or RASPA's output, or to their folders.
+    """Find the saturated liquid and vapour of Gibbs runs, by the histogram method.
 
-    The fort.12 files of one folder are consecutive parts of one run, unless ``independent``.
-    ``temperature``, in K, is for the Z of files that do not state it.
+    Args:
+        paths: fort.12 files, RASPA's output or their folders, all of one temperature.
+        temperature: In K, for the Z of files that do not state it.
+        bins: The number of bins in a histogram; by default it is chosen from the samples.
+        independent: Whether each fort.12 is a run of its own. Otherwise those of one folder are
+            consecutive parts of one run.
+
+    Returns:
+        The properties of both phases, with their 95% intervals.
+
+    Raises:
+        InputError: A file cannot be read, a run shows no two phases, or the temperatures differ.
     """
     runs, notes = [], []
     for name, read in _trajectories(paths, independent):
@@ -96,7 +118,7 @@ def read_saturation(
             runs.append(GibbsRun(str(name), trajectory, separate_phases(trajectory, bins)))
         except InputError as error:
             raise InputError(error.message, file=name) from None
-        notes += [f"{name}: {each}" for each in (*note, *_doubts(runs[-1].equilibrium))]
+        notes += [f"{name}: {each}" for each in (*note, *_warnings(runs[-1].equilibrium))]
     _require_one_temperature(runs)
     properties = combine_runs([run.equilibrium for run in runs])
     return Saturation(properties, runs[0].trajectory.temperature, tuple(runs), tuple(notes))
@@ -161,7 +183,7 @@ def _require_one_temperature(runs: Sequence[GibbsRun]) -> None:
             )
 
 
-def _doubts(found: Equilibrium) -> Iterator[str]:
+def _warnings(found: Equilibrium) -> Iterator[str]:
     if found.swaps:
         yield f"the boxes swapped phases {found.swaps} time(s); the mean of a box would mix them"
     if 2 * (found.t0 + 1) > found.cycles:

@@ -6,9 +6,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from isopilot.results.point import Result
 from isopilot.store.campaign_folder import Store
-
-Result = Mapping[str, Any]
 
 
 def is_campaign(path: Path) -> bool:
@@ -31,6 +30,6 @@ def along(results: Iterable[Result], *axes: str) -> list[tuple[dict[str, Any], l
 
 def label(parameters: Mapping[str, object]) -> str:
     """What a series is called: "methane in IRMOF-1", and any other parameter by its name."""
-    rest = dict(parameters)
-    named = " in ".join(str(rest.pop(key)) for key in ("gas", "framework") if key in rest)
-    return ", ".join(filter(None, [named, *(f"{key} = {value}" for key, value in rest.items())]))
+    others = dict(parameters)
+    named = " in ".join(str(others.pop(key)) for key in ("gas", "framework") if key in others)
+    return ", ".join(filter(None, [named, *(f"{key} = {value}" for key, value in others.items())]))

@@ -22,7 +22,19 @@ _CUMULATIVE = re.compile(r"(?:FEDDAT|TMATRX)(?:\.(\d{3})(?:_\d+)?)?(?:\.gz)?")
 
 
 def read_window(path: Source) -> Window:
-    """The ln Π in one file, or in the newest of a DL_MONTE folder, less its doubtful edges."""
+    """Read one window of ln Π, without the states at its edges that the engine miscounts.
+
+    Args:
+        path: A table of N and ln Π, a FEDDAT, a TMATRX, RASPA3's tmmc_statistics, the folder of
+            one run, or a campaign of one point.
+
+    Returns:
+        ``ln_pi`` from N = ``first``, with ``ln_z`` (z in Å⁻³), ``volume`` (Å³) and
+        ``temperature`` (K) where the files give them.
+
+    Raises:
+        InputError: The path holds no window, or several.
+    """
     window, *more = read_windows([path])
     if more:
         raise InputError(f"it holds {len(more) + 1} windows; name one", file=path)
@@ -30,6 +42,7 @@ def read_window(path: Source) -> Window:
 
 
 def read_windows(sources: Sequence[Source]) -> list[Window]:
+    """Every window in these files, folders and campaigns."""
     if not sources:
         raise InputError("there is no ln Π to read; name a file")
     paths = list(dict.fromkeys(map(Path, sources)))
@@ -70,7 +83,7 @@ def _in_folder(path: Path) -> list[Path]:
 
 
 def _in_campaign(campaign: Campaign) -> Iterator[Window]:
-    """Each point is a window, whose counts are in its checkpoint."""
+    """A window for each point of a campaign, from the counts in its checkpoint."""
     for result in campaign.results():
         key, status = result["id"], result["status"]
         source = f"{campaign.folder}, point {key}"

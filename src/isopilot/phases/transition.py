@@ -21,7 +21,10 @@ QUANTITIES = ("ln_z", "vapour_density", "liquid_density", "beta_pressure")
 
 @dataclass(frozen=True)
 class Transition:
-    """Densities are molecules, and βp is p/kT, per unit of ``volume``."""
+    """A stitched ln Π, and the two phases that it shows, if any.
+
+    Densities are molecules, and βp is p/kT, per unit of ``volume``.
+    """
 
     states: Macrostates
     volume: float
@@ -30,6 +33,7 @@ class Transition:
     notes: tuple[str, ...]
 
     def summary(self) -> dict[str, object]:
+        """The coexistence point, its half-widths and its barrier in kT, as data for JSON."""
         found = self.coexistence
         return {
             "status": "coexistence" if found else "supercritical",
@@ -42,11 +46,13 @@ class Transition:
         }
 
     def values(self) -> dict[str, float | None]:
+        """ln z, both densities and βp at coexistence; each is ``None`` if supercritical."""
         return self._values(self.coexistence) if self.coexistence else dict.fromkeys(QUANTITIES)
 
     def half_widths(self) -> dict[str, float | None]:
         """95% intervals from the scatter of independent runs. One ln Π cannot give any."""
-        if (runs := len(self.repeats)) < 2:
+        runs = len(self.repeats)
+        if runs < 2:
             return dict.fromkeys(QUANTITIES)
         values = np.array([list(self._values(each).values()) for each in self.repeats], dtype=float)
         widths = stdtrit(runs - 1, 0.975) * values.std(axis=0, ddof=1) / math.sqrt(runs)
@@ -55,7 +61,14 @@ class Transition:
         }
 
     def isotherm(self, at: Sequence[float] = ()) -> list[dict[str, float | None]]:
-        """A row for each ln z in ``at``, or else over all that the range of N describes."""
+        """The density and βp against ln z: in equilibrium, and of each phase on its own.
+
+        Args:
+            at: Values of ln z; by default, all that the range of N describes.
+
+        Returns:
+            A row for each ln z, with ``None`` for a phase that does not exist there.
+        """
         states = [state_at(self.states, ln_z, self.coexistence) for ln_z in at]
         return [self._row(state) for state in states or isotherm(self.states, self.coexistence)]
 
@@ -83,11 +96,21 @@ def read_transition(
     temperature: float | None = None,
     add_tail: bool = False,
 ) -> Transition:
-    """Stitch the windows in these files, folders or campaigns, and look for two phases.
+    """Stitch windows of ln Π together, and look for two phases.
 
-    ``ln_z`` and ``volume`` are those of the simulation, for files that do not give them.
-    ``temperature`` picks the windows of one among several.
-    ``add_tail`` adds the Lennard-Jones tail correction that a DL_MONTE run left out.
+    Args:
+        paths: Files, folders or campaigns that hold the windows.
+        ln_z: The simulation's ln z, in place of what the files give. z is per unit of ``volume``.
+        volume: The simulation's volume, in place of what the files give, which is in Å³.
+        temperature: In K; picks the windows of one temperature among several.
+        add_tail: Whether to add the Lennard-Jones tail correction that a DL_MONTE run left out.
+
+    Returns:
+        The whole ln Π, with its coexistence point unless the fluid is supercritical.
+
+    Raises:
+        InputError: The windows cannot be read, do not join, differ in state, or lack ln z or the
+            volume.
     """
     windows = _at_temperature(read_windows(paths), temperature)
     _require_one_state(windows)
@@ -108,7 +131,7 @@ def read_transition(
 
 
 def _with_tail(states: Macrostates, window: Window, volume: float) -> Macrostates:
-    """The correction depends on N alone, so adding it afterwards is exact."""
+    """ln Π with the tail correction, which depends on N alone and so is exact afterwards."""
     if window.tail is None or not window.temperature:
         raise InputError(
             "--add-tail needs the run's CONTROL beside it, and a FIELD of one species whose "

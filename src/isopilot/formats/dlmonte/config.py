@@ -14,6 +14,8 @@ from isopilot.formats.dlmonte.lines import Line, lines_of, text_of
 
 @dataclass(frozen=True, eq=False)
 class Box:
+    """One box of a CONFIG: its cell in Å, its molecules, and the lines that hold them."""
+
     heading: Line
     cell: Floats
     counts: Line  # NUMMOL, the molecules present, and the most of each species
@@ -22,6 +24,7 @@ class Box:
 
     @property
     def volume(self) -> float:
+        """The volume in Å³."""
         return abs(float(self.cell[0] @ np.cross(self.cell[1], self.cell[2])))
 
     @property
@@ -32,6 +35,7 @@ class Box:
 
 
 def parse_config(text: str, file: str, count: int | None = None) -> tuple[Box, ...]:
+    """The boxes in a CONFIG or REVCON. ``count`` is how many FIELD promises, if that is known."""
     lines = lines_of(text, file)
     firsts = [i for i, line in enumerate(lines) if line.starts("nummol") and i >= 4]
     firsts = [i - 4 for i in firsts if not lines[i - 1].starts("nummol")]
@@ -45,6 +49,7 @@ def parse_config(text: str, file: str, count: int | None = None) -> tuple[Box, .
 
 
 def config_text(boxes: tuple[Box, ...]) -> str:
+    """The boxes as a CONFIG."""
     return "".join(text_of([Line.of("configuration"), *box.lines]) for box in boxes)
 
 

@@ -22,12 +22,15 @@ class Directive:
 
 @dataclass(frozen=True)
 class Control:
+    """A CONTROL file: its title, the directives before "finish", and those after it."""
+
     title: Line
     uses: tuple[Directive, ...]
     main: tuple[Directive, ...]
 
     @classmethod
     def parse(cls, text: str, file: str) -> Control:
+        """The directives in this text. ``file`` names it in errors."""
         lines = lines_of(text, file)
         if lines and lines[0].starts("finish"):  # DL_MONTE would take it for the title
             lines.insert(0, Line.of("untitled"))
@@ -40,26 +43,31 @@ class Control:
         return control
 
     def text(self) -> str:
+        """The file as DL_MONTE reads it, with no comments."""
         main = [line for each in self.main for line in (each.line, *each.members)]
         uses = [each.line for each in self.uses]
         return text_of([self.title, *uses, Line.of("finish"), *main, Line.of("start")])
 
     def find(self, *stems: str) -> Line | None:
-        """The directive that counts, which is the last."""
+        """The last directive whose words begin with these stems, which is the one that counts."""
         lines = (each.line for each in reversed((*self.uses, *self.main)))
         return next((line for line in lines if line.starts(*stems)), None)
 
     def moves(self, *kind: str) -> list[Directive]:
+        """The ``move`` directives, or those whose kind begins so."""
         return [each for each in self.main if each.line.starts("move", *kind)]
 
     def without(self, *stems: str) -> Control:
+        """A copy without the main directives that begin with any of these stems."""
         kept = (each for each in self.main if not any(map(each.line.starts, stems)))
         return replace(self, main=tuple(kept))
 
     def plus(self, *lines: str) -> Control:
+        """A copy with these directives at its end."""
         return replace(self, main=(*self.main, *(Directive(Line.of(line)) for line in lines)))
 
     def replacing(self, old: Line, *parts: object) -> Control:
+        """A copy in which the line ``old`` holds ``parts`` instead."""
         new = replace(old, words=Line.of(*parts).words)
 
         def swapped(each: Directive) -> Directive:
@@ -70,7 +78,9 @@ class Control:
 
     @property
     def temperature(self) -> float:
-        if not (line := self.find("temp")):
+        """The temperature in K."""
+        line = self.find("temp")
+        if not line:
             raise InputError(
                 'it has no "temperature"; add one, or give the campaign temperatures',
                 file=self.title.file,
@@ -85,7 +95,10 @@ class Control:
         return [line for move in self.moves("gcinsert") for line in move.members]
 
     def ln_z(self, species: Line) -> float:
-        """With the activity z in Å⁻³. A ``use`` line says what the species' number means."""
+        """The ln z, with z in Å⁻³, of one of the ``exchanged`` species.
+
+        A ``use`` line says what the number after the species' name means.
+        """
         value = species.number(-1)
         if self.find("use", "chempotkt"):
             return value
@@ -94,6 +107,7 @@ class Control:
         return math.log(value / self._value_of_unit_activity())
 
     def with_ln_z(self, species: Line, ln_z: float) -> Control:
+        """A copy with one of the ``exchanged`` species at this ln z, with z in Å⁻³."""
         logarithm = self.find("use", "chempotkt")
         value = ln_z if logarithm else math.exp(ln_z) * self._value_of_unit_activity()
         return self.replacing(species, *species.words[:-1], f"{value:.12g}")

@@ -22,10 +22,12 @@ from isopilot.thermo.macrostates import ln_pi_from_collection
 
 
 def is_feddat(table: Table) -> bool:
+    """Whether the table's heading is that of a FEDDAT."""
     return any("FED data" in line for line in table.preamble)
 
 
 def is_tmatrx(table: Table) -> bool:
+    """Whether the table's heading is that of a TMATRX."""
     return any("FED TM matrix" in line for line in table.preamble)
 
 
@@ -114,7 +116,10 @@ def _with_state(window: Window, folder: Path) -> Window:
 
 
 def _first_state(table: Table, folder: Path) -> int:
-    """A FEDDAT of the same name comes first, since a folder may hold several windows."""
+    """The N of a matrix's first row, which only the files beside it tell.
+
+    A FEDDAT of the same name comes first, since a folder may hold several windows.
+    """
     name = Path(table.source).name.removesuffix(".gz").replace("TMATRX", "FEDDAT")
     for bias in (folder / name, folder / f"{name}_001"):
         if name.startswith("FEDDAT") and bias.is_file():

@@ -23,6 +23,8 @@ _UNITS = {
 
 @dataclass(frozen=True)
 class MoleculeType:
+    """One of FIELD's MOLTYPES."""
+
     name: str
     mass: float  # g/mol; 0 for a bare collection of atoms
     inert: bool  # it has no energy of its own
@@ -31,6 +33,8 @@ class MoleculeType:
 
 @dataclass(frozen=True)
 class Field:
+    """A FIELD file: its lines, and the values that isopilot reads from them."""
+
     lines: tuple[Line, ...]
     cutoff: float
     unit: str
@@ -41,6 +45,7 @@ class Field:
 
     @classmethod
     def parse(cls, text: str, file: str) -> Field:
+        """The force field in this text. ``file`` names it in errors."""
         lines = lines_of(text, file)
         if len(lines) > 1 and lines[0].starts("cutoff") and lines[1].starts("unit"):
             lines.insert(0, Line.of("untitled"))  # DL_MONTE passes over a blank title
@@ -63,8 +68,10 @@ class Field:
         )
 
     def molecule_index(self, named: Line) -> int:
+        """The index of the molecule type whose name begins this line."""
         names = [each.name.lower() for each in self.molecules]
-        if (name := named.words[0].lower()) not in names:
+        name = named.words[0].lower()
+        if name not in names:
             raise named.error(f'FIELD has no molecule "{named.words[0]}"; {suggest(name, names)}')
         return names.index(name)
 
@@ -93,7 +100,7 @@ class Field:
 
 
 def atom_index(atoms: tuple[Line, ...], named: Line) -> int:
-    """Of the type in a line that begins with a name and a kind, such as ``Ar core`` or ``Ar c``."""
+    """The index of the atom type that begins this line, such as ``Ar core`` or ``Ar c``."""
     name, kind, *_ = *named.words, ""
     for index, atom in enumerate(atoms):
         if atom.words[0].lower() == name.lower() and atom.starts("", kind[:1].lower()):
