@@ -258,3 +258,9 @@ def test_names_and_unused_values_change_no_digest(library, irmof):
     )
     renamed = irmof.model_copy(update={"name": "MOF-5", "void_fraction": 0.8})
     assert identity(own, renamed, "marsh gas") == identity(library(), irmof, "methane")
+
+
+def test_a_bare_name_and_a_glob_of_files_are_taken(tmp_path):
+    (tmp_path / "gas.def").touch()
+    assert ForceFieldSettings.model_validate("dreiding").name == "DREIDING"
+    assert ForceFieldSettings(files=tmp_path.glob("*.def")).files == (str(tmp_path / "gas.def"),)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from isopilot.arrays import Floats
 from isopilot.errors import InputError, suggest
+from isopilot.stats.blocks import block_averages
 from isopilot.stats.mostly_constant import first_stay, late_values, usual_value
 
 METHODS = ("MSER", "LLM")
@@ -28,7 +29,7 @@ def mser_curve(samples: ArrayLike, batch: int = 1) -> Floats:
         For each k, the variance of the batches from k on, over their number, in the square of the
         samples' unit. Entry k belongs to a cut at sample k × batch.
     """
-    x = _batches(np.asarray(samples, dtype=float), batch)
+    x = np.asarray(samples, dtype=float) if batch == 1 else block_averages(samples, batch)
     if not len(x):
         return x
     # Summing from the end keeps an offset, and a huge transient, out of the later sums.
@@ -80,10 +81,6 @@ def checked_method(method: str, batch: int) -> str:
     if batch < 1:
         raise InputError(f"batch is {batch}; it must be at least 1")
     return name
-
-
-def _batches(x: Floats, size: int) -> Floats:
-    return x if size == 1 else x[: len(x) // size * size].reshape(-1, size).sum(axis=1) / size
 
 
 def _lowest(curve: Floats) -> int:
