@@ -108,7 +108,7 @@ def measure(folder):
     point, summary = real_point(folder)
     plan, root = Plan(Source(folder / "large.yaml", LARGE)), folder / "large.campaign"
     assert len(plan.grid) == POINTS
-    with timed(f"dealing and submitting {NODES} bundles"):
+    with timed(f"bundling and submitting {NODES} bundles"):
         control(plan, root)
     size = open_bundles(root)[0].terms.points
     print(f"a bundle: {size:,} points, so {POINTS / size:.0f} submissions")

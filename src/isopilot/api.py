@@ -112,7 +112,7 @@ def run_plan(
     watcher: Watcher = lambda *_: None,
 ) -> Campaign:
     """Do what ``run`` does, for a plan that has been read already, in the folder ``root``."""
-    from isopilot.cluster.cancelling import withdraw
+    from isopilot.cluster.cancelling import cancel_bundles
     from isopilot.cluster.overview import await_collection
     from isopilot.supervisor.disk import await_room
     from isopilot.supervisor.loop import run_locally, up_to
@@ -134,7 +134,7 @@ def run_plan(
     ):
         over = True
         if executor == "local":
-            withdraw(open_campaign.index)
+            cancel_bundles(open_campaign.index)
             run_locally(open_campaign, up_to(jobs or usable_cores()), stop_signal, watcher)
         else:
             from isopilot.cluster.controller import Controller

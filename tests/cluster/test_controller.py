@@ -231,7 +231,7 @@ def test_a_job_that_was_thought_dead_is_no_second_writer(fake, queue, scratch, m
     assert leftovers(fake) == []
 
 
-def test_a_crash_in_the_midst_of_adoption_loses_nothing(fake, queue, monkeypatch):
+def test_a_crash_in_the_midst_of_collecting_loses_nothing(fake, queue, monkeypatch):
     fake.write(x=(1, 2), executor=SLURM)
     put = Collector._put
 

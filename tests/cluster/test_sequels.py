@@ -4,7 +4,7 @@ import isopilot
 from tests.cluster.stand_in import SLURM, numbers
 
 
-def test_added_pressures_and_doubts_are_those_of_a_local_run(pores, queue, tmp_path):
+def test_added_pressures_and_second_chains_are_those_of_a_local_run(pores, queue, tmp_path):
     pores.write(8, (200, 3000), refine={"tolerance": "20%", "max_points": 3}, executor=SLURM)
     there = pores.run()
     assert len(there) == 3

@@ -9,13 +9,13 @@ from isopilot.cluster.costs import Costs
 from isopilot.cluster.sizing import MOST_OUT, Room
 
 
-def deal(costs, free=4, jobs=8):
-    return Room(free, free, jobs, 3600).deal([(cost, cost) for cost in costs])
+def divide(costs, free=4, jobs=8):
+    return Room(free, free, jobs, 3600).divide([(cost, cost) for cost in costs])
 
 
 @given(st.lists(st.floats(0.1, 3600), max_size=200), st.integers(1, 9), st.integers(1, 16))
-def test_every_point_is_dealt_once_into_even_bundles(costs, free, jobs):
-    shares = deal(costs, free, jobs)
+def test_every_point_goes_once_into_even_bundles(costs, free, jobs):
+    shares = divide(costs, free, jobs)
     assert sorted(cost for share in shares for cost in share.items) == sorted(costs)
     assert len(shares) <= free
     for share in shares:
@@ -25,9 +25,9 @@ def test_every_point_is_dealt_once_into_even_bundles(costs, free, jobs):
 
 
 def test_no_cores_are_asked_for_that_would_wait_for_one_slow_point():
-    assert [share.jobs for share in deal([1000] + [10] * 90)] == [2]
-    assert [share.jobs for share in deal([10] * 3)] == [3]
-    assert [share.jobs for share in deal([10] * 900)] == [8] * 4
+    assert [share.jobs for share in divide([1000] + [10] * 90)] == [2]
+    assert [share.jobs for share in divide([10] * 3)] == [3]
+    assert [share.jobs for share in divide([10] * 900)] == [8] * 4
 
 
 def test_bundles_are_limited_by_time_and_by_files():

@@ -2,28 +2,28 @@ from collections import Counter
 
 from isopilot.service.environment import lasting
 from isopilot.service.registry import Entry
-from isopilot.service.sharing import Claim, admit, deal
+from isopilot.service.sharing import Claim, admit, allot
 
 
 def test_equals_end_with_equal_shares():
     claims = {"a": Claim(0, 4, 0.0), "b": Claim(0, 0, 9.0), "c": Claim(0, 1, 0.0)}
-    assert Counter(deal(10, claims)) == {"a": 1, "b": 5, "c": 4}
+    assert Counter(allot(10, claims)) == {"a": 1, "b": 5, "c": 4}
 
 
 def test_a_higher_priority_takes_every_free_slot():
-    assert deal(3, {"low": Claim(0, 0, 0.0), "high": Claim(1, 8, 99.0)}) == ["high"] * 3
+    assert allot(3, {"low": Claim(0, 0, 0.0), "high": Claim(1, 8, 99.0)}) == ["high"] * 3
 
 
 def test_one_slot_is_shared_by_time_and_not_by_jobs():
     lengths, used = {"short": 1.0, "long": 10.0}, {"short": 0.0, "long": 0.0}
     for _ in range(500):
-        [name] = deal(1, {name: Claim(0, 0, time) for name, time in used.items()})
+        [name] = allot(1, {name: Claim(0, 0, time) for name, time in used.items()})
         used[name] += lengths[name]
     assert abs(used["short"] - used["long"]) <= 10
 
 
-def test_nothing_is_dealt_without_a_slot_or_a_claim():
-    assert deal(-1, {"a": Claim(0, 0, 0.0)}) == deal(4, {}) == []
+def test_nothing_is_allotted_without_a_slot_or_a_claim():
+    assert allot(-1, {"a": Claim(0, 0, 0.0)}) == allot(4, {}) == []
 
 
 def test_a_crowd_is_opened_a_few_at_a_time_and_keeps_out_nothing_urgent():

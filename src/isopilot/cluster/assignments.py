@@ -1,4 +1,4 @@
-"""Stands between the agenda and the bundles: it knows which points are out, and with whom."""
+"""Tracks which points are out in bundles, between the agenda and the controller."""
 
 from __future__ import annotations
 
@@ -11,40 +11,40 @@ from isopilot.store.summary import Summary
 from isopilot.supervisor.open_campaign import OpenCampaign
 from isopilot.supervisor.scheduling.order import Order
 
-_LESSONS = 20_000  # finished points from which a new controller learns costs
+_LEARNT_FROM = 20_000  # finished points from which a new controller learns costs
 
 
 class Assignments:
+    """The orders that are out, and what new ones are expected to cost."""
+
     def __init__(self, open_campaign: OpenCampaign) -> None:
         self._open_campaign = open_campaign
         self._out: dict[str, Order] = {}
         self._next: dict[str, Order] = {}  # for points that are out under another order
-        self._costs = Costs(
-            {
-                name: len(host.framework.sites) * math.prod(host.unit_cells)
-                for name, host in open_campaign.plan.hosts.items()
-            }
-        )
-        for summary in open_campaign.index.with_status("converged", _LESSONS).values():
+        hosts = open_campaign.plan.hosts.items()
+        atoms = {name: len(h.framework.sites) * math.prod(h.unit_cells) for name, h in hosts}
+        self._costs = Costs(atoms)
+        for summary in open_campaign.index.with_status("converged", _LEARNT_FROM).values():
             self._costs.learn(summary.parameters, summary.cpu_seconds)
 
-    def deal(self, room: Room) -> list[Share[Order]]:
-        """The orders that are dealt are out until they are ``finished`` or ``returned``."""
+    def assign(self, room: Room) -> list[Share[Order]]:
+        """Divide new orders into shares. They are out until ``finished`` or ``returned``."""
         costed: list[tuple[float, Order]] = []
         total, orders = 0.0, self._new_orders()
         while room.takes_more(len(costed), total) and (order := next(orders, None)):
             cost = min(self._costs.expected(order.parameters), room.seconds)
             costed.append((cost, order))
             total += cost
-        return room.deal(costed)
+        return room.divide(costed)
 
     def has_more(self) -> bool:
+        """Whether the agenda has an order that is not out."""
         if order := next(self._new_orders(), None):
             self.returned(order)
         return order is not None
 
     def inherit(self, orders: Iterable[Order], settled: Container[str]) -> None:
-        """An earlier controller sent these orders out."""
+        """Count as out the unsettled orders that an earlier controller sent."""
         self._out |= {order.id: order for order in orders if order.id not in settled}
 
     def finished(self, summaries: Mapping[str, Summary]) -> dict[str, Order]:
@@ -61,7 +61,10 @@ class Assignments:
         return settled
 
     def returned(self, order: Order) -> bool:
-        """False if it is settled already; its point may be out again, under another order."""
+        """Put an order back on the agenda; false if it is settled already.
+
+        Its point may by then be out again, under another order.
+        """
         if self._out.get(order.id) is not order:
             return False
         del self._out[order.id]

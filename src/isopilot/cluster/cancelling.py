@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import logging
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 from isopilot.cluster.bundle import Bundle, open_bundles
 from isopilot.cluster.collection import Collector
 from isopilot.cluster.frozen_plan import discard_unused
+from isopilot.cluster.polling import wait_for
 from isopilot.store.campaign_folder import Store
 from isopilot.store.index import Index
 from isopilot.store.lock import CampaignLock, living_holder
@@ -19,16 +19,19 @@ log = logging.getLogger("isopilot")
 _CHECKPOINTING = 35.0  # seconds; by default Slurm kills a cancelled job after 30
 
 
-def withdraw(index: Index, bundles: Sequence[Bundle] | None = None) -> None:
-    """Withdraw these bundles, or all. It needs the campaign's lock.
+def cancel_bundles(index: Index, bundles: Sequence[Bundle] | None = None) -> None:
+    """End the jobs of these bundles, or of all, and take in their work.
 
-    It is safe with no scheduler too, since a worker ends when it finds its bundle closed.
+    It needs the campaign's lock. It is safe with no scheduler too, since a worker ends when it
+    finds its bundle closed.
     """
     root = index.store.root
-    if not (bundles := open_bundles(root) if bundles is None else bundles):
+    if bundles is None:
+        bundles = open_bundles(root)
+    if not bundles:
         return
     ending = _cancel_jobs([bundle for bundle in bundles if bundle.is_ours])
-    _wait_for(lambda: not any(each.alive for bundle in ending for each in bundle.attempts()))
+    wait_for(lambda: not any(a.alive for each in ending for a in each.attempts()), _CHECKPOINTING)
     collector = Collector(index)
     for bundle in bundles:
         collector.take_all(bundle)
@@ -41,17 +44,17 @@ def cancel(store: Store) -> bool:
     """Cancel a campaign's unfinished points; false if its supervisor has yet to stop."""
     manifest = store.manifest()
     store.set_cancelled(True)  # supervisors, controllers and workers all look for this
-    if not _wait_for(lambda: not living_holder(store.root), 3 * _CHECKPOINTING):
+    if not wait_for(lambda: not living_holder(store.root), 3 * _CHECKPOINTING):
         return False
     if open_bundles(store.root):
         with CampaignLock(store.root), Index(store, manifest, writer=True) as index:
-            withdraw(index)
+            cancel_bundles(index)
     return True
 
 
 def _cancel_jobs(bundles: Sequence[Bundle]) -> list[Bundle]:
-    """It gives those whose workers may be writing their last checkpoints."""
-    from isopilot.cluster.scheduler import Absent, Commands, Outage
+    """Cancel the jobs, and give the bundles whose workers may still be checkpointing."""
+    from isopilot.cluster.scheduler import Absent, Commands, Outage  # slow to import
 
     cancelled = []
     for name in {bundle.terms.scheduler for bundle in bundles}:
@@ -67,10 +70,3 @@ def _cancel_jobs(bundles: Sequence[Bundle]) -> list[Bundle]:
             log.warning("%s does not answer, but its jobs will end by themselves: %s", name, error)
             cancelled += [each for each in named.values() if Store(each.root).cancelled]
     return cancelled
-
-
-def _wait_for(condition: Callable[[], bool], seconds: float = _CHECKPOINTING) -> bool:
-    deadline = time.monotonic() + seconds
-    while not (met := condition()) and time.monotonic() < deadline:
-        time.sleep(0.2)
-    return met

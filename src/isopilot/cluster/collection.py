@@ -22,12 +22,15 @@ AT_ONCE = 5000  # points
 
 
 class Collector:
-    """The index is written before a point moves: after a crash, it is simply adopted again."""
+    """Moves points from bundles into the campaign, and keeps the index in step.
+
+    The index is written before a point moves, so after a crash it is simply taken in again.
+    """
 
     def __init__(self, index: Index) -> None:
         self._index = index
         self._store = index.store
-        self.grid = index.manifest.grid.digest()
+        self._grid = index.manifest.grid.digest()
         self.gained = 0  # points that came with more than the campaign had of them
 
     @cached_property
@@ -35,30 +38,31 @@ class Collector:
         return set(self._index.manifest.grid.ids())
 
     def planned(self, bundle: Bundle) -> Callable[[str], bool]:
-        """Tells which of a bundle's points the campaign's present plan holds."""
-        return (lambda _: True) if bundle.terms.grid == self.grid else self._ids.__contains__
+        """A test of whether the campaign's present plan holds a point of this bundle."""
+        return (lambda _: True) if bundle.terms.grid == self._grid else self._ids.__contains__
 
     def take_finished(self, bundle: Bundle, most: int | None = AT_ONCE) -> dict[str, Summary]:
+        """Take in up to ``most`` finished points, and give their summaries by id."""
         taken: dict[str, Summary] = {}
         for attempt in bundle.attempts():
             keys = islice(names_in(attempt.done), None if most is None else most - len(taken))
-            taken |= self._adopt(bundle, [attempt.done / key for key in keys])
+            taken |= self._take_in(bundle, [attempt.done / key for key in keys])
         return taken
 
     def take_all(self, bundle: Bundle) -> dict[str, Summary]:
-        """Unfinished points are copied, not moved: a job that was thought dead may write on."""
+        """Take in every point. Unfinished ones are copied: a job thought dead may write on."""
         taken: dict[str, Summary] = {}
         for attempt in bundle.attempts():
             copies = bundle.path / "copies"
             keys = [k for k in names_in(attempt.work) if copy_point(attempt.work / k, copies / k)]
-            taken |= self._adopt(bundle, [copies / key for key in keys])
+            taken |= self._take_in(bundle, [copies / key for key in keys])
         return taken | self.take_finished(bundle, None)
 
     def note_running(self, bundles: Iterable[Bundle]) -> dict[str, Summary]:
         """Have the index show as running the points that workers say are, and no others."""
         running = dict(pair for bundle in bundles for pair in self._running_in(bundle))
         stopped = {
-            key: _at_rest(summary)
+            key: _not_running(summary)
             for key, summary in self._index.with_status("running").items()
             if key not in running
         }
@@ -73,7 +77,7 @@ class Collector:
             if key not in finished and planned(key):
                 yield key, replace(summary, status="running")
 
-    def _adopt(self, bundle: Bundle, folders: Iterable[Path]) -> dict[str, Summary]:
+    def _take_in(self, bundle: Bundle, folders: Iterable[Path]) -> dict[str, Summary]:
         summaries, better, worse = {}, [], []
         for folder in folders:
             try:
@@ -89,10 +93,10 @@ class Collector:
             if new and supersedes(new, stored):
                 better.append(folder)
                 self.gained += new.summary.finished or new.rows > max(progress(stored)[0], 0)
-                summaries[folder.name] = _at_rest(new.summary)
+                summaries[folder.name] = _not_running(new.summary)
             else:
                 worse.append(folder)
-                summaries |= {folder.name: _at_rest(stored.summary)} if stored else {}
+                summaries |= {folder.name: _not_running(stored.summary)} if stored else {}
         self._put(summaries, self.planned(bundle))
         for folder in better:
             move_point(folder, self._store.point_folder(folder.name))
@@ -109,7 +113,7 @@ class Collector:
             self._index.put(these, planned=wanted)
 
 
-def _at_rest(summary: Summary) -> Summary:
+def _not_running(summary: Summary) -> Summary:
     if summary.status != "running":
         return summary
     return replace(summary, status="pending", reason="interrupted", seconds_left=None)

@@ -12,8 +12,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from isopilot.cluster.assignments import Assignments
-from isopilot.cluster.bundle import Bundle, QueueListing, bundles_in
-from isopilot.cluster.cancelling import withdraw
+from isopilot.cluster.bundle import Attempt, Bundle, QueueListing, bundles_in
+from isopilot.cluster.cancelling import cancel_bundles
 from isopilot.cluster.collection import AT_ONCE, Collector
 from isopilot.cluster.frozen_plan import discard_unused, read_orders
 from isopilot.cluster.packing import Packer
@@ -38,7 +38,7 @@ _FRUITLESS = 3  # rounds of allocations in a row that may end with no work done
 
 @dataclass(frozen=True)
 class Pace:
-    """Seconds. Both looks are frequent just after some news, and grow rare."""
+    """The shortest and longest pauses between looks, in seconds. They grow while all is calm."""
 
     files: tuple[float, float] = (0.5, 10.0)
     scheduler: tuple[float, float] = (2.0, 60.0)
@@ -46,39 +46,35 @@ class Pace:
 
 
 class Controller:
-    def __init__(
-        self,
-        open_campaign: OpenCampaign,
-        scheduler: Scheduler,
-        jobs: int | None,
-        pace: Pace | None = None,
-    ) -> None:
-        self._open_campaign, self._scheduler, self._pace = open_campaign, scheduler, pace or Pace()
+    """Runs an open campaign through a scheduler, with ``jobs`` engines in each allocation."""
+
+    def __init__(self, open_campaign: OpenCampaign, scheduler: Scheduler, jobs: int | None) -> None:
+        self._open_campaign, self._scheduler, self._pace = open_campaign, scheduler, Pace()
         self._name = open_campaign.plan.settings.executor.name
-        self._collector, self._assignments = (
-            Collector(open_campaign.index),
-            Assignments(open_campaign),
-        )
-        self._submitter = Submitter(
-            open_campaign, scheduler, self._assignments, self._collector.grid, jobs
-        )
+        self._collector = Collector(open_campaign.index)
+        self._assignments = Assignments(open_campaign)
+        self._submitter = Submitter(open_campaign, scheduler, self._assignments, jobs)
         self._packer = Packer(open_campaign.index)
         self._bundles: dict[Bundle, list[Order]] = {}
         self._finished: list[Result] = []
         self._running: Mapping[str, Summary] = {}
-        self._news, self._asked = time.monotonic(), -math.inf
-        self._endings: set[object] = set()
+        self._last_change, self._last_asked = time.monotonic(), -math.inf
+        self._endings: set[Attempt] = set()
         self._fruitless = 0
         self._outage = self._refused = False
 
     def run(self, stop_signal: StopSignal, watcher: Watcher, *, detach: bool = False) -> bool:
-        """True if the campaign is over. However it ends, allocations go on unless cancelled."""
+        """Submit and collect until the campaign is over (true), or until told to stop (false).
+
+        With ``detach`` it returns once all that can be is submitted. However it ends, allocations
+        go on unless the campaign was cancelled.
+        """
         this_release()  # noted now, while the files are those that this process has imported
         self._inherit()
         try:
             while not stop_signal.interrupted:
                 if self._open_campaign.store.cancelled:
-                    withdraw(self._open_campaign.index)
+                    cancel_bundles(self._open_campaign.index)
                     stop_signal.interrupt()
                     break
                 more = self._step()
@@ -94,31 +90,29 @@ class Controller:
         return False
 
     def _inherit(self) -> None:
-        """Allocations of an earlier controller go on, if the plan still wants all that they do."""
+        """Keep an earlier controller's allocations, if the plan still wants all that they do."""
         outdated = []
         for bundle in bundles_in(self._open_campaign.store.root):
             if not bundle.is_open:
                 bundle.close()
                 continue
-            orders, planned, terms = (
-                read_orders(bundle),
-                self._collector.planned(bundle),
-                bundle.terms,
-            )
+            orders, terms = read_orders(bundle), bundle.terms
+            planned = self._collector.planned(bundle)
             same = (terms.scheduler, terms.goal) == (self._name, self._open_campaign.plan.goal)
             if bundle.is_ours and same and all(planned(order.id) for order in orders):
                 self._bundles[bundle] = orders
-                self._assignments.inherit(orders, bundle.adopted())
+                self._assignments.inherit(orders, bundle.collected())
             else:
                 outdated.append(bundle)
-        withdraw(self._open_campaign.index, outdated)
+        cancel_bundles(self._open_campaign.index, outdated)
 
     def _step(self) -> bool:
-        """True if finished points are still waiting to be taken in, or packed."""
+        """Collect, ask and pack once; true if points still wait to be taken in or packed."""
         try:
             room = AT_ONCE
             for bundle in self._bundles:
-                room -= len(taken := self._collector.take_finished(bundle, room))
+                taken = self._collector.take_finished(bundle, room)
+                room -= len(taken)
                 self._settle(taken)
             if room and self._is_time_to_ask():
                 self._ask()
@@ -138,14 +132,14 @@ class Controller:
     def _is_time_to_ask(self) -> bool:
         endings = {each for bundle in self._bundles for each in bundle.attempts() if each.ending()}
         if endings - self._endings:
-            self._news = time.monotonic()
-        self._endings = set(endings)
-        return time.monotonic() - self._asked >= self._pause(self._pace.scheduler)
+            self._last_change = time.monotonic()
+        self._endings = endings
+        return time.monotonic() - self._last_asked >= self._pause(self._pace.scheduler)
 
     def _pause(self, limits: tuple[float, float]) -> float:
         """Among many allocations there is always news, and none of it is urgent."""
         soonest, latest = limits
-        calm = (time.monotonic() - self._news) / 3
+        calm = (time.monotonic() - self._last_change) / 3
         return min(max(calm, soonest * max(len(self._bundles) / 4, 1)), latest)
 
     def _ask(self) -> None:
@@ -164,7 +158,7 @@ class Controller:
             if self._outage:
                 log.warning("%s answers again.", self._name)
             self._outage = False
-        self._asked = time.monotonic()
+        self._last_asked = time.monotonic()
 
     def _listed(self) -> dict[str, QueueListing]:
         """With no bundle there is nothing to ask, unless to learn that an outage is over."""
@@ -184,22 +178,22 @@ class Controller:
                 elif started and ours:
                     idle.append(bundle)
         if idle:
-            self._complain(idle)
+            self._report_idle(idle)
 
     def _close(self, bundle: Bundle) -> bool:
-        """True if its allocation did any work."""
+        """Take in and close a bundle whose job has ended; true if it did any work."""
         gained = self._collector.gained
         taken, finished = self._collector.take_all(bundle), bundle.finished()
         self._settle({key: summary for key, summary in taken.items() if key in finished})
         bundle.close()
         returned = [self._assignments.returned(order) for order in self._bundles.pop(bundle)]
-        self._refused, self._news = False, time.monotonic()
+        self._refused, self._last_change = False, time.monotonic()
         return not all(returned) or self._collector.gained > gained
 
-    def _complain(self, bundles: Sequence[Bundle]) -> None:
+    def _report_idle(self, bundles: Sequence[Bundle]) -> None:
         self._fruitless += 1
         bundle = bundles[-1]
-        words = "".join(f"\n    | {line}" for line in bundle.last_words())
+        words = "".join(f"\n    | {line}" for line in bundle.log_tail())
         words = f"{bundle.log} says:{words}" if words else "It left no output."
         if self._fruitless >= _FRUITLESS:
             raise IsopilotError(
@@ -222,7 +216,7 @@ class Controller:
 
     def _is_settled(self) -> bool:
         """Whether all that can be submitted is known to have been."""
-        if self._outage or self._asked == -math.inf:
+        if self._outage or self._last_asked == -math.inf:
             return False
         return all(bundle.listing() or bundle.attempts() for bundle in self._bundles)
 
@@ -236,7 +230,7 @@ class Controller:
 
 
 def _note(bundle: Bundle, listing: QueueListing) -> None:
-    """A job that asks for more than its partition allows waits for ever, so the user is told."""
+    """Store a job's listing, and warn of an unusual wait, which may last for ever."""
     unusual = listing.state == "pending" and listing.reason not in _ORDINARY_REASONS
     if unusual and listing != bundle.listing():
         log.warning("Job %s is waiting: %s", listing.id, listing.reason)

@@ -18,6 +18,7 @@ _TRIES = 3
 
 
 def read_record(folder: Path) -> Record | None:
+    """A point's record; None if it is absent or damaged."""
     try:
         return PointFolder(folder).read()
     except StoreError:
@@ -25,19 +26,19 @@ def read_record(folder: Path) -> Record | None:
 
 
 def progress(record: Record | None) -> tuple[int, int]:
-    """It never falls as a point runs."""
+    """A point's samples and segments so far, by which its copies are ranked."""
     return (record.rows, len(record.segments)) if record else (-1, -1)
 
 
 def supersedes(new: Record, stored: Record | None) -> bool:
-    """The first answer to a question stands. Short of that, the copy with more samples wins."""
+    """Whether a copy should replace the stored point.
+
+    The first verdict for a goal stands. Short of that, the copy with more samples wins.
+    """
     if stored and stored.summary.status in ("converged", "unconverged"):
-        question, asked = stored.summary, new.summary
-        same = (question.goal, question.second_chain_cause) == (
-            asked.goal,
-            asked.second_chain_cause,
-        )
-        if same and not question.shortfall:
+        old = stored.summary
+        same_cause = old.second_chain_cause == new.summary.second_chain_cause
+        if old.goal == new.summary.goal and same_cause and not old.shortfall:
             return False
     return progress(new) >= progress(stored)
 
@@ -76,7 +77,7 @@ def copy_stored(source: Path, to: Path) -> None:
 
 
 def move_point(source: Path, to: Path) -> None:
-    """Within one file system. After a crash the point is whole, at one place or the other."""
+    """Move a point within one file system. After a crash it is whole, at one place or the other."""
     replaced = source.with_name(f".{source.name}.replaced")
     to.parent.mkdir(parents=True, exist_ok=True)
     if not to.exists():
@@ -93,7 +94,10 @@ def move_point(source: Path, to: Path) -> None:
 
 
 def _copy_committed(source: Path, to: Path) -> bool:
-    """A record is written after all that it names, and what it names stays until the next one."""
+    """Copy a point; false if its record changed meanwhile.
+
+    A record is written after all that it names, and what it names stays until the next one.
+    """
     try:
         before = _commit(source)
         _copy_tree(source, to)

@@ -18,16 +18,19 @@ _BAR = 1e5
 
 @dataclass
 class _Mean:
+    """A running mean that is shrunk towards zero."""
+
     total: float = 0.0
     count: int = 0
 
     def add(self, value: float) -> None:
+        """Count one more value."""
         self.total += value
         self.count += 1
 
     @property
     def value(self) -> float:
-        """It counts one zero too, so that a single odd point has half its say."""
+        """The mean with one zero counted too, so that a single odd point has half its say."""
         return self.total / (self.count + 1)
 
 
@@ -40,19 +43,21 @@ class Costs:
         self._effects: defaultdict[tuple[str, Value], _Mean] = defaultdict(_Mean)
 
     def expected(self, parameters: Parameters) -> float:
+        """The CPU seconds that a point is expected to take."""
         effects = (self._effects.get(each) for each in parameters.items())
         learnt = self._overall.value + sum(each.value for each in effects if each)
         return max(self._guess(parameters) * math.exp(learnt), _LEAST)
 
     def learn(self, parameters: Parameters, seconds: float) -> None:
-        rest = math.log(max(seconds, _LEAST) / self._guess(parameters))
-        self._overall.add(rest)
+        """Correct the factors by the CPU seconds that a finished point took."""
+        residual = math.log(max(seconds, _LEAST) / self._guess(parameters))
+        self._overall.add(residual)
         effects = [self._effects[each] for each in parameters.items()]
-        rest -= self._overall.value + sum(each.value for each in effects)
+        residual -= self._overall.value + sum(each.value for each in effects)
         for effect in effects:  # each is fitted to what the others leave unexplained
             before = effect.value
-            effect.add(rest + before)
-            rest -= effect.value - before
+            effect.add(residual + before)
+            residual -= effect.value - before
 
     def _guess(self, parameters: Parameters) -> float:
         atoms = self._atoms.get(str(parameters.get("framework"))) or _ATOMS

@@ -35,11 +35,13 @@ _CURE = "run the campaign again, which submits it as it is now"
 
 
 def write_orders(bundle: Bundle, orders: Sequence[Order]) -> None:
+    """Store the orders that a bundle is to run."""
     with replacing(bundle.path / "orders.json") as file:
         file.write(_ORDERS.dump_json(list(orders), exclude_defaults=True, by_alias=True))
 
 
 def read_orders(bundle: Bundle) -> list[Order]:
+    """The orders that a bundle is to run, the dearest first."""
     return _ORDERS.validate_json((bundle.path / "orders.json").read_bytes())
 
 
@@ -93,6 +95,7 @@ def _planned_anew(bundle: Bundle) -> Plan:
 
 
 def discard_unused(root: Path) -> None:
+    """Delete the frozen plans that no open bundle names."""
     used = {bundle.terms.plan for bundle in open_bundles(root)}
     for path in (root / ALLOCATIONS).glob("*.plan"):
         if path.name not in used:

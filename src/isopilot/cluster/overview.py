@@ -23,6 +23,8 @@ _COLLECTING = "collecting"  # marks a holder of the lock that is gone in a momen
 
 @dataclass(frozen=True)
 class Allocation:
+    """One bundle's job, as ``isopilot status`` shows it."""
+
     name: str
     job: str | None  # the scheduler's id
     state: str
@@ -37,11 +39,17 @@ class Allocation:
         state = f"{self.state} ({self.reason})" if self.reason else self.state
         if time.time() - self.as_of > _RECENT:
             state += time.strftime(" as of %F %H:%M", time.localtime(self.as_of))
-        size = f"{self.finished:,} of {self.points:,} points finished, {self.cpus} cpus"
-        return f"job {self.job or self.name}: {state}; {size.removesuffix('s' * (self.cpus == 1))}"
+        size = f"{self.finished:,} of {self.points:,} points finished, {cpus_text(self.cpus)}"
+        return f"job {self.job or self.name}: {state}; {size}"
+
+
+def cpus_text(cpus: int) -> str:
+    """A number of cores, in words."""
+    return "1 cpu" if cpus == 1 else f"{cpus} cpus"
 
 
 def allocations(root: Path) -> list[Allocation]:
+    """A campaign's allocations, the oldest first."""
     found = []
     for bundle in open_bundles(root):
         with suppress(FileNotFoundError):  # it has just been closed
@@ -77,7 +85,7 @@ def collect(store: Store) -> None:
     """Take in what allocations have finished, if no controller does and the folder is writable."""
     if not open_bundles(store.root) or living_holder(store.root):
         return
-    from isopilot.cluster.collection import AT_ONCE, Collector
+    from isopilot.cluster.collection import AT_ONCE, Collector  # it loads numpy
 
     mark = store.root / ALLOCATIONS / _COLLECTING
     with suppress(StoreError, OSError):
@@ -95,7 +103,7 @@ def collect(store: Store) -> None:
 
 
 def await_collection(root: Path) -> None:
-    """A reader that holds the lock for a moment must not turn a run away."""
+    """Wait for a reader that holds the lock for a moment, lest it turn a run away."""
     mark = root / ALLOCATIONS / _COLLECTING
     while mark.exists():
         time.sleep(0.2)

@@ -14,7 +14,7 @@ ARCHIVE = 128  # points; the 256 shards then hold about 33,000 loose ones at mos
 
 
 class Packer:
-    """Points that keep files of the engine's stay as folders, where their users look for them."""
+    """Archives finished points, except those that keep engine files, which users look for."""
 
     def __init__(self, index: Index) -> None:
         self._index = index
@@ -22,6 +22,7 @@ class Packer:
         self._loose: set[str] = set()
 
     def arrived(self, ids: Iterable[str]) -> None:
+        """Note points that have just been taken in, so that their shelves are looked at."""
         for key in ids:
             self._loose.discard(key)
             self._shards.add(self._index.store.point_folder(key).parent)

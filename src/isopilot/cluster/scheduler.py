@@ -42,13 +42,16 @@ class Absent(IsopilotError):
 
 
 class Scheduler(Protocol):
+    """What the controller needs of a batch system."""
+
     def submit(self, script: Path, folder: Path) -> str | None:
         """Queue a script that starts in ``folder``. It gives the job's id, if it is told."""
 
     def jobs(self, names: Collection[str]) -> dict[str, QueueListing]:
         """Those of the named jobs that are queued or running, by name."""
 
-    def cancel(self, job_id: str) -> None: ...
+    def cancel(self, job_id: str) -> None:
+        """End a job, if it has not ended."""
 
 
 @dataclass(frozen=True)
@@ -85,13 +88,12 @@ class Commands:
         except (QTKError, KeyError, ValueError) as error:
             raise Outage(errors.strip() or str(error)) from error
         reasons = self._reasons(output)
-        return {
-            job.name: QueueListing(
-                job.job_id, job.sub_state.name.lower(), reasons.get(job.job_id, "")
-            )
-            for job in jobs
-            if job.name in names
-        }
+        listed = {}
+        for job in jobs:
+            if job.name in names:
+                state = job.sub_state.name.lower()
+                listed[job.name] = QueueListing(job.job_id, state, reasons.get(job.job_id, ""))
+        return listed
 
     def cancel(self, job_id: str) -> None:
         code, _, errors = self._run(self._dialect.get_cancel_cmd(shlex.quote(job_id)))
@@ -132,7 +134,7 @@ class Commands:
 
 
 def _environment() -> dict[str, str]:
-    """A controller that is itself a batch job must not hand its own resources down."""
+    """The variables for a scheduler's command, less the resources of a job that we are in."""
     dropped = (*_PREFERENCES, "SLURM_") if "SLURM_JOB_ID" in os.environ else _PREFERENCES
     return {
         name: value

@@ -86,5 +86,5 @@ def _options(executor: Executor, cpus: int, name: str) -> dict[str, object]:
 
 
 def _clock(seconds: float) -> str:
-    minutes, rest = divmod(math.ceil(seconds), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{rest:02}"
+    minutes, seconds = divmod(math.ceil(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"

@@ -1,4 +1,4 @@
-"""How points are dealt into bundles, and when a bundle is no longer worth its cores."""
+"""How points are divided into bundles, and when a bundle is no longer worth its cores."""
 
 from __future__ import annotations
 
@@ -19,6 +19,8 @@ _IDLE_SHARE = 0.1
 
 @dataclass(frozen=True)
 class Share(Generic[T]):
+    """The points for one bundle, and how many of them run at once."""
+
     items: list[T]  # the dearest first, so that the last to end are short
     jobs: int  # engines at once
 
@@ -33,24 +35,25 @@ class Room:
     seconds: float
 
     def takes_more(self, points: int, cost: float) -> bool:
+        """Whether there is room beyond this many points, which cost this many seconds."""
         most = max(MOST_OUT // self.allocations, self.jobs)
         return points < self.free * most and cost < self.free * self.jobs * self.seconds * _OVERFILL
 
-    def deal(self, costed: Sequence[tuple[float, T]]) -> list[Share[T]]:
+    def divide(self, costed: Sequence[tuple[float, T]]) -> list[Share[T]]:
         """Bundles of even cost, with no more cores than stay busy while the dearest point runs."""
         ranked = sorted(costed, key=lambda each: -each[0])
         if not ranked:
             return []
         count = min(self.free, math.ceil(_cores([cost for cost, _ in ranked]) / self.jobs))
-        hands: list[list[tuple[float, T]]] = [[] for _ in range(count)]
+        groups: list[list[tuple[float, T]]] = [[] for _ in range(count)]
         loads = [(0.0, number) for number in range(count)]
         for cost, item in ranked:
             load, number = loads[0]
             heapq.heapreplace(loads, (load + cost, number))
-            hands[number].append((cost, item))
+            groups[number].append((cost, item))
         return [
-            Share([item for _, item in hand], min(self.jobs, _cores([cost for cost, _ in hand])))
-            for hand in hands
+            Share([item for _, item in group], min(self.jobs, _cores([cost for cost, _ in group])))
+            for group in groups
         ]
 
 

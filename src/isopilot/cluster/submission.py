@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import time
 from collections import deque
 from functools import cached_property
@@ -10,6 +11,7 @@ from functools import cached_property
 from isopilot.cluster.assignments import Assignments
 from isopilot.cluster.bundle import Bundle, QueueListing, Terms
 from isopilot.cluster.frozen_plan import freeze, write_orders
+from isopilot.cluster.overview import cpus_text
 from isopilot.cluster.scheduler import Absent, Scheduler, SubmissionRefused
 from isopilot.cluster.script import script
 from isopilot.cluster.sizing import Room, Share
@@ -20,19 +22,18 @@ log = logging.getLogger("isopilot")
 
 
 class Submitter:
-    """``jobs`` is the engines at once in a whole allocation; one for each core if not given."""
+    """Turns new orders into submitted bundles.
+
+    ``jobs`` is the engines at once in a whole allocation; one for each core if not given.
+    """
 
     def __init__(
-        self,
-        open_campaign: OpenCampaign,
-        scheduler: Scheduler,
-        assignments: Assignments,
-        grid: str,
-        jobs: int | None,
+        self, campaign: OpenCampaign, scheduler: Scheduler, assigned: Assignments, jobs: int | None
     ) -> None:
-        self._plan, self._store = open_campaign.plan, open_campaign.store
-        self._scheduler, self._assignments, self._grid = scheduler, assignments, grid
-        self._executor = open_campaign.plan.settings.executor
+        self._plan, self._store = campaign.plan, campaign.store
+        self._scheduler, self._assignments = scheduler, assigned
+        self._grid = campaign.index.manifest.grid.digest()
+        self._executor = campaign.plan.settings.executor
         self._jobs = min(jobs or self._executor.cpus, self._executor.cpus)
 
     @cached_property
@@ -43,7 +44,7 @@ class Submitter:
         """Add to ``bundles`` each one that has been submitted, or may have been."""
         most = self._executor.allocations
         room = Room(max(most - len(bundles), 0), most, self._jobs, self._executor.time)
-        shares = deque(self._assignments.deal(room))
+        shares = deque(self._assignments.assign(room))
         try:
             while shares and not self._store.cancelled:
                 bundle = self._record(shares[0])
@@ -62,7 +63,7 @@ class Submitter:
 
     def _record(self, share: Share[Order]) -> Bundle:
         root, executor = self._store.root, self._executor
-        cpus = -(-executor.cpus * share.jobs // self._jobs)
+        cpus = math.ceil(executor.cpus * share.jobs / self._jobs)
         bundle = Bundle.new(root)
         bundle.path.mkdir(parents=True)
         write_orders(bundle, share.items)
@@ -86,6 +87,5 @@ class Submitter:
     def _submit(self, bundle: Bundle) -> None:
         if job_id := self._scheduler.submit(bundle.script, bundle.path.parent):
             bundle.note_listing(QueueListing(job_id))
-        terms = bundle.terms
-        size = f"{terms.points:,} of the points, on {terms.cpus} cpu{'s' * (terms.cpus > 1)}"
+        size = f"{bundle.terms.points:,} of the points, on {cpus_text(bundle.terms.cpus)}"
         log.info("Submitted job %s: %s.", job_id or bundle.name, size)

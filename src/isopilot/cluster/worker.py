@@ -29,11 +29,11 @@ from isopilot.supervisor.signals import StopSignal
 
 SAVE_EVERY = 300.0  # seconds; with scratch, the most work that a dead node loses
 _REPORT_EVERY = (1.0, 15.0)  # seconds, at first and at last
-_WITHDRAWN = "its bundle was withdrawn"
+_CLOSED = "its bundle was closed"
 
 
 class Worker:
-    """``home`` is where running points live: the attempt's own folder, or the node's scratch."""
+    """Runs a bundle's points in ``home``: the attempt's own folder, or the node's scratch."""
 
     def __init__(
         self, plan: Plan, bundle: Bundle, attempt: Attempt, home: Path, stop_signal: StopSignal
@@ -74,7 +74,8 @@ class Worker:
         if time.monotonic() > deadline:
             return "its time limit was near"
         due = time.monotonic() >= self._report_at
-        if due and (reason := self._reason_to_leave()):
+        reason = self._reason_to_leave() if due else ""
+        if reason:
             return reason
         self._start_jobs()
         if due:
@@ -92,7 +93,7 @@ class Worker:
 
     def _reason_to_leave(self) -> str:
         if not self._bundle.is_open:
-            return _WITHDRAWN
+            return _CLOSED
         if self._store.cancelled:
             return "the campaign was cancelled"
         busy, idle = self._busy_until - self._began, time.monotonic() - self._busy_until
@@ -142,11 +143,13 @@ class Worker:
 
 @contextmanager
 def _home(plan: Plan, attempt: Attempt) -> Iterator[Path]:
-    if not (written := plan.settings.executor.scratch):
+    written = plan.settings.executor.scratch
+    if not written:
         yield attempt.work
         return
     with plan.source.blame("executor", "scratch"):
-        if "$" in (filled := os.path.expandvars(written)):
+        filled = os.path.expandvars(written)
+        if "$" in filled:
             raise InputError(f'scratch "{written}" names a variable that is not set on the node')
     scratch = plan.source.folder / expanded(filled)
     scratch.mkdir(parents=True, exist_ok=True)
@@ -158,7 +161,7 @@ def work(bundle: Bundle, stop_signal: StopSignal, spent: float = 0.0) -> str:
     """One attempt at a bundle, of whose time ``spent`` seconds are gone. It says how it ended."""
     began = time.monotonic() - spent
     if not bundle.is_open:
-        return _WITHDRAWN
+        return _CLOSED
     attempt = bundle.new_attempt()
     try:
         plan = thaw(bundle)
@@ -170,12 +173,13 @@ def work(bundle: Bundle, stop_signal: StopSignal, spent: float = 0.0) -> str:
         reason = str(error)
     if not bundle.is_open:
         bundle.close()  # its jobs may have made their folders anew
-        return _WITHDRAWN
+        return _CLOSED
     attempt.end(reason)
     return reason
 
 
 def main() -> None:
+    """Run the bundle that the batch script names. Queued scripts call this module by its name."""
     folder, spent = sys.argv[1:]
     with StopSignal() as stop_signal:
         print(f"{time.strftime('%F %T')} began on {socket.gethostname()}", flush=True)

@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import Literal
 
-from isopilot.fitting.race import NEGLIGIBLE, Care, Extend, Race
+from isopilot.fitting.race import NEGLIGIBLE, Extend, Race, Resolution
 from isopilot.fitting.score import Objective, Trial
 from isopilot.fitting.settings import ArmcSettings
 from isopilot.fitting.space import Space, Values
 from isopilot.fitting.surface import Surface
 from isopilot.stats.chains import SHORTEST_RUN
 
-Kind = Literal["start", "move", "leap", "probe"]
+StepKind = Literal["start", "move", "leap", "probe"]
 
 _LIKELY = 1.3  # standard errors, or 90%: enough for a move, which a later one can undo
 _SHARE = 8  # a move gets about an eighth of a full run
@@ -32,7 +32,7 @@ class Step:
     """One iteration. ``ran`` holds the trials that it began or extended, as it left them."""
 
     iteration: int
-    kind: Kind
+    kind: StepKind
     trial: int
     accepted: bool
     phi: float | None  # none until some trial has succeeded
@@ -42,23 +42,28 @@ class Step:
 
 
 class Walk:
+    """The search so far: its steps, its trials, and which of them are current and best."""
+
     def __init__(self, space: Space, objective: Objective, settings: ArmcSettings, seed: int):
         self.space, self.objective, self.settings, self._seed = space, objective, settings, seed
         self.steps: list[Step] = []
         self.trials: dict[int, Trial] = {}
         self.current = self.best = 0
         self.last_gain = 0
-        self._full_blur = 0.0  # what noise adds to the error of a trial that has run in full
+        self._full_bias = 0.0  # what noise adds to the error of a trial that has run in full
         self._numbers: dict[Values, int] = {}
         self._raised: dict[int, float] = defaultdict(float)  # the sum of φ on each trial's error
 
     def take(self, step: Step) -> None:
+        """Add a step, whether new or read from the history."""
         self.steps.append(step)
         for trial in step.ran:
             self.trials[trial.number], self._numbers[trial.values] = trial, trial.number
             if trial.final and trial.means:
-                self._full_blur = self.objective.score(trial).blur
-        self.current, self.best = step.trial if step.accepted else self.current, step.best
+                self._full_bias = self.objective.score(trial).bias
+        self.best = step.best
+        if step.accepted:
+            self.current = step.trial
         self._raised[self.current] += step.phi or 0.0
         if step.gained:
             self.last_gain = step.iteration
@@ -75,7 +80,7 @@ class Walk:
         while kind == "probe" and self.trials[self.best].final and not race.trial(new).final:
             race.extend(race.trial(new))
         handicap = self._raised[new] - self._raised[self.current]
-        accepted = race.wins(new, self.current, self._haste(phi), handicap)
+        accepted = race.wins(new, self.current, self._move_resolution(phi), handicap)
         best, gained = self._best_after(race, new, kind)
         if phi is None and (first := race.score(new).error) < math.inf:
             phi = self.settings.phi or max(_FIRST_PHI * first, self._least)
@@ -101,7 +106,7 @@ class Walk:
 
     @property
     def acceptance_rate(self) -> float:
-        """Of the last block's worth of iterations."""
+        """The share of the last block's worth of iterations that were accepted."""
         recent = self.steps[-self.settings.block :]
         return sum(step.accepted for step in recent) / len(recent)
 
@@ -115,18 +120,23 @@ class Walk:
         if phi is None or not done or done % settings.block:
             return phi
         rate, target = self.acceptance_rate, settings.target_rate
-        return phi * settings.gamma ** ((rate < target) - (rate > target))
+        if rate == target:
+            return phi
+        return phi * settings.gamma ** (1 if rate < target else -1)
 
-    def _haste(self, phi: float | None) -> Care:
-        """A difference under φ is not worth resolving, nor a level move if leaps choose finely."""
-        care = Care(_LIKELY, phi or 0.0)
+    def _move_resolution(self, phi: float | None) -> Resolution:
+        """How finely a move is compared with the current trial.
+
+        A difference under φ is not worth resolving, nor a level move if leaps choose finely.
+        """
+        resolution = Resolution(_LIKELY, phi or 0.0)
         if not self.settings.leaps:
-            return care
-        if self._full_blur:
-            return replace(care, blur=_SHARE * self._full_blur)
-        return replace(care, cycles=SHORTEST_RUN)
+            return resolution
+        if self._full_bias:
+            return replace(resolution, bias=_SHARE * self._full_bias)
+        return replace(resolution, cycles=SHORTEST_RUN)
 
-    def _propose(self, iteration: int) -> tuple[Kind, Values]:
+    def _propose(self, iteration: int) -> tuple[StepKind, Values]:
         settings = self.settings
         if not iteration:
             return "start", self.space.start
@@ -150,7 +160,7 @@ class Walk:
     def _probe(self, block: int) -> Values:
         return self.surface().along_valley((-1) ** block)
 
-    def _best_after(self, race: Race, new: int, kind: Kind) -> tuple[int, bool]:
+    def _best_after(self, race: Race, new: int, kind: StepKind) -> tuple[int, bool]:
         """The best trial, and whether that is a clear gain. A mere lucky run does not contest."""
         best = self.best
         if race.trial(best).failure:  # it may have failed only now, when it was extended
@@ -158,7 +168,7 @@ class Walk:
             return best, not race.trial(best).failure
         ours = race.score(new)
         contest = kind != "move" or ours.unbiased + ours.noise < race.score(best).unbiased
-        if new == best or not (contest and race.wins(new, best, Care())):
+        if new == best or not (contest and race.wins(new, best, Resolution())):
             return best, False
         # Small gains add up, so the measure is the best trial at the last clear one.
         ours, then = race.score(new), race.score(self.steps[self.last_gain].best)

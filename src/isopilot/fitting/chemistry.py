@@ -24,7 +24,10 @@ def systems(plan: Plan) -> Iterator[tuple[tuple[str, ...], System]]:
 
 
 class Interactions:
-    """``placeholders`` holds a value for each parameter that is not the force field's."""
+    """The force field's own values of the fitted parameters, and the charges that they tie.
+
+    ``placeholders`` holds a value for each parameter that is not the force field's.
+    """
 
     def __init__(self, template: TrialCampaign, placeholders: Mapping[str, float]) -> None:
         self._template, self._placeholders = template, dict(placeholders)
@@ -38,21 +41,22 @@ class Interactions:
         """The value before any fit. In a framework, a charge is the mean over the site's atoms."""
         system, sites, field = self._parts(name)
         if name in self._atoms:
-            hosts = self._plan.hosts
-            charges = [
-                hosts[key].framework.charges[mask] for key, mask in self._atoms[name].items()
-            ]
+            hosts, masks = self._plan.hosts, self._atoms[name]
+            charges = [hosts[key].framework.charges[mask] for key, mask in masks.items()]
             return float(np.concatenate(charges).mean())
         if len(sites) == 1:
             return float(getattr(sites[0], field))
-        return system.forcefield.pair(sites[0].name, sites[1].name)[field == "sigma"]
+        epsilon, sigma = system.forcefield.pair(sites[0].name, sites[1].name)
+        return sigma if field == "sigma" else epsilon
 
     def uff(self, name: str) -> float:
+        """UFF's ε in K, or σ in Å, for the elements of the parameter's sites."""
         _, sites, field = self._parts(name)
         if field == "charge" or not all(site.element for site in sites):
             raise InputError(f"UFF has no value for {name}; give a number to start at")
         first, last = (element_site(site.element, "UFF") for site in (sites[0], sites[-1]))
-        return first.mixed_with(last)[field == "sigma"]
+        epsilon, sigma = first.mixed_with(last)
+        return sigma if field == "sigma" else epsilon
 
     def net_charges(self) -> Iterator[tuple[dict[str, float], float]]:
         """For each gas and framework, how often it holds each fitted charge, and their sum."""

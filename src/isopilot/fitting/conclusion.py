@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from isopilot.fitting.armc import Walk
-from isopilot.fitting.history import Line, finite
+from isopilot.fitting.history import JsonLine, finite
 from isopilot.fitting.problem import Problem, objective_of
 from isopilot.fitting.score import CLEAR, Trial
 from isopilot.fitting.targets import FitTarget
@@ -14,7 +14,7 @@ from isopilot.fitting.trials import Trials
 WINNER, VALIDATION = "winner", "validation"
 
 
-def conclude(problem: Problem, walk: Walk, trials: Trials, status: str) -> Line:
+def conclude(problem: Problem, walk: Walk, trials: Trials, status: str) -> JsonLine:
     """The result, as the history holds it. Its error is that of a run which chose nothing."""
     best, score = walk.trials[walk.best], walk.objective.score
     winner = best
@@ -28,6 +28,7 @@ def conclude(problem: Problem, walk: Walk, trials: Trials, status: str) -> Line:
     if problem.validation and winner.means:
         checked = trials.afresh(checked, problem.validation, VALIDATION)
     validation = objective_of(problem.validation).score(checked) if checked.means else None
+    cpu_seconds = sum(each.cpu_seconds for each in (*walk.trials.values(), winner, checked))
     return {
         "parameters": walk.space.named(winner.values),
         "error": finite(score(winner).error),
@@ -35,10 +36,8 @@ def conclude(problem: Problem, walk: Walk, trials: Trials, status: str) -> Line:
         "validation_error": validation.error if validation else None,
         "status": "failed" if winner.failure else status,
         "iterations": len(walk.steps) - 1,
-        "cpu_seconds": round(
-            sum(t.cpu_seconds for t in (*walk.trials.values(), winner, checked)), 1
-        ),
-        "warnings": list(_doubts(walk, trials, winner, checked, status)),
+        "cpu_seconds": round(cpu_seconds, 1),
+        "warnings": list(_warnings(walk, trials, winner, checked, status)),
         "descriptors": [
             *_descriptors(problem.targets, walk.trials[0], winner),
             *_descriptors(problem.validation, None, checked),
@@ -46,7 +45,7 @@ def conclude(problem: Problem, walk: Walk, trials: Trials, status: str) -> Line:
     }
 
 
-def _doubts(
+def _warnings(
     walk: Walk, trials: Trials, winner: Trial, checked: Trial, status: str
 ) -> Iterator[str]:
     if winner.failure:
@@ -75,10 +74,10 @@ def _doubts(
 
 def _descriptors(
     targets: Sequence[FitTarget], start: Trial | None, fitted: Trial
-) -> Iterator[Line]:
-    end = 0
+) -> Iterator[JsonLine]:
+    own = slice(0, 0)
     for target in targets:
-        own = slice(end, end := end + len(target.x))
+        own = slice(own.stop, own.stop + len(target.x))
         yield outline(target) | {
             "validation": start is None,
             "start": start.means[own] if start else (),
@@ -87,7 +86,8 @@ def _descriptors(
         }
 
 
-def outline(target: FitTarget) -> Line:
+def outline(target: FitTarget) -> JsonLine:
+    """A target's reference data, as the history holds them."""
     return {
         "label": target.label,
         "weight": target.weight,

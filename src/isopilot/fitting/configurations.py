@@ -10,11 +10,11 @@ from isopilot.errors import InputError
 from isopilot.formats.xyz import Frame
 
 #: A histogram, and what to divide the sum of such histograms by.
-Counts = tuple[Floats, float]
+Histogram = tuple[Floats, float]
 
 
-def radial(frame: Frame, sites: tuple[str, ...], edges: Floats) -> Counts:
-    """For g(r): the density of pairs of different molecules in each shell, and in the box."""
+def radial(frame: Frame, sites: tuple[str, ...], edges: Floats) -> Histogram:
+    """Count pairs of different molecules for g(r): their density in each shell, and in the box."""
     _check_reach(frame, float(edges[-1]))
     firsts, seconds = sorted(map(frame.atoms, sites), key=len)
     apart = (seconds[frame.molecules[seconds] != frame.molecules[first]] for first in firsts)
@@ -25,7 +25,7 @@ def radial(frame: Frame, sites: tuple[str, ...], edges: Floats) -> Counts:
     return np.histogram(distances, edges)[0] / shells, len(distances) / volume
 
 
-def angular(frame: Frame, sites: tuple[str, ...], edges: Floats, cutoff: float) -> Counts:
+def angular(frame: Frame, sites: tuple[str, ...], edges: Floats, cutoff: float) -> Histogram:
     """The angles at the second site, in degrees, whose arms are shorter than ``cutoff``."""
     _check_reach(frame, cutoff)
     firsts, middles, lasts = map(frame.atoms, sites)

@@ -12,10 +12,10 @@ import numpy as np
 from isopilot.arrays import Floats
 from isopilot.errors import InputError
 from isopilot.files.tables import Table, read_table
-from isopilot.fitting.configurations import Counts, angular, radial
+from isopilot.fitting.configurations import Histogram, angular, radial
 from isopilot.fitting.settings import ReferenceSettings
-from isopilot.fitting.targets import Estimate, FitTarget, Simulated, TrialError
-from isopilot.fitting.template import State
+from isopilot.fitting.targets import FitTarget, MeanAndError, Simulated, TrialError
+from isopilot.fitting.template import Conditions
 from isopilot.formats.xyz import Frame, read_frames
 
 CONFIGURATIONS = "configuration.xyz"  # in a point's checkpoint
@@ -26,15 +26,17 @@ _ANGLES = dict.fromkeys(("", "°", "deg", "degree", "degrees"), 1.0) | {"rad": 1
 
 @dataclass(frozen=True, eq=False)
 class Distribution(FitTarget):
+    """A radial or angular distribution to match, measured on stored configurations."""
+
     sites: tuple[str, ...]  # two for distances, three for angles
     cutoff: float | None
 
-    def measure(self, simulated: Simulated) -> list[Estimate]:
+    def measure(self, simulated: Simulated) -> list[MeanAndError]:
         edges = _edges(np.array(self.x), 180 if self.cutoff else math.inf)
         counts = [self._count(frame, edges) for frame in self._frames(simulated)]
         return list(zip(*_ratio(counts, len(self.x)), strict=True))
 
-    def _count(self, frame: Frame, edges: Floats) -> Counts:
+    def _count(self, frame: Frame, edges: Floats) -> Histogram:
         if self.cutoff:
             return angular(frame, self.sites, edges, self.cutoff)
         return radial(frame, self.sites, edges)
@@ -56,8 +58,8 @@ class Distribution(FitTarget):
         return [each for each in frames if each.cycle is None or each.cycle > (point["t0"] or 0)]
 
 
-def read_distribution(path: Path, entry: ReferenceSettings, state: State) -> Distribution:
-    """From a table of the distance or the angle, and the function's value there."""
+def read_distribution(path: Path, entry: ReferenceSettings, state: Conditions) -> Distribution:
+    """Read a table of the distance or the angle, and the function's value there."""
     table = read_table(path)
     if len(table.numeric) != 2 or len(table) < 3:
         raise InputError("a distribution needs two columns of numbers and three rows", file=path)
@@ -80,7 +82,8 @@ def lennard_jones(rdf: Distribution, temperature: float) -> dict[str, float]:
     """ε and σ if g = exp(−u/kT), as in a dilute gas: u is zero at σ, and −ε at the peak."""
     r, g = np.array(rdf.x), rdf.reference
     peak = int(g.argmax())
-    if g[peak] <= 1 or not (below := np.flatnonzero(g[:peak] < 1)).size:
+    below = np.flatnonzero(g[:peak] < 1)
+    if g[peak] <= 1 or not below.size:
         raise InputError(f"{rdf.label} never rises through 1 to a peak; give a number to start at")
     rise = slice(below[-1], below[-1] + 2)
     sigma = float(np.interp(1, g[rise], r[rise]))
@@ -100,7 +103,7 @@ def _edges(centres: Floats, most: float) -> Floats:
     return np.clip((padded[1:] + padded[:-1]) / 2, 0, most)
 
 
-def _ratio(counts: list[Counts], bins: int) -> tuple[list[float], list[float]]:
+def _ratio(counts: list[Histogram], bins: int) -> tuple[list[float], list[float]]:
     """The distribution over all frames, and its standard error from blocks of them."""
     if not (total := sum(norm for _, norm in counts)):
         return [math.nan] * bins, [math.nan] * bins

@@ -19,38 +19,44 @@ from isopilot.fitting.score import Objective, Trial
 FORMAT = 1
 NAME = "history.jsonl"
 
-Line = dict[str, Any]
+JsonLine = dict[str, Any]
 
 
 class History:
-    """``header`` is empty until ``begin``. ``result`` is there if it is the file's last line."""
+    """A fit's stored steps.
+
+    ``header`` is empty until ``begin``. ``result`` is there if it is the file's last line.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / NAME
-        self.header: Line = {}
+        self.header: JsonLine = {}
         self.steps: list[Step] = []
-        self.result: Line | None = None
+        self.result: JsonLine | None = None
         self._whole = 0  # bytes; a kill may have left half a line after them
         if self.path.exists():
             self._read()
 
-    def begin(self, header: Line) -> None:
+    def begin(self, header: JsonLine) -> None:
+        """Start the file anew, with this header."""
         self.header = {"format": FORMAT, "isopilot": __version__, **header}
         self.steps, self.result = [], None
         write_json(self.path, self.header)
         self._whole = self.path.stat().st_size
 
     def add_step(self, step: Step, objective: Objective) -> None:
+        """Append an iteration, with the error of each trial that it ran."""
         ran = [asdict(each) | {"error": finite(objective.score(each).error)} for each in step.ran]
         self._append(vars(step) | {"ran": ran})
         self.steps.append(step)
         self.result = None
 
-    def add_result(self, result: Line) -> None:
+    def add_result(self, result: JsonLine) -> None:
+        """Append the fit's result."""
         self._append({"result": result})
         self.result = result
 
-    def _append(self, line: Line) -> None:
+    def _append(self, line: JsonLine) -> None:
         with self.path.open("r+b") as file:
             file.truncate(file.seek(self._whole))
             file.write(json.dumps(line, allow_nan=False).encode() + b"\n")
@@ -72,7 +78,7 @@ class History:
                     ) from None
                 self._whole += len(text)
 
-    def _take(self, line: Line) -> None:
+    def _take(self, line: JsonLine) -> None:
         if not self.header:
             if line["format"] > FORMAT:
                 raise StoreError(
@@ -91,10 +97,10 @@ class History:
 
 
 def finite(value: float) -> float | None:
-    """JSON has no infinity."""
+    """The value, or None for an infinity, which JSON cannot hold."""
     return value if math.isfinite(value) else None
 
 
-def _known(kind: type[Step | Trial], line: Line) -> Line:
+def _known(kind: type[Step | Trial], line: JsonLine) -> JsonLine:
     values = {field.name: line[field.name] for field in fields(kind)}
     return {key: tuple(each) if isinstance(each, list) else each for key, each in values.items()}

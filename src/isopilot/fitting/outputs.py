@@ -18,6 +18,7 @@ FORCEFIELD = "forcefield.yaml"
 
 
 def write_forcefield(template: TrialCampaign, values: Mapping[str, float], root: Path) -> None:
+    """Write the force field with these values into the fit's folder, in each format."""
     section = template.forcefield(values).model_dump(mode="json")
     if "files" in section:
         paths = (template.source.folder / expanded(each) for each in section["files"])
@@ -26,6 +27,7 @@ def write_forcefield(template: TrialCampaign, values: Mapping[str, float], root:
     for names, system in systems(template.plan(values)):
         name = re.sub(r"[^\w.+-]", "", "_".join(names))
         for engine, files in (("raspa2", raspa2_files(system)), ("raspa3", raspa3_files(system))):
-            (folder := root / engine / name).mkdir(parents=True, exist_ok=True)
+            folder = root / engine / name
+            folder.mkdir(parents=True, exist_ok=True)
             for file, text in files.items():
                 write_text(folder / file, text)

@@ -24,8 +24,11 @@ from isopilot.units.quantities import parse_quantity
 _GUESSES = ("uff", "rdf")
 
 
-class Parameters:
-    """``placeholders`` holds the start of each parameter that is not the force field's."""
+class FittedParameters:
+    """The fit file's parameters, with their bounds and starts as numbers.
+
+    ``placeholders`` holds the start of each parameter that is not the force field's.
+    """
 
     def __init__(self, source: Source, settings: FitSettings, template: TrialCampaign) -> None:
         self._source, self._settings, self._template = source, settings, template
@@ -39,6 +42,7 @@ class Parameters:
                     self.placeholders[name] = self._placeholder(name)
 
     def space(self, targets: Sequence[FitTarget]) -> Space:
+        """The space to search, whose start meets every constraint."""
         starts, equations = dict(self.placeholders), []
         if self._template.addresses:
             known = Interactions(self._template, self.placeholders)

@@ -12,19 +12,21 @@ from isopilot.files.settings import respelled, validate
 from isopilot.files.yaml_source import Source
 from isopilot.fitting.chemistry import systems
 from isopilot.fitting.distributions import Distribution
-from isopilot.fitting.parameters import Parameters
+from isopilot.fitting.parameters import FittedParameters
 from isopilot.fitting.references import Reference
 from isopilot.fitting.score import Objective
 from isopilot.fitting.settings import FitSettings
 from isopilot.fitting.states import States
 from isopilot.fitting.targets import FitTarget
-from isopilot.fitting.template import State, TrialCampaign
+from isopilot.fitting.template import Conditions, TrialCampaign
 from isopilot.store.grid import digest
 
 _CONFIGURATIONS = 100  # to ask of an engine that can keep them
 
 
 class Problem:
+    """A checked fit file: its campaign, its targets, and the space to search."""
+
     def __init__(self, file: Path) -> None:
         self.source = source = Source.read(file)
         self.warnings: dict[str, None] = {}
@@ -37,7 +39,7 @@ class Problem:
         with source.blame("campaign"):
             campaign = Source.read(file.parent / expanded(settings.campaign))
             self.template = TrialCampaign(campaign, settings.parameters)
-        parameters = Parameters(source, settings, self.template)
+        parameters = FittedParameters(source, settings, self.template)
         self._states = self._campaign_states(parameters.placeholders)
         self.targets = self._targets("reference")
         self.validation = self._targets("validation")
@@ -66,13 +68,11 @@ class Problem:
             return States(self.template.plan(placeholders), list(placeholders))
         except InputError as error:
             # A misspelt site is the fit file's fault, though the campaign is the first to meet it.
-            _, _, site, *_ = *error.key, "", "", ""
+            site = error.key[2] if len(error.key) > 2 else ""
             for name in self.template.addresses:
                 if site in name.rpartition(".")[0].split("-"):
-                    error.file, error.line = (
-                        self.source.path,
-                        self.source.line_of(("parameters", name)),
-                    )
+                    error.file = self.source.path
+                    error.line = self.source.line_of(("parameters", name))
             raise
 
     def _targets(self, key: str) -> list[FitTarget]:
@@ -103,9 +103,11 @@ class Problem:
             self.template.source = replace(source, data=source.data | {"engine": engine})
 
 
-def states_of(targets: Sequence[FitTarget]) -> list[State]:
+def states_of(targets: Sequence[FitTarget]) -> list[Conditions]:
+    """The conditions of every point that these targets need."""
     return [state for target in targets for state in target.states]
 
 
 def objective_of(targets: Sequence[FitTarget]) -> Objective:
+    """The error function of these targets together."""
     return Objective.of((target.reference, target.weight) for target in targets)

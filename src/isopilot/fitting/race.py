@@ -15,12 +15,12 @@ NEGLIGIBLE = 0.01  # of an error
 
 
 @dataclass(frozen=True)
-class Care:
+class Resolution:
     """How far to take a comparison."""
 
     gap: float = CLEAR  # the standard errors that make a difference clear
     noise: float = 0.0  # of the difference, that is small enough
-    blur: float = 0.0  # of one trial, that is small enough
+    bias: float = 0.0  # of one trial, that is small enough
     cycles: float = math.inf  # of one trial, that are enough
 
 
@@ -32,42 +32,46 @@ class Race:
         objective: Objective,
         earlier: Mapping[int, Trial],
         extend: Extend,
-        lenders: Sequence[int],
+        warm_from: Sequence[int],
     ) -> None:
         self.ran: dict[int, Trial] = {}
         self._objective, self._earlier = objective, earlier
-        self._extend, self._lenders = extend, lenders
+        self._extend, self._warm_from = extend, warm_from
 
     def trial(self, number: int) -> Trial:
+        """A trial as it now stands."""
         return self.ran.get(number) or self._earlier[number]
 
     def score(self, number: int) -> Score:
+        """A trial's score as it now stands."""
         return self._objective.score(self.trial(number))
 
     def extend(self, trial: Trial) -> None:
         """Run it for longer, and for as long as it takes to give every value or to fail."""
-        trial = self._extend(trial, self._lenders)
+        trial = self._extend(trial, self._warm_from)
         while not (trial.means or trial.failure):
-            trial = self._extend(trial, self._lenders)
+            trial = self._extend(trial, self._warm_from)
         self.ran[trial.number] = trial
 
-    def wins(self, new: int, old: int, care: Care, handicap: float = 0.0) -> bool:
+    def wins(self, new: int, old: int, resolution: Resolution, handicap: float = 0.0) -> bool:
         """Whether ``new`` has the lower error, after extending the noisier until that is clear."""
         while new != old and not self.trial(old).failure:
             ours, theirs = self.score(new), self.score(old)
             gap = ours.unbiased + handicap - theirs.unbiased
             noise = math.hypot(ours.noise, theirs.noise)
-            short = [each for each in (new, old) if self._is_short(each, care)]
+            short = [each for each in (new, old) if self._is_short(each, resolution)]
             noisier = max(short, key=lambda each: self.score(each).noise, default=None)
-            quiet = noise <= max(care.noise, NEGLIGIBLE * theirs.error)
-            clear = abs(gap) > care.gap * noise
+            quiet = noise <= max(resolution.noise, NEGLIGIBLE * theirs.error)
+            clear = abs(gap) > resolution.gap * noise
             if clear or quiet or noisier is None or self.score(noisier).noise < noise / 2:
                 return gap < 0
             self.extend(self.trial(noisier))
         return True  # from a failure, any move may lead out
 
-    def _is_short(self, number: int, care: Care) -> bool:
+    def _is_short(self, number: int, resolution: Resolution) -> bool:
         trial = self.trial(number)
         return (
-            not trial.final and trial.cycles < care.cycles and self.score(number).blur > care.blur
+            not trial.final
+            and trial.cycles < resolution.cycles
+            and self.score(number).bias > resolution.bias
         )

@@ -18,16 +18,19 @@ from isopilot.fitting.settings import ReferenceSettings
 from isopilot.fitting.states import States, folded, in_words
 from isopilot.fitting.tables import Datum, Warn, table_data
 from isopilot.fitting.targets import Computed, FitTarget, Observed
-from isopilot.fitting.template import State
+from isopilot.fitting.template import Conditions
 from isopilot.formats.measured import Measured, read_measured
 from isopilot.results.point import stored_unit
 
 MAX_ROWS = 10_000
 _MAX_BYTES = 16_000_000
+_AXIS_UNITS = {"pressure": " (Pa)", "temperature": " (K)"}
 _LOADINGS = ("loading", "excess")
 
 
 class Reference:
+    """One entry of reference data, and the file that it names."""
+
     def __init__(self, entry: ReferenceSettings, folder: Path, states: States, warn: Warn) -> None:
         self._entry, self._states = entry, states
         self._at = states.written(entry.at)
@@ -42,6 +45,7 @@ class Reference:
             raise InputError(f"{name} is over the limit of {_MAX_BYTES // 10**6} MB; thin it")
 
     def targets(self) -> list[FitTarget]:
+        """Read the file, and give a target for each curve or function in it."""
         entry, path = self._entry, self._path
         try:
             if entry.function:
@@ -79,10 +83,10 @@ class Reference:
         along = (varied or axes or [""])[-1]
         lines: dict[tuple[str, str], list[Datum]] = defaultdict(list)
         for each in data:
-            rest = {name: value for name, value in each.state.items() if name != along}
-            lines[each.observable, in_words(rest)].append(each)
+            others = {name: value for name, value in each.state.items() if name != along}
+            lines[each.observable, in_words(others)].append(each)
         for (name, where), line in lines.items():
-            unit = {"pressure": " (Pa)", "temperature": " (K)"}.get(along, "") * ("gas" in axes)
+            unit = _AXIS_UNITS.get(along, "") if "gas" in axes else ""
             yield Observed(
                 ", ".join(filter(None, [f"{self._path.name}: {name}", where])),
                 self._entry.weight,
@@ -150,10 +154,10 @@ class Reference:
             if pressure > 0:
                 yield Datum(name, state | {"pressure": pressure}, loading, unit)
 
-    def _state_of(self, measured: Measured) -> State:
+    def _state_of(self, measured: Measured) -> Conditions:
         states = self._states
         said = {"framework": measured.material, "gas": measured.gas}
-        part: State = {"pressure": states.axes["pressure"][0], **self._at}
+        part: Conditions = {"pressure": states.axes["pressure"][0], **self._at}
         only, *others = states.axes.get("framework", [""])
         material = None if others or "framework" in part else said.pop("framework")
         if material and only and folded(material) != folded(str(only)):

@@ -12,7 +12,7 @@ from isopilot.errors import InputError, StoreError
 from isopilot.files.paths import expanded
 from isopilot.fitting.armc import Walk
 from isopilot.fitting.conclusion import conclude, outline
-from isopilot.fitting.history import History, Line
+from isopilot.fitting.history import History, JsonLine
 from isopilot.fitting.outputs import write_forcefield
 from isopilot.fitting.problem import Problem
 from isopilot.fitting.trials import TRIALS, Trials
@@ -26,7 +26,22 @@ log = logging.getLogger("isopilot")
 
 @dataclass(frozen=True)
 class Fit:
-    """The result of a fit. ``error`` is that of an independent run with the fitted values."""
+    """The result of a fit.
+
+    An error is a sum over the descriptors: each one's weight times its squared misses, over the sum
+    of its reference's magnitudes.
+
+    Attributes:
+        parameters: The fitted values by name. Those of a force field are in K, Å and e.
+        error: That of an independent run with the fitted values; None if it failed.
+        start_error: That of the starting values; None if they failed.
+        validation_error: That against the validation data, if there are any.
+        status: Converged, unconverged or failed.
+        iterations: The moves that were tried.
+        cpu_seconds: The engine's CPU time.
+        warnings: Reasons to distrust the result.
+        folder: Where the history, the force field and the figures are.
+    """
 
     parameters: dict[str, float]
     error: float | None
@@ -40,7 +55,20 @@ class Fit:
 
 
 def fit(file: str | Path, out: str | Path | None = None, *, jobs: int | None = None) -> Fit:
-    """Run a fit, or resume it. ``out`` is NAME.fit beside NAME.yaml."""
+    """Run a fit, or resume it.
+
+    Args:
+        file: The fit file.
+        out: The fit's folder; NAME.fit beside NAME.yaml if not given.
+        jobs: The engines to run at once; one for each core if not given.
+
+    Returns:
+        The fitted values, with their errors and warnings.
+
+    Raises:
+        InputError: If the fit file, or a file that it names, is at fault.
+        IsopilotError: If the folder holds another fit, or is in use.
+    """
     problem = Problem(Path(file))
     for warning in problem.warnings:
         log.warning("%s", warning)
@@ -53,6 +81,7 @@ def solve(
     jobs: int | None = None,
     watcher: Callable[[Walk], None] = lambda _: None,
 ) -> Fit:
+    """Run or resume a checked fit. ``watcher`` is called after each iteration."""
     root = (expanded(out) if out else problem.source.path.with_suffix(".fit")).absolute()
     if root.is_file():
         raise InputError("this is a file; name a folder for the fit", file=root)
@@ -64,7 +93,8 @@ def solve(
         for step in history.steps:
             walk.take(step)
         while not (status := walk.status(settings.iterations, settings.patience)):
-            history.add_step(step := walk.next_step(trials.extend), walk.objective)
+            step = walk.next_step(trials.extend)
+            history.add_step(step, walk.objective)
             walk.take(step)
             trials.keep_only({walk.current, walk.best})
             watcher(walk)
@@ -74,7 +104,7 @@ def solve(
             result = conclude(problem, walk, trials, status) | {"for": wanted}
             _write_outputs(problem, walk, result, root)
             history.add_result(result)
-    known: Line = result | {"folder": root}
+    known: JsonLine = result | {"folder": root}
     return Fit(**{field.name: known[field.name] for field in fields(Fit)})
 
 
@@ -103,7 +133,7 @@ def _history(problem: Problem, root: Path) -> History:
     return history
 
 
-def _write_outputs(problem: Problem, walk: Walk, result: Line, root: Path) -> None:
+def _write_outputs(problem: Problem, walk: Walk, result: JsonLine, root: Path) -> None:
     from isopilot.plot.fit import Search, plot_fit, plot_search
 
     if result["status"] == "failed":

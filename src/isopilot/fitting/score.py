@@ -34,18 +34,19 @@ class Trial:
 
 @dataclass(frozen=True)
 class Score:
-    """Noise adds to a sum of squares, so trials of unlike lengths compare by ``unbiased``."""
+    """A trial's error. Noise adds to it, so trials of unlike lengths compare by ``unbiased``."""
 
     error: float
     unbiased: float
     noise: float  # the standard error of both
 
     @property
-    def blur(self) -> float:
+    def bias(self) -> float:
         """What noise adds to the error, on average."""
         return self.error - self.unbiased
 
     def clearly_below(self, other: Score) -> bool:
+        """Whether this error is lower than the other by more than noise explains."""
         return other.unbiased - self.unbiased > CLEAR * math.hypot(self.noise, other.noise)
 
 
@@ -59,15 +60,15 @@ class Objective:
 
     @classmethod
     def of(cls, descriptors: Iterable[tuple[Floats, float]]) -> Objective:
-        """From the reference values of each descriptor, and its weight."""
-        parts = [
-            [values, *np.outer([weight / total, total / len(values)], np.ones(len(values)))]
-            for values, weight in descriptors
-            for total in [np.abs(values).sum()]
-        ]
+        """Build it from the reference values of each descriptor, and its weight."""
+        parts = []
+        for values, weight in descriptors:
+            total, ones = np.abs(values).sum(), np.ones(len(values))
+            parts.append([values, weight / total * ones, total / len(values) * ones])
         return cls(*np.hstack(parts))
 
     def score(self, trial: Trial) -> Score:
+        """A trial's error and its noise; infinite if the trial has no means."""
         if not trial.means:
             return Score(math.inf, math.inf, 0.0 if trial.failure else math.inf)
         squares = self.weights * (self.reference - trial.means) ** 2

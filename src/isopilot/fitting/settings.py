@@ -110,6 +110,7 @@ class MoveSettings(Section):
 
     @property
     def changes(self) -> list[float]:
+        """Every relative change that a move may make, of both signs."""
         count = int((self.stop - self.start) / self.step + 1e-9) + 1
         return [sign * (self.start + n * self.step) for n in range(count) for sign in (-1, 1)]
 
@@ -140,6 +141,8 @@ Parameter = Annotated[
 
 
 class FitSettings(Section):
+    """A fit file."""
+
     campaign: str = Field(min_length=1, description="The campaign file that each trial runs.")
     reference: References = Field(min_length=1, description="The data to match.")
     validation: References = Field((), description="Data that are only compared with the result.")

@@ -18,13 +18,16 @@ _DRAWS = 1000
 
 
 def rounded(values: Floats) -> Values:
-    """Moves commute, and rounding lets a state that is reached in another order be recognised."""
+    """The values to 11 digits, so that moves made in another order reach the same ones."""
     return tuple(float(f"{value:.11g}") + 0.0 for value in values)
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """No move changes ``fixed @ values``: a row is a constraint, a charge or a frozen value."""
+    """The parameters' names, starts, bounds and constraints.
+
+    No move changes ``fixed @ values``: a row is a constraint, a charge or a frozen value.
+    """
 
     names: tuple[str, ...]
     start: Values
@@ -33,6 +36,7 @@ class Space:
     fixed: Floats
 
     def named(self, values: Values) -> dict[str, float]:
+        """The values by their parameters' names."""
         return dict(zip(self.names, values, strict=True))
 
     def sizes(self, values: Values) -> Floats:
@@ -74,6 +78,7 @@ class Space:
         return rounded(np.clip(values + max(share, 0.0) * step, self.lower, self.upper))
 
     def at_bounds(self, values: Values) -> list[str]:
+        """The free parameters whose values lie at a bound."""
         gaps = np.minimum(values - self.lower, self.upper - values) / self.sizes(values)
         return [self.names[index] for index in self.free if gaps[index] < 1e-4]
 

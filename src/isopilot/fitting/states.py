@@ -12,21 +12,24 @@ from isopilot.campaign.plan import Plan
 from isopilot.chemistry import parse_quantity
 from isopilot.engine.layout import Layout, Value
 from isopilot.errors import InputError, suggest
-from isopilot.fitting.template import State
+from isopilot.fitting.template import Conditions
 from isopilot.formats.measured import Measured
 
 
 class States:
-    """Frameworks and gases must be the campaign's. Any other value may be new to it."""
+    """Matches what references say to the campaign's axes.
+
+    Frameworks and gases must be the campaign's. Any other value may be new to it.
+    """
 
     def __init__(self, plan: Plan, fitted: list[str]) -> None:
         self.plan = plan
         self.axes = {a.name: list(a.tokens) for a in plan.grid.axes if a.name not in fitted}
         self._first = next(iter(plan.grid))
 
-    def written(self, at: Mapping[str, Any]) -> State:
+    def written(self, at: Mapping[str, Any]) -> Conditions:
         """The part of a state that a reference's ``at`` gives."""
-        state: State = {}
+        state: Conditions = {}
         for key, value in at.items():
             name = next((name for name in self.axes if name.lower() == key.lower()), None)
             if name is None:
@@ -48,7 +51,7 @@ class States:
             )
         return given
 
-    def whole(self, part: State) -> State:
+    def whole(self, part: Conditions) -> Conditions:
         """The state, with the campaign's only value for whatever ``part`` leaves out."""
         for name, values in self.axes.items():
             if name not in part and len(values) > 1:
@@ -58,11 +61,13 @@ class States:
                 )
         return {name: part.get(name, values[0]) for name, values in self.axes.items()}
 
-    def all_at(self, part: State) -> list[State]:
+    def all_at(self, part: Conditions) -> list[Conditions]:
+        """Every state of the campaign that agrees with ``part``."""
         axes = [[part[name]] if name in part else values for name, values in self.axes.items()]
         return [dict(zip(self.axes, values, strict=True)) for values in product(*axes)]
 
-    def layout(self, state: State) -> Layout:
+    def layout(self, state: Conditions) -> Layout:
+        """What the engine records at a state."""
         point = self.plan.point(self._first.id, {**self._first.parameters, **state})
         return self.plan.adapter.describe(point)
 
@@ -86,10 +91,13 @@ class States:
 
 
 def folded(name: str) -> str:
+    """A material's name without case, spaces, dashes or underscores."""
     return re.sub(r"[\s_-]", "", name).casefold()
 
 
 def in_words(state: Mapping[str, Value]) -> str:
+    """A state as labels and messages show it, such as ``CO2, 298 K``."""
+
     def word(name: str, value: Value) -> str:
         if isinstance(value, str):
             return value if name in ("framework", "gas") else f"{name} {value}"

@@ -41,26 +41,28 @@ class Surface:
         self._coefficients, covariances = self._regress([each for each in trials if each.means])
         linear = slice(1, count + 1)
         self._slopes = self._coefficients[:, linear]
-        self._doubt = np.tensordot(objective.weights, covariances[:, linear, linear], 1)
-        self._doubt += 1e-13 * np.trace(self._doubt) * np.eye(count)  # keeps it definite
+        self._slope_covariance = np.tensordot(objective.weights, covariances[:, linear, linear], 1)
+        self._slope_covariance += (
+            1e-13 * np.trace(self._slope_covariance) * np.eye(count)
+        )  # keeps it definite
         self._pulls = objective.weights[:, None] * self._slopes
         # From the least known direction to the best known: each slope's square over its variance.
-        self._strengths, self._axes = eigh(self._slopes.T @ self._pulls, self._doubt)
+        self._strengths, self._axes = eigh(self._slopes.T @ self._pulls, self._slope_covariance)
 
     def lowest(self) -> Values:
-        """Where the expected error is least. Doubt about a slope shortens the step along it."""
+        """Where the expected error is least. An uncertain slope shortens the step."""
         space, objective, values = self._space, self._objective, self._centre.values
         sizes, roots = space.sizes(values), np.sqrt(objective.weights)
         scale = float(np.linalg.norm(roots * objective.sizes))
         lower = np.maximum((space.lower - values) / sizes, -_REACH)
         upper = np.minimum((space.upper - values) / sizes, _REACH)
-        doubt = np.linalg.cholesky(self._doubt).T
+        penalty = np.linalg.cholesky(self._slope_covariance).T
 
         def residuals(place: Floats) -> Floats:
             misses = roots * (self._coefficients @ self._terms(place) - objective.reference)
             change = self._directions @ place
             beyond = change - np.clip(change, lower, upper)
-            return np.concatenate([misses / scale, doubt @ place / scale, _STIFF * beyond])
+            return np.concatenate([misses / scale, penalty @ place / scale, _STIFF * beyond])
 
         change = self._directions @ least_squares(residuals, np.zeros(self._count), gtol=1e-14).x
         inside = np.clip(change, lower, upper)
@@ -85,12 +87,8 @@ class Surface:
 
     def undetermined(self, result: Trial) -> list[str]:
         """The parameters that can change much, alone or together, for no clear change of error."""
-        objective, pulls, strengths, axes = (
-            self._objective,
-            self._pulls,
-            self._strengths,
-            self._axes,
-        )
+        objective, pulls = self._objective, self._pulls
+        strengths, axes = self._strengths, self._axes
         seen = strengths > _SEEN
         unseen = np.linalg.qr(self._directions @ axes[:, ~seen])[0]
         response = self._directions @ (axes[:, seen] / strengths[seen]) @ axes[:, seen].T @ pulls.T

@@ -7,13 +7,13 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from isopilot.chemistry import parse_quantity
 from isopilot.engine.layout import Value
 from isopilot.errors import InputError
 from isopilot.files.tables import Table
 from isopilot.fitting.states import States
-from isopilot.fitting.template import State
+from isopilot.fitting.template import Conditions
 from isopilot.units.constants import CALORIE
+from isopilot.units.quantities import Kind, parse_quantity
 
 Warn = Callable[[str], None]
 
@@ -26,16 +26,18 @@ _BESIDE = re.compile(r"id|cycles|t0|cpu_seconds|.*(half_width|use|upper_bound|un
 
 @dataclass(frozen=True)
 class Datum:
+    """One reference value, and the state at which it holds."""
+
     observable: str
-    state: State
+    state: Conditions
     value: float
     unit: str = ""
 
 
 def table_data(
-    table: Table, states: States, at: State, observables: Mapping[str, str], warn: Warn
+    table: Table, states: States, at: Conditions, observables: Mapping[str, str], warn: Warn
 ) -> Iterator[Datum]:
-    """``observables`` are those to look for, with the units in which results give them."""
+    """Each value that a table gives of ``observables``, in the units that they map to."""
     found = {name: _observable(table, name, unit) for name, unit in observables.items()}
     columns = {name: column for name, column in found.items() if column}
     if not columns:
@@ -92,11 +94,8 @@ def _cells(table: Table, index: int, name: str, states: States, warn: Warn) -> l
         warn(
             f'its {name}s have no unit, and are taken as {unit}; name the column "{name} [{unit}]"'
         )
-    if name == "temperature":
-        return [
-            t if math.isnan(t) else parse_quantity(f"{t} {unit}", "temperature") for t in numbers
-        ]
-    return [p if math.isnan(p) else parse_quantity(f"{p} {unit}", "pressure") for p in numbers]
+    kind: Kind = "temperature" if name == "temperature" else "pressure"
+    return [n if math.isnan(n) else parse_quantity(f"{n} {unit}", kind) for n in numbers]
 
 
 def _placed(table: Table, row: int, states: States, name: str, cell: Value) -> Value:

@@ -13,12 +13,12 @@ import numpy as np
 from isopilot.arrays import Floats
 from isopilot.errors import InputError, suggest
 from isopilot.fitting.states import in_words
-from isopilot.fitting.template import State
+from isopilot.fitting.template import Conditions
 from isopilot.results.campaign import Campaign
 from isopilot.results.point import Result
 
 #: A mean and its standard error. Either is NaN if the run cannot give it.
-Estimate = tuple[float, float]
+MeanAndError = tuple[float, float]
 
 
 class Simulated:
@@ -29,7 +29,8 @@ class Simulated:
         self.points = list(campaign.results())
         self._by_state = {self._key(point["parameters"]): point for point in self.points}
 
-    def at(self, state: State) -> Result:
+    def at(self, state: Conditions) -> Result:
+        """The result of the point at a state."""
         return self._by_state[self._key(state)]
 
     def _key(self, parameters: Mapping[str, object]) -> tuple[object, ...]:
@@ -38,9 +39,11 @@ class Simulated:
 
 @dataclass(frozen=True, eq=False)
 class FitTarget(ABC):
+    """One descriptor: reference values to match, and the points that simulate them."""
+
     label: str
     weight: float
-    states: tuple[State, ...]  # the points that it needs
+    states: tuple[Conditions, ...]  # the points that it needs
     x: tuple[Any, ...]
     reference: Floats
     axes: tuple[str, str]  # the titles of x and of the values
@@ -56,7 +59,7 @@ class FitTarget(ABC):
         return [e.tolist() if isinstance(e, np.ndarray) else e for e in parts if not callable(e)]
 
     @abstractmethod
-    def measure(self, simulated: Simulated) -> list[Estimate]:
+    def measure(self, simulated: Simulated) -> list[MeanAndError]:
         """An estimate for each reference value."""
 
 
@@ -66,10 +69,10 @@ class Observed(FitTarget):
 
     observable: str
 
-    def measure(self, simulated: Simulated) -> list[Estimate]:
+    def measure(self, simulated: Simulated) -> list[MeanAndError]:
         return [self._at(simulated.at(state)) for state in self.states]
 
-    def _at(self, point: Result) -> Estimate:
+    def _at(self, point: Result) -> MeanAndError:
         observables = point.get("branches", {}).get("adsorption", point["observables"])
         if observables and self.observable not in observables:
             raise InputError(
@@ -90,7 +93,7 @@ class Computed(FitTarget):
     function: Callable[[Campaign], object]
     code: str  # the text of its file
 
-    def measure(self, simulated: Simulated) -> list[Estimate]:
+    def measure(self, simulated: Simulated) -> list[MeanAndError]:
         try:
             returned: Any = self.function(simulated.campaign)
             items = [returned] if isinstance(returned, Mapping) else np.ravel(returned).tolist()
@@ -109,7 +112,7 @@ class TrialError(Exception):
     """Why one trial has no score. It does not end the fit."""
 
 
-def _estimate(estimate: Mapping[str, Any]) -> Estimate:
+def _estimate(estimate: Mapping[str, Any]) -> MeanAndError:
     """Half the 95% half-width is a standard error that allows for the shortness of the run."""
     mean, half_width = (
         math.nan if estimate.get(key) is None else float(estimate[key])

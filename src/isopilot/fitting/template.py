@@ -16,7 +16,7 @@ from isopilot.files.settings import validate
 from isopilot.files.yaml_source import Source
 from isopilot.store.grid import Grid
 
-State = dict[str, Value]  # a point's parameters, less those that are fitted
+Conditions = dict[str, Value]  # a point's parameters, less those that are fitted
 
 _LEFT_OUT = ("on_finish", "refine")  # a trial is no result, and has the reference's points
 _ADDRESS = re.compile(r"([A-Za-z]\w*)(?:-([A-Za-z]\w*))?\.(epsilon|sigma|charge)", re.IGNORECASE)
@@ -29,7 +29,10 @@ def address(name: str) -> tuple[tuple[str, ...], str] | None:
 
 
 class TrialCampaign:
-    """``names`` are the fitted ones. Those that are no force-field values are swept."""
+    """The campaign file that every trial runs with its own values.
+
+    ``names`` are the fitted ones. Those that are no force-field values are swept.
+    """
 
     def __init__(self, source: Source, names: Iterable[str]) -> None:
         with source.blame():
@@ -48,6 +51,7 @@ class TrialCampaign:
         self._named = written
 
     def forcefield(self, values: Mapping[str, float]) -> ForceFieldSettings:
+        """The campaign's force field with these values."""
         chosen = {_lower_field(name): values[name] for name in self.addresses if name in values}
         return validate(ForceFieldSettings, self._named).with_values(chosen)
 
@@ -61,8 +65,10 @@ class TrialCampaign:
             data["forcefield"] = self.forcefield(values).model_dump(mode="json")
         return Plan(replace(self.source, data=data))
 
-    def plan_at(self, values: Mapping[str, float], states: Sequence[State], **keys: Any) -> Plan:
-        """The same, with only the points at these states."""
+    def plan_at(
+        self, values: Mapping[str, float], states: Sequence[Conditions], **keys: Any
+    ) -> Plan:
+        """The campaign with these values, and with only the points at these states."""
         axes = {name: list(dict.fromkeys(state[name] for state in states)) for name in states[0]}
         keys["sweep"] = {name: axes[name] for name in self.settings.sweep if name in axes}
         for name, unit in (("temperature", "K"), ("pressure", "Pa")):
@@ -78,7 +84,7 @@ def _lower_field(name: str) -> str:
     return f"{sites}.{field.lower()}"
 
 
-def _narrowed(grid: Grid, states: Sequence[State]) -> Grid:
+def _narrowed(grid: Grid, states: Sequence[Conditions]) -> Grid:
     """Each isotherm has pressures of its own, so the product of the axes would waste most runs."""
     if not grid.axes:
         return grid

@@ -27,7 +27,7 @@ _UNREACHABLE = "1e-9%"
 
 
 class Trials:
-    """A trial grows by stages of a set number of cycles, each at least twice the last.
+    """Runs a fit's trials, by stages of a set number of cycles, each at least twice the last.
 
     The engine is told that number and is judged only there, so it never runs past a verdict, and
     the configuration that it leaves to the next trial does not depend on the clock.
@@ -40,16 +40,17 @@ class Trials:
         self._campaign = campaign = problem.template.settings
         self._staged = problem.settings.armc.early_verdicts and campaign.chains != 2
 
-    def extend(self, trial: Trial, lenders: Sequence[int]) -> Trial:
+    def extend(self, trial: Trial, warm_from: Sequence[int]) -> Trial:
+        """Run a trial's next stage. A new one starts from the first of ``warm_from`` on disk."""
         stop = self._campaign.stop
-        folder, keys = self._folder(trial.number), self._warm(trial, lenders)
+        folder, keys = self._folder(trial.number), self._warm(trial, warm_from)
         cycles = self._next_stage(trial.cycles) if self._staged else stop.max_cycles
         if self._staged:
             keys |= {"stop": self._stop_at(cycles), "chains": 1}
         return self._run(replace(trial, cycles=cycles), self._problem.targets, folder, keys)
 
     def afresh(self, trial: Trial, targets: Sequence[FitTarget], name: str) -> Trial:
-        """The campaign as its file has it, with new seeds and no configuration of any trial."""
+        """Run the campaign as its file has it, with new seeds and no trial's configuration."""
         trial = replace(trial, cycles=self._campaign.stop.max_cycles)
         return self._run(trial, targets, self._root / name, {"seed": self._seed(name)})
 
@@ -58,9 +59,12 @@ class Trials:
         return Campaign(self._root / name).status().counts["unconverged"]
 
     def keep_only(self, numbers: Collection[int]) -> None:
+        """Delete the folders of all other trials."""
         for folder in (self._root / TRIALS).glob("[0-9]*/"):
             if folder.name.isdigit() and int(folder.name) not in numbers:
-                (folder / MANIFEST).unlink(missing_ok=True)  # half a trial lends nothing
+                (folder / MANIFEST).unlink(
+                    missing_ok=True
+                )  # so that no trial starts from half of it
                 shutil.rmtree(folder)
 
     def _folder(self, number: int) -> Path:
@@ -69,10 +73,10 @@ class Trials:
     def _seed(self, *use: object) -> int:
         return int(digest([self._problem.settings.seed, *use])[:12], 16)
 
-    def _warm(self, trial: Trial, lenders: Sequence[int]) -> dict[str, Any]:
-        folders = [self._folder(number) for number in lenders if number != trial.number]
-        lender = next((str(each) for each in folders if Store(each).exists()), None)
-        return {"seed": self._seed(trial.number)} | ({"start_from": lender} if lender else {})
+    def _warm(self, trial: Trial, warm_from: Sequence[int]) -> dict[str, Any]:
+        folders = [self._folder(number) for number in warm_from if number != trial.number]
+        donor = next((str(each) for each in folders if Store(each).exists()), None)
+        return {"seed": self._seed(trial.number)} | ({"start_from": donor} if donor else {})
 
     def _next_stage(self, cycles: int) -> int:
         stop = self._campaign.stop

@@ -8,10 +8,10 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from isopilot.cluster.polling import wait_for
 from isopilot.service import protocol
 from isopilot.service.daemon import READY
 from isopilot.service.environment import lasting
@@ -23,7 +23,7 @@ _RELEASE = CHECKPOINTING + 15.0
 
 
 def ask(verb: str, **details: object) -> protocol.Message:
-    """Every reply gives the service's pid, its slots, and the jobs of each open campaign."""
+    """Send a request. The reply gives the service's pid, its slots, and each campaign's jobs."""
     home = Home.here()
     if not (holder := home.holder()):
         raise ServiceError(
@@ -45,7 +45,7 @@ def ask(verb: str, **details: object) -> protocol.Message:
 
 
 def _connect(home: Home) -> socket.socket:
-    """A service that is starting has its lock a moment before its socket."""
+    """Connect to the service, which has its lock a moment before its socket when it starts."""
     deadline = time.monotonic() + _ANSWER
     while True:
         with ExitStack() as stack, protocol.address(home.socket) as address:
@@ -65,7 +65,7 @@ def _connect(home: Home) -> socket.socket:
 def release(verb: str, root: Path) -> None:
     """Pause or cancel a campaign, and wait until its jobs have checkpointed."""
     ask(verb, folder=str(root))
-    if not _wait_for(lambda: str(root) not in ask("status")["jobs"], _RELEASE):
+    if not wait_for(lambda: str(root) not in ask("status")["jobs"], _RELEASE):
         raise ServiceError(f"{root}: its jobs have not stopped yet; is its file system hung?")
 
 
@@ -116,13 +116,6 @@ def stop() -> bool:
         with suppress(ProcessLookupError):
             os.kill(holder.pid, number)
             os.kill(holder.pid, signal.SIGCONT)
-        if _wait_for(lambda: home.holder() != holder, _RELEASE):
+        if wait_for(lambda: home.holder() != holder, _RELEASE):
             return True
     raise ServiceError(f"the service ({holder}) does not stop; is its file system hung?")
-
-
-def _wait_for(condition: Callable[[], bool], seconds: float) -> bool:
-    deadline = time.monotonic() + seconds
-    while not (met := condition()) and time.monotonic() < deadline:
-        time.sleep(0.1)
-    return met

@@ -1,5 +1,8 @@
-"""Submit, pause, resume and cancel. Whatever touches a campaign's folder is done here, by the
-user's own command, so that its errors reach the terminal."""
+"""Submits, pauses, resumes and cancels the service's campaigns.
+
+Whatever touches a campaign's folder is done here, by the user's own command, so that its errors
+reach the terminal.
+"""
 
 from __future__ import annotations
 
@@ -31,7 +34,8 @@ def submit(plan: Plan, root: Path, *, priority: int | None, retry_failed: bool =
 
     root = root.resolve()
     ask("status")
-    if (found := whereabouts(root)) and found.home != Home.here() and found.entry.active:
+    found = whereabouts(root)
+    if found and found.home != Home.here() and found.entry.active:
         raise ServiceError(
             f"{root}: the service on {found.home.host} has this campaign; submit it there, or "
             "cancel it first"
@@ -66,23 +70,24 @@ def _is_stored(plan: Plan, store: Store) -> bool:
         return False
     stored, planned = store.manifest(), plan.manifest()
     grid = planned.grid.with_additions_of(stored.grid)
-    return json.dumps(vars(stored) | {"grid": stored.grid.to_json()}) == json.dumps(
-        vars(planned) | {"grid": grid.to_json()}
-    )
+    before = json.dumps(vars(stored) | {"grid": stored.grid.to_json()})
+    return before == json.dumps(vars(planned) | {"grid": grid.to_json()})
 
 
 def pause(root: Path) -> Entry:
+    """Pause a campaign, wait for its jobs to checkpoint, and give its entry as it was."""
     entry = _unfinished(root)
     release("pause", root)
     return entry
 
 
 def resume(root: Path) -> None:
+    """Queue again a campaign that is paused or has failed."""
     _unfinished(root)
     ask("resume", folder=str(root))
 
 
-def withdraw(root: Path) -> bool:
+def take_back(root: Path) -> bool:
     """Take a campaign from this host's service; false if it does not have it to run.
 
     Any other service finds the mark that cancelling leaves in the campaign's folder.
@@ -90,7 +95,8 @@ def withdraw(root: Path) -> bool:
     home = Home.here()
     if home not in Home.everywhere() or not home.holder():
         return False
-    if not (entry := Registry(home).get(str(root))) or entry.over:
+    entry = Registry(home).get(str(root))
+    if not entry or entry.over:
         return False
     release("cancel", root)
     return True

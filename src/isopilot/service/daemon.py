@@ -17,7 +17,7 @@ from isopilot.service.dispatcher import Dispatcher
 from isopilot.service.home import Home, ServiceError
 from isopilot.service.listener import listening
 from isopilot.service.logs import logging_to
-from isopilot.service.registry import Entry, Registry, State
+from isopilot.service.registry import Entry, EntryState, Registry
 from isopilot.store.lock import CampaignLock
 from isopilot.supervisor.signals import StopSignal
 
@@ -25,11 +25,11 @@ log = logging.getLogger("isopilot")
 
 READY = "ready"
 _BUSY, _IDLE = 1.0, 30.0  # seconds between steps when nothing is heard
-_CHANGES: dict[str, State] = {"pause": "paused", "resume": "queued", "cancel": "cancelled"}
+_CHANGES: dict[str, EntryState] = {"pause": "paused", "resume": "queued", "cancel": "cancelled"}
 
 
 def serve(home: Home, slots: int, on_ready: Callable[[], None] = lambda: None) -> None:
-    """Until a signal says stop. Every job has then checkpointed."""
+    """Be the service until a signal says stop. Every job has then checkpointed."""
     home.create()
     os.umask(0o077)
     with StopSignal() as stop_signal, ExitStack() as stack:
@@ -47,17 +47,22 @@ def serve(home: Home, slots: int, on_ready: Callable[[], None] = lambda: None) -
 
 
 class AlreadyRunning(ServiceError):
+    """This host has a service already."""
+
     def __init__(self, home: Home) -> None:
         super().__init__(f"the service is running already ({home.holder() or 'just starting'})")
 
 
 class _Service:
+    """The service's state, which only its main thread touches."""
+
     def __init__(self, home: Home, slots: int, stop_signal: StopSignal) -> None:
         self._home, self._stop_signal = home, stop_signal
         self._posted: SimpleQueue[Callable[[], object]] = SimpleQueue()
         self._dispatcher = Dispatcher(Registry(home), slots, self._post)
 
     def run(self) -> None:
+        """Do what other threads post, and step the dispatcher, until all has stopped."""
         while True:
             for _ in range(self._posted.qsize()):
                 self._posted.get()()
@@ -71,12 +76,12 @@ class _Service:
             self._stop_signal.sleep(_BUSY if self._dispatcher.runners else _IDLE)
 
     def answer(self, request: protocol.Message) -> protocol.Message:
-        """For the listener's threads."""
+        """Have the main thread handle a request, and wait for its reply."""
         reply: Future[protocol.Message] = Future()
 
         def work() -> None:
             try:
-                reply.set_result(self._obey(request))
+                reply.set_result(self._handle(request))
             except Exception as error:  # it is the client's to hear, and must not end the service
                 reply.set_exception(error)
 
@@ -95,7 +100,7 @@ class _Service:
         self._posted.put(work)
         self._stop_signal.wake()
 
-    def _obey(self, request: protocol.Message) -> protocol.Message:
+    def _handle(self, request: protocol.Message) -> protocol.Message:
         dispatcher = self._dispatcher
         if request.get("protocol") != protocol.PROTOCOL:
             raise ServiceError(
@@ -114,8 +119,8 @@ class _Service:
         return {"pid": os.getpid(), "slots": dispatcher.slots, "jobs": jobs}
 
 
-def _let_go() -> None:
-    """The command that started the service reads its output to the end."""
+def _close_output() -> None:
+    """Say that the service is ready, and end its output, which its starter reads to the end."""
     print(READY, flush=True)
     nowhere = os.open(os.devnull, os.O_WRONLY)
     for stream in (sys.stdout, sys.stderr):
@@ -124,6 +129,6 @@ def _let_go() -> None:
 
 if __name__ == "__main__":
     try:
-        serve(Home.here(), int(sys.argv[1]), _let_go)
+        serve(Home.here(), int(sys.argv[1]), _close_output)
     except (IsopilotError, OSError) as failure:
         sys.exit(str(failure))

@@ -1,4 +1,4 @@
-"""Keeps a runner going for each campaign that should have one, and deals them the slots."""
+"""Keeps a runner going for each campaign that should have one, and offers them the slots."""
 
 from __future__ import annotations
 
@@ -9,19 +9,19 @@ from contextlib import suppress
 from dataclasses import replace
 
 from isopilot.service.home import ServiceError
-from isopilot.service.registry import Entry, Registry, State
+from isopilot.service.registry import Entry, EntryState, Registry
 from isopilot.service.runner_process import Post, RunnerProcess
-from isopilot.service.sharing import Claim, admit, deal
+from isopilot.service.sharing import Claim, admit, allot
 
 log = logging.getLogger("isopilot")
 
 _REMEMBERED = 100  # campaigns that are over
 _MOST_DEATHS = 3  # of a runner, in a row
-_A_FAIR_LIFE = 600.0  # slot-seconds, after which a death is the first of a new row
+_HEALTHY_RUN = 600.0  # slot-seconds, after which a death is the first of a new row
 
 
 class Dispatcher:
-    """It belongs to one thread, and never touches a campaign's folder."""
+    """Starts, stops and follows runners. It has one thread, and touches no campaign's folder."""
 
     def __init__(self, registry: Registry, slots: int, post: Post) -> None:
         self.slots = slots
@@ -35,12 +35,13 @@ class Dispatcher:
                 self._note(entry.folder, "queued")
 
     def submit(self, entry: Entry) -> None:
+        """Queue a campaign, or change only its priority if it is running."""
         if (runner := self.runners.get(entry.folder)) and not runner.stopping:
             self._commit(replace(self._entries[entry.folder], priority=entry.priority))
         else:
             self._commit(replace(entry.become("queued"), submitted=time.time()))
 
-    def change(self, folder: str, state: State) -> None:
+    def change(self, folder: str, state: EntryState) -> None:
         """Pause, resume or cancel."""
         if not (entry := self._entries.get(folder)):
             raise ServiceError(f"{folder}: the service does not have this campaign; submit it")
@@ -48,6 +49,10 @@ class Dispatcher:
             self._commit(entry.become(state))
 
     def step(self, *, closing: bool = False) -> None:
+        """Follow the runners, start those that are due, and offer the free slots.
+
+        With ``closing``, stop them all instead.
+        """
         now = time.monotonic()
         for folder, runner in list(self.runners.items()):
             if runner.exit_code is not None:
@@ -58,7 +63,7 @@ class Dispatcher:
                 self._follow(folder, runner)
         if not closing:
             self._open()
-            self._deal(now)
+            self._offer_slots(now)
         self._save()
 
     def _follow(self, folder: str, runner: RunnerProcess) -> None:
@@ -79,24 +84,23 @@ class Dispatcher:
         elif runner.stopping:
             self._note(folder, "queued")
         else:
-            self._deaths[folder] = 1 if runner.used > _A_FAIR_LIFE else self._deaths[folder] + 1
+            self._deaths[folder] = 1 if runner.used > _HEALTHY_RUN else self._deaths[folder] + 1
+            state: EntryState = "queued" if self._deaths[folder] < _MOST_DEATHS else "failed"
             reason = f"its supervisor died (exit code {runner.exit_code}); see the service's log"
-            self._note(
-                folder, "queued" if self._deaths[folder] < _MOST_DEATHS else "failed", reason
-            )
+            self._note(folder, state, reason)
 
     def _open(self) -> None:
         queued = (e for e in self._entries.values() if e.active and e.folder not in self.runners)
         sharing = [self._entries[name] for name, each in self.runners.items() if each.sharing]
         for entry in admit(queued, sharing, self.slots):
             for runner in self.runners.values():
-                runner.level()
+                runner.reset_share()
             try:
                 self.runners[entry.folder] = RunnerProcess(entry, self._post)
             except (OSError, ValueError, TypeError, OverflowError) as error:
                 self._note(entry.folder, "failed", f"its supervisor could not be started: {error}")
 
-    def _deal(self, now: float) -> None:
+    def _offer_slots(self, now: float) -> None:
         """A runner takes one offer at a time; the rest of its due stays free until it answers."""
         claims = {
             folder: Claim(self._entries[folder].priority, runner.held(now), runner.share)
@@ -104,12 +108,12 @@ class Dispatcher:
             if runner.wants(now)
         }
         free = self.slots - sum(runner.held(now) for runner in self.runners.values())
-        for folder in deal(free, claims):
+        for folder in allot(free, claims):
             if self.runners[folder].ready:
                 self.runners[folder].offer(now)
 
     def _commit(self, entry: Entry) -> None:
-        """What the user is told has been done must survive a restart."""
+        """Store an entry at once: what the user is told must survive a restart."""
         try:
             self._registry.put(entry)
         except OSError as error:
@@ -118,7 +122,7 @@ class Dispatcher:
         self._deaths.pop(entry.folder, None)
         log.info("%s: %s, at priority %d", entry.folder, entry.state, entry.priority)
 
-    def _note(self, folder: str, state: State, note: str = "") -> None:
+    def _note(self, folder: str, state: EntryState, note: str = "") -> None:
         entry = self._entries[folder]
         if (entry.state, entry.note) != (state, note):
             self._entries[folder] = entry.become(state, note)

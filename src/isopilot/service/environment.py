@@ -17,12 +17,15 @@ _OF_THE_SHELL = ("_", "PWD", "OLDPWD", "SHLVL", "STY", "COLUMNS", "LINES")
 
 @dataclass(frozen=True)
 class SubmitterEnvironment:
+    """The Python, umask and variables with which a campaign's runner is started."""
+
     python: str  # the installation that checked the campaign also runs it, with its adapters
     umask: int
     environment: dict[str, str] = field(repr=False)
 
     @classmethod
     def like_this_process(cls) -> SubmitterEnvironment:
+        """Those of this process, less the variables of its login."""
         umask = os.umask(0o077)
         os.umask(umask)
         return cls(sys.executable, umask, lasting(os.environ))

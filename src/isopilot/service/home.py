@@ -1,4 +1,4 @@
-"""The private folder of one host's service: its socket, lock, roster and log.
+"""The private folder of one host's service: its socket, lock, registry and log.
 
 It is not under XDG_RUNTIME_DIR, which cron does not set and which goes at logout.
 """
@@ -26,11 +26,13 @@ class ServiceError(IsopilotError):
 
 @dataclass(frozen=True)
 class Home:
+    """The folder of one host's service."""
+
     path: Path
 
     @classmethod
     def here(cls) -> Home:
-        """Login nodes share a home directory, so each host has a folder of its own."""
+        """This host's. Login nodes share a home directory, so each has a folder of its own."""
         return cls(user_state_path("isopilot").absolute() / "service" / socket.gethostname())
 
     @classmethod
@@ -46,14 +48,17 @@ class Home:
 
     @property
     def host(self) -> str:
+        """The name of its host."""
         return self.path.name
 
     @property
     def socket(self) -> Path:
+        """The Unix socket on which the service listens."""
         return self.path / "socket"
 
     @property
     def log(self) -> Path:
+        """The file of the service's log."""
         return self.path / "service.log"
 
     def variables(self) -> dict[str, str]:
@@ -61,10 +66,12 @@ class Home:
         return {"XDG_STATE_HOME": str(self.path.parents[2])}
 
     def create(self) -> None:
+        """Make the folder if need be, and check that it is private."""
         self.path.mkdir(mode=PRIVATE, parents=True, exist_ok=True)
         self.require_private()
 
     def require_private(self) -> None:
+        """Raise ``ServiceError`` unless it is a real folder that is this user's alone."""
         found = self.path.lstat()
         if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.geteuid():
             raise ServiceError(

@@ -21,7 +21,7 @@ _TIMEOUT = 10.0  # seconds for a client to say what it wants
 
 @contextmanager
 def listening(home: Home, answer: Answer) -> Iterator[None]:
-    """It needs the service's lock, since it replaces a socket that was left behind."""
+    """Answer requests on the socket. It needs the service's lock, as it replaces an old one."""
     home.socket.unlink(missing_ok=True)
     with socket.socket(socket.AF_UNIX) as server:
         try:

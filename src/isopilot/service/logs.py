@@ -17,12 +17,15 @@ _LOOK = 0.3  # seconds
 
 
 class _Rotating(RotatingFileHandler):
+    """A rotating log file that ignores its own errors."""
+
     def handleError(self, record: logging.LogRecord) -> None:
         """A full disk costs lines of the log, and nothing else."""
 
 
 @contextmanager
 def logging_to(path: Path, largest: int = _LARGEST) -> Iterator[None]:
+    """Send isopilot's log to a file, which rotates at ``largest`` bytes."""
     log = logging.getLogger("isopilot")
     handler = _Rotating(
         path, maxBytes=largest, backupCount=_OLDER, encoding="utf-8", errors="replace"

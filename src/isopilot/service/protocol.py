@@ -1,4 +1,8 @@
-"""Lines of JSON on Unix sockets."""
+"""Lines of JSON on Unix sockets.
+
+A service outlives an upgrade, and then speaks with newer clients and runners. So a key may be added
+to a message, but none may change its meaning unless ``PROTOCOL`` is raised.
+"""
 
 from __future__ import annotations
 
@@ -20,11 +24,12 @@ _LONGEST_ADDRESS = 103  # bytes; Linux allows 107
 
 
 def send(channel: socket.socket, message: Message) -> None:
+    """Send one message."""
     channel.sendall(json.dumps(message).encode() + b"\n")
 
 
 def messages(channel: socket.socket) -> Iterator[Message]:
-    """Until the other end closes. Anything but a message raises ``ValueError``."""
+    """Each message until the other end closes. Anything else raises ``ValueError``."""
     with channel.makefile("rb") as stream:
         while line := stream.readline(LONGEST):
             if not line.endswith(b"\n"):

@@ -12,24 +12,27 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from isopilot import api
+from isopilot.campaign.plan import Plan
+from isopilot.cluster.cancelling import cancel_bundles
+from isopilot.cluster.frozen_plan import stored_plan
 from isopilot.errors import IsopilotError, StoreError
 from isopilot.results.point import Result
 from isopilot.service import protocol
-from isopilot.service.registry import State
+from isopilot.service.registry import EntryState
 from isopilot.store.campaign_folder import Store
 from isopilot.store.lock import living_holder
 from isopilot.supervisor.disk import is_full
+from isopilot.supervisor.loop import run_locally
+from isopilot.supervisor.on_finish import run_on_finish
+from isopilot.supervisor.open_campaign import OpenCampaign
 from isopilot.supervisor.signals import StopSignal
-
-if TYPE_CHECKING:
-    from isopilot.campaign.plan import Plan
-    from isopilot.supervisor.supervisor import Supervisor
+from isopilot.supervisor.supervisor import Supervisor
 
 log = logging.getLogger("isopilot")
 
-_LOOK_AGAIN = 2.0  # seconds, as are the rest
+_LOOK_AGAIN = 2.0  # seconds, as are the next two
 _FULL_DISK_AGAIN = 30.0
 _ORPHANED = 1.5  # with the 3 that an engine's guard allows, all is gone in under 5
 _GONE = "its folder is gone"
@@ -47,6 +50,7 @@ class Channel:
         threading.Thread(target=self._listen, daemon=True).start()
 
     def say(self, **news: object) -> None:
+        """Tell the service these values, unless it has heard them all already."""
         if not news.items() <= self._said.items():
             self._said |= news
             with suppress(OSError):
@@ -62,7 +66,7 @@ class Channel:
         os.killpg(0, signal.SIGKILL)
 
 
-def _run_when_free(store: Store, channel: Channel, retry_failed: bool) -> State:
+def _run_when_free(store: Store, channel: Channel, retry_failed: bool) -> EntryState:
     """Another supervisor and a full disk both pass, so they are waited for."""
     while not _is_cancelled(store):
         if holder := living_holder(store.root):
@@ -92,9 +96,7 @@ def _is_cancelled(store: Store) -> bool:
     return store.cancelled
 
 
-def _run(store: Store, channel: Channel, retry_failed: bool) -> State:
-    from isopilot import api
-    from isopilot.cluster.frozen_plan import stored_plan
+def _run(store: Store, channel: Channel, retry_failed: bool) -> EntryState:
 
     plan = stored_plan(store.manifest())
     if _is_cancelled(store):  # a large plan takes a while
@@ -109,16 +111,12 @@ def _run(store: Store, channel: Channel, retry_failed: bool) -> State:
 
 def _run_here(plan: Plan, store: Store, channel: Channel, retry_failed: bool) -> None:
     """Unlike ``run_plan`` it waits for neither room nor lock: ``_run_when_free`` does, aloud."""
-    from isopilot.cluster.cancelling import withdraw
-    from isopilot.supervisor.loop import run_locally
-    from isopilot.supervisor.on_finish import run_on_finish
-    from isopilot.supervisor.open_campaign import OpenCampaign
 
     with (
         StopSignal() as stop_signal,
         OpenCampaign(plan, store.root, retry_failed=retry_failed) as open_campaign,
     ):
-        withdraw(open_campaign.index)
+        cancel_bundles(open_campaign.index)
         channel.wake = stop_signal.wake
         run_locally(open_campaign, _OfferedSlots(channel).start_jobs, stop_signal, _announce)
     if stop_signal.interrupted:
@@ -135,6 +133,7 @@ class _OfferedSlots:
         self._answered = channel.offers
 
     def start_jobs(self, supervisor: Supervisor) -> None:
+        """Start a job if a slot has been offered, and report to the service."""
         if _is_cancelled(supervisor.open_campaign.store):
             return
         offers = self._channel.offers
@@ -158,6 +157,7 @@ def _announce(finished: Sequence[Result], *_: object) -> None:
 
 
 def main(folder: str, *flags: str) -> None:
+    """Supervise the campaign in ``folder``. Running services call this module by its name."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.basicConfig(format="%(message)s")
     log.setLevel(logging.INFO)

@@ -29,15 +29,14 @@ _LONGEST_LINE = 2000  # bytes
 
 
 class RunnerProcess:
+    """A runner that the service has started, and what it last reported."""
+
     def __init__(self, entry: Entry, post: Post) -> None:
         assert entry.origin
-        self.report: protocol.Message = {
-            "busy": 0,
-            "wants": entry.executor == "local",
-            "answered": -1,
-        }
+        local = entry.executor == "local"
+        self.report: protocol.Message = {"busy": 0, "wants": local, "answered": -1}
         self.exit_code: int | None = None
-        self.used = self._forgiven = 0.0  # slot-seconds
+        self.used = self._used_before = 0.0  # slot-seconds
         self._offers = 0
         self._asked = self._counted = time.monotonic()
         self._kill_at = math.inf
@@ -59,15 +58,17 @@ class RunnerProcess:
 
     @property
     def busy(self) -> int:
+        """The jobs that it is running."""
         return int(self.report["busy"])
 
     @property
     def share(self) -> float:
         """The slot-seconds that it has had among its present rivals."""
-        return self.used - self._forgiven
+        return self.used - self._used_before
 
     @property
     def stopping(self) -> bool:
+        """Whether it has been told to stop."""
         return self._kill_at < math.inf
 
     @property
@@ -77,18 +78,21 @@ class RunnerProcess:
 
     @property
     def ready(self) -> bool:
-        """It has read its plan, and has answered every offer."""
+        """Whether it has read its plan, and has answered every offer."""
         return bool(self.report["answered"] == self._offers)
 
     def held(self, now: float) -> int:
+        """The slots that it uses, and one that it was lately offered and has not answered for."""
         offered = 0 <= self.report["answered"] < self._offers
         return self.busy + (offered and now < self._asked + _PATIENCE)
 
     def wants(self, now: float) -> bool:
+        """Whether it has a point to start, and has not left an offer unanswered for long."""
         heeded = self.ready or now < self._asked + _PATIENCE
         return bool(self.report["wants"]) and heeded and not self.stopping
 
     def offer(self, now: float) -> None:
+        """Offer it one slot."""
         self._offers, self._asked = self._offers + 1, now
         with suppress(OSError):  # its end is about to be reported
             protocol.send(self._channel, {"slot": self._offers})
@@ -102,12 +106,12 @@ class RunnerProcess:
             with suppress(ProcessLookupError):
                 os.killpg(self._process.pid, signal.SIGKILL)
 
-    def level(self) -> None:
-        """A newcomer has no claim to the time that others had before it came."""
-        self._hear({})
-        self._forgiven = self.used
+    def reset_share(self) -> None:
+        """Count its share from zero, so that a new rival is owed none of its past time."""
+        self._update({})
+        self._used_before = self.used
 
-    def _hear(self, news: protocol.Message) -> None:
+    def _update(self, news: protocol.Message) -> None:
         now = time.monotonic()
         self.used += self.busy * (now - self._counted)
         self._counted = now
@@ -120,7 +124,7 @@ class RunnerProcess:
     def _listen(self, post: Post) -> None:
         with suppress(OSError, ValueError):
             for news in protocol.messages(self._channel):
-                post(partial(self._hear, news))
+                post(partial(self._update, news))
         post(partial(self._end, self._process.wait()))
 
     def _relay(self, name: str) -> None:

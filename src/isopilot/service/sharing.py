@@ -17,15 +17,20 @@ class Claim(NamedTuple):
     held: int  # slots
     used: float  # slot-seconds, which decide when there are too few slots to go round
 
+    @property
+    def rank(self) -> tuple[int, int, float]:
+        """The claim with the lowest is served first."""
+        return -self.priority, self.held, self.used
 
-def deal(free: int, claims: Mapping[str, Claim]) -> list[str]:
+
+def allot(free: int, claims: Mapping[str, Claim]) -> list[str]:
     """The campaign that each free slot is due to: the highest priority, then the least served."""
-    standing, dealt = dict(claims), []
+    standing, allotted = dict(claims), []
     for _ in range(free if claims else 0):
-        name, claim = min(standing.items(), key=lambda each: (-each[1].priority, *each[1][1:]))
-        standing[name] = claim._replace(held=claim.held + 1)
-        dealt.append(name)
-    return dealt
+        name = min(standing, key=lambda each: standing[each].rank)
+        standing[name] = standing[name]._replace(held=standing[name].held + 1)
+        allotted.append(name)
+    return allotted
 
 
 def admit(queued: Iterable[Entry], sharing: Sequence[Entry], slots: int) -> list[Entry]:

@@ -34,6 +34,7 @@ WantedBy=default.target
 
 
 def user_unit(home: Home, jobs: int | None) -> str:
+    """The text of a unit that runs the service with ``jobs`` slots, or one for each core."""
     variables = (f"{name}={value}" for name, value in home.variables().items())
     return _UNIT.format(
         environment=" ".join(map(_quoted, variables)),

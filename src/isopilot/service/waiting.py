@@ -30,7 +30,8 @@ def wait(root: Path, say: Callable[[str], None]) -> None:
                 return  # `isopilot run` has finished it meanwhile
             was_busy = busy
             if str(found) != said:
-                say(said := str(found))
+                said = str(found)
+                say(said)
             if found.served:
                 expected_until = now + _RESTART
             busy |= now < expected_until

@@ -13,7 +13,7 @@ def cancel(folder: CampaignFolder) -> None:
     from isopilot.store.campaign_folder import Store
 
     root = control.root_of(folder)
-    if control.withdraw(root) and not Store(root).exists():
+    if control.take_back(root) and not Store(root).exists():
         say("Its folder is gone, and the service has let go of it.")
         return
     with showing_progress(0):
