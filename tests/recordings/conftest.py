@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 from isopilot import Adsorbate, Adsorption, Layout, Parser, Recording
 from isopilot.cli.app import main
-from isopilot.recordings import recognition
+from isopilot.engine import discovery
 
 
 def noise(seed, tau, length):
@@ -80,9 +80,9 @@ def toy(monkeypatch):
         def recognise(path, head):
             raise IndexError
 
-    def load(name, real=recognition.adapter_class):
+    def load(name, real=discovery.adapter_class):
         return {"faulty": Faulty, "toy": Toy}.get(name) or real(name)
 
-    monkeypatch.setattr(recognition, "adapter_names", lambda: ["absent", "faulty", "toy"])
-    monkeypatch.setattr(recognition, "adapter_class", load)
+    monkeypatch.setattr(discovery, "adapter_names", lambda: ["absent", "faulty", "toy"])
+    monkeypatch.setattr(discovery, "adapter_class", load)
     return Toy

@@ -21,7 +21,7 @@ from isopilot.results.observables import observables
 from isopilot.stats import Verdict
 from isopilot.stats.referee import Referee
 
-Progress = dict[str, Any]
+WatchReport = dict[str, Any]
 
 _POLL = 0.2  # s; a look at an unchanged file costs one system call or two, and works on NFS
 _POLL_FOR_OUTPUT = 0.5  # s
@@ -29,7 +29,7 @@ _CLOCK_SLACK = 2.0  # s; a process's start is known only to the second
 
 
 @dataclass(frozen=True)
-class Watcher:
+class OutputWatcher:
     """Applies the stop rule to the growing output at ``path``, and reports through ``tell``.
 
     ``idle`` is the seconds of silence after which the run is taken to have ended.
@@ -42,7 +42,7 @@ class Watcher:
     idle: float
     tell: Callable[[str], None]
 
-    def run(self) -> Progress:
+    def run(self) -> WatchReport:
         """Follow the output until the rule stops or the run ends, and give the result."""
         file, follower = self._wait_for_output()
         for note in follower.notes:
@@ -98,7 +98,7 @@ class Watcher:
         return file
 
 
-def _result(follower: Follower, referee: Referee, ended: str) -> Progress:
+def _result(follower: Follower, referee: Referee, ended: str) -> WatchReport:
     found = outcome(referee, ended)
     used = [{name: values[found.cut :] for name, values in referee.chains()[0].items()}]
     flags = sorted({*found.flags, *(follower.output.flags if follower.output else ())})
@@ -106,6 +106,8 @@ def _result(follower: Follower, referee: Referee, ended: str) -> Progress:
     return progress | {"stopped": found.stopped, "flags": flags}
 
 
-def _progress(verdict: Verdict | Replay, layout: Layout, used: list[dict[str, Floats]]) -> Progress:
+def _progress(
+    verdict: Verdict | Replay, layout: Layout, used: list[dict[str, Floats]]
+) -> WatchReport:
     keys = {key: getattr(verdict, key) for key in ("status", "reason", "cycles", "t0")}
     return keys | {"observables": observables(layout, verdict.analyses, used)}

@@ -49,7 +49,7 @@ def watch(
     """Follow a run that something else started, until it meets a target."""
     from isopilot.campaign.stop import Stop
     from isopilot.recordings.text import describe_outcome
-    from isopilot.recordings.watching import Watcher
+    from isopilot.recordings.watching import OutputWatcher
     from isopilot.recordings.writing_process import WritingProcess
     from isopilot.units.quantities import parse_quantity
 
@@ -68,7 +68,7 @@ def watch(
     patience = math.inf if writer else _IDLE
     if idle:
         patience = parse_quantity(with_unit(idle, "s"), "time")
-    result = Watcher(path, column, stop, writer, patience, say).run()
+    result = OutputWatcher(path, column, stop, writer, patience, say).run()
     # A chain that is merely stuck is left running, unless the user set the limit that it reached.
     if writer and (result["status"] == "converged" or result["cycles"] == max_cycles):
         sent = writer.send(number)
