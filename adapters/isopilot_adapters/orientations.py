@@ -9,13 +9,13 @@ mix of the copies below cancels that through spherical harmonics of order 5, or 
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import scipy  # which imports its subpackages on first use
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from isopilot.chemistry import Gas
+from isopilot.chemistry import Gas
 
 Positions = NDArray[np.float64]  # one row per site, in Å from their centre
 
@@ -38,16 +38,16 @@ def for_euler_angles(gas: Gas) -> list[Positions]:
 @lru_cache(maxsize=32)
 def _aligned(gas: Gas) -> Positions:
     """The molecule with its long axis where the icosahedron's harmonic of order 6 is zero."""
-    from scipy.optimize import brentq
-    from scipy.special import eval_legendre
-
     axes = _fivefold_axes()
 
     def on_edge(share: float) -> Positions:
         point = (1 - share) * axes[0] + share * np.sign(axes[0] @ axes[1]) * axes[1]
         return np.asarray(point / np.linalg.norm(point))
 
-    node = on_edge(brentq(lambda share: eval_legendre(6, axes @ on_edge(share)).sum(), 0, 0.5))
+    def harmonic(share: float) -> float:
+        return float(scipy.special.eval_legendre(6, axes @ on_edge(share)).sum())
+
+    node = on_edge(scipy.optimize.brentq(harmonic, 0, 0.5))
     positions = np.array(gas.positions, dtype=np.float64)
     positions -= positions.mean(axis=0)
     return np.asarray(_turn(np.linalg.svd(positions)[2][0], node).apply(positions))
@@ -61,12 +61,8 @@ def _fivefold_axes() -> Positions:
 
 @lru_cache(maxsize=1)
 def _icosahedral() -> Any:
-    from scipy.spatial.transform import Rotation
-
-    return Rotation.create_group("I")
+    return scipy.spatial.transform.Rotation.create_group("I")
 
 
 def _turn(start: object, end: object) -> Any:
-    from scipy.spatial.transform import Rotation
-
-    return Rotation.align_vectors([end], [start])[0]
+    return scipy.spatial.transform.Rotation.align_vectors([end], [start])[0]

@@ -1,15 +1,12 @@
-"""Checks that a point is run from either the campaign's chemistry or a template, never both."""
+"""What adapters take from a point: the campaign's chemistry, or a template's values, never both."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping
+from itertools import product
 
-from isopilot import InputError, Point
-
-if TYPE_CHECKING:
-    from isopilot import Value
-    from isopilot.chemistry import System
+from isopilot import InputError, Point, Value
+from isopilot.chemistry import System
 
 _STATE = ("framework", "gas", "temperature", "pressure")
 
@@ -39,3 +36,13 @@ def template_parameters(point: Point) -> Mapping[str, Value]:
             key=("engine", "template"),
         )
     return point.parameters
+
+
+def framework_atoms(system: System) -> Iterator[tuple[str, tuple[float, float, float], float]]:
+    """The site, position in Å and charge of each atom of the framework, in the whole box."""
+    framework = system.framework
+    if framework is None:
+        return
+    for shift in product(*map(range, system.unit_cells)):
+        positions = (framework.fractional + shift) @ framework.cell.matrix
+        yield from zip(framework.sites, positions.tolist(), framework.charges.tolist(), strict=True)

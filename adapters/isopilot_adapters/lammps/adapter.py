@@ -94,14 +94,8 @@ class Lammps(TaskInterface[LammpsOptions]):
         previous = segment.previous if fits else None
         if previous:
             (folder / restart.START).write_bytes((previous / restart.START).read_bytes())
-        text = segment_script(
-            script,
-            self._selection(point).printed,
-            segment.seed,
-            segment.cycles,
-            self._steps(point),
-            resume=previous is not None,
-        )
+        printed, resume = self._selection(point).printed, previous is not None
+        text = segment_script(script, printed, segment, self._steps(point), resume=resume)
         (folder / _INPUT).write_text(text, encoding="utf-8")
         words = ("-in", _INPUT, "-log", log.NAME, "-screen", "none", "-nocite")
         command = command_line(self.options, self.config_dir, self._program.path, *words)

@@ -44,15 +44,11 @@ class ThermoRows(Parser):
         self._lost = 0
 
     def feed(self, lines: bytes) -> list[Sample]:
-        samples = []
-        for line in lines.split(b"\n")[:-1]:
-            if self.failure:
-                break
-            if sample := self._read(line, line.split()):
-                samples.append(sample)
-        return samples
+        samples = (self._read(line) for line in lines.split(b"\n")[:-1] if not self.failure)
+        return [sample for sample in samples if sample]
 
-    def _read(self, line: bytes, words: list[bytes]) -> Sample | None:
+    def _read(self, line: bytes) -> Sample | None:
+        words = line.split()
         if not words:
             return None
         if self._in_run and words[0].isdigit():

@@ -5,7 +5,9 @@ from __future__ import annotations
 import random
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
+from isopilot import Segment
 from isopilot_adapters.lammps.log import NOT_CONTINUED, PRODUCTION
 from isopilot_adapters.lammps.printed import ThermoColumn
 from isopilot_adapters.lammps.restart import FILES, FIRST_STEP, START
@@ -27,26 +29,20 @@ _KEPT_SETTINGS = ("norm", "temp", "press", "lost", "lost/bond", "triclinic/gener
 
 
 def segment_script(
-    script: Script,
-    printed: Sequence[ThermoColumn],
-    seed: int,
-    cycles: int,
-    steps: int,
-    *,
-    resume: bool,
+    script: Script, printed: Sequence[ThermoColumn], segment: Segment, steps: int, *, resume: bool
 ) -> str:
-    """The text of a script that runs ``cycles`` of ``steps`` each, and prints a row after each.
+    """The text of a script that runs cycles of ``steps`` each, and prints a row after each.
 
     With ``resume`` it begins from the restart file, in place of the script's own box.
     """
-    *setup, run = _seeded(script.commands, seed)
+    *setup, run = _seeded(script.commands, segment.seed)
     setup = [each for each in setup if each.words[0] not in _REPLACED]
     lines = list(_resumed(setup) if resume else map(str, setup))
-    length = min(cycles, _MOST_STEPS // steps) * steps
+    length = min(segment.cycles, _MOST_STEPS // steps) * steps
     lines += [
         f'print "$(step)" file {FIRST_STEP} screen no',
         *_thermo(setup, printed, steps),
-        f"restart {min(cycles, _CYCLES_A_CHECKPOINT) * steps} {FILES[0]} {FILES[1]}",
+        f"restart {min(segment.cycles, _CYCLES_A_CHECKPOINT) * steps} {FILES[0]} {FILES[1]}",
         f'print "{PRODUCTION}"',
         " ".join([f"run $(step-step%{steps}+{length}) upto", *_run_keywords(run)]),
         f"write_restart {FILES[2]}",
@@ -104,10 +100,8 @@ def _settings(setup: Sequence[ScriptCommand]) -> list[str]:
         if command.starts("thermo_style"):
             lines.clear()
         elif command.starts("thermo_modify"):
-            pairs = zip(command.words[1:], command.words[2:], strict=False)
-            lines += [
-                f"thermo_modify {key} {value}" for key, value in pairs if key in _KEPT_SETTINGS
-            ]
+            pairs = (pair for pair in pairwise(command.words[1:]) if pair[0] in _KEPT_SETTINGS)
+            lines += [f"thermo_modify {key} {value}" for key, value in pairs]
     return lines
 
 

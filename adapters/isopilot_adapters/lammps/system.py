@@ -4,18 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-import numpy as np
 
 from isopilot import Adsorption, InputError
-from isopilot.chemistry import ATMOSPHERE, BOLTZMANN, KELVIN_PER_KCAL_MOL
+from isopilot.chemistry import ATMOSPHERE, BOLTZMANN, KELVIN_PER_KCAL_MOL, Cell, Framework, System
 from isopilot_adapters.lammps.printed import ThermoColumns
 from isopilot_adapters.orientations import Positions, for_axis_and_angle
-
-if TYPE_CHECKING:
-    from isopilot.chemistry import Cell, Framework, System
+from isopilot_adapters.points import framework_atoms
 
 SCRIPT = "in.campaign"
 _DISPLACEMENT = 1.0  # Å
@@ -127,9 +123,8 @@ class SystemWriter:
             self._fix(group, self.gases[group].fugacity, new_seed, f"$(step%{copies})")
             for group in self.molecular
         ]
-        return " ".join(
-            ["run 1 post no every 1", *(f'"{fix}"' for fix in fixes)] if fixes else ["run 1"]
-        )
+        quoted = " ".join(f'"{fix}"' for fix in fixes)
+        return f"run 1 post no every 1 {quoted}" if fixes else "run 1"
 
     def _data(self) -> str:
         (x, _, _), (xy, y, _), (xz, yz, z) = self.cell.matrix.tolist()
@@ -146,27 +141,19 @@ class SystemWriter:
         return "\n".join([*lines, *_section("Masses", masses), *_section("Atoms", atoms), ""])
 
     def _atoms(self) -> list[str]:
-        framework, counts = self.framework, self.system.unit_cells
-        charges = framework.charges * self.system.charged
         molecule = "1 " if self.molecular else ""
-        rows = [
-            f"{molecule}{self.types['host', site]} {charge:.12g} {_row(position)}"
-            for shift in np.ndindex(*counts)
-            for site, charge, position in zip(
-                framework.sites,
-                charges,
-                (framework.fractional + shift) @ framework.cell.matrix,
-                strict=True,
-            )
-        ]
-        return _numbered(rows)
+        scale = 1 if self.system.charged else 0
+        return _numbered(
+            f"{molecule}{self.types['host', site]} {charge * scale:.12g} {_row(place)}"
+            for site, place, charge in framework_atoms(self.system)
+        )
 
     def _molecule(self, group: str, positions: Positions) -> str:
         gas = self.gases[group].gas
         count = len(gas.sites)
         lines = [
             *(f"{gas.name}\n", f"{count} atoms", f"{count - 1} bonds"),
-            *_section("Coords", _numbered(list(map(_row, positions)))),
+            *_section("Coords", _numbered(map(_row, positions))),
             *_section("Types", _numbered([self.types[group, site.name] for site in gas.sites])),
             *_section("Charges", _numbered([site.charge for site in gas.sites])),
             *_section("Bonds", _numbered([f"1 1 {other}" for other in range(2, count + 1)])),
@@ -208,9 +195,9 @@ def _section(title: str, rows: list[str]) -> list[str]:
     return [f"\n{title}\n", *rows] if rows else []
 
 
-def _numbered(rows: list[str] | list[int] | list[float]) -> list[str]:
+def _numbered(rows: Iterable[object]) -> list[str]:
     return [f"{number} {row}" for number, row in enumerate(rows, 1)]
 
 
-def _row(vector: Positions) -> str:
+def _row(vector: Iterable[float]) -> str:
     return " ".join(f"{value:.10f}" for value in vector)

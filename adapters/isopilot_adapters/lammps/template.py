@@ -86,10 +86,8 @@ class ScriptTemplate:
                 "fix gcmc does not insert molecules in uniform orientations, which biases N in "
                 "anisotropic pores; a campaign's own frameworks and gases are corrected for it"
             )
-        if any(
-            script.number(fix.value_of("fugacity_coeff") or "") not in (None, 1)
-            for fix in script.gcmc
-        ):
+        coefficients = {script.number(fix.value_of("fugacity_coeff") or "") for fix in script.gcmc}
+        if coefficients - {None, 1}:
             found.append("fugacity_coeff is a constant, and will not follow a swept state")
         return found
 

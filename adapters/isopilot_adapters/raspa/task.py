@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, ClassVar
 from isopilot import (
     LOG,
     Adsorption,
+    Engine,
     Failure,
     InputError,
     Launch,
@@ -29,7 +30,7 @@ from isopilot.chemistry import System
 from isopilot_adapters.external import ExternalOptions, Template, command_line, tail_of
 from isopilot_adapters.points import swept
 from isopilot_adapters.raspa import columns, gibbs
-from isopilot_adapters.raspa.cycles import Cycle
+from isopilot_adapters.raspa.cycles import SAMPLING, Cycle
 from isopilot_adapters.raspa.header import Header
 from isopilot_adapters.raspa.inputs import check_state
 from isopilot_adapters.raspa.report import CYCLE, Dialect, Reading
@@ -140,6 +141,12 @@ class RaspaTask(TaskInterface[RaspaOptions]):
     @property
     def _template(self) -> Template | None:
         return self._given[0] if self._given else None
+
+    def _engine(self, title: str, version: str, physics: dict[str, object], source: str) -> Engine:
+        """What ``find`` gives, once the launcher is known to be there."""
+        command_line(self.options, self.config_dir)
+        physics, sampling = {"cycle": self.options.cycle, **physics}, SAMPLING[self.options.cycle]
+        return Engine(version, physics, source, title=title, sampling=sampling)
 
     def _write_model(self, segment: Segment, files: Callable[[System], Mapping[str, str]]) -> None:
         """Write the force field, the molecules and the framework."""

@@ -118,14 +118,12 @@ class Directives:
             )
         molecule = molecule or self.molecules[0]
         self._require(molecule, name)
-        return Directives(
-            tuple(
-                (*each[:2], *line)
-                if each[0].lower() == "component" and each[3] == molecule
-                else each
-                for each in self.lines
-            )
+        old = ("component", molecule)
+        lines = (
+            (*each[:2], *line) if (each[0].lower(), *each[3:4]) == old else each
+            for each in self.lines
         )
+        return Directives(tuple(lines))
 
     def _require(self, molecule: str, name: str) -> None:
         if molecule not in self.molecules:

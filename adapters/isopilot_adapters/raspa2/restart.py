@@ -24,7 +24,6 @@ _FRACTIONAL = re.compile(rb"Fractional-molecule-id component \d+: \d|\nReactions
 class Restart:
     """A whole restart file, and the number of molecules of each component in it."""
 
-    name: str
     content: bytes
     molecules: Mapping[str, int]
 
@@ -39,7 +38,7 @@ class Restart:
             return None
         content = content.replace(b"\r\n", b"\n")
         molecules = _molecules(content)
-        return None if molecules is None else cls(path.name, content, molecules)
+        return None if molecules is None else cls(content, molecules)
 
     @property
     def volume(self) -> float:

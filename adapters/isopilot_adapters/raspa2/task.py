@@ -13,9 +13,9 @@ from pathlib import Path
 
 from isopilot import Checkpoint, Engine, Failure, InputError, Parser, Point, Segment
 from isopilot.chemistry import raspa2_files
-from isopilot_adapters.external import Template, command_line, template_folder
+from isopilot_adapters.external import Template, template_folder
 from isopilot_adapters.raspa.columns import top_of
-from isopilot_adapters.raspa.cycles import SAMPLING, Thinning
+from isopilot_adapters.raspa.cycles import Thinning
 from isopilot_adapters.raspa.inputs import state_keys
 from isopilot_adapters.raspa.report import SegmentReport
 from isopilot_adapters.raspa.task import RaspaTask
@@ -43,17 +43,13 @@ class Raspa2(RaspaTask):
     starts = frozenset({"empty", "full", "continue", "warm"})
 
     def find(self) -> Engine:
-        physics: dict[str, object] = {"cycle": self.options.cycle}
+        physics: dict[str, object] = {}
         if self._given:
             template, directives = self._given
-            physics |= {
-                "input": [[line[0].lower(), *line[1:]] for line in directives.lines],
-                "files": template.digest(without=[INPUT]),
-                "library": inputs.library_digest(directives, template, self._program.data),
-            }
-        command_line(self.options, self.config_dir)
-        sampling = SAMPLING[self.options.cycle]
-        return Engine(self._program.version, physics, _CITATION, title="RASPA2", sampling=sampling)
+            physics["input"] = [[line[0].lower(), *line[1:]] for line in directives.lines]
+            physics["files"] = template.digest(without=[INPUT])
+            physics["library"] = inputs.library_digest(directives, template, self._program.data)
+        return self._engine("RASPA2", self._program.version, physics, _CITATION)
 
     @classmethod
     def starter(cls, folder: Path) -> Mapping[str, object] | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from isopilot import (
     Checkpoint,
@@ -19,7 +19,6 @@ from isopilot import (
     Segment,
     TaskInterface,
 )
-from isopilot_adapters.raspa.task import RaspaOptions
 from isopilot_adapters.raspa3.embedded import Embedded
 from isopilot_adapters.raspa3.options import Raspa3Options
 from isopilot_adapters.raspa3.standalone import Standalone
@@ -36,8 +35,8 @@ class Raspa3(TaskInterface[Raspa3Options]):
 
     def __init__(self, options: Raspa3Options, config_dir: Path) -> None:
         super().__init__(options, config_dir)
-        self._engine = self._external() if options.standalone else Embedded(options, config_dir)
-        self.starts, self.keeps = self._engine.starts, self._engine.keeps
+        self._engine = (Standalone if options.standalone else Embedded)(options, config_dir)
+        self.starts = self._engine.starts
 
     def find(self) -> Engine:
         return self._engine.find()
@@ -71,7 +70,3 @@ class Raspa3(TaskInterface[Raspa3Options]):
     @classmethod
     def read_gibbs(cls, path: Path) -> tuple[Sequence[Path], Trajectory] | None:
         return Standalone.read_gibbs(path)
-
-    def _external(self) -> TaskInterface[Any]:
-        shared = self.options.model_dump(include=set(RaspaOptions.model_fields))
-        return Standalone(RaspaOptions(**shared), self.config_dir)

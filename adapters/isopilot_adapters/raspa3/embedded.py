@@ -29,15 +29,7 @@ from isopilot.chemistry import System
 from isopilot_adapters.external import tail_of
 from isopilot_adapters.points import swept
 from isopilot_adapters.raspa3 import child
-from isopilot_adapters.raspa3.child.protocol import (
-    JOB,
-    SAMPLES,
-    START,
-    STATE,
-    BadState,
-    Refusal,
-    read_state,
-)
+from isopilot_adapters.raspa3.child import protocol
 from isopilot_adapters.raspa3.job import job_of
 from isopilot_adapters.raspa3.options import Raspa3Options
 from isopilot_adapters.raspa3.phases import share_out
@@ -95,24 +87,24 @@ class Embedded(TaskInterface[Raspa3Options]):
 
     def prepare(self, segment: Segment) -> Launch:
         job = job_of(segment, _system(segment.point), self.options)
-        (segment.folder / JOB).write_text(json.dumps(job))
+        (segment.folder / protocol.JOB).write_text(json.dumps(job))
         if segment.previous is not None:
             with suppress(FileNotFoundError):  # the child says what that means for its start
-                shutil.copyfile(segment.previous / STATE, segment.folder / START)
+                shutil.copyfile(segment.previous / protocol.STATE, segment.folder / protocol.START)
         return Launch([sys.executable, "-P", "-m", child.__name__], _ENVIRONMENT)
 
     def parsers(self, segment: Segment) -> Mapping[str, Parser]:
         system = _system(segment.point)
         if self.options.gibbs:
             gas = system.components[0].gas
-            return {SAMPLES: GibbsLines(gas.molar_mass, system.forcefield.cutoff)}
-        return {SAMPLES: SampleLines(len(system.components) + 1)}
+            return {protocol.SAMPLES: GibbsLines(gas.molar_mass, system.forcefield.cutoff)}
+        return {protocol.SAMPLES: SampleLines(len(system.components) + 1)}
 
     def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
         try:
-            shutil.copyfile(segment.folder / STATE, into / STATE)
-            state = read_state(into / STATE)
-        except (FileNotFoundError, BadState):
+            shutil.copyfile(segment.folder / protocol.STATE, into / protocol.STATE)
+            state = protocol.read_state(into / protocol.STATE)
+        except (FileNotFoundError, protocol.BadState):
             return None
         (into / CONFIGURATION).write_text(as_xyz(_system(segment.point), state), encoding="utf-8")
         return Checkpoint(samples=state["samples"], exact=True)
@@ -122,9 +114,9 @@ class Embedded(TaskInterface[Raspa3Options]):
             return None
         last = tail_of(segment.folder / LOG, 1 << 16).strip().rpartition("\n")[2]
         last = last or f"the engine exited with code {exit_code}, and could write no message"
-        if exit_code == BadState.exit_code:
+        if exit_code == protocol.BadState.exit_code:
             return Failure("checkpoint", f"the engine could not go on from its checkpoint: {last}")
-        return Failure("input" if exit_code == Refusal.exit_code else "crash", last)
+        return Failure("input" if exit_code == protocol.Refusal.exit_code else "crash", last)
 
     def _physics(self) -> object:
         options = self.options

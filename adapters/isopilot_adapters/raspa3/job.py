@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import astuple
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement
 
 from isopilot import Segment
 from isopilot.chemistry import Component, System
+from isopilot_adapters.points import framework_atoms
 from isopilot_adapters.raspa3.child.protocol import BoxState, GuestSpec, HostSpec, JobSpec, Position
 from isopilot_adapters.raspa3.options import Raspa3Options
 from isopilot_adapters.raspa3.phases import first_boxes
@@ -41,16 +41,6 @@ def job_of(segment: Segment, system: System, options: Raspa3Options) -> JobSpec:
         "moves": options.moves.weights if options.moves else None,
         "configurations": options.configurations,
     }
-
-
-def framework_atoms(system: System) -> Iterator[tuple[str, Position, float]]:
-    """The site, position and charge of each atom of the framework, in the whole box."""
-    framework = system.framework
-    if framework is None:
-        return
-    for shift in product(*map(range, system.unit_cells)):
-        positions = (framework.fractional + shift) @ framework.cell.matrix
-        yield from zip(framework.sites, positions.tolist(), framework.charges.tolist(), strict=True)
 
 
 def _guest(component: Component, index: dict[str, int]) -> GuestSpec:

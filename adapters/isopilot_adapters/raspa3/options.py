@@ -7,8 +7,8 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from isopilot import EngineOptions, InputError
-from isopilot_adapters.external import ExternalOptions
-from isopilot_adapters.raspa.cycles import SAMPLING, Cycle
+from isopilot_adapters.raspa.cycles import SAMPLING
+from isopilot_adapters.raspa.task import RaspaOptions
 
 Weight = Annotated[float, Field(ge=0, le=1e9, description="The move's relative frequency.")]
 
@@ -43,10 +43,9 @@ class GibbsOptions(EngineOptions):
     )
 
 
-class Raspa3Options(ExternalOptions):
+class Raspa3Options(RaspaOptions):
     """The options of the ``raspa3`` engine, embedded or not."""
 
-    cycle: Cycle = "fixed"
     moves: Moves | None = Field(None, description="The mix of moves; automatic if not given.")
     gibbs: GibbsOptions | None = Field(None, description="Run the Gibbs ensemble of a fluid.")
     configurations: int = Field(

@@ -8,8 +8,8 @@ from itertools import count
 import numpy as np
 
 from isopilot.chemistry import Cell, Site, System
+from isopilot_adapters.points import framework_atoms
 from isopilot_adapters.raspa3.child.protocol import BoxState, ChainState
-from isopilot_adapters.raspa3.job import framework_atoms
 
 CONFIGURATION = "configuration.xyz"
 _PROPERTIES = "species:S:1:pos:R:3:site:S:1:molecule:I:1"

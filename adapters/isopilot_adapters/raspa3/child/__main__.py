@@ -12,21 +12,10 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
+from isopilot_adapters.raspa3.child import protocol
 from isopilot_adapters.raspa3.child.adsorption import GrandCanonical
 from isopilot_adapters.raspa3.child.gibbs import Gibbs
-from isopilot_adapters.raspa3.child.protocol import (
-    FORMAT,
-    JOB,
-    SAMPLES,
-    START,
-    STATE,
-    BadState,
-    ChainSnapshot,
-    ChainState,
-    JobSpec,
-    Refusal,
-    read_state,
-)
+from isopilot_adapters.raspa3.child.protocol import BadState, ChainSnapshot, ChainState, JobSpec
 
 _CHECKPOINT_EVERY = 10.0  # seconds
 _FLUSH_EVERY = 0.2  # seconds
@@ -57,11 +46,11 @@ class SegmentRun:
 
     def run(self) -> None:
         """Fill the pore if asked to, then sample until the last cycle or a signal."""
-        if self._job["start"] == "full":
+        if self._job["start"] == "full" and isinstance(self._chain, GrandCanonical):
             for _ in self._chain.fill():
                 if self._stopping:
                     return
-        with Path(SAMPLES).open("w") as samples:
+        with Path(protocol.SAMPLES).open("w") as samples:
             self._sample(samples)
             self._checkpoint(samples)
 
@@ -84,7 +73,7 @@ class SegmentRun:
     def _checkpoint(self, samples: Any) -> None:
         """Write the state aside and rename it, once the samples before it are on the disk."""
         state: ChainState = {
-            "format": FORMAT,
+            "format": protocol.FORMAT,
             "cycle": self._cycle,
             "samples": self._cycle - self._first,
             "gases": self._gases,
@@ -93,20 +82,20 @@ class SegmentRun:
             "boxes": self._chain.boxes(),
             "earlier": [frame for frame in self._frames if frame["cycle"] < self._cycle],
         }
-        aside = Path(f".{STATE}.partial")
+        aside = Path(f".{protocol.STATE}.partial")
         with aside.open("w") as file:
             file.write(json.dumps(state))
             for each in (samples, file):
                 each.flush()
                 os.fsync(each.fileno())
-        aside.replace(STATE)
+        aside.replace(protocol.STATE)
 
     def _previous(self) -> ChainState | None:
         """The state to begin from. A warm start is only a saving, so any misfit is passed over."""
         if self._job["start"] not in ("continue", "warm"):
             return None
         try:
-            state = read_state(Path(START))
+            state = protocol.read_state(Path(protocol.START))
             if [tuple(gas) for gas in state["gases"]] != self._gases:
                 raise BadState("it holds other gases")
             fresh, found = self._job["boxes"], state["boxes"]
@@ -127,8 +116,8 @@ class SegmentRun:
 def main() -> int:
     """Run the job in the current folder, and give the exit code."""
     try:
-        SegmentRun(json.loads(Path(JOB).read_bytes())).run()
-    except Refusal as refusal:
+        SegmentRun(json.loads(Path(protocol.JOB).read_bytes())).run()
+    except protocol.Refusal as refusal:
         print(refusal, file=sys.stderr)
         return refusal.exit_code
     except OSError as error:

@@ -5,7 +5,6 @@ The number of molecules is constant, so raspalib's own cycle is of a fixed lengt
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
 from isopilot_adapters.raspa3.child.build import SystemBuilder, monte_carlo
@@ -56,10 +55,6 @@ class Gibbs:
     def boxes(self) -> list[BoxState]:
         """Both boxes, as they are now."""
         return [self._builder.read(system) for system in self._systems]
-
-    def fill(self) -> Iterator[None]:
-        """Do nothing, since there is no pore to fill."""
-        yield from ()
 
     def _begin(self, systems: list[Any], seed: int) -> None:
         self._simulation = monte_carlo(systems, seed)

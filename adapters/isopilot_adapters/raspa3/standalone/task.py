@@ -11,14 +11,8 @@ from tempfile import TemporaryDirectory
 
 from isopilot import LOG, Checkpoint, Engine, Failure, InputError, Parser, Point, Segment
 from isopilot.chemistry import raspa3_files
-from isopilot_adapters.external import (
-    Template,
-    command_line,
-    file_digest,
-    find_executable,
-    template_folder,
-)
-from isopilot_adapters.raspa.cycles import SAMPLING, Thinning
+from isopilot_adapters.external import Template, file_digest, find_executable, template_folder
+from isopilot_adapters.raspa.cycles import Thinning
 from isopilot_adapters.raspa.inputs import NEVER, cycles_of, files_named, state_keys
 from isopilot_adapters.raspa.report import SegmentReport
 from isopilot_adapters.raspa.task import RaspaTask, run_briefly
@@ -39,15 +33,12 @@ class Standalone(RaspaTask):
     dialect = DIALECT
 
     def find(self) -> Engine:
-        physics: dict[str, object] = {"executable": True, "cycle": self.options.cycle}
+        physics: dict[str, object] = {"executable": True}
         if self._given:
             template, given = self._given
             physics |= {"input": given, "files": template.digest(without=[INPUT])}
-        command_line(self.options, self.config_dir)
-        # It has no option that prints its version.
-        version = f"3, build {file_digest(self._executable)[:12]}"
-        citation, sampling = "RASPA3, github.com/iRASPA/RASPA3", SAMPLING[self.options.cycle]
-        return Engine(version, physics, citation, title="RASPA3", sampling=sampling)
+        version = f"3, build {file_digest(self._executable)[:12]}"  # no option prints its version
+        return self._engine("RASPA3", version, physics, "RASPA3, github.com/iRASPA/RASPA3")
 
     @classmethod
     def starter(cls, folder: Path) -> Mapping[str, object] | None:
