@@ -21,7 +21,7 @@ from isopilot.files.dialect import (
     is_units,
     split,
 )
-from isopilot.files.text import LIMIT, NPY, CutOffError, Source, decode, name_of, read_chunks
+from isopilot.files.text import LIMIT, NPY, CutOffError, FilePath, decode, name_of, read_chunks
 from isopilot.units.numbers import is_missing, is_number, is_text
 
 __all__ = ["Table", "parse_table", "read_table"]
@@ -34,7 +34,7 @@ _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
 _SPOILT = re.compile(r"#[A-Z/0]+[!?]|\S+ ?[+-]?\d+[.,]\d+")  # "#DIV/0!", "about 2.5"
 
 
-def read_table(path: Source) -> Table:
+def read_table(path: FilePath) -> Table:
     """Read a whole table, whatever its encoding, separator, decimal mark and title rows.
 
     Args:

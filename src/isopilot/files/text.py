@@ -16,7 +16,7 @@ from typing import cast
 
 from isopilot.errors import InputError
 
-Source = str | PathLike[str]
+FilePath = str | PathLike[str]
 
 MEBIBYTE = 1 << 20
 #: The most that is held in memory, after decompression.
@@ -50,7 +50,7 @@ class CutOffError(InputError):
     """A gzip stream ends early. All that came before the cut has been handed over."""
 
 
-def read_text(path: Source, *, limit: int = LIMIT) -> str:
+def read_text(path: FilePath, *, limit: int = LIMIT) -> str:
     """Read a text file in any common encoding, gzipped or not.
 
     Args:
@@ -66,12 +66,12 @@ def read_text(path: Source, *, limit: int = LIMIT) -> str:
     return decode(read_bytes(path, limit=limit), name_of(path))
 
 
-def read_bytes(path: Source, *, limit: int = LIMIT) -> bytes:
+def read_bytes(path: FilePath, *, limit: int = LIMIT) -> bytes:
     """The decompressed content of a file, which may not exceed ``limit`` bytes."""
     return b"".join(read_chunks(path, limit=limit))
 
 
-def read_chunks(path: Source, *, limit: int | None = None) -> Iterator[bytes]:
+def read_chunks(path: FilePath, *, limit: int | None = None) -> Iterator[bytes]:
     """Read a file piece by piece, and decompress it if it is gzipped.
 
     Args:
@@ -120,12 +120,12 @@ def bounded(pieces: Iterable[bytes], source: str, limit: int | None) -> Iterator
         yield piece
 
 
-def name_of(path: Source) -> str:
+def name_of(path: FilePath) -> str:
     """What messages call this source."""
     return "standard input" if str(path) == STANDARD_INPUT else str(path)
 
 
-def _open(path: Source) -> AbstractContextManager[BufferedReader]:
+def _open(path: FilePath) -> AbstractContextManager[BufferedReader]:
     if str(path) == STANDARD_INPUT:
         return nullcontext(cast("BufferedReader", sys.stdin.buffer))
     if "\0" in str(path):
@@ -133,7 +133,7 @@ def _open(path: Source) -> AbstractContextManager[BufferedReader]:
     return Path(path).open("rb")
 
 
-def decode(data: bytes, source: Source) -> str:
+def decode(data: bytes, source: FilePath) -> str:
     """Plain text from bytes in an unknown encoding; ``source`` names them in errors."""
     for magic, kind in _NOT_TEXT.items():
         if data.startswith(magic):
@@ -172,7 +172,7 @@ def _plain_characters(text: str) -> str:
     return text
 
 
-def _characters(data: bytes, source: Source) -> str:
+def _characters(data: bytes, source: FilePath) -> str:
     if encoding := _wide_encoding(data):
         try:  # the incremental decoder forgives a last character that is cut in two
             return codecs.getincrementaldecoder(encoding)().decode(data)

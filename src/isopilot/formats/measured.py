@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from isopilot.errors import InputError
-from isopilot.files.text import MEBIBYTE, Source, decode, name_of, read_bytes
+from isopilot.files.text import MEBIBYTE, FilePath, decode, name_of, read_bytes
 from isopilot.formats.aif import parse_aif
 from isopilot.formats.isodb import parse_isodb
 from isopilot.formats.isotherm import Measured
@@ -18,7 +18,7 @@ _AIF = re.compile(r"^\s*(loop_\s+)?_(adsorp|desorp|exptl|units)_", re.M | re.I)
 _JSON = re.compile(r'\A\s*(\[\s*)?\{\s*["“\'/}]|"isotherm_data"')
 
 
-def read_measured(path: Source) -> list[Measured]:
+def read_measured(path: FilePath) -> list[Measured]:
     """An isotherm for each material, gas, temperature and branch that the file holds."""
     source, data = name_of(path), read_bytes(path, limit=_LIMIT)
     text = decode(data, source)

@@ -11,7 +11,7 @@ from pathlib import Path
 from isopilot.engine.discovery import usable_adapters
 from isopilot.errors import InputError
 from isopilot.files.numbered import by_number
-from isopilot.files.text import Source
+from isopilot.files.text import FilePath
 from isopilot.formats.fort12 import read_fort12
 from isopilot.stats import Estimate
 from isopilot.thermo.gibbs import (
@@ -89,7 +89,7 @@ class Saturation:
 
 
 def read_saturation(
-    paths: Sequence[Source],
+    paths: Sequence[FilePath],
     temperature: float | None = None,
     *,
     bins: int | None = None,
@@ -124,7 +124,9 @@ def read_saturation(
     return Saturation(properties, runs[0].trajectory.temperature, tuple(runs), tuple(notes))
 
 
-def _trajectories(paths: Sequence[Source], independent: bool) -> Iterator[tuple[Path, Trajectory]]:
+def _trajectories(
+    paths: Sequence[FilePath], independent: bool
+) -> Iterator[tuple[Path, Trajectory]]:
     if not paths:
         raise InputError("there is no run to read; name its files")
     files = {file.resolve(): file for path in map(Path, paths) for file in _in_folder(path)}

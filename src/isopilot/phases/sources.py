@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from isopilot.errors import InputError
 from isopilot.files.numbered import by_number
 from isopilot.files.tables import read_table
-from isopilot.files.text import Source
+from isopilot.files.text import FilePath
 from isopilot.formats.dlmonte import feddat
 from isopilot.formats.ln_pi import Window, table_window
 from isopilot.formats.raspa3_tmmc import is_statistics, statistics_window
@@ -21,7 +21,7 @@ from isopilot.results.campaign import Campaign
 _CUMULATIVE = re.compile(r"(?:FEDDAT|TMATRX)(?:\.(\d{3})(?:_\d+)?)?(?:\.gz)?")
 
 
-def read_window(path: Source) -> Window:
+def read_window(path: FilePath) -> Window:
     """Read one window of ln Π, without the states at its edges that the engine miscounts.
 
     Args:
@@ -41,7 +41,7 @@ def read_window(path: Source) -> Window:
     return window
 
 
-def read_windows(sources: Sequence[Source]) -> list[Window]:
+def read_windows(sources: Sequence[FilePath]) -> list[Window]:
     """Every window in these files, folders and campaigns."""
     if not sources:
         raise InputError("there is no ln Π to read; name a file")

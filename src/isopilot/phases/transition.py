@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from isopilot.errors import InputError
-from isopilot.files.text import Source
+from isopilot.files.text import FilePath
 from isopilot.formats.ln_pi import Window
 from isopilot.phases.sources import read_windows
 from isopilot.thermo.coexistence import Coexistence, State, find_coexistence, isotherm, state_at
@@ -89,7 +89,7 @@ class Transition:
 
 
 def read_transition(
-    paths: Sequence[Source],
+    paths: Sequence[FilePath],
     ln_z: float | None = None,
     volume: float | None = None,
     *,
