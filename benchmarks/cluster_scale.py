@@ -119,7 +119,7 @@ def measure(folder):
     with OpenCampaign(plan, root) as open_campaign:
         controller = Controller(open_campaign, Queue(), None)
         controller._inherit()
-        with timed("adopting a point", NODES * FINISHED, "ms", 1e3):
+        with timed("taking in a point", NODES * FINISHED, "ms", 1e3):
             controller._step()
         assert isopilot.open(root).status().counts["converged"] == NODES * FINISHED
         with timed(f"a look at {NODES * CPUS:,} running points", 3):

@@ -38,6 +38,13 @@ def test_missing_starts_come_from_the_force_field_or_uff(files):
     assert problem.space.start == pytest.approx(expected, rel=1e-4)
 
 
+def test_a_bare_start_is_read_as_every_number_is(files):
+    problem = files.methane(parameters={"CH4.epsilon": "148,5", "CH4.sigma": "3.7"})
+    assert problem.space.start == (148.5, 3.7)
+    with pytest.raises(InputError, match="ambiguous"):
+        files.methane(parameters={"CH4.sigma": "3,730"})
+
+
 def test_starts_are_guessed_from_the_rdf_of_a_dilute_gas(files):
     r = np.arange(2, 10, 0.02)
     g = np.exp(-4 * 120 / 298 * ((3.4 / r) ** 12 - (3.4 / r) ** 6))

@@ -151,9 +151,8 @@ class Controller:
                 log.warning("%s does not answer, and is waited for: %s", self._name, error)
             self._outage = True
         except Absent as error:
-            raise self._error(
-                f"{error}; run this on the cluster, or add --local to use this machine"
-            ) from None
+            cure = "run this on the cluster, or add --local to use this machine"
+            raise self._error(f"{error}; {cure}") from None
         else:
             if self._outage:
                 log.warning("%s answers again.", self._name)

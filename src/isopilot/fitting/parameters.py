@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -18,9 +17,10 @@ from isopilot.fitting.settings import FitSettings, Written
 from isopilot.fitting.space import Space, rounded
 from isopilot.fitting.targets import FitTarget
 from isopilot.fitting.template import TrialCampaign, address
-from isopilot.units.numbers import parse_number
-from isopilot.units.quantities import parse_quantity
+from isopilot.units.numbers import parse_number, plain_text, split_number
+from isopilot.units.quantities import Kind, parse_quantity
 
+_KINDS: dict[str, Kind] = {"epsilon": "energy", "sigma": "length"}
 _GUESSES = ("uff", "rdf")
 
 
@@ -69,14 +69,11 @@ class FittedParameters:
     def _number(self, name: str, written: Written) -> float:
         if not isinstance(written, str):
             return written
-        with suppress(ValueError):
-            if math.isfinite(float(written)):  # a bare number in quotes
-                return float(written)
-        if self._field(name) == "epsilon":
-            return parse_quantity(written, "energy")
-        if self._field(name) == "sigma":
-            return parse_quantity(written, "length")
-        if not math.isfinite(number := parse_number(written.removesuffix(" e"))):
+        kind, parts = _KINDS.get(self._field(name)), split_number(plain_text(written))
+        if kind and not (parts and parts[1] == ""):  # a bare number may stand in quotes
+            return parse_quantity(written, kind)
+        number = parse_number(written.removesuffix(" e"))
+        if not math.isfinite(number):
             raise InputError(f'"{written}" is not a finite number; write null for no bound')
         return number
 
@@ -84,7 +81,7 @@ class FittedParameters:
         low, high = self._settings.parameters[name].bounds
         lower = -math.inf if low is None else self._number(name, low)
         upper = math.inf if high is None else self._number(name, high)
-        if self._field(name) in ("epsilon", "sigma"):
+        if self._field(name) in _KINDS:
             lower = max(lower, 0.0)
         if lower >= upper:
             raise InputError(f"the bounds of {name} leave no room; put the lower one first")
@@ -131,9 +128,8 @@ class FittedParameters:
         for index, (name, start) in enumerate(space.named(space.start).items()):
             (lower, upper), key = self._bounds[name], ("parameters", name)
             if not lower <= start <= upper:
-                raise InputError(
-                    f"{name} starts at {start:g}, outside its bounds; move it", key=key
-                )
+                message = f"{name} starts at {start:g}, outside its bounds; move it"
+                raise InputError(message, key=key)
             if index in space.free and not start and not math.isfinite(upper - lower):
                 raise InputError(f"no product moves {name} from 0; give a start or bounds", key=key)
             if index not in space.free and not self._settings.parameters[name].frozen:
