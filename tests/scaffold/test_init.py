@@ -177,5 +177,7 @@ def test_a_wheel_holds_the_examples_and_the_reports_assets(tmp_path):
     ]
     subprocess.run(command, env=os.environ | {"PYTHONPATH": str(site)}, check=True, cwd=tmp_path)
     assert isopilot.check(tmp_path / "new/in-wheel.yaml").new == 7
-    assets = [sorted(os.listdir(each / "isopilot/report/assets")) for each in (site, ROOT / "src")]  # noqa: PTH208
+    folder = "isopilot/report/html/assets"
+    assets = [sorted(os.listdir(each / folder)) for each in (site, ROOT / "src")]  # noqa: PTH208
     assert assets[0] == assets[1]
+    assert (site / "isopilot/plot/__init__.pyi").exists()  # the lazy names are read from it

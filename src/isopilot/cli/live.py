@@ -24,10 +24,11 @@ _LINES_EVERY = 30.0  # seconds
 _MOST_ROWS = 20
 
 
-def say(text: str) -> None:
-    """Print a message to standard error."""
+def say(*messages: str) -> None:
+    """Print messages to standard error, each on a line."""
     with suppress(OSError):  # a closed terminal or a full log is no reason to stop a campaign
-        print(text, file=sys.stderr, flush=True)
+        for message in messages:
+            print(message, file=sys.stderr, flush=True)
 
 
 class _StderrHandler(logging.Handler):

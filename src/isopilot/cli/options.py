@@ -7,6 +7,10 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from isopilot.plot.saving import figure_format
+from isopilot.units.numbers import is_number
+from isopilot.units.quantities import parse_quantity
+
 SOME_POINT_IS_BAD = 1  # the exit code
 
 
@@ -15,30 +19,20 @@ def format_option(help: str = "How to print the result; text is the same as tabl
     return typer.Option("--format", case_sensitive=False, help=help)
 
 
-def _temperature_option(help: str) -> Any:
-    return typer.Option("--temperature", "-T", metavar="T", help=help)
-
-
 def _figure_path(path: Path | None) -> Path | None:
     """Refuse a name that no figure can have, before the work is done."""
     if path:
-        from isopilot.plot.saving import figure_format
-
         figure_format(path)
     return path
 
 
 def with_unit(text: str, unit: str) -> str:
     """A quantity as it was typed, with ``unit`` added if it is a bare number."""
-    from isopilot.units.numbers import is_number
-
     return f"{text.strip()} {unit}" if is_number(text.strip()) else text
 
 
 def kelvin(temperature: str) -> float:
     """The value of a ``--temperature``, in K."""
-    from isopilot.units.quantities import parse_quantity
-
     return parse_quantity(with_unit(temperature, "K"), "temperature")
 
 
@@ -79,11 +73,14 @@ MeasuredFiles = Annotated[
     ),
 ]
 
+_T_FLAGS = ("--temperature", "-T")
 _TEMPERATURE = 'Such as "298 K" or 25C; a bare number is in K.'
 _GAS = "A gas by any of its names, or a mixture such as CO2=0.15,N2=0.85."
 _REPEATED = "It may be repeated."
-Temperature = Annotated[str | None, _temperature_option(_TEMPERATURE)]
-Temperatures = Annotated[list[str] | None, _temperature_option(f"{_TEMPERATURE} {_REPEATED}")]
+Temperature = Annotated[str | None, typer.Option(*_T_FLAGS, metavar="T", help=_TEMPERATURE)]
+Temperatures = Annotated[
+    list[str] | None, typer.Option(*_T_FLAGS, metavar="T", help=f"{_TEMPERATURE} {_REPEATED}")
+]
 Pressures = Annotated[
     list[str] | None,
     typer.Option("--pressure", "-P", metavar="P", help=f'Such as "5 bar". {_REPEATED}'),

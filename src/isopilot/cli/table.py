@@ -7,6 +7,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from isopilot.cli import wording
+from isopilot.units.printing import printable
 
 if TYPE_CHECKING:
     from isopilot.results.point import Result
@@ -22,7 +23,7 @@ def table_lines(outline: Result, points: Iterable[Result]) -> Iterator[str]:
     units = {name: each["unit"] for found in by_gas.values() for name, each in found.items()}
     parameters = outline["parameters"] | ({"of": ""} if any(by_gas) else {})
     titles = [f"{name} ({unit})" if unit else name for name, unit in units.items()]
-    head = [*map(wording.printable, [*parameters, *titles]), "t0", "cycles", "CPU", "status"]
+    head = [*map(printable, [*parameters, *titles]), "t0", "cycles", "CPU", "status"]
     rows = (row for point in points for row in _rows(point, list(parameters), list(units)))
     first = [head, *islice(rows, _SIZING_ROWS)]
     widths = [max(map(len, column)) for column in zip(*first, strict=True)]
@@ -67,4 +68,4 @@ def _status(point: Result, branch: str) -> str:
     status = point["status"] + (f" ({', '.join(filter(None, notes))})" if any(notes) else "")
     if point["status"] in ("failed", "unconverged"):
         status += f": {point['reason']}"
-    return wording.printable(status)
+    return printable(status)

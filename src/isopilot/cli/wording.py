@@ -5,23 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from isopilot.units.printing import duration, plus_minus
+from isopilot.units.printing import counted, duration, plus_minus, printable
 
 if TYPE_CHECKING:
     from isopilot.results.campaign import Progress
     from isopilot.results.point import Result
 
 _STATE = ("framework", "gas", "temperature", "pressure")  # their values need no name
-
-
-def printable(text: object) -> str:
-    """Text from a user or an engine, without the characters that would steer a terminal."""
-    return "".join(each if each.isprintable() else " " for each in str(text))
-
-
-def points(count: int) -> str:
-    """A count with its noun: "1 point", "1,200 points"."""
-    return f"{count:,} point{'' if count == 1 else 's'}"
 
 
 def interval(estimate: Mapping[str, Any] | None) -> str:
@@ -94,4 +84,4 @@ def tally(status: Progress) -> str:
     """One line on a campaign's points by status, and what they have cost."""
     counts = ", ".join(f"{count:,} {name}" for name, count in status.counts.items() if count)
     spent = f"{status.cycles:,} cycles, {duration(status.cpu_seconds)} of CPU"
-    return f"{points(status.total)}: {counts}; {spent}"
+    return f"{counted(status.total, 'point')}: {counts}; {spent}"

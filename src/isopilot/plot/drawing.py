@@ -61,7 +61,7 @@ def floats(values: Sequence[float | None]) -> Floats:
     return np.array(values, dtype=np.float64)
 
 
-def means_and_widths(estimates: Sequence[Plain]) -> tuple[Floats, Floats]:
+def unzipped(estimates: Sequence[Plain]) -> tuple[Floats, Floats]:
     """The estimates' means and half-widths. A missing half-width draws no bar."""
     widths = floats([each["half_width"] for each in estimates])
     return floats([each["mean"] for each in estimates]), np.nan_to_num(widths)

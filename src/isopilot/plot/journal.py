@@ -16,6 +16,7 @@ from matplotlib.lines import Line2D
 
 from isopilot.plot.drawing import literal, panels
 from isopilot.plot.palette import COLOURS, GREY, INK
+from isopilot.units.printing import printable
 
 _SIZE = (3.35, 2.65)  # inches; a column is 85 mm
 _DPI = 600
@@ -174,6 +175,6 @@ def _draw_legend(ax: Axes, keys: list[tuple[Line2D, str]]) -> None:
 
 def _label(text: str) -> str:
     """A user's text on one line, cut to fit the column."""
-    plain = "".join(each if each.isprintable() else " " for each in text)
+    plain = printable(text)
     cut = plain if len(plain) <= _LONGEST_LABEL else f"{plain[: _LONGEST_LABEL - 1]}…"
     return literal(cut)

@@ -1,14 +1,9 @@
 """The colours of every figure, the HTML report's included."""
 
 # Okabe and Ito's, which colour-blind readers can tell apart.
-BLUE, RED, GREEN, PINK, ORANGE, SKY = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-)
+BLUE, RED, GREEN = "#0072B2", "#D55E00", "#009E73"
+PINK, ORANGE, SKY = "#CC79A7", "#E69F00", "#56B4E9"
+
 PURPLE = "#6B4C9A"
 INK = "#1b1f24"  # text, means and measurements
 GREY = "#7F7F7F"  # what stands behind the result, such as a fit's start

@@ -11,15 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from isopilot.phases.series import label
-from isopilot.plot.drawing import (
-    Panels,
-    Plain,
-    dot_style,
-    floats,
-    literal,
-    means_and_widths,
-    panels,
-)
+from isopilot.plot.drawing import Panels, Plain, dot_style, floats, literal, panels, unzipped
 from isopilot.plot.palette import GREEN, GREY, INK, PHASE_COLOURS, PINK, SHADE, series_colour
 from isopilot.units.printing import plus_minus
 
@@ -141,7 +133,7 @@ def plot_coexistence_curves(curves: Sequence[Plain], *, ax: Axes | None = None) 
         colour, name = series_colour(index), literal(label(curve["parameters"]))
         ax.plot([], [], "o", color=colour, markersize=5, label=name)
         for point in (each for each in curve["points"] if each["status"] != "merged"):
-            means, widths = means_and_widths([point[phase] for phase in PHASE_COLOURS])
+            means, widths = unzipped([point[phase] for phase in PHASE_COLOURS])
             face = colour if point["fitted"] else "white"
             ax.errorbar(means, [point["temperature"]] * 2, xerr=widths, **dot_style(colour, face))
         if line := curve["curve"]:
@@ -150,7 +142,7 @@ def plot_coexistence_curves(curves: Sequence[Plain], *, ax: Axes | None = None) 
             diameter = np.add(line["liquid"], line["vapour"]) / 2
             ax.plot(diameter, line["temperatures"], ":", color=colour, linewidth=1)
             critical = [curve["critical"][key] for key in ("density", "temperature")]
-            (x, y), (dx, dy) = means_and_widths(critical)
+            (x, y), (dx, dy) = unzipped(critical)
             words = rf"$T_\mathrm{{c}}$ = {plus_minus(y, dy)} K"
             ax.errorbar(x, y, dy, dx, label=words, color=colour, fmt="*", ms=10, lw=1)
     ax.set(xlabel="Density (g/mL)", ylabel="Temperature (K)", xlim=(0, None))

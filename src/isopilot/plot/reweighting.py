@@ -9,15 +9,7 @@ from matplotlib.axes import Axes
 
 from isopilot.errors import InputError
 from isopilot.phases.series import label
-from isopilot.plot.drawing import (
-    Panels,
-    Plain,
-    dot_style,
-    floats,
-    literal,
-    means_and_widths,
-    panels,
-)
+from isopilot.plot.drawing import Panels, Plain, dot_style, floats, literal, panels, unzipped
 from isopilot.plot.palette import series_colour
 
 _MOST_PANELS = 12
@@ -71,7 +63,6 @@ def _draw_isotherm(ax: Axes, isotherm: Plain, name: str, colour: str) -> None:
     ax.fill_between(bar, mean - width, mean + width, color=colour, alpha=0.25, linewidth=0)
     ax.plot(bar, mean, style, color=colour, linewidth=1.2, label=words)
     if points := isotherm["points"]:
-        means, widths = means_and_widths([point["observables"][name] for point in points])
-        ax.errorbar(
-            [point["pressure"] / 1e5 for point in points], means, widths, **dot_style(colour)
-        )
+        means, widths = unzipped([point["observables"][name] for point in points])
+        pressures = [point["pressure"] / 1e5 for point in points]
+        ax.errorbar(pressures, means, widths, **dot_style(colour))

@@ -69,9 +69,8 @@ def fit_schema() -> Json:
 
 def schema_text(*, fit: bool = False) -> str:
     """The schema of a campaign file, or of a fit file, as JSON text."""
-    return (
-        json.dumps(fit_schema() if fit else campaign_schema(), indent=1, ensure_ascii=False) + "\n"
-    )
+    schema = fit_schema() if fit else campaign_schema()
+    return json.dumps(schema, indent=1, ensure_ascii=False) + "\n"
 
 
 def _options_models() -> dict[str, type[BaseModel]]:

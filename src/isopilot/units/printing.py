@@ -31,3 +31,13 @@ def cell_text(value: object) -> str:
     if value is None:
         return "–"
     return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 point", "1,200 points"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def printable(text: object) -> str:
+    """Text from a user or an engine on one line, without what would steer a terminal."""
+    return "".join(each if each.isprintable() else " " for each in str(text))

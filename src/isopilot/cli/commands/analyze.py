@@ -5,18 +5,10 @@ from typing import Annotated
 
 import typer
 
+from isopilot.cli import options
 from isopilot.cli.live import say
-from isopilot.cli.options import (
-    SOME_POINT_IS_BAD,
-    Batch,
-    ColumnName,
-    Format,
-    Method,
-    PlotFile,
-    Temperature,
-    kelvin,
-)
 from isopilot.files.rows import as_json
+from isopilot.plot.saving import save_figure
 
 
 def analyze(
@@ -28,22 +20,21 @@ def analyze(
             "Several are independent runs at one point.",
         ),
     ],
-    column: ColumnName = None,
-    format: Format = "table",
-    method: Method = "MSER",
-    batch: Batch = None,
+    column: options.ColumnName = None,
+    format: options.Format = "table",
+    method: options.Method = "MSER",
+    batch: options.Batch = None,
     adf: Annotated[bool, typer.Option("--adf", help="Add the Dickey-Fuller test.")] = False,
     block_size: Annotated[
         int | None, typer.Option(min=1, max=10**12, help="List the means of blocks of this size.")
     ] = None,
-    temperature: Temperature = None,
-    plot: PlotFile = None,
+    temperature: options.Temperature = None,
+    plot: options.PlotFile = None,
 ) -> None:
     """Find the transient of a finished series, its mean and a 95% interval.
 
     With --temperature, a table of N and U gives the enthalpy. JSON adds the block-size curve.
     """
-    from isopilot.plot.saving import save_figure
     from isopilot.recordings.findings import Request, advice, findings
     from isopilot.recordings.reading import read_series
     from isopilot.recordings.samples import cut_options
@@ -53,7 +44,7 @@ def analyze(
         *cut_options(method, batch),
         adf,
         block_size,
-        None if temperature is None else kelvin(temperature),
+        None if temperature is None else options.kelvin(temperature),
     )
     chains = [read_series(file, column) for file in files]
     for series in chains:
@@ -66,4 +57,4 @@ def analyze(
 
         save_figure(plot_series(chains, found, request.batch)[0], plot)
     if found["status"] == "failed":
-        raise typer.Exit(SOME_POINT_IS_BAD)
+        raise typer.Exit(options.SOME_POINT_IS_BAD)

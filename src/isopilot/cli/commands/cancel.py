@@ -1,13 +1,12 @@
 """The command ``isopilot cancel``."""
 
-from isopilot.cli import wording
+import isopilot
+from isopilot.cli import options, wording
 from isopilot.cli.live import say, showing_progress
-from isopilot.cli.options import CampaignFolder
 
 
-def cancel(folder: CampaignFolder) -> None:
+def cancel(folder: options.CampaignFolder) -> None:
     """Stop a campaign, whatever runs it. Nothing is lost: `run` or `submit` resumes it."""
-    from isopilot import api
     from isopilot.cluster.cancelling import cancel as cancel_campaign
     from isopilot.service import control
     from isopilot.store.campaign_folder import Store
@@ -18,7 +17,7 @@ def cancel(folder: CampaignFolder) -> None:
         return
     with showing_progress(0):
         stopped = cancel_campaign(Store.existing(folder))
-    status = api.open(folder).status()
+    status = isopilot.open(folder).status()
     say(f"{wording.tally(status)}.")
     if not stopped:
         say(f"Its supervisor, {status.supervisor}, has been told, and has not stopped yet.")

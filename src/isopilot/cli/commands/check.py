@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from isopilot.cli import options
 from isopilot.cli.commands.fit import check_fit
 from isopilot.cli.live import say
-from isopilot.cli.options import CampaignFile, Out
-from isopilot.cli.wording import points, printable, value
-from isopilot.units.printing import duration
+from isopilot.cli.wording import value
+from isopilot.units.printing import counted, duration, printable
 
 if TYPE_CHECKING:
     from isopilot.campaign.plan import Plan
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _LISTED = 12
 
 
-def check(file: CampaignFile, out: Out = None) -> None:
+def check(file: options.CampaignFile, out: options.Out = None) -> None:
     """Validate a campaign or a fit, and print its plan. No simulation is launched."""
     from isopilot.api import folder_for
     from isopilot.campaign.plan import Plan
@@ -32,10 +32,9 @@ def check(file: CampaignFile, out: Out = None) -> None:
         return
     plan, root = Plan(source), folder_for(file, out)
     todo = changes(plan, root)
-    for warning in todo.warnings:
-        say(warning)
+    say(*todo.warnings)
     added = f", {todo.added:,} of them added by refine" if todo.added else ""
-    total = points(len(plan.grid) + todo.added) + added
+    total = counted(len(plan.grid) + todo.added, "point") + added
     rows = [*_described(plan), ("folder", str(root)), ("plan", total)]
     rows += [("", line) for line in _effects(todo)]
     width = max(len(name) for name, _ in rows) + 2

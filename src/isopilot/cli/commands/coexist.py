@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import isopilot
+from isopilot.cli import options
 from isopilot.cli.live import say
-from isopilot.cli.options import FormatOrCsv, PlotFile, Temperature, kelvin
 from isopilot.errors import InputError
 from isopilot.files.rows import as_csv, as_json, as_table
+from isopilot.plot.saving import save_figure
 from isopilot.units.printing import plus_minus
 
 if TYPE_CHECKING:
@@ -31,7 +33,7 @@ def coexist(
     volume: Annotated[
         float | None, typer.Option(help="The box's volume, unless the input is beside it.")
     ] = None,
-    temperature: Temperature = None,
+    temperature: options.Temperature = None,
     add_tail: Annotated[
         bool,
         typer.Option("--add-tail", help="Add the tail correction that DL_MONTE's FIELD left out."),
@@ -40,27 +42,24 @@ def coexist(
         list[float] | None,
         typer.Option(metavar="LN_Z", help="Also give the state at this ln z. May be repeated."),
     ] = None,
-    format: FormatOrCsv = "table",
-    plot: PlotFile = None,
+    format: options.FormatOrCsv = "table",
+    plot: options.PlotFile = None,
 ) -> None:
     """Find phase coexistence in the ln Π(N) of a transition-matrix run.
 
     Where there are several temperatures, --temperature chooses one. CSV gives the isotherm.
     """
-    from isopilot.phases.transition import read_transition
-    from isopilot.plot.saving import save_figure
 
     if not all(abs(each) < 700 for each in at or ()):
         raise InputError("--at takes ln z; give a number between -700 and 700")
-    chosen = None if temperature is None else kelvin(temperature)
-    found = read_transition(files, ln_z, volume, temperature=chosen, add_tail=add_tail)
+    chosen = None if temperature is None else options.kelvin(temperature)
+    found = isopilot.phases.read_transition(
+        files, ln_z, volume, temperature=chosen, add_tail=add_tail
+    )
     if plot:
-        from isopilot.plot import plot_transition
-
-        save_figure(plot_transition(found)[0], plot)
+        save_figure(isopilot.plot.plot_transition(found)[0], plot)
     rows = found.isotherm(at) if at else []
-    for note in (*found.notes, *_cut_off(rows)):
-        say(note)
+    say(*found.notes, *_cut_off(rows))
     if format == "csv":
         print(as_csv(rows or found.isotherm()))
     elif format == "json":

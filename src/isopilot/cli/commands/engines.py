@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from isopilot.cli.options import Format
+from isopilot.cli import options
 from isopilot.errors import InputError
 from isopilot.files.rows import as_json, as_table
 
 
-def engines(format: Format = "table") -> None:
+def engines(format: options.Format = "table") -> None:
     """List the engines that are found, their versions, and how to get the others."""
     from isopilot.engine.discovery import adapter_names
 

@@ -8,44 +8,38 @@ from typing import Annotated, Literal
 
 import typer
 
+import isopilot
+from isopilot.cli import options
 from isopilot.cli.live import say
-from isopilot.cli.options import (
-    SOME_POINT_IS_BAD,
-    CampaignFolder,
-    MeasuredFiles,
-    OnlyFramework,
-    OnlyGas,
-    Unit,
-    format_option,
-)
 from isopilot.errors import InputError
 
 ExportFormat = Literal["csv", "json", "aif", "png", "svg", "pdf"]
 
 
 def export(
-    folder: CampaignFolder,
-    format: Annotated[ExportFormat, format_option("A table, isotherm files, or figures.")] = "csv",
+    folder: options.CampaignFolder,
+    format: Annotated[
+        ExportFormat, options.format_option("A table, isotherm files, or figures.")
+    ] = "csv",
     to: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Where to write; export in DIR.")
     ] = None,
-    unit: Unit = None,
-    framework: OnlyFramework = None,
-    gas: OnlyGas = None,
-    measured: MeasuredFiles = None,
+    unit: options.Unit = None,
+    framework: options.OnlyFramework = None,
+    gas: options.OnlyGas = None,
+    measured: options.MeasuredFiles = None,
     log: Annotated[
         bool | None,
         typer.Option("--log/--linear", help="A figure's x axis; log if it spans over two decades."),
     ] = None,
 ) -> None:
     """Write the results as tidy CSV, JSON, AIF or figures, and print each file's name."""
-    from isopilot import api
     from isopilot.report.export.selection import Selection
 
     is_figure = format in ("png", "svg", "pdf")
     if (measured or log is not None) and not is_figure:
         raise InputError("--measured, --log and --linear are for figures; add --format png")
-    campaign = api.open(folder)
+    campaign = isopilot.open(folder)
     selection = Selection.of(campaign, unit, framework=framework, gas=gas)
     to = to or campaign.folder / "export"
     paths: Iterable[Path]
@@ -63,11 +57,11 @@ def export(
 
         write = write_tidy_csv if format == "csv" else write_json
         paths = [write(selection, to)]
-    written = 0
+    written = False
     for path in paths:
         print(path, flush=True)
-        written += 1
+        written = True
     if not written:
         say(f"No point has a result that {format} can hold; see `isopilot status`.")
     if not (written and campaign.status().all_is_well):
-        raise typer.Exit(SOME_POINT_IS_BAD)
+        raise typer.Exit(options.SOME_POINT_IS_BAD)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from isopilot.cli import options
 from isopilot.cli.live import say
-from isopilot.cli.options import SOME_POINT_IS_BAD, Format, Jobs, Out
 from isopilot.files.rows import as_json, as_table
 
 if TYPE_CHECKING:
@@ -18,17 +18,16 @@ if TYPE_CHECKING:
 
 def fit(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The fit file.")],
-    out: Out = None,
-    jobs: Jobs = None,
-    format: Format = "table",
+    out: options.Out = None,
+    jobs: options.Jobs = None,
+    format: options.Format = "table",
 ) -> None:
     """Fit parameters to reference data, or resume a fit."""
     from isopilot.fitting.problem import Problem
     from isopilot.fitting.run import solve
 
     problem = Problem(file)
-    for warning in problem.warnings:
-        say(warning)
+    say(*problem.warnings)
     names, count = ", ".join(problem.space.names), len(problem.objective.reference)
     say(f"{file}: fitting {names} to {count:,} values")
     try:
@@ -47,7 +46,7 @@ def fit(
     for warning in result.warnings:
         say(f"warning: {warning}")
     if result.error is None:
-        raise typer.Exit(SOME_POINT_IS_BAD)
+        raise typer.Exit(options.SOME_POINT_IS_BAD)
     say(_summary(result))
 
 
@@ -56,8 +55,7 @@ def check_fit(file: Path) -> None:
     from isopilot.fitting.problem import Problem
 
     problem = Problem(file)
-    for warning in problem.warnings:
-        say(warning)
+    say(*problem.warnings)
     space = problem.space
     rows = [
         {"parameter": name, "start": start, "lower": space.lower[n], "upper": space.upper[n]}

@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import isopilot
+from isopilot.cli import options
 from isopilot.cli.live import say
-from isopilot.cli.options import FormatOrCsv, PlotFile, Temperature, kelvin
 from isopilot.errors import InputError
 from isopilot.files.rows import as_csv, as_json, as_table
+from isopilot.plot.saving import save_figure
 from isopilot.units.printing import plus_minus
 
 if TYPE_CHECKING:
@@ -24,7 +26,7 @@ def gemc(
             "or the folder of a Gibbs campaign.",
         ),
     ],
-    temperature: Temperature = None,
+    temperature: options.Temperature = None,
     bins: Annotated[
         int | None,
         typer.Option(min=5, max=10_000, help="Per phase; by default 10 to 100, by run length."),
@@ -32,31 +34,25 @@ def gemc(
     independent: Annotated[
         bool, typer.Option("--independent", help="Take each fort.12 as a run of its own.")
     ] = False,
-    format: FormatOrCsv = "table",
-    plot: PlotFile = None,
+    format: options.FormatOrCsv = "table",
+    plot: options.PlotFile = None,
 ) -> None:
     """Measure the liquid and the vapour of Gibbs-ensemble runs.
 
     A fort.12 needs --temperature for the compressibility factor Z.
     """
-    from isopilot.phases.saturation import read_saturation
     from isopilot.phases.series import is_campaign
-    from isopilot.plot.saving import save_figure
 
     if len(files) == 1 and is_campaign(files[0]):
         if temperature or bins or independent:
             raise InputError("--temperature, --bins and --independent are not for a campaign")
         _campaign(files[0], format, plot)
         return
-    found = read_saturation(
-        files, kelvin(temperature) if temperature else None, bins=bins, independent=independent
-    )
+    kelvin = options.kelvin(temperature) if temperature else None
+    found = isopilot.phases.read_saturation(files, kelvin, bins=bins, independent=independent)
     if plot:
-        from isopilot.plot import plot_saturation
-
-        save_figure(plot_saturation(found)[0], plot)
-    for note in found.notes:
-        say(note)
+        save_figure(isopilot.plot.plot_saturation(found)[0], plot)
+    say(*found.notes)
     if format == "json":
         print(as_json(found.summary()))
     elif format == "csv":
@@ -89,25 +85,20 @@ def _described(found: "Saturation") -> str:
 
 
 def _campaign(folder: Path, format: str, plot: Path | None) -> None:
-    from isopilot import api
-    from isopilot.phases.curves import coexistence_curves
-    from isopilot.plot.saving import save_figure
 
-    curves = coexistence_curves(api.open(folder))
+    curves = isopilot.phases.coexistence_curves(isopilot.open(folder))
     if not curves:
         raise InputError(
             "no point here has the densities of two phases; give a Gibbs campaign that has run",
             file=folder,
         )
     if plot:
-        from isopilot.plot import plot_coexistence_curves
-
-        save_figure(plot_coexistence_curves(curves), plot)
+        save_figure(isopilot.plot.plot_coexistence_curves(curves), plot)
     for curve in curves:
         if curve["critical"] is None:
             say(
                 f"{curve['gas']}: the critical point needs three converged temperatures at which "
-                "the densities draw together",
+                "the densities draw together"
             )
     if format == "json":
         print(as_json({"curves": curves}))

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from isopilot.cli import options
 from isopilot.cli.live import say
-from isopilot.cli.options import Gases, Pressures, Temperatures, with_unit
 from isopilot.errors import InputError
 
 
@@ -16,9 +16,9 @@ def init(
         list[Path] | None,
         typer.Argument(metavar="[SOURCE]...", help="CIF files, or a folder of an engine's input."),
     ] = None,
-    gas: Gases = None,
-    temperature: Temperatures = None,
-    pressure: Pressures = None,
+    gas: options.Gases = None,
+    temperature: options.Temperatures = None,
+    pressure: options.Pressures = None,
     example: Annotated[
         str | None, typer.Option(metavar="NAME", help="Copy a bundled example, such as methane.")
     ] = None,
@@ -34,7 +34,7 @@ def init(
     from isopilot.scaffold import drafts, examples
     from isopilot.scaffold.placing import campaign_path, is_fit, place
 
-    temperatures = [with_unit(each, "K") for each in temperature or ()]
+    temperatures = [options.with_unit(each, "K") for each in temperature or ()]
     pressures = pressure or []
     warnings: list[str] = []
     path = campaign_path(to, Path(example).stem if example else "campaign")

@@ -5,25 +5,25 @@ from typing import Annotated
 
 import typer
 
-from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder, MeasuredFiles
+import isopilot
+from isopilot.cli import options
 
 
 def report(
-    folder: CampaignFolder,
+    folder: options.CampaignFolder,
     to: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where to write it; report.html in DIR.")
     ] = None,
-    measured: MeasuredFiles = None,
+    measured: options.MeasuredFiles = None,
     traces: Annotated[
         int, typer.Option(min=0, metavar="N", help="The most points whose traces it holds.")
     ] = 300,
 ) -> None:
     """Write a report: one HTML file that needs no network."""
-    from isopilot import api
     from isopilot.report.html.page import write_report
     from isopilot.report.overlays import read_all
 
-    campaign = api.open(folder)
+    campaign = isopilot.open(folder)
     print(write_report(campaign, to, measured=read_all(measured or ()), traces=traces))
     if not campaign.status().all_is_well:
-        raise typer.Exit(SOME_POINT_IS_BAD)
+        raise typer.Exit(options.SOME_POINT_IS_BAD)

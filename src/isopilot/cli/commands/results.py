@@ -5,23 +5,23 @@ from typing import Annotated
 
 import typer
 
-from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder, FormatOrCsv, Unit
+import isopilot
+from isopilot.cli import options
 from isopilot.cli.table import table_lines
 
 
 def results(
-    folder: CampaignFolder,
-    format: FormatOrCsv = "table",
-    unit: Unit = None,
+    folder: options.CampaignFolder,
+    format: options.FormatOrCsv = "table",
+    unit: options.Unit = None,
     earlier: Annotated[
         bool, typer.Option("--all", help="Also the points that only earlier plans held.")
     ] = False,
 ) -> None:
     """Print the results so far."""
-    from isopilot import api
     from isopilot.results.writing import write_results_csv, write_results_json
 
-    campaign = api.open(folder)
+    campaign = isopilot.open(folder)
     outline = campaign.outline(unit, earlier=earlier)  # a unit that does not suit is refused here
     points = campaign.results(unit, earlier=earlier)
     if format == "json":
@@ -32,4 +32,4 @@ def results(
         sys.stdout.writelines(f"{line}\n" for line in table_lines(outline, points))
     sys.stdout.flush()
     if not campaign.status().all_is_well:
-        raise typer.Exit(SOME_POINT_IS_BAD)
+        raise typer.Exit(options.SOME_POINT_IS_BAD)

@@ -4,49 +4,36 @@ from typing import Any
 
 import typer
 
+import isopilot
+from isopilot.cli import options
 from isopilot.cli.live import say
-from isopilot.cli.options import (
-    SOME_POINT_IS_BAD,
-    CampaignFolder,
-    FormatOrCsv,
-    OnlyFramework,
-    OnlyGas,
-    PlotFile,
-    Pressures,
-    Temperatures,
-    Unit,
-    kelvin,
-)
 from isopilot.errors import InputError
 from isopilot.files.rows import as_csv, as_json, as_table
+from isopilot.plot.saving import save_figure
 from isopilot.units.printing import plus_minus
+from isopilot.units.quantities import parse_quantity
 
 _IsothermData = dict[str, Any]
 
 
 def reweight(
-    folder: CampaignFolder,
-    pressure: Pressures = None,
-    temperature: Temperatures = None,
-    framework: OnlyFramework = None,
-    gas: OnlyGas = None,
-    unit: Unit = None,
-    format: FormatOrCsv = "table",
-    plot: PlotFile = None,
+    folder: options.CampaignFolder,
+    pressure: options.Pressures = None,
+    temperature: options.Temperatures = None,
+    framework: options.OnlyFramework = None,
+    gas: options.OnlyGas = None,
+    unit: options.Unit = None,
+    format: options.FormatOrCsv = "table",
+    plot: options.PlotFile = None,
 ) -> None:
     """Give isotherms at other pressures and nearby temperatures, with no new simulation.
 
     The default is a fine grid of pressures, at the temperatures that were simulated.
     """
-    from isopilot import api
-    from isopilot.phases.isotherms import continuous_isotherms
-    from isopilot.plot.saving import save_figure
-    from isopilot.units.quantities import parse_quantity
-
-    kelvins = [kelvin(each) for each in temperature or ()]
+    kelvins = [options.kelvin(each) for each in temperature or ()]
     pascals = [parse_quantity(each, "pressure") for each in pressure or ()]
-    found = continuous_isotherms(
-        api.open(folder), kelvins, pascals, unit=unit, framework=framework, gas=gas
+    found = isopilot.phases.continuous_isotherms(
+        isopilot.open(folder), kelvins, pascals, unit=unit, framework=framework, gas=gas
     )
     if not found:
         which = "of that framework and gas " if framework or gas else ""
@@ -56,9 +43,7 @@ def reweight(
             file=folder,
         )
     if plot:
-        from isopilot.plot import plot_isotherms
-
-        save_figure(plot_isotherms(found)[0], plot)
+        save_figure(isopilot.plot.plot_isotherms(found)[0], plot)
     if format == "json":
         print(as_json({"isotherms": found}))
     elif format == "csv":
@@ -69,7 +54,7 @@ def reweight(
         for note in each["notes"]:
             say(f"{_title(each)}: {note}")
     if not any(any(band["mean"]) for each in found for band in each["observables"].values()):
-        raise typer.Exit(SOME_POINT_IS_BAD)
+        raise typer.Exit(options.SOME_POINT_IS_BAD)
 
 
 def _title(isotherm: _IsothermData) -> str:

@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
-from isopilot.cli import wording
+from isopilot.cli import options, wording
 from isopilot.cli.live import say, showing_progress
-from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFile, Jobs, Out, RetryFailed
 from isopilot.cli.table import table_lines
+from isopilot.units.printing import counted
 
 _LONGEST_TABLE = 200  # points
 _GOING_ON = (
@@ -17,10 +17,10 @@ _GOING_ON = (
 
 
 def run(
-    file: CampaignFile,
-    out: Out = None,
-    jobs: Jobs = None,
-    retry_failed: RetryFailed = False,
+    file: options.CampaignFile,
+    out: options.Out = None,
+    jobs: options.Jobs = None,
+    retry_failed: options.RetryFailed = False,
     local: Annotated[
         bool, typer.Option("--local", help="Run on this machine, whatever the executor.")
     ] = False,
@@ -44,12 +44,12 @@ def run(
 
         print(example_script(plan, root), end="")
         return
-    collect(store := Store(root.absolute()))
+    store = Store(root.absolute())
+    collect(store)
     todo = changes(plan, root)
-    for warning in todo.warnings:
-        say(warning)
+    say(*todo.warnings)
     left = todo.to_run(retry_failed)
-    say(f"{root}: {wording.points(len(plan.grid) + todo.added)}, {left:,} to run")
+    say(f"{root}: {counted(len(plan.grid) + todo.added, 'point')}, {left:,} to run")
     try:
         with showing_progress(left) as watcher:
             campaign = api.run_plan(
@@ -77,4 +77,4 @@ def run(
     if status.counts["failed"]:
         say("`isopilot status` shows why points failed, and --retry-failed runs them again.")
     if not status.all_is_well:
-        raise typer.Exit(SOME_POINT_IS_BAD)
+        raise typer.Exit(options.SOME_POINT_IS_BAD)

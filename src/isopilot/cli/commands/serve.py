@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
+import isopilot
+from isopilot.cli import options
 from isopilot.cli.live import say
-from isopilot.cli.options import MeasuredFiles
 from isopilot.errors import InputError
 
 
@@ -20,18 +21,17 @@ def serve(
     port: Annotated[
         int, typer.Option(min=0, max=65535, metavar="N", help="The port; 0 is any that is free.")
     ] = 0,
-    measured: MeasuredFiles = None,
+    measured: options.MeasuredFiles = None,
 ) -> None:
     """Show the report live, on this machine only, until Ctrl-C."""
     import socket
 
-    from isopilot import api
     from isopilot.report.html.live import HOST, LiveServer
     from isopilot.report.overlays import read_all
 
     if measured and not folder:
         raise InputError("--measured is for one campaign; name its folder")
-    shown = api.open(folder).folder if folder else _folders_of_the_service
+    shown = isopilot.open(folder).folder if folder else _folders_of_the_service
     with LiveServer(shown, port, read_all(measured or ())) as server:
         tunnel = f"ssh -N -L {server.port}:{HOST}:{server.port} {socket.gethostname()}"
         print(server.url, flush=True)

@@ -6,15 +6,15 @@ from typing import Annotated
 
 import typer
 
+from isopilot.cli import options
 from isopilot.cli.live import say
-from isopilot.cli.options import Format, Jobs
-from isopilot.cli.wording import printable
+from isopilot.units.printing import counted, printable
 
 _NOT_RUNNING = 1  # the exit code
 
 
 def start(
-    jobs: Jobs = None,
+    jobs: options.Jobs = None,
     foreground: Annotated[
         bool, typer.Option("--foreground", help="Stay attached, as systemd wants.")
     ] = False,
@@ -32,9 +32,9 @@ def start(
     started = client.start(jobs or usable_cores())
     reply = client.ask("status")
     how = "has started" if started else "is running already"
-    say(f"The service {how}, with {_slots(reply['slots'])} (pid {reply['pid']}).")
-    if jobs not in (None, reply["slots"]):
-        say(f"For {_slots(jobs)}, stop it and start it again; no work is lost.")
+    say(f"The service {how}, with {counted(reply['slots'], 'slot')} (pid {reply['pid']}).")
+    if jobs and jobs != reply["slots"]:
+        say(f"For {counted(jobs, 'slot')}, stop it and start it again; no work is lost.")
 
 
 def stop() -> None:
@@ -44,7 +44,7 @@ def stop() -> None:
     say("Stopped, with nothing lost." if client.stop() else "The service is not running.")
 
 
-def status(format: Format = "text") -> None:
+def status(format: options.Format = "text") -> None:
     """List the service's campaigns. The exit code is 1 if it is not running."""
     from isopilot.service import campaigns, client
     from isopilot.service.home import Home
@@ -63,7 +63,7 @@ def status(format: Format = "text") -> None:
     else:
         how = "not running"
         if reply["pid"]:
-            busy = f"{sum(jobs.values())} of {_slots(reply['slots'])} busy"
+            busy = f"{sum(jobs.values())} of {counted(reply['slots'], 'slot')} busy"
             how = f"running (pid {reply['pid']}): {busy}"
         print(f"The service on {here.host} is {how}.")
         if rows:
@@ -99,13 +99,9 @@ def logs(
         print(printable(line), flush=follow)
 
 
-def unit(jobs: Jobs = None) -> None:
+def unit(jobs: options.Jobs = None) -> None:
     """Print a systemd user unit that runs the service."""
     from isopilot.service.home import Home
     from isopilot.service.systemd import user_unit
 
     print(user_unit(Home.here(), jobs), end="")
-
-
-def _slots(count: int | None) -> str:
-    return f"{count} slot{'' if count == 1 else 's'}"

@@ -4,22 +4,19 @@ import json
 
 import typer
 
-from isopilot.cli import wording
-from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFolder, Format
+import isopilot
+from isopilot.cli import options, wording
+from isopilot.units.printing import printable
 
 _LISTED = 20
 
 
-def status(
-    folder: CampaignFolder,
-    format: Format = "text",
-) -> None:
+def status(folder: options.CampaignFolder, format: options.Format = "text") -> None:
     """Show a campaign's progress."""
-    from isopilot import api
     from isopilot.cluster.overview import allocations
     from isopilot.service.registry import whereabouts
 
-    campaign = api.open(folder)
+    campaign = isopilot.open(folder)
     found, allocated = campaign.status(), allocations(campaign.folder)
     held = whereabouts(campaign.folder)
     if held and (held.entry.over or not (found.counts["pending"] or held.entry.active)):
@@ -28,9 +25,9 @@ def status(
         where = {"allocations": [*map(vars, allocated)], "service": held and held.to_json()}
         print(json.dumps({"total": found.total, **vars(found), **where}))
     else:
-        print(f"{wording.printable(campaign.manifest.name)}: {wording.tally(found)}")
+        print(f"{printable(campaign.manifest.name)}: {wording.tally(found)}")
         if held and (held.entry.active or not found.supervisor):
-            print(wording.printable(held))
+            print(printable(held))
         elif found.supervisor:
             print(f"It is being run by {found.supervisor}.")
         elif allocated:
@@ -38,10 +35,10 @@ def status(
         elif found.counts["pending"]:
             print("No supervisor is running it; `isopilot run` goes on from here.")
         for allocation in allocated:
-            print(f"  {wording.printable(allocation)}")
+            print(f"  {printable(allocation)}")
         for point in found.running[:_LISTED]:
             print(f"  running {wording.progress(point)}")
         for point in found.troubles:
             print(f"  {wording.trouble(point)}")
     if not found.all_is_well:
-        raise typer.Exit(SOME_POINT_IS_BAD)
+        raise typer.Exit(options.SOME_POINT_IS_BAD)

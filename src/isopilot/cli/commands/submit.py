@@ -4,19 +4,19 @@ from typing import Annotated
 
 import typer
 
-from isopilot.cli import wording
+from isopilot.cli import options, wording
 from isopilot.cli.live import say
-from isopilot.cli.options import SOME_POINT_IS_BAD, CampaignFile, CampaignFolder, Out, RetryFailed
+from isopilot.units.printing import counted, printable
 
 
 def submit(
-    file: CampaignFile,
-    out: Out = None,
+    file: options.CampaignFile,
+    out: options.Out = None,
     priority: Annotated[
         int | None,
         typer.Option(min=-1000, max=1000, metavar="N", help="Higher gets slots first; 0 at first."),
     ] = None,
-    retry_failed: RetryFailed = False,
+    retry_failed: options.RetryFailed = False,
 ) -> None:
     """Hand a campaign, or an edit of one, to the service. Its folder is printed."""
     from isopilot import api
@@ -26,16 +26,15 @@ def submit(
 
     plan, root = Plan.read(file), api.folder_for(file, out)
     todo = changes(plan, root)
-    for warning in todo.warnings:
-        say(warning)
+    say(*todo.warnings)
     entry = control.submit(plan, root, priority=priority, retry_failed=retry_failed)
     left = todo.to_run(retry_failed)
-    size = wording.points(len(plan.grid))
+    size = counted(len(plan.grid), "point")
     say(f"Submitted at priority {entry.priority}: {size}, {left:,} to run.")
     print(entry.folder)
 
 
-def pause(folder: CampaignFolder) -> None:
+def pause(folder: options.CampaignFolder) -> None:
     """Checkpoint a submitted campaign's jobs, and give its slots to the others."""
     from isopilot.service import control
 
@@ -45,7 +44,7 @@ def pause(folder: CampaignFolder) -> None:
         say("Its allocations run to their end, and no more are submitted.")
 
 
-def resume(folder: CampaignFolder) -> None:
+def resume(folder: options.CampaignFolder) -> None:
     """Go on with a campaign that is paused, or that the service could not run."""
     from isopilot.service import control
 
@@ -53,13 +52,13 @@ def resume(folder: CampaignFolder) -> None:
     say("Resumed.")
 
 
-def wait(folder: CampaignFolder) -> None:
+def wait(folder: options.CampaignFolder) -> None:
     """Wait for a campaign to end, and exit as `run` would have."""
     from isopilot import api
     from isopilot.service import control, waiting
 
     root = control.root_of(folder)
-    waiting.wait(root, lambda news: say(wording.printable(news)))
+    waiting.wait(root, lambda news: say(printable(news)))
     status = api.open(root).status()
     say(wording.tally(status))
     if status.counts["pending"] or status.counts["running"]:
@@ -67,4 +66,4 @@ def wait(folder: CampaignFolder) -> None:
     if any(status.counts[name] for name in ("pending", "running", "cancelled")):
         raise KeyboardInterrupt
     if not status.all_is_well:
-        raise typer.Exit(SOME_POINT_IS_BAD)
+        raise typer.Exit(options.SOME_POINT_IS_BAD)

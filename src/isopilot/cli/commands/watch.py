@@ -7,10 +7,11 @@ from typing import Annotated
 
 import typer
 
+from isopilot.cli import options
 from isopilot.cli.live import say
-from isopilot.cli.options import SOME_POINT_IS_BAD, Batch, ColumnName, Format, Method, with_unit
 from isopilot.errors import InputError
 from isopilot.files.rows import as_json
+from isopilot.units.quantities import parse_quantity
 
 _NO_LIMIT = 10**12  # cycles; the run has a length of its own
 _IDLE = 600.0  # s
@@ -33,9 +34,9 @@ def watch(
     min_cycles: Annotated[int | None, typer.Option(help="Never stop before so many.")] = None,
     max_cycles: Annotated[int | None, typer.Option(help="Give up after so many.")] = None,
     check_every: Annotated[int, typer.Option(help="Samples between verdicts.")] = 500,
-    method: Method = "MSER",
-    batch: Batch = None,
-    column: ColumnName = None,
+    method: options.Method = "MSER",
+    batch: options.Batch = None,
+    column: options.ColumnName = None,
     pid: Annotated[
         int | None, typer.Option(help="Signal this process when the target is met.")
     ] = None,
@@ -44,14 +45,13 @@ def watch(
         str | None,
         typer.Option(help='Give up once nothing is written for this long; "10 min" without --pid.'),
     ] = None,
-    format: Format = "table",
+    format: options.Format = "table",
 ) -> None:
     """Follow a run that something else started, until it meets a target."""
     from isopilot.campaign.stop import Stop
     from isopilot.recordings.text import describe_outcome
     from isopilot.recordings.watching import OutputWatcher
     from isopilot.recordings.writing_process import WritingProcess
-    from isopilot.units.quantities import parse_quantity
 
     stop = Stop.parse(
         precision=precision or None,
@@ -67,7 +67,7 @@ def watch(
     writer = None if pid is None else WritingProcess(pid)
     patience = math.inf if writer else _IDLE
     if idle:
-        patience = parse_quantity(with_unit(idle, "s"), "time")
+        patience = parse_quantity(options.with_unit(idle, "s"), "time")
     result = OutputWatcher(path, column, stop, writer, patience, say).run()
     # A chain that is merely stuck is left running, unless the user set the limit that it reached.
     if writer and (result["status"] == "converged" or result["cycles"] == max_cycles):
@@ -77,7 +77,7 @@ def watch(
         say(f"flag: {flag}")
     print(as_json(result) if format == "json" else describe_outcome(result))
     if result["status"] != "converged":
-        raise typer.Exit(SOME_POINT_IS_BAD)
+        raise typer.Exit(options.SOME_POINT_IS_BAD)
 
 
 def _signal(name: str) -> signals.Signals:

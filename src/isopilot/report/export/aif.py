@@ -16,6 +16,7 @@ from isopilot.report.output import Names, writing
 from isopilot.report.stored import Box, axis_units, engine_title
 from isopilot.results.point import Result
 from isopilot.store.campaign_folder import Manifest
+from isopilot.units.printing import printable
 
 log = logging.getLogger("isopilot")
 
@@ -171,7 +172,7 @@ def _value(value: object) -> str:
     """
     if not isinstance(value, str):
         return "?" if value is None else repr(value)
-    text = "".join(each if each.isprintable() else " " for each in value)
+    text = printable(value)
     text = text.replace("Å", "A").replace("–", "-").replace("Rappé", "Rappe")  # CIF 1.1 is ASCII
     if "'" not in text:
         return f"'{text}'"

@@ -18,7 +18,7 @@ from isopilot.report.export.selection import Selection
 from isopilot.report.export.sheets import BAR, Sheet, x_axis
 from isopilot.report.html.curves import MOST_REWEIGHTED, bands
 from isopilot.report.output import Names, writing_bytes
-from isopilot.report.overlays import Overlay, overlays
+from isopilot.report.overlays import Boxes, Overlay, overlays
 from isopilot.report.stored import axis_units, kind_of
 from isopilot.results.point import Result
 
@@ -66,9 +66,7 @@ def write_figures(
             yield path
 
 
-def _gather(
-    selection: Selection,
-) -> tuple[dict[tuple[Any, ...], list[Result]], dict[str, str], dict[tuple[Any, ...], Any]]:
+def _gather(selection: Selection) -> tuple[dict[Any, list[Result]], dict[str, str], Boxes]:
     """The points and a box of each framework and gas, and the kind of each observable."""
     groups: dict[tuple[Any, ...], list[Result]] = {}
     kinds: dict[str, str] = {}

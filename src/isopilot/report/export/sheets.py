@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -33,7 +33,7 @@ class Sheet:
     x: str
     units: Mapping[str, str]  # of the axes
     kinds: Mapping[str, str]  # of the observables
-    bands: Sequence[Mapping[str, Any]] = field(default_factory=list)
+    bands: Sequence[Mapping[str, Any]]
 
     @property
     def title(self) -> str:

@@ -130,9 +130,8 @@ class Points:
 
     @staticmethod
     def _pad(observable: dict[str, Any], rows: int) -> None:
-        if missing := rows - len(observable["mean"]):
-            for key in ("mean", "width", "bound"):
-                observable[key] += [None] * missing
+        for key in ("mean", "width", "bound"):
+            observable[key] += [None] * (rows - len(observable[key]))
 
     def _brief(self, estimate: StoredEstimate) -> list[float | None]:
         """The mean, half-width and bound; in a large campaign, to the half-width's third digit."""

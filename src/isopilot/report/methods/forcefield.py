@@ -105,9 +105,8 @@ class Model:
         title, _, source = gas.source.rpartition(": ")
         sites = "one Lennard-Jones site" if len(gas.sites) == 1 else f"{len(gas.sites)} sites"
         known = f"{title or sites}{cite(source)}"
-        if any(
-            site.name.casefold() in map(str.casefold, self.forcefield.sites) for site in gas.sites
-        ):
+        changed = {name.casefold() for name in self.forcefield.sites}
+        if any(site.name.casefold() in changed for site in gas.sites):
             known += ", modified"
         return f"as defined in {self._files}, or else {known}" if self.forcefield.files else known
 
@@ -116,9 +115,7 @@ class Model:
         phrases = {
             "cutoff": f"cut off at {forces.cutoff:g} Å",
             "shifted": "shifted" if forces.shifted else "not shifted",
-            "tail_correction": "given a tail correction"
-            if forces.tail_correction
-            else "given no tail correction",
+            "tail_correction": f"given {'a' if forces.tail_correction else 'no'} tail correction",
         }
         stated = [phrase for key, phrase in phrases.items() if self._is_known(key)]
         if len(stated) < len(phrases):
@@ -142,9 +139,8 @@ class Model:
         if not any(gas and gas.charged for gas in map(self._built_in, self.gases)):
             words = "Any partial charges on the molecules interacted by Ewald summation"
         if self._is_known("ewald_precision"):
-            words += f" with a precision of {self.forcefield.ewald_precision:g}".replace(
-                "e-0", "e-"
-            )
+            precision = f"{self.forcefield.ewald_precision:g}".replace("e-0", "e-")
+            words += f" with a precision of {precision}"
         return f"{words}; {_CHARGES[self.forcefield.charges]}." if self.has_crystal else f"{words}."
 
     def _built_in(self, name: str) -> Gas | None:

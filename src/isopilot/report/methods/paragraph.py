@@ -15,6 +15,7 @@ from isopilot.report.methods.forcefield import Cite, Model, listed, some
 from isopilot.report.stored import engine_title, stop_of
 from isopilot.results.campaign import Campaign
 from isopilot.store.campaign_folder import Manifest
+from isopilot.units.printing import counted
 
 _MSER = "White, Simulation 69, 323 (1997)"
 _REWEIGHTING = "Ferrenberg and Swendsen, Phys. Rev. Lett. 63, 1195 (1989)"
@@ -130,8 +131,9 @@ def _stopping(stop: Stop, layout: Layout, points: Points, cite: Cite) -> Iterato
     yield _ending(stop, layout, watched)
     if points.second_chains:
         yield (
-            f"At {_count(points.second_chains)} a second, independent chain was run; chains that"
-            " agreed were pooled, and any that stayed apart are reported as separate branches."
+            f"At {counted(points.second_chains, 'point')} a second, independent chain was run;"
+            " chains that agreed were pooled, and any that stayed apart are reported as separate"
+            " branches."
         )
 
 
@@ -180,10 +182,6 @@ def _outcome(points: Points) -> Iterator[str]:
     ]
     if others:
         done = [f"{counts['converged']:,} converged"] if counts["converged"] else []
-        yield f"Of {_count(len(points))}, {listed([*done, *others])}."
+        yield f"Of {counted(len(points), 'point')}, {listed([*done, *others])}."
     else:
         yield f"All {len(points):,} points converged." if len(points) > 1 else "It converged."
-
-
-def _count(points: int) -> str:
-    return f"{points:,} point{'' if points == 1 else 's'}"
