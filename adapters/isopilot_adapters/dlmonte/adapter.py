@@ -99,7 +99,7 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         ptfile = any(name.startswith("PTFILE") for name in files)
         moves = self.options.moves_per_cycle
         control = for_segment(control, segment.seed, segment.cycles, moves, ptfile=ptfile)
-        texts = (control.text(), text_of(list(inputs.field.lines)), config)
+        texts = (control.text(), text_of(inputs.field.lines), config)
         for name, text in zip(FILES, texts, strict=True):
             (folder / name).write_text(text, encoding="utf-8")
         command = command_line(self.options, self.config_dir, self._executable)
@@ -204,7 +204,7 @@ def _restart_files(inputs: Inputs) -> list[str]:
 def _digest(inputs: Inputs) -> str:
     """A digest of the physics alone: no title, comment or layout, nor what isopilot sets."""
     control = inputs.control.without(*RESERVED).text().partition("\n")[2]
-    text = control + text_of(list(inputs.field.lines[1:])) + config_text(inputs.boxes)
+    text = control + text_of(inputs.field.lines[1:]) + config_text(inputs.boxes)
     return hashlib.sha256(text.encode()).hexdigest()
 
 

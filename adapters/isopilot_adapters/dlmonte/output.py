@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from isopilot import LOG, Failure, Parser, Sample
+from isopilot_adapters.external import tail_of
 
 OUTPUT = "OUTPUT.000"
 _ERROR = re.compile(r"DL_MONTE terminated due to error +(\d+)")
@@ -20,10 +21,7 @@ _TAIL = 8000  # bytes
 
 def tail(path: Path) -> str:
     """The printable end of a file: after a bad CONFIG, OUTPUT holds raw memory."""
-    with suppress(OSError), path.open("rb") as file:
-        file.seek(max(file.seek(0, 2) - _TAIL, 0))
-        return re.sub(rb"[^\n -~]", b"", file.read()).decode()
-    return ""
+    return re.sub(r"[^\n -~]", "", tail_of(path, _TAIL))
 
 
 def ended_normally(folder: Path) -> bool:

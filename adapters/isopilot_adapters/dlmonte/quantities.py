@@ -6,15 +6,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from typing import TYPE_CHECKING
 
 from isopilot import Adsorbate, Adsorption, Column, InputError, Layout, suggest
+from isopilot.chemistry import System
 from isopilot.formats.dlmonte import Field, Line, atom_index, unit_fugacity
 from isopilot_adapters.dlmonte.inputs import Inputs
 from isopilot_adapters.dlmonte.system import check, species_of
-
-if TYPE_CHECKING:
-    from isopilot.chemistry import System
 
 #: The numbers of a PTFILE frame, by the names that YAMLDATA has for them.
 PTFILE_KEYS = (
@@ -170,9 +167,8 @@ def _place(key: str, part: str, field: Field) -> int:
         return 0
     if part.isdecimal() and (not names or int(part) < len(names)):
         return int(part)
-    cure = (
-        suggest(f"{key}:{part}", [f"{key}:{name}" for name in names]) if names else f"write {key}"
-    )
+    known = [f"{key}:{name}" for name in names]
+    cure = suggest(f"{key}:{part}", known) if known else f"write {key}"
     raise InputError(f'{key} has no member "{part}"; {cure}', key=("observables",))
 
 

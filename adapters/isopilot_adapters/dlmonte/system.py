@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from isopilot import InputError
+from isopilot.chemistry import Framework, System
 from isopilot.formats.dlmonte import unit_fugacity
 from isopilot_adapters.dlmonte.inputs import Inputs
 from isopilot_adapters.dlmonte.launch import NEVER
 from isopilot_adapters.orientations import Positions, for_euler_angles
-
-if TYPE_CHECKING:
-    from isopilot.chemistry import Framework, System
 
 #: An atom type: its site, its charge, and whether it belongs to the framework.
 _Type = tuple[str, float, bool]

@@ -11,7 +11,6 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -26,46 +25,39 @@ _HEADER = re.compile(r"\s*(\d+)\s+(\d+)\s+(\d+)\s+(\d+)((?:\s+\d+\.\d*(?:[Ee][-+
 _BEFORE_COUNTS = 5
 
 
-@dataclass(frozen=True)
-class _FirstLine:
-    """The cycles from one pressure to the next, and each type's molar mass in g/mol."""
-
-    interval: int
-    masses: tuple[float, ...]
-
-
 def read_fort12(paths: Sequence[Path]) -> Trajectory:
     """The trajectory in the consecutive files of one run, in the order given."""
-    parts = [_read(path) for path in paths]
-    for path, (header, _) in zip(paths, parts, strict=True):
-        if header.masses != parts[0][0].masses:
+    masses, parts = zip(*map(_read, paths), strict=True)
+    for path, own in zip(paths, masses, strict=True):
+        if own != masses[0]:
             raise InputError(
                 f"its molar masses are not those of {paths[0]}; give one fluid's files", file=path
             )
-    rows = np.concatenate([rows for _, rows in parts])
+    rows = np.concatenate(parts)
     volume, counts = rows[..., :3].prod(axis=2), rows[..., 4:]
-    density = counts @ parts[0][0].masses / (AVOGADRO * 1e-24 * volume)
+    density = counts @ masses[0] / (AVOGADRO * 1e-24 * volume)
     return Trajectory(density, counts.sum(axis=2), volume, rows[..., 3])
 
 
-def _read(path: Path) -> tuple[_FirstLine, Floats]:
-    """By cycle and box: three lengths, the pressure, and the counts."""
+def _read(path: Path) -> tuple[list[float], Floats]:
+    """The molar masses; and by cycle and box, three lengths, the pressure and the counts."""
     *whole, last = read_text(path).split("\n")
     lines = [(number, line) for number, line in enumerate(whole, 1) if line.strip()]
     # A run that is still going may end inside a count, which would pass for a smaller one.
     if len(lines) > 1 and len(last.rstrip()) >= len(lines[-1][1].rstrip()):
         lines.append((len(whole) + 1, last))
-    header = _header(lines[0][1] if lines else last, path)
+    interval, masses = _header(lines[0][1] if lines else last, path)
     body = lines[1 : len(lines) - (len(lines) - 1) % 2]
     if not body:
-        return header, np.empty((0, 2, 4 + len(header.masses)))
-    rows = _numbers(body, len(header.masses), path).reshape(len(body) // 2, 2, -1)
-    fresh = np.arange(1, len(rows) + 1) % (header.interval or math.inf) == 0
+        return masses, np.empty((0, 2, 4 + len(masses)))
+    rows = _numbers(body, len(masses), path).reshape(len(body) // 2, 2, -1)
+    fresh = np.arange(1, len(rows) + 1) % (interval or math.inf) == 0
     rows[~fresh, :, 3] = np.nan  # stale, or never set
-    return header, rows
+    return masses, rows
 
 
-def _header(line: str, path: Path) -> _FirstLine:
+def _header(line: str, path: Path) -> tuple[int, list[float]]:
+    """The cycles from one pressure to the next, and each type's molar mass in g/mol."""
     found = _HEADER.match(line)
     if not found or len(found[5].split()) != int(found[4]):
         raise InputError(
@@ -77,7 +69,7 @@ def _header(line: str, path: Path) -> _FirstLine:
         )
     if int(found[3]) != 2:
         raise InputError(f"the run has {found[3]} boxes; this analysis is for 2", file=path, line=1)
-    return _FirstLine(int(found[2]), tuple(map(float, found[5].split())))
+    return int(found[2]), [float(mass) for mass in found[5].split()]
 
 
 def _numbers(body: Sequence[tuple[int, str]], types: int, path: Path) -> Floats:

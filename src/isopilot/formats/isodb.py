@@ -53,6 +53,5 @@ def _number(value: object) -> float:
 
 
 def _words(value: object) -> str | None:
-    return (
-        "".join(each for each in " ".join(str(value or "").split()) if each.isprintable()) or None
-    )
+    spaced = " ".join(str(value or "").split())
+    return "".join(filter(str.isprintable, spaced)) or None

@@ -63,12 +63,9 @@ class Measured:
         """The same isotherm in another unit, by the box's molar masses and crystal density."""
         masses = {gas_key(gas.name): gas.molar_mass for gas in box.adsorbates}
         mass = masses.get(gas_key(self.gas or ""), box.adsorbates[0].molar_mass)
-        new, old = (
-            per_molecule(
-                each, molar_mass=mass, mass=box.mass, volume=box.volume, unit_cells=box.unit_cells
-            )
-            for each in (unit, self.unit)
-        )
+        size = {"mass": box.mass, "volume": box.volume, "molar_mass": mass}
+        new = per_molecule(unit, unit_cells=box.unit_cells, **size)
+        old = per_molecule(self.unit, unit_cells=box.unit_cells, **size)
         return self._scaled(new / old, loading_unit(unit))
 
     def is_of(self, gas: str) -> bool:

@@ -9,7 +9,7 @@ from itertools import accumulate
 
 from isopilot.errors import InputError
 from isopilot.files.tables import Table, parse_table
-from isopilot.formats.isotherm import SAME_TEMPERATURE, Measured, Row, kind_in
+from isopilot.formats.isotherm import SAME_TEMPERATURE, Branch, Measured, Row, kind_in
 from isopilot.units.quantities import parse_quantity
 
 _EXAMPLE = '"pressure [bar], loading [mol/kg]"'
@@ -28,34 +28,23 @@ _LABELS = ("material|framework|adsorbent", "gas|adsorbate|adsorptive", "branch")
 def parse_csv(data: bytes, source: str) -> list[Measured]:
     """An isotherm for each material, gas, branch and temperature in a table's rows."""
     table = parse_table(data, source)
-    (pressure, pressure_unit), (loading, unit) = (
-        _needed(table, pattern, what)
-        for pattern, what in ((_PRESSURE, "pressure"), (_LOADING, "loading"))
-    )
+    pressure, pressure_unit = _needed(table, _PRESSURE, "pressure")
+    loading, unit = _needed(table, _LOADING, "loading")
     if "relative" in table.names[pressure].casefold():
         pressure_unit = "relative"
-    rows = zip(
-        table.column(pressure).tolist(),
-        table.column(loading).tolist(),
-        _uncertainties(table, loading, unit),
-        strict=True,
-    )
+    pressures, loadings = table.column(pressure).tolist(), table.column(loading).tolist()
+    rows = zip(pressures, loadings, _uncertainties(table, loading, unit), strict=True)
     labels = zip(*(_texts(table, each) for each in _LABELS), _temperatures(table), strict=True)
     groups: dict[tuple[str, str, str, float | None], list[Row]] = defaultdict(list)
     for label, row in zip(labels, rows, strict=True):
         if not _SUMMARY.fullmatch(label[0] or label[1]):
             groups[label].append(row)
-    return [
-        Measured(
-            source,
-            material or None,
-            gas or None,
-            temperature,
-            kind_in(table.names[loading]),
-            "desorption" if branch.casefold().startswith("des") else "adsorption",
-        ).with_rows(group, pressure_unit, unit)
-        for (material, gas, branch, temperature), group in groups.items()
-    ]
+    kind, found = kind_in(table.names[loading]), []
+    for (material, gas, written, temperature), group in groups.items():
+        branch: Branch = "desorption" if written.casefold().startswith("des") else "adsorption"
+        about = Measured(source, material or None, gas or None, temperature, kind, branch)
+        found.append(about.with_rows(group, pressure_unit, unit))
+    return found
 
 
 def _columns(table: Table, pattern: str) -> list[tuple[int, str]]:
@@ -107,9 +96,8 @@ def _temperatures(table: Table) -> list[float | None]:
         if table.names[index][:2].strip(" [(_/") == "t" and unit not in ("K", "°C"):
             continue  # a time
         cells = _filled_down(["" if math.isnan(t) else str(t) for t in table.column(index)])
-        return _set_points(
-            [parse_quantity(f"{t} {unit}", "temperature") if t else None for t in cells]
-        )
+        logged = [parse_quantity(f"{t} {unit}", "temperature") if t else None for t in cells]
+        return _set_points(logged)
     return [None] * len(table)
 
 
@@ -132,4 +120,5 @@ def _filled_down(cells: list[str]) -> list[str]:
     values = set(cells) - {""}
     if len(values) == 1:
         return [values.pop()] * len(cells)
-    return list(accumulate(cells, lambda above, cell: cell or above))
+    filled = accumulate(cells, lambda above, cell: cell or above)
+    return list(filled)

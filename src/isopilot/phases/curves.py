@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from isopilot.phases.series import along
+from isopilot.results.campaign import Campaign
 from isopilot.results.point import Result
 from isopilot.thermo.critical import Binodal, fit_binodal
 from isopilot.thermo.gibbs import PHASES
-
-if TYPE_CHECKING:
-    from isopilot.results.campaign import Campaign
 
 UNIT = "g/mL"
 

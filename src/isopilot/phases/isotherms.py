@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,25 +14,15 @@ from isopilot.chemistry.gas_labels import same_gas
 from isopilot.errors import InputError
 from isopilot.phases.pore import Pore
 from isopilot.phases.series import along
+from isopilot.results.campaign import Campaign
 from isopilot.results.point import Result
 from isopilot.thermo.reweighting import Reweighted
-
-if TYPE_CHECKING:
-    from isopilot.results.campaign import Campaign
 
 _STEPS = 60  # between the lowest and the highest pressure
 _UNEVEN_CYCLES = (
     "with `cycle: raspa` a cycle's length depends on N, so the samples are not grand-canonical "
     "and cannot be reweighted; remove that option and run the campaign again"
 )
-
-
-@dataclass(frozen=True)
-class _Wanted:
-    """The states that were asked for; an empty axis means that of the simulations."""
-
-    temperatures: Sequence[float]
-    pressures: Sequence[float]
 
 
 def continuous_isotherms(
@@ -64,29 +53,32 @@ def continuous_isotherms(
     """
     if not all(0 < each < math.inf for each in (*temperatures, *pressures)):
         raise InputError("temperatures and pressures must be above zero")
-    wanted = _Wanted(tuple(temperatures), tuple(pressures))
     return [
         isotherm
         for shared, results in along(campaign.results(unit), "temperature", "pressure")
         if framework is None or str(shared.get("framework")).casefold() == framework.casefold()
         if gas is None or same_gas(str(shared.get("gas")), gas)
-        for isotherm in _isotherms(campaign, shared, results, wanted)
+        for isotherm in _isotherms(campaign, shared, results, list(temperatures), list(pressures))
     ]
 
 
 def _isotherms(
-    campaign: Campaign, shared: dict[str, Any], results: list[Result], wanted: _Wanted
+    campaign: Campaign,
+    shared: dict[str, Any],
+    results: list[Result],
+    kelvins: list[float],
+    pascals: list[float],
 ) -> Iterator[dict[str, Any]]:
     sound = [each for each in results if each["status"] == "converged"]
     simulated = sorted({each["parameters"]["pressure"] for each in sound})
-    if not simulated or not (len(simulated) > 1 or wanted.temperatures or wanted.pressures):
+    if not simulated or not (len(simulated) > 1 or kelvins or pascals):
         return
     pore = Pore.load(campaign, sound)
     if pore is None:
         return
-    pressures = np.unique(wanted.pressures) if wanted.pressures else _grid(simulated)
+    pressures = np.unique(pascals) if pascals else _grid(simulated)
     unit = sound[0]["observables"][pore.names[0]]["unit"]
-    for temperature in sorted(set(wanted.temperatures or pore.temperatures)):
+    for temperature in sorted(set(kelvins or pore.temperatures)):
         here = [each for each in results if _is_at(each, temperature)]
         isotherm = {
             "framework": shared.get("framework"),
@@ -106,7 +98,7 @@ def _isotherms(
         found = pore.reweighted(temperature, pressures)
         scales = pore.scales(unit)
         isotherm |= _bands(pore, found.mean * scales, found.half_width * scales)
-        add, notes = _advice(found, pressures, here, continuous=not wanted.pressures)
+        add, notes = _advice(found, pressures, here, continuous=not pascals)
         yield isotherm | {"add": add, "notes": [*notes, *_outliers(isotherm)]}
 
 
@@ -133,18 +125,14 @@ def _grid(simulated: Sequence[float]) -> Floats:
 
 
 def _bands(pore: Pore, means: Floats, half_widths: Floats) -> dict[str, object]:
-    def listed(values: Floats, known: Any) -> list[float | None]:
-        return [value if ok else None for value, ok in zip(values.tolist(), known, strict=True)]
-
-    return {
-        "observables": {
-            name: {
-                "mean": listed(mean, np.isfinite(width)),
-                "half_width": listed(width, np.isfinite(width)),
-            }
-            for name, mean, width in zip(pore.names, means.T, half_widths.T, strict=True)
+    observables = {}
+    for name, mean, width in zip(pore.names, means.T, half_widths.T, strict=True):
+        known = np.isfinite(width)
+        observables[name] = {
+            "mean": np.where(known, mean.astype(object), np.array(None)).tolist(),
+            "half_width": np.where(known, width.astype(object), np.array(None)).tolist(),
         }
-    }
+    return {"observables": observables}
 
 
 def _advice(

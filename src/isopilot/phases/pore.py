@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,14 +14,12 @@ from isopilot.chemistry.eos import bulk
 from isopilot.chemistry.system import CriticalPoint
 from isopilot.engine.layout import ENERGY, Adsorbate, Adsorption, count_column
 from isopilot.errors import InputError
+from isopilot.results.campaign import Campaign
 from isopilot.results.point import Result
 from isopilot.thermo.ensembles import grand_canonical
 from isopilot.thermo.free_energies import LEAST_SAMPLES, Run
 from isopilot.thermo.reweighting import Reweighted, reweight
 from isopilot.units.loadings import per_molecule
-
-if TYPE_CHECKING:
-    from isopilot.results.campaign import Campaign
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +90,8 @@ class Pore:
             Run(chain.state[used], chain.samples[:, used], chain.samples[:, 1:])
             for chain in own or self.chains
         ]
-        fugacities = (
-            _fugacities(self.adsorption.adsorbates, temperature, p) for p in pressures.tolist()
-        )
+        gases = self.adsorption.adsorbates
+        fugacities = (_fugacities(gases, temperature, each) for each in pressures.tolist())
         return reweight(runs, [grand_canonical(temperature, each)[used] for each in fugacities])
 
     def _at(self, temperature: float) -> list[_Chain]:
@@ -103,9 +99,8 @@ class Pore:
 
 
 def _fugacities(gases: Sequence[Adsorbate], temperature: float, pressure: float) -> list[float]:
-    composition = tuple(
-        (gas.critical and CriticalPoint(*gas.critical), gas.fraction) for gas in gases
-    )
+    critical = (gas.critical and CriticalPoint(*gas.critical) for gas in gases)
+    composition = tuple(zip(critical, (gas.fraction for gas in gases), strict=True))
     try:
         coefficients = bulk(composition, temperature, pressure).fugacity_coefficients
     except (OverflowError, ValueError):

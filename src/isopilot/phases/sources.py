@@ -54,10 +54,8 @@ def read_windows(sources: Sequence[FilePath]) -> list[Window]:
 
 def _in_file(file: Path) -> Window:
     table = read_table(file)
-    if feddat.is_feddat(table):
-        return feddat.feddat_window(table, file.parent)
-    if feddat.is_tmatrx(table):
-        return feddat.tmatrx_window(table, file.parent)
+    if window := feddat.window_in(table, file.parent):
+        return window
     return statistics_window(table, file) if is_statistics(table) else table_window(table)
 
 

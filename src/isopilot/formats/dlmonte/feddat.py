@@ -21,31 +21,26 @@ from isopilot.formats.ln_pi import Window, first_count
 from isopilot.thermo.macrostates import ln_pi_from_collection
 
 
-def is_feddat(table: Table) -> bool:
-    """Whether the table's heading is that of a FEDDAT."""
-    return any("FED data" in line for line in table.preamble)
-
-
-def is_tmatrx(table: Table) -> bool:
-    """Whether the table's heading is that of a TMATRX."""
-    return any("FED TM matrix" in line for line in table.preamble)
-
-
-def feddat_window(table: Table, folder: Path) -> Window:
-    """The ln Π in a FEDDAT, with the state from the inputs in ``folder``.
-
-    The bias is −ln Π. It is flat over the states that were never reached.
-    """
-    first, ln_pi = first_count(table, 0), -table.column(1, finite=True)
-    moves = np.abs(np.diff(ln_pi)) > 1e-9
-    reached = np.append(moves, True) & np.insert(moves, 0, True)
-    return _window(table, folder, first, np.where(reached, ln_pi, np.nan))
-
-
-def tmatrx_window(table: Table, folder: Path) -> Window:
-    """The ln Π that a TMATRX's counts give, with the state from the inputs in ``folder``."""
-    ln_pi = ln_pi_from_collection(_matrix(table))
-    return _window(table, folder, _first_state(table, folder), ln_pi)
+def window_in(table: Table, folder: Path) -> Window | None:
+    """The ln Π in a FEDDAT or a TMATRX of this folder; ``None`` for any other table."""
+    heading = " ".join(table.preamble)
+    if "FED data" in heading:
+        # The bias is −ln Π. It is flat over the states that were never reached.
+        first, ln_pi = first_count(table, 0), -table.column(1, finite=True)
+        moves = np.abs(np.diff(ln_pi)) > 1e-9
+        reached = np.append(moves, True) & np.insert(moves, 0, True)
+        ln_pi[~reached] = np.nan
+    elif "FED TM matrix" in heading:
+        ln_pi = ln_pi_from_collection(_matrix(table))
+        first = _first_state(table, folder)
+    else:
+        return None
+    # Moves out of the window are not counted. That puts the last step off by about ln 2, and the
+    # first by the share of deletions, of which there are none at N = 0.
+    ln_pi[-1] = np.nan
+    if first > 0:
+        ln_pi[0] = np.nan
+    return _with_state(Window.of(table.source, first, ln_pi, table.notes), folder)
 
 
 def states_in_bias(path: Path) -> int:
@@ -87,15 +82,6 @@ def _matrix(table: Table) -> Floats:
             file=table.source,
         )
     return matrix[:, :3] if narrow else matrix
-
-
-def _window(table: Table, folder: Path, first: int, ln_pi: Floats) -> Window:
-    # Moves out of the window are not counted. That puts the last step off by about ln 2, and the
-    # first by the share of deletions, of which there are none at N = 0.
-    ln_pi[-1] = np.nan
-    if first > 0:
-        ln_pi[0] = np.nan
-    return _with_state(Window.of(table.source, first, ln_pi, table.notes), folder)
 
 
 def _with_state(window: Window, folder: Path) -> Window:

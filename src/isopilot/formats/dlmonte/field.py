@@ -57,15 +57,9 @@ class Field:
             raise lines[units].error(f'"{written}" is no unit; {suggest(written, _UNITS)}')
         unit, internal = _UNITS[written]
         atoms = tuple(lines[types + 1 : kinds])
-        return cls(
-            tuple(lines),
-            lines[cutoff].number(1),
-            unit,
-            internal / _KELVIN,
-            lines[boxes].count(1),
-            atoms,
-            _molecules(lines[kinds:], atoms),
-        )
+        molecules = _molecules(lines[kinds:], atoms)
+        radius, count = lines[cutoff].number(1), lines[boxes].count(1)
+        return cls(tuple(lines), radius, unit, internal / _KELVIN, count, atoms, molecules)
 
     def molecule_index(self, named: Line) -> int:
         """The index of the molecule type whose name begins this line."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from isopilot.errors import InputError
@@ -61,6 +62,6 @@ def lines_of(text: str, file: str) -> list[Line]:
     return [Line(words, file, place) for place, words in enumerate(rows, 1) if words]
 
 
-def text_of(lines: list[Line]) -> str:
+def text_of(lines: Iterable[Line]) -> str:
     """The lines as the text of a file."""
     return "".join(f"{line}\n" for line in lines)
