@@ -60,10 +60,8 @@ class SampleColumns:
 
     def by_file(self) -> dict[str, list[Quantity]]:
         """The quantities, grouped by the file that holds them."""
-        files: dict[str, list[Quantity]] = {}
-        for each in self.quantities:
-            files.setdefault(each.file, []).append(each)
-        return files
+        files = dict.fromkeys(each.file for each in self.quantities)
+        return {file: [each for each in self.quantities if each.file == file] for file in files}
 
     def observing(self, names: Sequence[str], field: Field) -> SampleColumns:
         """The selection with the named quantities as targets, and the others as witnesses."""

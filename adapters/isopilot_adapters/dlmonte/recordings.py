@@ -33,8 +33,11 @@ def recognise(path: Path, head: bytes) -> Recording | None:
     if header := _YAML.match(head[:8000]):
         _refuse_stale(path.parent)
         frame = frames.first_yaml_frame(head)
+        if not frame and output.ended_normally(path.parent):
+            raise InputError(
+                "the run ended with fewer than two frames; keep steps above yamldata and below 2³¹"
+            )
         if not frame:
-            _refuse_empty(path.parent)
             return None
         selection = _selection(path, {key: len(each) for key, each in frame.items()}, header[0])
         parser = frames.YamlFrames(selection.quantities)
@@ -68,13 +71,6 @@ def _refuse_stale(folder: Path) -> None:
         with (folder / output.OUTPUT).open("rb") as file:
             if not any(b"initial energies" in line for line in file):
                 raise InputError(f"it is left from an earlier run; in the last, {failure.reason}")
-
-
-def _refuse_empty(folder: Path) -> None:
-    if output.ended_normally(folder):
-        raise InputError(
-            "the run ended with fewer than two frames; keep steps above yamldata and below 2³¹"
-        )
 
 
 def _selection(path: Path, sizes: Mapping[str, int], header: bytes) -> SampleColumns:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from itertools import accumulate
 
 from isopilot.errors import InputError
 from isopilot.files.tables import Table, parse_table
@@ -118,7 +117,7 @@ def _set_points(logged: list[float | None]) -> list[float | None]:
 def _filled_down(cells: list[str]) -> list[str]:
     """The cells with each gap filled from above, as a spreadsheet's merged cells need."""
     values = set(cells) - {""}
-    if len(values) == 1:
-        return [values.pop()] * len(cells)
-    filled = accumulate(cells, lambda above, cell: cell or above)
-    return list(filled)
+    filled = [values.pop() if len(values) == 1 else ""]  # what lies above the first row
+    for cell in cells:
+        filled.append(cell or filled[-1])
+    return filled[1:]

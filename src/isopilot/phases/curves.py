@@ -47,12 +47,16 @@ def _curve(shared: dict[str, Any], results: list[Result]) -> dict[str, Any]:
     )
     for point in points:
         point["fitted"] = bool(fit and point in sound and point["temperature"] in fit.fitted)
+    critical = fit and {
+        "temperature": asdict(fit.temperature) | {"unit": "K"},
+        "density": asdict(fit.density) | {"unit": UNIT},
+    }
     return {
         "gas": shared.get("gas"),
         "parameters": shared,
         "unit": UNIT,
         "points": points,
-        "critical": _critical(fit) if fit else None,
+        "critical": critical,
         "curve": _line(fit) if fit else None,
     }
 
@@ -66,13 +70,6 @@ def _is_sound(point: dict[str, Any]) -> bool:
     if point["status"] != "converged" or not (liquid["half_width"] and vapour["half_width"]):
         return False
     return bool(liquid["mean"] - liquid["half_width"] > vapour["mean"] + vapour["half_width"])
-
-
-def _critical(fit: Binodal) -> dict[str, object]:
-    return {
-        "temperature": asdict(fit.temperature) | {"unit": "K"},
-        "density": asdict(fit.density) | {"unit": UNIT},
-    }
 
 
 def _line(fit: Binodal) -> dict[str, list[float]]:

@@ -13,6 +13,7 @@ from isopilot.errors import InputError
 from isopilot.files.numbered import by_number
 from isopilot.files.text import FilePath
 from isopilot.formats.fort12 import read_fort12
+from isopilot.phases.sources import files_in
 from isopilot.stats import Estimate
 from isopilot.thermo.gibbs import (
     PHASES,
@@ -25,6 +26,7 @@ from isopilot.thermo.gibbs import (
 )
 
 _IN_FOLDER = ("*fort*12*", "*.s0.txt*", "output/*.s0.txt*", "System_0/*", "Output/System_0/*")
+_NO_RUN = "this folder holds no fort.12 and no RASPA output; name the files"
 _NAMED_TEMPERATURE = re.compile(r"(?<![\d.])(\d{2,4}(?:\.\d+)?)_?K(?![A-Za-z])")
 #: With fewer molecules than this in the vapour, its histogram is a comb, and its top says little.
 _FEW_MOLECULES = 10
@@ -129,7 +131,8 @@ def _trajectories(
 ) -> Iterator[tuple[Path, Trajectory]]:
     if not paths:
         raise InputError("there is no run to read; name its files")
-    files = {file.resolve(): file for path in map(Path, paths) for file in _in_folder(path)}
+    found = (file for path in paths for file in files_in(Path(path), _IN_FOLDER, _NO_RUN))
+    files = {file.resolve(): file for file in found}
     read: set[Path] = set()
     parts: dict[Path, list[Path]] = {}
     for file in sorted(files.values(), key=lambda file: (by_number(file.parent), by_number(file))):
@@ -151,15 +154,6 @@ def _read_by_adapter(file: Path) -> tuple[Sequence[Path], Trajectory] | None:
         if run := adapter.read_gibbs(file):
             return run
     return None
-
-
-def _in_folder(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    for pattern in _IN_FOLDER:
-        if found := [file for file in path.glob(pattern) if file.is_file()]:
-            return found
-    raise InputError("this folder holds no fort.12 and no RASPA output; name the files", file=path)
 
 
 def _temperature(

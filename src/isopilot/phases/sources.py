@@ -18,6 +18,8 @@ from isopilot.formats.raspa3_tmmc import is_statistics, statistics_window
 from isopilot.phases.series import is_campaign
 from isopilot.results.campaign import Campaign
 
+_IN_FOLDER = ("TMATRX*", "FEDDAT*", "tmmc_statistics*", "tmmc/tmmc_statistics*")
+_NO_WINDOW = "this folder holds no TMATRX, FEDDAT or tmmc_statistics file; name the table of ln Π"
 _CUMULATIVE = re.compile(r"(?:FEDDAT|TMATRX)(?:\.(\d{3})(?:_\d+)?)?(?:\.gz)?")
 
 
@@ -47,7 +49,8 @@ def read_windows(sources: Sequence[FilePath]) -> list[Window]:
         raise InputError("there is no ln Π to read; name a file")
     paths = list(dict.fromkeys(map(Path, sources)))
     campaigns = list(filter(is_campaign, paths))
-    files = [file for path in paths if path not in campaigns for file in _in_folder(path)]
+    others = [path for path in paths if path not in campaigns]
+    files = [file for path in others for file in files_in(path, _IN_FOLDER, _NO_WINDOW)]
     stored = (window for path in campaigns for window in _in_campaign(Campaign(path)))
     return [*map(_in_file, _newest(files)), *stored]
 
@@ -68,16 +71,14 @@ def _newest(files: Sequence[Path]) -> list[Path]:
     return list(newest.values())
 
 
-def _in_folder(path: Path) -> list[Path]:
+def files_in(path: Path, patterns: Sequence[str], fault: str) -> list[Path]:
+    """The file itself, or those of a folder that match the first pattern that any matches."""
     if not path.is_dir():
         return [path]
-    for pattern in ("TMATRX*", "FEDDAT*", "tmmc_statistics*", "tmmc/tmmc_statistics*"):
-        if found := list(path.glob(pattern)):
+    for pattern in patterns:
+        if found := [file for file in path.glob(pattern) if file.is_file()]:
             return found
-    raise InputError(
-        "this folder holds no TMATRX, FEDDAT or tmmc_statistics file; name the table of ln Π",
-        file=path,
-    )
+    raise InputError(fault, file=path)
 
 
 def _in_campaign(campaign: Campaign) -> Iterator[Window]:

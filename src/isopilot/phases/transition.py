@@ -174,14 +174,13 @@ def _at_temperature(windows: list[Window], wanted: float | None) -> list[Window]
 
 
 def _require_one_state(windows: Sequence[Window]) -> None:
-    for name in ("temperature", "volume"):
+    for name, cure in (("temperature", ", or add -T"), ("volume", "")):
         known = [(value, each.source) for each in windows if (value := getattr(each, name))]
         for value, source in known:
             if not math.isclose(value, known[0][0], rel_tol=1e-5):
                 raise InputError(
                     f"its {name} is {value:g}, but that of {known[0][1]} is {known[0][0]:g}; "
-                    f"give windows of one {name}"
-                    + (", or add -T" if name == "temperature" else ""),
+                    f"give windows of one {name}{cure}",
                     file=source,
                 )
 
