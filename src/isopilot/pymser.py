@@ -19,6 +19,7 @@ from isopilot.arrays import Floats
 from isopilot.errors import InputError
 from isopilot.stats.adf import adf
 from isopilot.stats.blocks import block_averages
+from isopilot.stats.mser import mser_curve
 from isopilot.units.constants import GAS_CONSTANT_KJ
 
 __all__ = [
@@ -99,10 +100,7 @@ def calculate_MSEm(data: ArrayLike, batch_size: int = 1) -> Floats:
     batches = np.asarray(batch_average_data(data, batch_size), dtype=np.float64)
     if len(batches) < 2:
         raise InputError(f"there are {len(batches)} batches of {batch_size}; MSER needs at least 3")
-    backwards = batches[::-1] - batches[-1]  # so a constant tail gives exactly 0
-    kept = np.arange(1.0, len(batches) + 1)
-    squares = np.cumsum(backwards**2) - np.cumsum(backwards) ** 2 / kept
-    return np.asarray(np.maximum(squares, 0) / kept**2)[:1:-1]
+    return mser_curve(batches)[:-2]
 
 
 def MSERm_index(MSEm: ArrayLike, batch_size: int = 1) -> np.intp:

@@ -21,7 +21,7 @@ from isopilot.files.text import MEBIBYTE, read_text
 from isopilot.units.numbers import parse_number
 
 CELL_TAGS = ("length_a", "length_b", "length_c", "angle_alpha", "angle_beta", "angle_gamma")
-_CHARGES = ("charge", "partial_charge")
+_CHARGES = ("_atom_site_charge", "_atom_site_partial_charge", "_atom_type_partial_charge")
 _LEAST_OCCUPANCY = 0.99
 
 
@@ -113,17 +113,15 @@ def _coordinates(block: gemmi.cif.Block, labels: list[str], cell: Cell) -> Float
 
 
 def _charges(block: gemmi.cif.Block, labels: list[str], types: list[str]) -> Floats:
-    for name in _CHARGES:
-        if block.find_values(f"_atom_site_{name}"):
-            return _numbers(block, f"_atom_site_{name}", labels, default=0.0)
-    if block.find_values("_atom_type_partial_charge"):
-        symbols = _words(block, "_atom_type_symbol")
-        if not symbols:  # some programs put this tag in the loop of the atoms
-            return _numbers(block, "_atom_type_partial_charge", labels, default=0.0)
-        values = _numbers(block, "_atom_type_partial_charge", symbols, default=0.0)
-        by_type = dict(zip(symbols, values, strict=True))
-        return np.array([by_type.get(symbol, 0.0) for symbol in types])
-    return np.zeros(len(labels))
+    tag = next((each for each in _CHARGES if block.find_values(each)), None)
+    if tag is None:
+        return np.zeros(len(labels))
+    symbols = _words(block, "_atom_type_symbol")
+    # With no list of types, a type's tag stands in the loop of the atoms.
+    if tag.startswith("_atom_site") or not symbols:
+        return _numbers(block, tag, labels, default=0.0)
+    by_type = dict(zip(symbols, _numbers(block, tag, symbols, default=0.0), strict=True))
+    return np.array([by_type.get(symbol, 0.0) for symbol in types])
 
 
 def _refuse_disorder(block: gemmi.cif.Block, labels: list[str]) -> None:

@@ -80,7 +80,7 @@ def _orbits(listing: CifContent) -> tuple[Indices, Floats]:
 
 
 def _on_special_positions(listing: CifContent) -> Floats:
-    """An atom at 0.3333 is moved to the mean of its nearby images, which is exactly 1/3."""
+    """Each atom moved to the mean of its nearby images, so that 0.3333 becomes exactly 1/3."""
     listed = listing.fractional
     shifts = _images(listed, listing.operations) - listed[:, None]
     shifts -= np.rint(shifts)

@@ -74,9 +74,8 @@ def read_structure(name: str, path: Path, table: SiteTable) -> Structure:
         listing = read_cif(path)
         rows, fractional = fill_cell(listing)
     except InputError as error:
-        if error.file:
-            raise
-        raise InputError(error.message, file=path) from None
+        error.file = error.file or path
+        raise
     atoms = list(zip(listing.labels, listing.elements, strict=True))
     typed = {atom: (table.of_framework(*atom), table.charge(*atom)) for atom in set(atoms)}
     sites = _by_name([site for site, _ in typed.values()], path)

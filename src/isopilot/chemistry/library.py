@@ -225,12 +225,8 @@ class Library:
                 ) from None
             shares = zip(mixture.fractions, outside.fugacity_coefficients, strict=True)
             fugacities, density = [y * phi * pressure for y, phi in shares], outside.density
-        components = tuple(
-            Component(gas, fraction, fugacity, host.pockets.get(gas.name, ()) if host else ())
-            for gas, fraction, fugacity in zip(
-                mixture.gases, mixture.fractions, fugacities, strict=True
-            )
-        )
+        pockets = [host.pockets.get(gas.name, ()) if host else () for gas in mixture.gases]
+        components = tuple(map(Component, mixture.gases, mixture.fractions, fugacities, pockets))
         return System(
             host.framework if host else None,
             host.unit_cells if host else (1, 1, 1),

@@ -90,7 +90,7 @@ class GrowingRows:
             self._plain_rows(rest, into)
 
     def _plain_block(self, lines: list[str]) -> list[list[float]]:
-        """Lines of nothing but plain numbers are read several times faster. Others give nothing."""
+        """The samples of these lines, read at once by NumPy; none unless all are plain numbers."""
         text = "\n".join(lines)
         if not text.strip() or self._plain_mark == self._joint:
             return []

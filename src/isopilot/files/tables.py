@@ -11,17 +11,8 @@ import numpy as np
 from isopilot.errors import InputError
 from isopilot.files import dialect as dialects
 from isopilot.files.columns import ArrayCells, Table, TextCells
-from isopilot.files.dialect import (
-    BLANK,
-    RULE,
-    SPACES,
-    TableDialect,
-    has_content,
-    is_comment,
-    is_units,
-    split,
-)
-from isopilot.files.text import LIMIT, NPY, CutOffError, FilePath, decode, name_of, read_chunks
+from isopilot.files.dialect import BLANK, RULE, SPACES, TableDialect, is_units, split
+from isopilot.files.text import NPY, FilePath, decode, joined, name_of, whole_lines
 from isopilot.units.numbers import is_missing, is_number, is_text
 
 __all__ = ["Table", "parse_table", "read_table"]
@@ -46,14 +37,9 @@ def read_table(path: FilePath) -> Table:
     Raises:
         InputError: If the file cannot be read, holds no table, or exceeds 256 MiB unpacked.
     """
-    chunks: list[bytes] = []
-    try:
-        chunks.extend(read_chunks(path, limit=LIMIT))
-    except CutOffError:
-        data = b"".join(chunks)
-        note = "the gzip data is cut off; the rows before the cut were read"
-        return parse_table(data[: data.rfind(b"\n") + 1], name_of(path), notes=[note])
-    return parse_table(b"".join(chunks), name_of(path))
+    notes: list[str] = []
+    data = joined(whole_lines(path, notes), path)
+    return parse_table(data, name_of(path), notes=notes)
 
 
 def parse_table(data: bytes, source: str, *, notes: Sequence[str] = ()) -> Table:
@@ -88,8 +74,7 @@ class _TextTable:
         self.source = source
         self.notes = list(notes)
         self.all = text.split("\n")
-        self.quoted = '"' in text
-        if self.quoted:
+        if '"' in text:
             _join_quoted_lines(self.all)
         self.declared = None
         if declared := _DECLARED.fullmatch(self.all[0]):
@@ -97,7 +82,7 @@ class _TextTable:
         self.lines = [
             number
             for number, line in enumerate(self.all, 1)
-            if line[:1].isdigit() or has_content(line)
+            if line[:1].isdigit() or dialects.has_content(line)
         ]
         self.rows = [self.all[number - 1] for number in self.lines]
         if "#" in text:
@@ -162,7 +147,7 @@ class _TextTable:
 
     @staticmethod
     def _is_heading(row: str, dialect: TableDialect) -> bool:
-        """Whether a row is meant as a header; any sentence splits at spaces, so that is a title."""
+        """Whether a row is meant as a header. Words parted only by spaces are taken as a title."""
         cells = split(row, dialect.separator)
         return dialect.separator != SPACES and len(cells) > 1 and all(map(is_text, cells))
 
@@ -178,7 +163,7 @@ class _TextTable:
         self.notes.append(f"line {self.lines.pop()} {why}, and was left out")
 
     def _drop_repeated(self, headings: set[str]) -> None:
-        """A program that appends to its output after a restart writes its header again."""
+        """Drops the header where it is written again, as by a program that was restarted."""
         if headings and not headings.isdisjoint(self.rows):
             kept = [index for index, row in enumerate(self.rows) if row not in headings]
             self.notes.append("the header appears more than once; the parts were joined")
@@ -226,21 +211,19 @@ def _with_faulty_rows(rows: Sequence[str], start: int, dialect: TableDialect) ->
 
 
 def _is_spoilt_row(row: str, dialect: TableDialect) -> bool:
-    """Under the header, numbers of which one is spoilt would otherwise pass for the header."""
+    """Whether a row is all numbers but for one spoilt cell, and so is data and not the header."""
     cells = [row] if dialect.width == 1 else split(row, dialect.separator)
     odd = [cell for cell in cells if not is_number(cell)]
-    return len(cells) == dialect.width and len(odd) == 1 and _is_spoilt_number(odd[0])
-
-
-def _is_spoilt_number(cell: str) -> bool:
-    return (is_missing(cell) and cell != "-") or _SPOILT.fullmatch(cell) is not None
+    if len(cells) != dialect.width or len(odd) != 1:
+        return False
+    return (is_missing(odd[0]) and odd[0] != "-") or _SPOILT.fullmatch(odd[0]) is not None
 
 
 def _header(
     above: Sequence[str], dialect: TableDialect
 ) -> tuple[list[str] | None, list[str] | None]:
     """The names and the units, from the lines above the data. A comment is the last resort."""
-    plain = [line for line in above if not is_comment(line)]
+    plain = [line for line in above if not dialects.is_comment(line)]
     for lines in (plain[-2:], above[-2:]):
         upper = dialect.names(lines[0]) if len(lines) == 2 else None
         lower = dialect.names(lines[-1]) if lines else None
@@ -268,12 +251,8 @@ def _is_cut_off(rows: Sequence[str], dialect: TableDialect) -> bool:
     if len(last) < min(map(len, earlier)):
         return True
     ends = [cells[-1] for cells in earlier]
-    if not all(map(is_number, ends)):
+    # A table of under 20 rows was typed, and a fault in it must be shown.
+    if len(ends) < 20 or not all(map(is_number, ends)):
         return False
-    if len(ends) < 20:  # a table this short was typed, and a fault in it must be shown
-        return False
-    return not is_number(last[-1]) or _digits(last[-1]) < min(map(_digits, ends))
-
-
-def _digits(cell: str) -> int:
-    return len(cell.lstrip("+-"))
+    shortest = min(len(end.lstrip("+-")) for end in ends)
+    return not is_number(last[-1]) or len(last[-1].lstrip("+-")) < shortest

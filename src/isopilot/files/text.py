@@ -31,6 +31,12 @@ _MARKS = (  # UTF-32 comes first, because its little-endian mark begins with tha
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_BY_ZEROS: dict[tuple[bool, ...], str] = {  # which of every four bytes are mostly zero
+    (False, True, True, True): "utf-32-le",
+    (True, True, True, False): "utf-32-be",
+    (False, True, False, True): "utf-16-le",
+    (True, False, True, False): "utf-16-be",
+}
 _NOT_TEXT = {
     b"PK\x03\x04": "a spreadsheet or a zip archive; save the sheet as CSV, or unpack it",
     b"\xd0\xcf\x11\xe0": "an Office document; save it as CSV or plain text",
@@ -88,7 +94,7 @@ def read_chunks(path: FilePath, *, limit: int | None = None) -> Iterator[bytes]:
     try:
         with _open(path) as raw:
             stream = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(_GZIP) else raw
-            yield from bounded(iter(lambda: stream.read1(MEBIBYTE), b""), name, limit)
+            yield from _bounded(iter(lambda: stream.read1(MEBIBYTE), b""), name, limit)
     except EOFError:
         raise CutOffError("the gzip data is cut off; copy the file again", file=name) from None
     except (gzip.BadGzipFile, zlib.error) as error:
@@ -101,13 +107,33 @@ def read_chunks(path: FilePath, *, limit: int | None = None) -> Iterator[bytes]:
         raise InputError(f"it cannot be read: {error.strerror or error}", file=name) from None
 
 
+def whole_lines(path: FilePath, notes: list[str]) -> Iterator[bytes]:
+    """A file's content in pieces. Gzip data that is cut off ends at its last whole line."""
+    unfinished = b""
+    try:
+        for chunk in read_chunks(path):
+            lines, end, unfinished = (unfinished + chunk).rpartition(b"\n")
+            if len(unfinished) > MEBIBYTE:  # no text has such lines; do not copy it again and again
+                end, unfinished = end + unfinished, b""
+            yield lines + end
+    except CutOffError:
+        notes.append("the gzip data is cut off; the lines before the cut were read")
+    else:
+        yield unfinished
+
+
+def joined(pieces: Iterable[bytes], path: FilePath) -> bytes:
+    """The pieces of a file as one, if that is within the limit on size."""
+    return b"".join(_bounded(pieces, name_of(path), LIMIT))
+
+
 def is_plain(head: bytes) -> bool:
     """Whether content that begins so has lines as programs write them: in bytes, ended by LF."""
     old_mac = b"\n" not in head and b"\r" in head[:-1]
     return not (head.startswith((_GZIP, NPY)) or old_mac or _wide_encoding(head))
 
 
-def bounded(pieces: Iterable[bytes], source: str, limit: int | None) -> Iterator[bytes]:
+def _bounded(pieces: Iterable[bytes], source: str, limit: int | None) -> Iterator[bytes]:
     """The pieces, for as long as together they are within the limit."""
     total = 0
     for piece in pieces:
@@ -195,14 +221,5 @@ def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    places = [data[start:4096:4] for start in range(4)]
-    return {
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-    }.get((_zeros(places[0]), _zeros(places[1]), _zeros(places[2]), _zeros(places[3])))
-
-
-def _zeros(data: bytes) -> bool:
-    return 2 * data.count(0) > len(data)
+    places = (data[start:4096:4] for start in range(4))
+    return _BY_ZEROS.get(tuple(2 * place.count(0) > len(place) for place in places))

@@ -51,7 +51,7 @@ def findings(chains: Sequence[Series], request: Request) -> Findings:
 
 
 def advice(series: Series, request: Request) -> list[str]:
-    """What the user should know of the enthalpy."""
+    """Notes on why there is no enthalpy, or on which temperature it uses."""
     if series.exchange is None:
         missing = "there is no enthalpy without columns of molecules and energy, such as N and U"
         return [missing] if request.temperature else []

@@ -40,10 +40,7 @@ def energy_column(table: Table) -> int | None:
 
 def unit_of(table: Table, index: int) -> str:
     """The unit that a heading gives, or is, as "mol/kg" is."""
-    try:
-        return loading_unit(table.units[index] or table.names[index])
-    except InputError:
-        return table.units[index]
+    return _loading_unit(table, index) or table.units[index]
 
 
 def choose_column(table: Table, wanted: str | None) -> tuple[int, list[str]]:
@@ -53,7 +50,7 @@ def choose_column(table: Table, wanted: str | None) -> tuple[int, list[str]]:
         return table.index(int(wanted) - 1 if numbered else wanted), []
     if not table.numeric:
         raise InputError("it holds no column of numbers", file=table.source)
-    loadings = [index for index in table.numeric if _is_in_a_unit_of_loading(table, index)]
+    loadings = [index for index in table.numeric if _loading_unit(table, index)]
     loadings = sorted({*loadings, *_matching(table, _LOADING)})
     measured = [index for index in table.numeric if not _is_counter(table, index)]
     first, *others = loadings or molecule_columns(table) or measured or table.numeric[-1:]
@@ -62,11 +59,11 @@ def choose_column(table: Table, wanted: str | None) -> tuple[int, list[str]]:
     return first, [note] if others else []
 
 
-def _is_in_a_unit_of_loading(table: Table, index: int) -> bool:
+def _loading_unit(table: Table, index: int) -> str | None:
     try:
-        return bool(loading_unit(unit_of(table, index)))
+        return loading_unit(table.units[index] or table.names[index])
     except InputError:
-        return False
+        return None
 
 
 def _is_counter(table: Table, index: int) -> bool:

@@ -13,7 +13,7 @@ from isopilot.engine.interface import Parser, Recording
 from isopilot.engine.layout import ENERGY, Layout, count_column
 from isopilot.errors import InputError
 from isopilot.files.tables import Table, parse_table
-from isopilot.files.text import LIMIT, bounded, name_of
+from isopilot.files.text import joined, name_of
 from isopilot.recordings import headings
 from isopilot.recordings.observables import choose_observable
 from isopilot.recordings.recognition import opened, output_in, recognise
@@ -51,12 +51,7 @@ def read_series(path: Path, column: str | None = None) -> Series:
     head, content = opened(path, notes)
     if recording := recognise(path, head):
         return _from_engine(recording, path, content, column, notes)
-    return _from_table(table_in(content, name_of(path)), column, notes)
-
-
-def table_in(content: Iterator[bytes], source: str) -> Table:
-    """The table in these pieces of a file, which together must be within the limit on size."""
-    return parse_table(b"".join(bounded(content, source, LIMIT)), source)
+    return _from_table(parse_table(joined(content, path), name_of(path)), column, notes)
 
 
 def _from_table(table: Table, wanted: str | None, notes: list[str]) -> Series:

@@ -11,17 +11,7 @@ from pathlib import Path
 from isopilot.engine.discovery import usable_adapters
 from isopilot.engine.interface import Recording
 from isopilot.errors import InputError
-from isopilot.files.text import (
-    LIMIT,
-    MEBIBYTE,
-    NPY,
-    CutOffError,
-    bounded,
-    decode,
-    is_plain,
-    name_of,
-    read_chunks,
-)
+from isopilot.files.text import MEBIBYTE, NPY, decode, is_plain, joined, name_of, whole_lines
 
 _DEPTHS = ("*", "*/*", "*/*/*")  # RASPA2 writes to Output/System_0
 _MOST_FILES = 1000
@@ -34,29 +24,13 @@ class NoOutputError(InputError):
 
 def opened(path: Path, notes: list[str]) -> tuple[bytes, Iterator[bytes]]:
     """The head of a file, and all of it in pieces, as a parser expects it. A pipe is read once."""
-    pieces, start = _whole_lines(path, notes), bytearray()
+    pieces, start = whole_lines(path, notes), bytearray()
     while len(start) < MEBIBYTE and (piece := next(pieces, None)) is not None:
         start += piece
     head = bytes(start).removeprefix(BOM_UTF8)
     if not is_plain(head) and not head.startswith(NPY):
-        whole = b"".join(bounded(chain([head], pieces), name_of(path), LIMIT))
-        head = decode(whole, name_of(path)).encode()
+        head = decode(joined(chain([head], pieces), path), name_of(path)).encode()
     return head[:MEBIBYTE], chain([head], pieces)
-
-
-def _whole_lines(path: Path, notes: list[str]) -> Iterator[bytes]:
-    """A file's content in pieces. Gzip data that is cut off ends at its last whole line."""
-    unfinished = b""
-    try:
-        for chunk in read_chunks(path):
-            lines, end, unfinished = (unfinished + chunk).rpartition(b"\n")
-            if len(unfinished) > MEBIBYTE:  # no text has such lines; do not copy it again and again
-                end, unfinished = end + unfinished, b""
-            yield lines + end
-    except CutOffError:
-        notes.append("the gzip data is cut off; the lines before the cut were read")
-    else:
-        yield unfinished
 
 
 def recognise(path: Path, head: bytes) -> Recording | None:

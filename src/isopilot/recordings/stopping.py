@@ -13,10 +13,10 @@ from isopilot.engine.layout import ENERGY, Column, Layout
 from isopilot.errors import InputError, suggest
 from isopilot.recordings.samples import as_columns
 from isopilot.stats import Analysis, judge
+from isopilot.stats.referee import Referee
 
-if TYPE_CHECKING:  # these load pydantic, which `analyze` does not need
+if TYPE_CHECKING:  # it loads pydantic, which `analyze` does not need
     from isopilot.campaign.stop import Stop
-    from isopilot.stats.referee import Referee
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,6 @@ class Replay:
 
 def referee_for(stop: Stop, layout: Layout) -> Referee:
     """The supervisor's own referee, for a chain with no samples yet."""
-    from isopilot.stats.referee import Referee
-
     rule = stop.rule(layout)
     if not any(watch.target for watch in rule.watches):
         raise InputError(f"no column is a target; choose one of {', '.join(layout.names)}")

@@ -158,7 +158,7 @@ def find_t0(x: Floats, method: str, batch: int) -> int:
 
 
 def cut_after(t0: int, length: int) -> int:
-    """The first sample to use. At t0 the transient has only just sunk into the noise."""
+    """The first sample to use: a little after t0, where the transient still biases the mean."""
     return t0 + min(3 * t0 // 10 + length // 25, (length - t0) // 3)
 
 

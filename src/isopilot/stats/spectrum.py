@@ -49,7 +49,7 @@ class MeanError:
 
 
 def mean_error(deviations: Floats) -> MeanError:
-    """From at least ``FEWEST_SAMPLES`` deviations from the mean, of a size near 1."""
+    """The error of a mean, from ``FEWEST_SAMPLES`` or more deviations from it, of size near 1."""
     n = len(deviations)
     bins = min(n, _BINS)
     sums = np.add.reduceat(deviations, np.arange(bins) * n // bins)

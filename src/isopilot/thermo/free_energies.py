@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -187,17 +187,12 @@ def _derivatives(pooled: PooledRuns) -> tuple[float, Floats, Floats]:
     """The negative log-likelihood, its negative gradient, and the inverse of its Hessian."""
     costs = [float(pooled.sizes @ pooled.ln_z)]
     products = np.zeros((len(pooled.runs),) * 2)
-    for samples in _chunks(pooled.runs):
-        shares, ln_density = pooled.shares(samples)
-        costs.append(float(ln_density.sum()))
-        products += shares @ shares.T
+    for run in pooled.runs:
+        for start in range(0, len(run.samples), CHUNK):
+            shares, ln_density = pooled.shares(run.samples[start : start + CHUNK])
+            costs.append(float(ln_density.sum()))
+            products += shares @ shares.T
     totals = products.sum(axis=1)
     compliance = np.zeros_like(products)  # the first run's ln Z is held fixed
     compliance[1:, 1:] = np.linalg.pinv((np.diag(totals) - products)[1:, 1:], hermitian=True)
     return math.fsum(costs), totals - pooled.sizes, compliance
-
-
-def _chunks(runs: Sequence[Run]) -> Iterator[Floats]:
-    for run in runs:
-        for start in range(0, len(run.samples), CHUNK):
-            yield run.samples[start : start + CHUNK]

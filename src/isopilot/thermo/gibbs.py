@@ -161,7 +161,7 @@ def _peaks(ranked: Floats, bins: int) -> tuple[Peak, Peak]:
 
 
 def _require_valley(densities: Floats, liquid: float, vapour: float) -> None:
-    """Halves of a single peak have their tops beside the cut, with no dip between them."""
+    """Refuse densities with no dip between the two tops: those are halves of a single peak."""
     reach, middle = (liquid - vapour) / 4, (liquid + vapour) / 2
     dip, *tops = (np.sum(np.abs(densities - at) <= reach) for at in (middle, liquid, vapour))
     if dip >= FRACTION * min(tops):
@@ -198,7 +198,7 @@ def _swaps(density: Floats, gap: float) -> int:
 
 
 def _pooled(parts: Sequence[Estimate | None], lengths: Sequence[int]) -> Estimate | None:
-    """The runs' own errors give the interval, unless they scatter more than those allow."""
+    """The runs' weighted mean, with an interval from their errors, or from a wider scatter."""
     known = [(part, length) for part, length in zip(parts, lengths, strict=True) if part]
     if len(known) < 2:
         return known[0][0] if known else None

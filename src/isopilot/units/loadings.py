@@ -8,7 +8,6 @@ from isopilot.errors import InputError
 from isopilot.units.constants import AVOGADRO, STP_VOLUME
 from isopilot.units.numbers import plain_text
 
-LOADING_UNITS = ("mol/kg", "mg/g", "molecules/uc", "cm3(STP)/g", "cm3(STP)/cm3")
 _LOADINGS = {
     "mol/kg": r"mol/kg|mmol/g",
     "mg/g": r"mg/g|g/kg",
@@ -16,6 +15,7 @@ _LOADINGS = {
     "cm3(STP)/g": r"cm3stp/g|cm3/gstp",
     "cm3(STP)/cm3": r"cm3stp/cm3|cm3/cm3stp",
 }
+LOADING_UNITS = tuple(_LOADINGS)
 
 
 def loading_unit(text: str) -> str:

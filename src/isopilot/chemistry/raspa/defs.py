@@ -20,8 +20,9 @@ class _DataLines:
         lines = (re.split(r"#|//", line)[0].split() for line in text.split("\n"))
         self._rows = deque((number, words) for number, words in enumerate(lines, 1) if words)
         self.place = Place(path)
-        if len(self._rows) > 1 and self._is_title(self._rows[0][1]):
-            self._rows.popleft()
+        first = self._rows[0][1][0].lower() if len(self._rows) > 1 else ""
+        if first[:1].isalpha() and first not in ("shifted", "truncated"):
+            self._rows.popleft()  # a title: RASPA2 skips the first line, so that one needs no #
 
     def __bool__(self) -> bool:
         return bool(self._rows)
@@ -50,11 +51,6 @@ class _DataLines:
         if word.lower() not in options:
             raise self.place.error(f'found "{word}" for {what}; write {" or ".join(options)}')
         return word.lower()
-
-    @staticmethod
-    def _is_title(words: list[str]) -> bool:
-        """RASPA2 skips the first line, so that one needs no #."""
-        return words[0][0].isalpha() and words[0].lower() not in ("shifted", "truncated")
 
 
 def read_pseudo_atoms(text: str, path: Path, into: Definitions) -> None:

@@ -69,7 +69,7 @@ def _kind(text: str, path: Path) -> str:
 
 
 def _add_molecule(found: Definitions, path: Path, content: str | jsons.Document) -> None:
-    """A folder holds many molecules, so one that cannot be used fails only when it is."""
+    """Add a molecule, or the error to raise if a campaign uses it, since a folder holds many."""
     new: GasDefinition | InputError
     try:
         if isinstance(content, str):
