@@ -1,3 +1,5 @@
+"""``python -m isopilot``: the same as the ``isopilot`` command."""
+
 from isopilot.cli import main
 
 main()
