@@ -63,6 +63,24 @@ def test_an_absent_input_loses_only_its_own_facts(run, name, lost):
     assert [key for key in ("ln_z", "volume") if getattr(window, key) is None] == [lost]
 
 
+@pytest.mark.parametrize("lacking", ["finish", "start", "nummol"])
+def test_inputs_that_could_not_run_still_tell_the_state(run, lacking):
+    path = run / ("CONFIG" if lacking == "nummol" else "CONTROL")
+    lines = path.read_text().splitlines(True)
+    kept = [line for line in lines if not line.lower().startswith(lacking)]
+    assert len(kept) < len(lines)
+    path.write_text("".join(kept))
+    window = read_window(run)
+    assert (window.temperature, window.volume) == pytest.approx((1.5, 512))
+    assert window.ln_z == pytest.approx(math.log(0.01))
+
+
+def test_a_config_cut_among_its_molecules_still_tells_the_volume(run):
+    lines = (RUNS / "tmmc_upper/CONFIG").read_text().splitlines(True)
+    (run / "CONFIG").write_text("".join(lines[:8]))
+    assert read_window(run).volume == pytest.approx(512)
+
+
 def test_the_tail_is_the_integral_beyond_the_cutoff_and_is_added_once(run):
     edit(run / "FIELD", "lj 0.0 1.0", "lj 2.0 1.1")
     beyond, _ = quad(lambda r: 2 * math.pi * r**2 * 8 * ((1.1 / r) ** 12 - (1.1 / r) ** 6), 3, 1e3)

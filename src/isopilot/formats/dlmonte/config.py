@@ -25,7 +25,7 @@ class Box:
     @property
     def volume(self) -> float:
         """The volume in Å³."""
-        return abs(float(self.cell[0] @ np.cross(self.cell[1], self.cell[2])))
+        return _volume(self.cell)
 
     @property
     def width(self) -> float:
@@ -48,6 +48,17 @@ def parse_config(text: str, file: str, count: int | None = None) -> tuple[Box, .
     return tuple(_box(lines[start:end]) for start, end in pairwise([*firsts, len(lines)]))
 
 
+def first_volume(text: str) -> float | None:
+    """The volume in Å³ of a CONFIG's first box, even if its molecules are cut off."""
+    lines = lines_of(text, "CONFIG")
+    end = next((i for i, line in enumerate(lines) if i >= 4 and line.starts("nummol")), None)
+    # The cell stands above NUMMOL, and below a title and a line of two integers.
+    rows = lines[end - 3 : end] if end else [line for line in lines if line.place != 1][1:4]
+    if len(rows) < 3:
+        return None
+    return _volume(np.array([_vector(row) for row in rows])) or None
+
+
 def config_text(boxes: tuple[Box, ...]) -> str:
     """The boxes as a CONFIG."""
     return "".join(text_of([Line.of("configuration"), *box.lines]) for box in boxes)
@@ -66,6 +77,10 @@ def whole_revcon(text: str, like: tuple[Box, ...]) -> tuple[tuple[Box, ...], int
     except InputError:
         return None
     return (boxes, moves.pop()) if atoms and len(moves) == 1 and text.endswith("\n") else None
+
+
+def _volume(cell: Floats) -> float:
+    return abs(float(cell[0] @ np.cross(cell[1], cell[2])))
 
 
 def _vector(line: Line) -> list[float]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from isopilot.errors import InputError
 from isopilot.formats.dlmonte.lines import Line, lines_of, text_of
@@ -41,6 +42,14 @@ class Control:
         if not control.moves():
             raise InputError('it has no "move" directive; add one', file=file)
         return control
+
+    @classmethod
+    def excerpt(cls, text: str, file: str) -> Control:
+        """Whatever directives this text holds, even if DL_MONTE could not run it."""
+        title = Line(("untitled",), file)
+        lines = [line for line in lines_of(text, file) if line.place != 1]
+        directives = takewhile(lambda line: line.words[0].lower() != "start", lines)
+        return cls(title, (), _directives(list(directives), whole=False))
 
     def text(self) -> str:
         """The file as DL_MONTE reads it, with no comments."""
@@ -137,13 +146,13 @@ def _index(lines: list[Line], keyword: str, first: int, file: str) -> int:
     )
 
 
-def _directives(lines: list[Line]) -> tuple[Directive, ...]:
+def _directives(lines: list[Line], *, whole: bool = True) -> tuple[Directive, ...]:
     directives, index = [], 0
     while index < len(lines):
         line = lines[index]
         count = line.count(2) if line.starts("move") and not line.starts("move", "vol") else 0
         members = tuple(lines[index + 1 : index + 1 + count])
-        if len(members) < count:
+        if whole and len(members) < count:
             raise line.error(f'"{line}" must be followed by {count} lines, one for each species')
         directives.append(Directive(line, members))
         index += 1 + count

@@ -14,7 +14,7 @@ from isopilot.arrays import Floats
 from isopilot.errors import InputError
 from isopilot.files.tables import Table, parse_table, read_table
 from isopilot.files.text import MEBIBYTE, read_text
-from isopilot.formats.dlmonte.config import parse_config
+from isopilot.formats.dlmonte.config import first_volume
 from isopilot.formats.dlmonte.control import Control
 from isopilot.formats.dlmonte.field import Field
 from isopilot.formats.ln_pi import Window, first_count
@@ -90,11 +90,10 @@ def _with_state(window: Window, folder: Path) -> Window:
         control = _control(folder)
         with suppress(InputError):
             window = replace(window, temperature=control.temperature)
-        if len(control.exchanged) == 1:
+        if sum(move.line.count(2) for move in control.moves("gcinsert")) == 1 and control.exchanged:
             window = replace(window, ln_z=control.ln_z(control.exchanged[0]))
     with suppress(InputError):
-        if boxes := parse_config(read_text(folder / "CONFIG"), "CONFIG"):
-            window = replace(window, volume=boxes[0].volume)
+        window = replace(window, volume=first_volume(read_text(folder / "CONFIG")))
     with suppress(InputError):
         field = Field.parse(read_text(folder / "FIELD"), "FIELD")
         window = replace(window, tail=field.missing_tail())
@@ -123,4 +122,4 @@ def _first_state(table: Table, folder: Path) -> int:
 
 def _control(folder: Path) -> Control:
     path = folder / "CONTROL"
-    return Control.parse(read_text(path, limit=MEBIBYTE), str(path))
+    return Control.excerpt(read_text(path, limit=MEBIBYTE), str(path))
