@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 
 from isopilot import InputError, Point, Value
-from isopilot.chemistry import System
+from isopilot.chemistry import System, parse_quantity
 
 _STATE = ("framework", "gas", "temperature", "pressure")
 
@@ -36,6 +36,23 @@ def template_parameters(point: Point) -> Mapping[str, Value]:
             key=("engine", "template"),
         )
     return point.parameters
+
+
+def swept_number(name: str, value: Value) -> float:
+    """A swept value as a number. A temperature or a pressure may have a unit, and gives K or Pa."""
+    if isinstance(value, str) and name in ("temperature", "pressure"):
+        return parse_quantity(value, "pressure" if name == "pressure" else "temperature")
+    if isinstance(value, bool | str):
+        raise InputError(f'{name} "{value}" is not a bare number; write it like 0.05')
+    return float(value)
+
+
+def positive(name: str, value: Value) -> float:
+    """Like ``swept_number``, for a value that must be above zero."""
+    number = swept_number(name, value)
+    if number <= 0:
+        raise InputError(f"{name} {value} must be above zero")
+    return number
 
 
 def framework_atoms(system: System) -> Iterator[tuple[str, tuple[float, float, float], float]]:

@@ -164,7 +164,7 @@ def _fill(word: str, values: Mapping[str, object]) -> str:
 
 
 def _drop_half_line(table: Path) -> None:
-    """A program that goes on from its last row must not read a number that a kill cut short."""
+    """Cut off a last line that a kill left unfinished, since the program may go on from it."""
     if table.is_file():
         with table.open("r+b") as file:
             start = file.seek(max(file.seek(0, os.SEEK_END) - 65536, 0))

@@ -1,6 +1,6 @@
-"""A program may write rows of its last table again. Each row still counts once.
+"""Drops the rows that a program writes again from its last table, so that each counts once.
 
-It does so when it copies the table and adds to it, or goes back to a saved random state.
+It repeats them when it copies the table and adds to it, or goes back to a saved random state.
 """
 
 from __future__ import annotations

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from isopilot import InputError, Value, read_text, suggest
-from isopilot.chemistry import parse_quantity
 from isopilot.formats.dlmonte import (
     KATM,
     Box,
@@ -21,6 +20,7 @@ from isopilot.formats.dlmonte import (
 )
 from isopilot_adapters.dlmonte.launch import RESERVED
 from isopilot_adapters.dlmonte.tmmc import WindowSettings
+from isopilot_adapters.points import positive, swept_number
 
 FILES = ("CONTROL", "FIELD", "CONFIG")
 _RESERVOIR = ("activity", "ln_z", "chemical_potential")
@@ -85,9 +85,9 @@ class Inputs:
     def _with(self, name: str, value: Value) -> Inputs:
         control = self.control
         if name == "temperature":
-            control = control.without("temp").plus(f"temperature {_positive(name, value)!r}")
+            control = control.without("temp").plus(f"temperature {positive(name, value)!r}")
         elif name == "pressure":
-            control = _at_pressure(control, _positive(name, value))
+            control = _at_pressure(control, positive(name, value))
         elif name.partition(":")[0] in _RESERVOIR:
             control = self._at_activity(name, value)
         else:
@@ -101,7 +101,7 @@ class Inputs:
             raise InputError(f"several species are exchanged; write {kind}:{next(iter(lines))}")
         if species and species.lower() not in lines:
             raise InputError(f'"{species}" is not exchanged; {suggest(species, lines)}')
-        ln_z = math.log(_positive(kind, value)) if kind == "activity" else _number(kind, value)
+        ln_z = math.log(positive(kind, value)) if kind == "activity" else swept_number(kind, value)
         if kind == "chemical_potential":  # kT ln z, in FIELD's unit
             ln_z *= self.field.kelvin / self.control.temperature
         if abs(ln_z) > _LARGEST_LN_Z:
@@ -149,18 +149,3 @@ def _exchanged(control: Control, name: str) -> list[Line]:
     if not control.exchanged:
         raise InputError(f"{name} would change nothing; add move gcinsertmol to CONTROL")
     return control.exchanged
-
-
-def _number(name: str, value: Value) -> float:
-    if isinstance(value, str) and name in ("temperature", "pressure"):
-        return parse_quantity(value, "pressure" if name == "pressure" else "temperature")
-    if isinstance(value, bool | str):
-        raise InputError(f'{name} "{value}" is not a bare number; write it like 0.05')
-    return float(value)
-
-
-def _positive(name: str, value: Value) -> float:
-    number = _number(name, value)
-    if number <= 0:
-        raise InputError(f"{name} {value} must be above zero")
-    return number

@@ -12,6 +12,7 @@ from isopilot.chemistry import System
 from isopilot.formats.dlmonte import Field, Line, atom_index, unit_fugacity
 from isopilot_adapters.dlmonte.inputs import Inputs
 from isopilot_adapters.dlmonte.system import check, species_of
+from isopilot_adapters.selection import Printed, Selection
 
 #: The numbers of a PTFILE frame, by the names that YAMLDATA has for them.
 PTFILE_KEYS = (
@@ -26,10 +27,9 @@ _UNITS = {"volume": "A^3", "a": "A", "b": "A", "c": "A"}
 
 
 @dataclass(frozen=True)
-class Quantity:
+class Quantity(Printed):
     """A column: the sum of some of the numbers that follow a key, times a scale."""
 
-    column: Column
     key: str
     indices: tuple[int, ...] = (0,)
     scale: float = 1.0
@@ -41,22 +41,10 @@ class Quantity:
         suffix = f"-{self.box}" if self.box else ""
         return f"{'PTFILE' if self.key in CELL_KEYS else 'YAMLDATA'}{suffix}.000"
 
-    def with_role(self, target: bool) -> Quantity:
-        """The same quantity as a target, or else as a witness."""
-        return replace(self, column=replace(self.column, role="target" if target else "witness"))
-
 
 @dataclass(frozen=True)
-class SampleColumns:
-    """The quantities that make a sample, in order, and the box that turns them into loadings."""
-
-    quantities: tuple[Quantity, ...]
-    adsorption: Adsorption | None = None
-
-    @property
-    def layout(self) -> Layout:
-        """The columns of a sample."""
-        return Layout(tuple(each.column for each in self.quantities), self.adsorption)
+class SampleColumns(Selection[Quantity]):
+    """The numbers of YAMLDATA and PTFILE that make a sample."""
 
     def by_file(self) -> dict[str, list[Quantity]]:
         """The quantities, grouped by the file that holds them."""
@@ -73,18 +61,15 @@ class SampleColumns:
                 key=("observables",),
             )
         wanted = [quantity for name in names for quantity in self._named(name, field)]
-        others = [each.with_role(each in wanted) for each in self.quantities]
-        added = [each for each in dict.fromkeys(wanted) if each not in self.quantities]
-        in_file_order = sorted([*others, *added], key=lambda q: (q.key in CELL_KEYS, q.box))
+        in_file_order = sorted(self.targeting(wanted), key=lambda q: (q.key in CELL_KEYS, q.box))
         return replace(self, quantities=tuple(in_file_order))
 
     def _named(self, name: str, field: Field) -> list[Quantity]:
         if same := [each for each in self.quantities if each.column.name == name]:
             return same
         kind, _, gas = name.partition(":")
-        counts = [each for each in self.quantities if each.column.counts]
         if self.adsorption and kind in ("loading", "enthalpy", "molecules", *COUNT_KEYS):
-            if mine := [each for each in counts if gas in ("", each.column.name.partition(":")[2])]:
+            if mine := self.counts_of(gas):
                 return mine
             known = [each.name for each in self.adsorption.adsorbates]
             raise InputError(

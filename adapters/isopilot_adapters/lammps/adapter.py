@@ -94,7 +94,7 @@ class Lammps(TaskInterface[LammpsOptions]):
         previous = segment.previous if fits else None
         if previous:
             (folder / restart.START).write_bytes((previous / restart.START).read_bytes())
-        printed, resume = self._selection(point).printed, previous is not None
+        printed, resume = self._selection(point).quantities, previous is not None
         text = segment_script(script, printed, segment, self._steps(point), resume=resume)
         (folder / _INPUT).write_text(text, encoding="utf-8")
         words = ("-in", _INPUT, "-log", log.NAME, "-screen", "none", "-nocite")
@@ -102,7 +102,7 @@ class Lammps(TaskInterface[LammpsOptions]):
         return Launch(command, self._program.environment)
 
     def parsers(self, segment: Segment) -> dict[str, Parser]:
-        return {log.NAME: log.ThermoRows(len(self._selection(segment.point).printed))}
+        return {log.NAME: log.ThermoRows(len(self._selection(segment.point).quantities))}
 
     def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
         newest = restart.newest(segment.folder, self._steps(segment.point))

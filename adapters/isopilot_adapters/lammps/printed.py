@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from isopilot import Adsorption, Column, InputError, Layout, count_column, suggest
 from isopilot_adapters.lammps.host import KELVIN, adsorption_of, molecule_types
 from isopilot_adapters.lammps.script import Reader, Script
+from isopilot_adapters.selection import Printed, Selection
 
 #: The headings in a log that are not their keyword in another letter case.
 _HEADINGS = {
@@ -22,20 +23,16 @@ _DEFINED_BY = {"c": "compute", "f": "fix", "v": "variable"}
 
 
 @dataclass(frozen=True)
-class ThermoColumn:
+class ThermoColumn(Printed):
     """A column that is a thermo keyword, or else a formula."""
 
-    column: Column
     keyword: str = ""
     formula: str = ""
 
 
 @dataclass(frozen=True)
-class ThermoColumns:
+class ThermoColumns(Selection[ThermoColumn]):
     """All that LAMMPS is asked to print in a sample."""
-
-    printed: tuple[ThermoColumn, ...]
-    adsorption: Adsorption | None = None
 
     @classmethod
     def of_adsorption(
@@ -64,33 +61,20 @@ class ThermoColumns:
         energy = ThermoColumn(Column("pe", role="witness" if sizes else "target"), "pe")
         return cls((*map(_molecules, counts, sizes, sizes.values()), energy))
 
-    @property
-    def layout(self) -> Layout:
-        """The columns, as the supervisor sees them."""
-        return Layout(tuple(each.column for each in self.printed), self.adsorption)
-
     def observing(self, names: Sequence[str], script: Script) -> ThermoColumns:
         """The named quantities become the targets, and the others witnesses."""
         if not names:
             return self
         wanted = [each for name in names for each in self._named(name, script)]
-        kept = [
-            replace(
-                each, column=replace(each.column, role="target" if each in wanted else "witness")
-            )
-            for each in self.printed
-        ]
-        added = [each for each in dict.fromkeys(wanted) if each not in self.printed]
-        return replace(self, printed=(*kept, *added))
+        return replace(self, quantities=self.targeting(wanted))
 
     def _named(self, name: str, script: Script) -> list[ThermoColumn]:
-        if same := [each for each in self.printed if each.column.name == name]:
+        if same := [each for each in self.quantities if each.column.name == name]:
             return same
         kind, _, gas = name.partition(":")
-        if kind == "molecules" or (self.adsorption and kind in ("loading", "enthalpy")):
-            counts = [each for each in self.printed if each.column.counts]
-            if mine := [each for each in counts if gas in ("", each.column.name.partition(":")[2])]:
-                return mine
+        counted = kind == "molecules" or (self.adsorption and kind in ("loading", "enthalpy"))
+        if counted and (mine := self.counts_of(gas)):
+            return mine
         found = _KEYWORD.fullmatch(name)
         if not found or kind in ("loading", "molecules"):
             raise InputError(

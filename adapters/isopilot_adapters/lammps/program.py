@@ -67,13 +67,11 @@ def _wheel() -> LammpsProgram | None:
         binary = Path(str(metadata.distribution("lammps").locate_file("lammps/lmp")))
     except metadata.PackageNotFoundError:
         return None
+    if not binary.is_file():
+        return None
     folders = [os.environ.get("LD_LIBRARY_PATH", "")]
     with suppress(metadata.PackageNotFoundError):
         libraries = [each for each in metadata.files("mpich") or () if "libmpi.so" in each.name]
         folders[:0] = [str(Path(each.locate()).resolve().parent) for each in libraries[:1]]
     path = os.pathsep.join(filter(None, folders))
-    return (
-        LammpsProgram(binary, {"LD_LIBRARY_PATH": path} if path else {})
-        if binary.is_file()
-        else None
-    )
+    return LammpsProgram(binary, {"LD_LIBRARY_PATH": path} if path else {})

@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from isopilot import InputError, Value, suggest
-from isopilot.chemistry import ATMOSPHERE, parse_quantity
+from isopilot.chemistry import ATMOSPHERE
 from isopilot_adapters.lammps.script import Gcmc, Script, ScriptCommand, variable_in
+from isopilot_adapters.points import positive
 
 STATE = ("temperature", "pressure")
 _RESERVED = ("run", "thermo", "thermo_style", "restart", "log")
@@ -31,7 +32,7 @@ def swept(script: Script, parameters: Mapping[str, Value]) -> Script:
 def _with(script: Script, name: str, value: Value) -> Script:
     if name in STATE and script.gcmc:
         at = _at_temperature if name == "temperature" else _at_pressure
-        return at(script, _positive(name, value))
+        return at(script, positive(name, value))
     text = ("yes" if value else "no") if isinstance(value, bool) else str(value)
     if re.search(r"""[\n\r"'#$&]""", text) or not text.strip():
         raise InputError(f'LAMMPS would not read "{text}" as it stands; use plain words')
@@ -103,11 +104,3 @@ def _set(script: Script, command: ScriptCommand, place: int, value: float) -> Sc
     if name := variable_in(command.words[place]):
         return _with_variable(script, name, f"{value:.12g}")
     return script.replacing(command, command.with_word(place, f"{value:.12g}"))
-
-
-def _positive(name: str, value: Value) -> float:
-    if isinstance(value, str | bool):
-        return parse_quantity(value, "pressure" if name == "pressure" else "temperature")
-    if value <= 0:
-        raise InputError(f"{name} {value} must be above zero")
-    return value

@@ -94,10 +94,8 @@ class SystemWriter:
             kind, more = 0, f"mol {group}_{copy} maxangle 40"
         else:
             charge = gas.sites[0].charge
-            kind, more = (
-                self.types[group, gas.sites[0].name],
-                f"charge {charge!r}" if charge else "",
-            )
+            kind = self.types[group, gas.sites[0].name]
+            more = f"charge {charge!r}" if charge else ""
         full_energy = "full_energy" if self.system.charged else ""
         return (
             f"fix {group} {group} gcmc 1 {self.exchanges} {self.moves} {kind} {seed} "

@@ -79,7 +79,7 @@ def recording(dialect: Dialect, path: Path, head: bytes) -> Recording | None:
         header = dialect.read_header(top_of(path))
     if header is None:
         return None
-    layout = _usual(header, adsorbs=bool(header.guests) and (header.open or header.mass > 0))
+    layout = _usual(header, adsorbs=bool(header.guests) and (header.open or header.box.mass > 0))
     return Recording(layout, {path: Report(dialect, Reading(header, DENSITY in layout.names))})
 
 

@@ -26,7 +26,7 @@ class _BoxReport(Report):
 
     def __init__(self, dialect: Dialect, header: Header) -> None:
         super().__init__(dialect, Reading(header, density=True))
-        self.temperature = header.temperature
+        self.temperature = header.box.temperature
         self.rows: dict[tuple[bytes, int], list[float]] = {}  # by stage and cycle
         self._averaged, self._pressure_sum = 0, 0.0
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from isopilot import Adsorbate, Adsorption
 from isopilot.chemistry import GAS_CONSTANT
@@ -30,12 +30,7 @@ class Header:
     """What a report says of its box: the components, the state, and anything that is wrong."""
 
     species: tuple[ReportedComponent, ...]
-    temperature: float  # K
-    mass: float  # of the framework and its cations in the whole box, g/mol
-    volume: float  # Å³
-    unit_cells: int = 1
-    void_fraction: float | None = None
-    bulk_density: float | None = None  # mol/m³
+    box: Adsorption  # its mass includes the cations; `adsorption` adds the gases to it
     resizes: bool = False  # against a pressure
     gibbs: bool = False
     molecules: tuple[int, ...] = ()  # of each species, in the first cycle
@@ -47,15 +42,7 @@ class Header:
     @classmethod
     def of(cls, adsorption: Adsorption) -> Header:
         """What a run that is written from the campaign's own system will say."""
-        return cls(
-            tuple(ReportedComponent(gas) for gas in adsorption.adsorbates),
-            adsorption.temperature,
-            adsorption.mass,
-            adsorption.volume,
-            adsorption.unit_cells,
-            adsorption.void_fraction,
-            adsorption.bulk_density,
-        )
+        return cls(tuple(map(ReportedComponent, adsorption.adsorbates)), adsorption)
 
     @property
     def open(self) -> bool:
@@ -75,16 +62,9 @@ class Header:
     def adsorption(self) -> Adsorption:
         """What turns this box's molecules into loadings."""
         guests = [self.species[index] for index in self.guests]
-        return Adsorption(
-            tuple(each.gas for each in guests),
-            self.temperature,
-            self.mass,
-            self.volume,
-            self.unit_cells,
-            self.void_fraction,
-            self.bulk_density,
-            (0.0,) * len(guests) if all(each.rigid for each in guests) else None,
-        )
+        ideal = (0.0,) * len(guests) if all(each.rigid for each in guests) else None
+        gases = tuple(each.gas for each in guests)
+        return replace(self.box, adsorbates=gases, ideal_energies=ideal)
 
 
 def numbers(label: str, text: str) -> list[float]:

@@ -88,15 +88,17 @@ class RaspaTask(TaskInterface[RaspaOptions]):
 
     @property
     @abstractmethod
-    def _command(self) -> list[str]:
+    def _command(self) -> Sequence[str]:
         """What runs the engine in the current folder, with no launcher."""
 
     @property
     @abstractmethod
-    def _boxes(self) -> int: ...
+    def _boxes(self) -> int:
+        """The number of systems in the input: two in a Gibbs run."""
 
     @abstractmethod
-    def _write(self, segment: Segment, *, trial: bool = False) -> None: ...
+    def _write(self, segment: Segment, *, trial: bool = False) -> None:
+        """Write a segment's input. A ``trial`` leaves out the slow stages before cycle 0."""
 
     @abstractmethod
     def _reports(self, segment: Segment) -> list[str]:
@@ -164,7 +166,7 @@ class RaspaTask(TaskInterface[RaspaOptions]):
         if segment.start != "warm":
             return segment.previous is not None
         header = self._header(segment.point)
-        return header.open and header.mass > 0 and not swept(segment.point)
+        return header.open and header.box.mass > 0 and not swept(segment.point)
 
     def _report(self, segment: Segment, box: int = 0) -> Path | None:
         return min(segment.folder.glob(self._reports(segment)[box]), default=None)
@@ -197,7 +199,8 @@ class RaspaTask(TaskInterface[RaspaOptions]):
             )
         if not swept(point) and not columns.needs_report(point.observables):
             return Header.of(Adsorption.of(system))
-        return replace(self._tried(point), void_fraction=system.void_fraction)
+        header = self._tried(point)
+        return replace(header, box=replace(header.box, void_fraction=system.void_fraction))
 
     @cached_property
     def _trials(self) -> dict[str, Header]:
@@ -231,7 +234,8 @@ class RaspaTask(TaskInterface[RaspaOptions]):
 
     def _unfit(self, header: Header) -> str | None:
         """Why isopilot cannot supervise such a run, if it cannot."""
-        if (self._boxes == 2) != header.gibbs or (header.gibbs and (header.mass or header.open)):
+        closed_fluid = not (header.box.mass or header.open)
+        if (self._boxes == 2) != header.gibbs or (header.gibbs and not closed_fluid):
             return (
                 "a template holds one system, or the two boxes of a fluid with Gibbs swaps and no"
                 " framework; sweep what differs between other systems"

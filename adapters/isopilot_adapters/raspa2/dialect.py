@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from isopilot import Failure
+from isopilot import Adsorption, Failure
 from isopilot_adapters.raspa.header import (
     FRACTIONAL,
     NUMBER,
@@ -45,7 +45,6 @@ _UNITS = {"[mol/uc]": "molecules/uc", "[A^3]": "Å³", "[A]": "Å"}
 
 
 def _header(top: str, block: str, after: str) -> Header | None:
-    defined = components(top)
     temperature = number("External temperature:", top)
     volume = _volume(block)
     if not temperature or not volume:
@@ -53,16 +52,13 @@ def _header(top: str, block: str, after: str) -> Header | None:
     cells = math.prod(round(each) for each in numbers(r"Number of unitcells \[[abc]\]:", top))
     per_molecule = number("molecules/unit cell -> mol/kg:", top)  # it counts the cations' mass
     harmful, known = _missing_pairs(top, after)
+    mass = 1000 * cells / per_molecule if per_molecule else 0.0
+    void = number("Helium void fraction:", top) or None
+    pressure, z = number("External Pressure:", top), number("\tCompressibility:", top)
+    density = bulk_density(pressure, z, temperature)
     return Header(
-        tuple(_species(name, text) for name, text in defined),
-        temperature,
-        1000 * cells / per_molecule if per_molecule else 0.0,
-        volume,
-        max(cells, 1),
-        number("Helium void fraction:", top) or None,
-        bulk_density(
-            number("External Pressure:", top), number("\tCompressibility:", top), temperature
-        ),
+        tuple(_species(name, text) for name, text in components(top)),
+        Adsorption((), temperature, mass, volume, max(cells, 1), void, density),
         resizes=any(numbers("Percentage of (?:volume|box-shape)-change moves:", top)),
         gibbs=any(numbers(r"Percentage of [\w/ ]*Gibbs (?!Widom)[\w-]+ moves:", top))
         or any(numbers("Percentage of fractional mol. to other box moves:", top)),

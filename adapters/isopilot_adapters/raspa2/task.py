@@ -109,8 +109,8 @@ class Raspa2(RaspaTask):
         return None if folder is None else inputs.read_template(folder)
 
     @property
-    def _command(self) -> list[str]:
-        return list(self._program.command)
+    def _command(self) -> tuple[str, ...]:
+        return self._program.command
 
     @cached_property
     def _boxes(self) -> int:
@@ -149,7 +149,7 @@ class Raspa2(RaspaTask):
             return None
         states = segments.states_in(segment.previous, directives)
         if states and segment.start == "warm":  # a restart brings its own cell
-            volume = self._header(segment.point).volume
+            volume = self._header(segment.point).box.volume
             return states if math.isclose(states[0].volume, volume, rel_tol=1e-6) else None
         return states
 
@@ -201,7 +201,7 @@ class Raspa2(RaspaTask):
             return False
         gained = sum(sum(state.molecules.values()) for state in states)
         gained -= sum(sum(header.molecules) for header in headers)
-        volumes = sum(each.volume for each in states), sum(each.volume for each in headers)
+        volumes = sum(each.volume for each in states), sum(each.box.volume for each in headers)
         return (not gained or not states[0].countable) and (
             headers[0].resizes or math.isclose(*volumes, rel_tol=1e-7)
         )

@@ -1,4 +1,4 @@
-"""RASPA3 through raspalib, in a child process that runs ``child``."""
+"""RASPA3 through raspalib, which runs in a process of its own: the package ``child``."""
 
 from __future__ import annotations
 

@@ -14,7 +14,7 @@ Weight = Annotated[float, Field(ge=0, le=1e9, description="The move's relative f
 
 
 class Moves(EngineOptions):
-    """Relative frequencies. ``swap`` and ``reinsertion`` use CBMC, as they do in RASPA."""
+    """The relative frequency of each move. ``swap`` and ``reinsertion`` use CBMC, as in RASPA."""
 
     translation: Weight = 0
     rotation: Weight = 0
@@ -36,7 +36,7 @@ class Moves(EngineOptions):
 
 
 class GibbsOptions(EngineOptions):
-    """``molecules`` counts both boxes; by default there are just enough for the cutoff."""
+    """The options of a Gibbs run."""
 
     molecules: Annotated[int, Field(ge=20, le=20_000)] | None = Field(
         None, description="In both boxes; just enough for the cutoff if not given."

@@ -8,11 +8,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from isopilot.engine.layout import Column, Layout, count_column
+from isopilot.engine.layout import Column, Layout, count_column, one_molecule
 from isopilot.errors import InputError
 from isopilot.files.settings import Count, Seconds, Section, Whole, as_list, validate
 from isopilot.stats import StopRule, Target, Watch
-from isopilot.units.loadings import loading_unit, per_molecule
 from isopilot.units.numbers import parse_number, split_number
 
 _DEFAULT_BATCH = 5  # MSER-5, the usual choice
@@ -158,11 +157,4 @@ def _target(amount: Amount, column: Column, layout: Layout) -> Target:
     if not amount.unit:
         percent = amount.value * (100 if amount.value < 0.5 else 1)
         raise InputError(f'"{amount}" has no unit; write {amount} mol/kg or {percent:g}%')
-    one_molecule = per_molecule(
-        loading_unit(amount.unit),
-        molar_mass=gases[column.name].molar_mass,
-        mass=box.mass,
-        volume=box.volume,
-        unit_cells=box.unit_cells,
-    )
-    return Target(amount.value / one_molecule)
+    return Target(amount.value / one_molecule(amount.unit, box, gases[column.name]))

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import astuple, dataclass
 from typing import TYPE_CHECKING, Literal
 
+from isopilot.units.loadings import per_molecule
+
 if TYPE_CHECKING:
     from isopilot.chemistry.system import System
 
@@ -120,6 +122,13 @@ class Adsorption:
             bulk_density=system.bulk_density,
             ideal_energies=(0.0,) * len(system.components),  # rigid molecules
         )
+
+
+def one_molecule(unit: str, box: Adsorption, gas: Adsorbate) -> float:
+    """The loading, in ``unit``, that one molecule of a gas in the box amounts to."""
+    return per_molecule(
+        unit, molar_mass=gas.molar_mass, mass=box.mass, volume=box.volume, unit_cells=box.unit_cells
+    )
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,19 @@ import numpy as np
 
 from isopilot import stats
 from isopilot.arrays import Floats
-from isopilot.engine.layout import ENERGY, Adsorbate, Adsorption, Column, Layout, count_column
+from isopilot.engine.layout import (
+    ENERGY,
+    Adsorbate,
+    Adsorption,
+    Column,
+    Layout,
+    count_column,
+    one_molecule,
+)
 from isopilot.results.point import stored_unit
 from isopilot.store.summary import StoredEstimate
 from isopilot.thermo.enthalpy import enthalpy, selectivity
 from isopilot.units.constants import AVOGADRO, BOLTZMANN, KELVIN_PER_KJ_MOL
-from isopilot.units.loadings import per_molecule
 
 Found = stats.Analysis | stats.Estimate | None
 
@@ -26,17 +33,6 @@ _DENSEST = 0.6
 def no_estimate(unit: str) -> StoredEstimate:
     """The entry of an observable whose value is unknown."""
     return {"mean": None, "half_width": None, "uSE": None, "unit": unit}
-
-
-def stored_scale(box: Adsorption, gas: Adsorbate) -> float:
-    """The loading that one molecule in the box makes, in the unit in which it is stored."""
-    return per_molecule(
-        stored_unit(box.mass),
-        molar_mass=gas.molar_mass,
-        mass=box.mass,
-        volume=box.volume,
-        unit_cells=box.unit_cells,
-    )
 
 
 def observables(
@@ -94,7 +90,7 @@ def _adsorption(
     for gas in box.adsorbates:
         column = count_column(gas.name)
         count: Found = analyses.get(column) or (stats.estimate(pooled[column]) if pooled else None)
-        scale = stored_scale(box, gas)
+        scale = one_molecule(unit, box, gas)
         yield named("loading", gas), _estimate(count, unit, scale)
         if box.void_fraction and box.bulk_density is not None:
             pores = box.void_fraction * box.volume * 1e-30

@@ -7,13 +7,13 @@ short, so that a slow reader of ``results`` never holds the supervisor up.
 from __future__ import annotations
 
 import json
-import os
 import sqlite3
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
 from functools import lru_cache
+from pathlib import Path
 from typing import NamedTuple, Self, TypeVar
 
 from isopilot.errors import StoreError
@@ -113,7 +113,7 @@ class Index:
     def summaries(self, ids: Sequence[str]) -> dict[str, Summary]:
         """The summaries of those of up to ``BATCH`` points that have been started."""
         query = f"SELECT id, summary FROM points WHERE id IN ({','.join('?' * len(ids))})"
-        return self._use(lambda database: _decoded(database.execute(query, ids)))
+        return self._select(query, *ids)
 
     def briefs(self, ids: Sequence[str]) -> dict[str, Summary]:
         """Like ``summaries``, with only the status and its goal, which is far quicker."""
@@ -124,7 +124,7 @@ class Index:
     def with_status(self, status: Status, most: int = -1) -> dict[str, Summary]:
         """The planned points that have this status: all, or the first ``most``."""
         query = "SELECT id, summary FROM points WHERE planned = 1 AND status = ? LIMIT ?"
-        return self._use(lambda database: _decoded(database.execute(query, (status, most))))
+        return self._select(query, status, most)
 
     def examples(self, *, unplanned: bool = False) -> dict[str, Summary]:
         """One point for each set of values that points have, to name a table's columns from."""
@@ -133,21 +133,20 @@ class Index:
             " WHERE planned = t.planned AND status = t.status AND shape = t.shape)"
             " FROM tallies t WHERE planned >= ? AND points) ORDER BY shape"
         )
-        return self._use(lambda database: _decoded(database.execute(query, (not unplanned,))))
+        return self._select(query, not unplanned)
 
     def unplanned(self) -> Iterator[tuple[str, Summary]]:
         """The points of earlier plans."""
         query = "SELECT id, summary FROM points WHERE planned = 0 AND id > ? ORDER BY id LIMIT ?"
         last = ""
-        while batch := self._use(lambda db: _decoded(db.execute(query, (last, BATCH)))):  # noqa: B023
+        while batch := self._select(query, last, BATCH):
             yield from batch.items()
             last = max(batch)
 
     def count(self) -> int:
         """How many points have been started, those of earlier plans included."""
-        return int(
-            self._use(lambda db: db.execute("SELECT total(points) FROM tallies").fetchone()[0])
-        )
+        query = "SELECT total(points) FROM tallies"
+        return int(self._use(lambda database: database.execute(query).fetchone()[0]))
 
     def put(self, summaries: Mapping[str, Summary], *, planned: bool = True) -> None:
         """Add or replace summaries, by their points' ids, in one transaction."""
@@ -157,6 +156,10 @@ class Index:
                 database.executemany(_PUT, (_row(*each, planned) for each in summaries.items()))
 
         self._use(write)
+
+    def _select(self, query: str, *values: object) -> dict[str, Summary]:
+        """The summaries by id, from a query of those two columns."""
+        return self._use(lambda database: _decoded(database.execute(query, values)))
 
     def _use(self, action: Callable[[sqlite3.Connection], T]) -> T:
         try:
@@ -200,8 +203,7 @@ class Index:
         path = self.store.root / _NAME
         aside = path.with_suffix(".new")
         for stale in (aside, f"{aside}-journal", f"{path}-journal"):
-            with suppress(FileNotFoundError):
-                os.unlink(stale)  # noqa: PTH108
+            Path(stale).unlink(missing_ok=True)
         with closing(sqlite3.connect(aside)) as database:
             self._fill(database)
         aside.replace(path)

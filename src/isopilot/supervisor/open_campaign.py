@@ -54,7 +54,7 @@ class OpenCampaign:
             self.flush()
 
     def _settle_leftovers(self) -> None:
-        """The points that a killed supervisor was running have finished, or are pending."""
+        """Mark each point that a killed supervisor left running as finished, or else pending."""
         for key, listed in self.index.with_status("running").items():
             folder, summary = PointFolder(self.store.point_folder(key)), listed
             with suppress(StoreError, OSError):  # its job will say what is wrong

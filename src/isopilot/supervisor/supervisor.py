@@ -106,10 +106,9 @@ class Supervisor:
             self.interrupt()
 
     def _look_for_room(self) -> None:
-        if has_room(self.open_campaign.store.root):
-            log.warning(
-                "%s: there is room again, and the campaign goes on.", self.open_campaign.store.root
-            )
+        root = self.open_campaign.store.root
+        if has_room(root):
+            log.warning("%s: there is room again, and the campaign goes on.", root)
             self._paused_until = None
         else:
             self._paused_until = time.monotonic() + self._pause

@@ -220,7 +220,7 @@ def test_printed_energies_are_observables_and_add_up(name, parts):
     found = dict(zip(layout.names, np.transpose(parser.feed(text)), strict=True))
     assert found[parts[0]] + found[parts[1]] == pytest.approx(found["energy"], rel=1e-5)
     # RASPA3 takes the whole box for void unless told otherwise, and RASPA2 none of it.
-    bulk = kind.dialect.read_header(text).bulk_density * 25.832**3 * 6.02214e-7
+    bulk = kind.dialect.read_header(text).box.bulk_density * 25.832**3 * 6.02214e-7
     displaced = found["molecules:methane"] - found["excess adsorption:methane"]
     assert displaced == pytest.approx(0 if kind is Raspa2 else bulk, abs=1e-3)
     targets = [(each.name, each.unit) for each in layout.columns if each.role == "target"]

@@ -10,7 +10,7 @@ import sys
 from collections import deque
 from pathlib import Path
 from time import monotonic
-from typing import Any
+from typing import TextIO
 
 from isopilot_adapters.raspa3.child import protocol
 from isopilot_adapters.raspa3.child.adsorption import GrandCanonical
@@ -54,7 +54,7 @@ class SegmentRun:
             self._sample(samples)
             self._checkpoint(samples)
 
-    def _sample(self, samples: Any) -> None:
+    def _sample(self, samples: TextIO) -> None:
         last = self._first + self._job["cycles"]
         flushed = saved = monotonic()
         while self._cycle < last and not self._stopping:
@@ -70,7 +70,7 @@ class SegmentRun:
                     self._checkpoint(samples)
                     saved = now
 
-    def _checkpoint(self, samples: Any) -> None:
+    def _checkpoint(self, samples: TextIO) -> None:
         """Write the state aside and rename it, once the samples before it are on the disk."""
         state: ChainState = {
             "format": protocol.FORMAT,

@@ -12,7 +12,7 @@ _AUDIT_EVERY = 1024  # cycles, and more often at first
 
 
 class EnergyTracker:
-    """raspalib's running total, which lies at ``offset`` in the system, or else a fresh sum.
+    """Follows a system's energy: raspalib's running total at ``offset``, or else a fresh sum.
 
     A total that is ever seen to differ from the sum is not used again. A sum also renews the Ewald
     terms, to their last digits, so it is made at set cycles and never for a checkpoint.

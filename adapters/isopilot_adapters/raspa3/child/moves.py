@@ -117,9 +117,12 @@ def costs(job: JobSpec, loading: Sequence[float]) -> list[Weights]:
 def _cheapest(
     job: JobSpec, loading: Sequence[float], swap: str, swaps: Sequence[SwapCounts]
 ) -> Mix:
-    """The main gas decides the kind of swap. Each gas gets time for as many lasting steps as the
+    """The mix that should reach a precision soonest, given the swaps so far.
+
+    The main gas decides the kind of swap. Each gas gets time for as many lasting steps as the
     others make: the relative error of its loading depends on that number, and hardly on N. The
-    share of accepted swaps that last is about the share of swaps that are accepted."""
+    share of accepted swaps that last is about the share of swaps that are accepted.
+    """
     models = costs(job, loading)
     prices = [cost[swap] / each.acceptance**2 for cost, each in zip(models, swaps, strict=True)]
     needs = [min(each, _MOST_UNEVEN * min(prices)) for each in prices]
@@ -143,13 +146,16 @@ def _automatic(
 
 
 def _cycle_time(molecules: float, cost: Weights) -> float:
-    """A cycle moves the loading about as far as one of RASPA's, so that a number of cycles means
-    what its users expect. A longer one would make the stop rule's fewest cycles dear."""
+    """The time for a cycle that moves the loading about as far as one of RASPA's.
+
+    A number of cycles then means what users expect. A longer cycle would make the stop rule's
+    fewest cycles dear.
+    """
     return (24 + 1.2 * molecules) * cost["swap:1"]
 
 
 def _stretch(ease: float) -> float:
-    """A hard point may hide slow modes, against which the fewest cycles are the only guard."""
+    """How many times longer a hard point's cycle is, since such a point may hide slow modes."""
     return min(max(_EASY / ease, 1), _LONGEST)
 
 

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator
 
+from isopilot import Adsorption
 from isopilot_adapters.raspa.header import (
     FRACTIONAL,
     NUMBER,
@@ -49,14 +50,11 @@ def _header(top: str, block: str, after: str) -> Header | None:
         mass += sum(each.gas.molar_mass * count for each, count in pairs if each.cation)
     fault = _small_box(top)
     flags = {FRACTIONAL: any(numbers(r"wap \([\w/]*CFCMC\):", top)), "box_too_small": fault}
+    cells = round(volume / (_volume(framework) or volume))
+    density = bulk_density(number("\nPressure:", top), number("Compressibility:", top), temperature)
     return Header(
         species,
-        temperature,
-        mass,
-        volume,
-        round(volume / (_volume(framework) or volume)),
-        _void_fraction(top),
-        bulk_density(number("\nPressure:", top), number("Compressibility:", top), temperature),
+        Adsorption((), temperature, mass, volume, cells, _void_fraction(top), density),
         gibbs=any(numbers(r"Gibbs swap \(\w+\):", top)),
         fault=fault,
         flags=frozenset(flag for flag, raised in flags.items() if raised),

@@ -11,10 +11,9 @@ import numpy as np
 
 from isopilot import stats
 from isopilot.arrays import Floats
-from isopilot.engine.layout import Column, Layout, count_column
+from isopilot.engine.layout import Column, Layout, count_column, one_molecule
 from isopilot.report.stored import stop_of
 from isopilot.results.campaign import Campaign, Samples
-from isopilot.results.observables import stored_scale
 from isopilot.results.point import stored_unit
 
 _BINS = 200
@@ -68,7 +67,8 @@ def _columns(layout: Layout) -> Iterator[_Shown]:
             yield _Shown(column, column.name, column.unit)
             continue
         name = f"loading:{gas.name}" if len(gases) > 1 else "loading"
-        yield _Shown(column, name, stored_unit(box.mass), stored_scale(box, gas), "loading")
+        unit = stored_unit(box.mass)
+        yield _Shown(column, name, unit, one_molecule(unit, box, gas), "loading")
 
 
 def _length(chain: Samples) -> int:

@@ -25,7 +25,7 @@ class Ledger:
         self.record = record
         self._rule = rule
         folder.open(record)
-        self.referee = self._new_referee()
+        self._judge_anew()
 
     @property
     def segment(self) -> SegmentRecord:
@@ -88,7 +88,7 @@ class Ledger:
             self.referee.add(rows)
             self._note_verdict()
         else:
-            self.referee = self._new_referee()
+            self._judge_anew()
 
     def _join(self, first: Floats) -> bool:
         """Place the open segment; true if it simply goes on from the referee's last sample."""
@@ -138,7 +138,7 @@ class Ledger:
         if segment.previous and segment.previous not in record.checkpoints:
             record.checkpoints.append(segment.previous)
         record.judged[segment.chain] = min(record.judged.get(segment.chain, 0), segment.position)
-        self.referee = self._new_referee()
+        self._judge_anew()
 
     def conclude(self) -> None:
         """Have the referee judge the samples since its last check, as no more will come."""
@@ -153,7 +153,8 @@ class Ledger:
             needed += [segment.name, segment.source]
         self.folder.tidy(needed)
 
-    def _new_referee(self) -> Referee:
+    def _judge_anew(self) -> None:
+        """Make a new referee from the stored chains."""
         record = self.record
         rows, chains = self.folder.rows(record), record.chains()
         self._numbers = [chain.number for chain in chains] or [0]
@@ -164,7 +165,6 @@ class Ledger:
         judged = record.judged.get(self._numbers[-1], 0)
         self.referee = Referee(self._rule, record.layout.names, finished, growing, judged)
         self._note_verdict()
-        return self.referee
 
     def _note_verdict(self) -> None:
         verdict = self.referee.verdict

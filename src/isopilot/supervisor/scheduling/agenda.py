@@ -17,7 +17,7 @@ from isopilot.store.summary import Summary
 from isopilot.supervisor.scheduling.budget import Budget
 from isopilot.supervisor.scheduling.isotherm import Isotherm
 from isopilot.supervisor.scheduling.order import Order
-from isopilot.supervisor.scheduling.refinement import affordable
+from isopilot.supervisor.scheduling.refinement import affordable, gaps
 from isopilot.supervisor.scheduling.warm_starts import WarmStarts
 
 log = logging.getLogger("isopilot")
@@ -157,10 +157,10 @@ class Agenda:
 
     def _refine(self, isotherm: Isotherm) -> list[float]:
         refine = self._settings.refine
-        gaps = isotherm.gaps(refine) if refine else []
-        if not refine or not gaps:
+        moments = {pressure: each.moments for pressure, each in isotherm.summaries.items()}
+        if not refine or not (wanted := gaps(moments, refine.tolerance)):
             return []
-        added = affordable(gaps, refine.max_points - len(isotherm.summaries))
+        added = affordable(wanted, refine.max_points - len(isotherm.summaries))
         if not added or (self._budget and self._budget.is_spent):
             self._warn_of_gaps(isotherm.line, "cpu_budget" if added else "max_points")
             return []

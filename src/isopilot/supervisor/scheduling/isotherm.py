@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from isopilot.campaign.settings import Refine
 from isopilot.store.grid import GridLine, GridPoint
 from isopilot.store.summary import Summary
-from isopilot.supervisor.scheduling.refinement import gaps
 from isopilot.supervisor.scheduling.second_chains import causes_along
 
 
@@ -19,11 +17,6 @@ class Isotherm:
     summaries: dict[float, Summary]  # by pressure
     awaited: set[float] = field(default_factory=set)
     _given_second_chain: set[float] = field(default_factory=set)
-
-    def gaps(self, refine: Refine) -> list[float]:
-        """The pressures to add, the most needed first."""
-        moments = {pressure: each.moments for pressure, each in self.summaries.items()}
-        return gaps(moments, refine.tolerance)
 
     def new_second_chains(self) -> dict[float, str]:
         """The causes for a second chain at the points that have none. Each is given once."""
