@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike
 
@@ -45,6 +46,16 @@ class InputError(IsopilotError, ValueError):
 
 class StoreError(IsopilotError):
     """A campaign's folder cannot be used: it is missing, held by another, or too new."""
+
+
+@contextmanager
+def blame_file(file: str | PathLike[str] | None) -> Iterator[None]:
+    """Give this file to any ``InputError`` of the block that names none."""
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or file
+        raise
 
 
 def suggest(word: str, known: Iterable[str], *, most: int = 12) -> str:

@@ -1,7 +1,6 @@
 import os
 import shutil
 import subprocess
-from functools import partial
 
 import pytest
 
@@ -16,7 +15,9 @@ def queue(monkeypatch):
     fake = Queue()
     for name in ("submit", "jobs", "cancel"):
         monkeypatch.setattr(Commands, name, getattr(fake, name))
-    monkeypatch.setattr(controller, "Pace", partial(controller.Pace, (0.05, 0.1), (0.05, 0.1), 1))
+    monkeypatch.setattr(controller, "FILES_PAUSE", (0.05, 0.1))
+    monkeypatch.setattr(controller, "SCHEDULER_PAUSE", (0.05, 0.1))
+    monkeypatch.setattr(controller, "LATE_JOB", 1)
     monkeypatch.setattr(worker, "_REPORT_EVERY", (0.1, 0.1))
     yield fake
     fake.shut_down()

@@ -15,7 +15,7 @@ from isopilot.chemistry.digest import digest, on_grid
 from isopilot.chemistry.elements import element_site
 from isopilot.chemistry.sites import SiteTable
 from isopilot.chemistry.system import Cell, Framework, Pocket, Site
-from isopilot.errors import InputError
+from isopilot.errors import InputError, blame_file
 
 Counts = tuple[int, int, int]
 
@@ -70,12 +70,9 @@ def read_structure(name: str, path: Path, table: SiteTable) -> Structure:
 
     The atoms are sorted, so that every spelling of a crystal gives the same simulation.
     """
-    try:
+    with blame_file(path):
         listing = read_cif(path)
         rows, fractional = fill_cell(listing)
-    except InputError as error:
-        error.file = error.file or path
-        raise
     atoms = list(zip(listing.labels, listing.elements, strict=True))
     typed = {atom: (table.of_framework(*atom), table.charge(*atom)) for atom in set(atoms)}
     sites = _by_name([site for site, _ in typed.values()], path)

@@ -87,8 +87,8 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
-    # The arrays are small and the cores belong to the engines.
     """Run the command line. Bad input ends in a message and exit code 2, not in a traceback."""
+    # The arrays are small and the cores belong to the engines.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Searching the imported modules for garbage, as they load and at exit, is a fifth of a start.
     gc.set_threshold(100_000)

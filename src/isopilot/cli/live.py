@@ -13,14 +13,14 @@ from isopilot.cli import wording
 from isopilot.units.printing import duration
 
 if TYPE_CHECKING:
+    from rich.live import Live
     from rich.table import Table
 
     from isopilot.results.point import Result
     from isopilot.supervisor.loop import Watcher
 
-    Show = Callable[[Callable[[], Sequence[Result]]], None]
 
-_LINES_EVERY = 30.0  # seconds
+_TABLE_EVERY, _LINES_EVERY = 0.4, 30.0  # seconds
 _MOST_ROWS = 20
 
 
@@ -44,57 +44,38 @@ def showing_progress(left: int) -> Iterator[Watcher]:
     log, handler = logging.getLogger("isopilot"), _StderrHandler()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
-    done = 0
+    live = _live_display() if sys.stderr.isatty() else None
+    done, shown = 0, 0.0 if live else time.monotonic()
 
     def watch(finished: Sequence[Result], running: Callable[[], Sequence[Result]]) -> None:
-        nonlocal done
+        nonlocal done, shown
         for point in finished:
             done += 1
             say(f"[{done:,}/{max(left, done):,}] {wording.trouble(point)}")
-        show(running)
+        if time.monotonic() - shown > (_TABLE_EVERY if live else _LINES_EVERY):
+            shown = time.monotonic()
+            if live:
+                with suppress(OSError):
+                    live.update(_running_table(running()), refresh=True)
+            else:
+                say(*(f"running {wording.progress(point)}" for point in running()[:_MOST_ROWS]))
 
     try:
-        with _table() if sys.stderr.isatty() else _lines() as show:
-            yield watch
+        yield watch
     finally:
         log.removeHandler(handler)
+        if live:
+            with suppress(OSError):
+                live.stop()
 
 
-@contextmanager
-def _lines() -> Iterator[Show]:
-    shown = time.monotonic()
-
-    def show(running: Callable[[], Sequence[Result]]) -> None:
-        nonlocal shown
-        if time.monotonic() - shown > _LINES_EVERY:
-            shown = time.monotonic()
-            for point in running()[:_MOST_ROWS]:
-                say(f"running {wording.progress(point)}")
-
-    yield show
-
-
-@contextmanager
-def _table() -> Iterator[Show]:
+def _live_display() -> Live:
     from rich.console import Console
     from rich.live import Live
 
-    shown = 0.0
     live = Live(console=Console(stderr=True, highlight=False), auto_refresh=False, transient=True)
-
-    def show(running: Callable[[], Sequence[Result]]) -> None:
-        nonlocal shown
-        if time.monotonic() - shown > 0.4:
-            shown = time.monotonic()
-            with suppress(OSError):
-                live.update(_running_table(running()), refresh=True)
-
     live.start()
-    try:
-        yield show
-    finally:
-        with suppress(OSError):
-            live.stop()
+    return live
 
 
 def _running_table(points: Sequence[Result]) -> Table:

@@ -7,11 +7,10 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from isopilot.cli import wording
-from isopilot.units.printing import printable
+from isopilot.units.printing import duration, printable
 
 if TYPE_CHECKING:
     from isopilot.results.point import Result
-from isopilot.units.printing import duration
 
 _SIZING_ROWS = 1000  # rows that fix the columns' widths
 _OF_ONE_GAS = ("loading", "excess", "enthalpy")

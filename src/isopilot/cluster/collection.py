@@ -15,7 +15,6 @@ from isopilot.cluster.release import is_of_this_release
 from isopilot.errors import StoreError
 from isopilot.store.index import Index
 from isopilot.store.point_folder import PointFolder
-from isopilot.store.record import Record
 from isopilot.store.summary import Summary
 
 AT_ONCE = 5000  # points
@@ -80,8 +79,9 @@ class Collector:
     def _take_in(self, bundle: Bundle, folders: Iterable[Path]) -> dict[str, Summary]:
         summaries, better, worse = {}, [], []
         for folder in folders:
+            home = self._store.point_folder(folder.name)
             try:
-                new, stored = read_record(folder), self._stored(folder.name)
+                new, stored = read_record(folder), PointFolder(home).read()
             except StoreError as error:  # it is the user's to restore
                 summaries[folder.name] = Summary("failed", str(error))
                 worse.append(folder)
@@ -103,9 +103,6 @@ class Collector:
         for folder in worse:
             rmtree(folder, ignore_errors=True)
         return summaries
-
-    def _stored(self, point_id: str) -> Record | None:
-        return PointFolder(self._store.point_folder(point_id)).read()
 
     def _put(self, summaries: Mapping[str, Summary], planned: Callable[[str], bool]) -> None:
         for wanted in {*map(planned, summaries)}:

@@ -9,7 +9,6 @@ import logging
 import math
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from isopilot.cluster.assignments import Assignments
 from isopilot.cluster.bundle import Attempt, Bundle, QueueListing, bundles_in
@@ -18,7 +17,7 @@ from isopilot.cluster.collection import AT_ONCE, Collector
 from isopilot.cluster.frozen_plan import discard_unused, read_orders
 from isopilot.cluster.packing import Packer
 from isopilot.cluster.release import is_of_this_release, this_release
-from isopilot.cluster.scheduler import Absent, Outage, Scheduler, SubmissionRefused
+from isopilot.cluster.scheduler import Absent, Commands, Outage, SubmissionRefused
 from isopilot.cluster.submission import Submitter
 from isopilot.errors import InputError, IsopilotError
 from isopilot.results.point import Result, result
@@ -31,25 +30,19 @@ from isopilot.supervisor.signals import StopSignal
 
 log = logging.getLogger("isopilot")
 
+#: The shortest and longest pauses between looks, in seconds. They grow while all is calm.
+FILES_PAUSE, SCHEDULER_PAUSE = (0.5, 10.0), (2.0, 60.0)
+LATE_JOB = 30.0  # seconds after an unanswered submission for which its job may yet appear
 _ORDINARY_REASONS = ("", "Priority", "Resources", "BeginTime")
 _ARCHIVES_AT_ONCE = 40
 _FRUITLESS = 3  # rounds of allocations in a row that may end with no work done
 
 
-@dataclass(frozen=True)
-class Pace:
-    """The shortest and longest pauses between looks, in seconds. They grow while all is calm."""
-
-    files: tuple[float, float] = (0.5, 10.0)
-    scheduler: tuple[float, float] = (2.0, 60.0)
-    late_job: float = 30.0  # how long after an unanswered submission its job may yet appear
-
-
 class Controller:
     """Runs an open campaign through a scheduler, with ``jobs`` engines in each allocation."""
 
-    def __init__(self, open_campaign: OpenCampaign, scheduler: Scheduler, jobs: int | None) -> None:
-        self._open_campaign, self._scheduler, self._pace = open_campaign, scheduler, Pace()
+    def __init__(self, open_campaign: OpenCampaign, scheduler: Commands, jobs: int | None) -> None:
+        self._open_campaign, self._scheduler = open_campaign, scheduler
         self._name = open_campaign.plan.settings.executor.name
         self._collector = Collector(open_campaign.index)
         self._assignments = Assignments(open_campaign)
@@ -84,7 +77,7 @@ class Controller:
                     return True
                 if detach and not more and self._is_settled():
                     break
-                stop_signal.sleep(0 if more else self._pause(self._pace.files))
+                stop_signal.sleep(0 if more else self._pause(FILES_PAUSE))
         finally:
             discard_unused(self._open_campaign.store.root)
         return False
@@ -134,7 +127,7 @@ class Controller:
         if endings - self._endings:
             self._last_change = time.monotonic()
         self._endings = endings
-        return time.monotonic() - self._last_asked >= self._pause(self._pace.scheduler)
+        return time.monotonic() - self._last_asked >= self._pause(SCHEDULER_PAUSE)
 
     def _pause(self, limits: tuple[float, float]) -> float:
         """Among many allocations there is always news, and none of it is urgent."""
@@ -170,7 +163,7 @@ class Controller:
             started = bool(bundle.listing() or bundle.attempts())
             if bundle.name in listed:
                 _note(bundle, listed[bundle.name])
-            elif started or time.time() - bundle.terms.created > self._pace.late_job:
+            elif started or time.time() - bundle.terms.created > LATE_JOB:
                 ours = is_of_this_release(bundle)  # else its idleness says nothing of the next
                 if self._close(bundle):
                     self._fruitless = 0

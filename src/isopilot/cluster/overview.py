@@ -14,6 +14,7 @@ from isopilot.results.campaign import ALLOCATIONS
 from isopilot.store.campaign_folder import Store
 from isopilot.store.index import Index
 from isopilot.store.lock import CampaignLock, living_holder
+from isopilot.units.printing import counted
 
 log = logging.getLogger("isopilot")
 
@@ -39,13 +40,8 @@ class Allocation:
         state = f"{self.state} ({self.reason})" if self.reason else self.state
         if time.time() - self.as_of > _RECENT:
             state += time.strftime(" as of %F %H:%M", time.localtime(self.as_of))
-        size = f"{self.finished:,} of {self.points:,} points finished, {cpus_text(self.cpus)}"
+        size = f"{self.finished:,} of {self.points:,} points finished, {counted(self.cpus, 'cpu')}"
         return f"job {self.job or self.name}: {state}; {size}"
-
-
-def cpus_text(cpus: int) -> str:
-    """A number of cores, in words."""
-    return "1 cpu" if cpus == 1 else f"{cpus} cpus"
 
 
 def allocations(root: Path) -> list[Allocation]:

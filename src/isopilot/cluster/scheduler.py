@@ -10,7 +10,7 @@ import subprocess
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from qtoolkit.core.exceptions import QTKError
 from qtoolkit.io import scheduler_mapping
@@ -41,19 +41,6 @@ class Absent(IsopilotError):
     """This machine does not have the scheduler's commands."""
 
 
-class Scheduler(Protocol):
-    """What the controller needs of a batch system."""
-
-    def submit(self, script: Path, folder: Path) -> str | None:
-        """Queue a script that starts in ``folder``. It gives the job's id, if it is told."""
-
-    def jobs(self, names: Collection[str]) -> dict[str, QueueListing]:
-        """Those of the named jobs that are queued or running, by name."""
-
-    def cancel(self, job_id: str) -> None:
-        """End a job, if it has not ended."""
-
-
 @dataclass(frozen=True)
 class Commands:
     """A scheduler's own commands, run with a timeout and no shell."""
@@ -68,6 +55,7 @@ class Commands:
         return dialect
 
     def submit(self, script: Path, folder: Path) -> str | None:
+        """Queue a script that starts in ``folder``. It gives the job's id, if it is told."""
         command = self._dialect.get_submit_cmd(shlex.quote(str(script)))
         code, output, errors = answer = self._run(command, folder)
         if code:
@@ -79,6 +67,7 @@ class Commands:
             return None
 
     def jobs(self, names: Collection[str]) -> dict[str, QueueListing]:
+        """Those of the named jobs that are queued or running, by name."""
         # Asked for an id, squeue fails alike for a job that is gone and for an outage.
         command = self._dialect.get_jobs_list_cmd(None, getpass.getuser())
         narrowed = {"SQUEUE_NAMES": ",".join(names), "SQUEUE_ALL": "1"}
@@ -96,6 +85,7 @@ class Commands:
         return listed
 
     def cancel(self, job_id: str) -> None:
+        """End a job, if it has not ended."""
         code, _, errors = self._run(self._dialect.get_cancel_cmd(shlex.quote(job_id)))
         if code and _NO_ANSWER.search(errors):  # any other complaint is of a job that has ended
             raise Outage(errors.strip())

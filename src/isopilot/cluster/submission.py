@@ -11,12 +11,12 @@ from functools import cached_property
 from isopilot.cluster.assignments import Assignments
 from isopilot.cluster.bundle import Bundle, QueueListing, Terms
 from isopilot.cluster.frozen_plan import freeze, write_orders
-from isopilot.cluster.overview import cpus_text
-from isopilot.cluster.scheduler import Absent, Scheduler, SubmissionRefused
+from isopilot.cluster.scheduler import Absent, Commands, SubmissionRefused
 from isopilot.cluster.script import script
 from isopilot.cluster.sizing import Room, Share
 from isopilot.supervisor.open_campaign import OpenCampaign
 from isopilot.supervisor.scheduling.order import Order
+from isopilot.units.printing import counted
 
 log = logging.getLogger("isopilot")
 
@@ -28,7 +28,7 @@ class Submitter:
     """
 
     def __init__(
-        self, campaign: OpenCampaign, scheduler: Scheduler, assigned: Assignments, jobs: int | None
+        self, campaign: OpenCampaign, scheduler: Commands, assigned: Assignments, jobs: int | None
     ) -> None:
         self._plan, self._store = campaign.plan, campaign.store
         self._scheduler, self._assignments = scheduler, assigned
@@ -87,5 +87,5 @@ class Submitter:
     def _submit(self, bundle: Bundle) -> None:
         if job_id := self._scheduler.submit(bundle.script, bundle.path.parent):
             bundle.note_listing(QueueListing(job_id))
-        size = f"{bundle.terms.points:,} of the points, on {cpus_text(bundle.terms.cpus)}"
+        size = f"{bundle.terms.points:,} of the points, on {counted(bundle.terms.cpus, 'cpu')}"
         log.info("Submitted job %s: %s.", job_id or bundle.name, size)

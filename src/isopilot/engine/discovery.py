@@ -40,8 +40,8 @@ def adapter_class(name: str) -> type[Adapter]:
     return found
 
 
-def usable_adapters() -> Iterator[type[Adapter]]:
-    """The adapters that can be imported; ``isopilot engines`` tells why the others cannot."""
+def usable_adapters() -> Iterator[tuple[str, type[Adapter]]]:
+    """Each name whose adapter can be imported, with it; ``isopilot engines`` tells of the rest."""
     for name in adapter_names():
         with suppress(InputError):
-            yield adapter_class(name)
+            yield name, adapter_class(name)

@@ -87,10 +87,9 @@ class Interactions:
         """The atoms that take each charge, found by setting it: labels and elements may overlap."""
 
         def charges(values: dict[str, float]) -> dict[str, np.ndarray]:
-            hosts = self._template.plan(self._placeholders | values).hosts.values()
-            return {key: host.framework.charges for key, host in zip(keys, hosts, strict=True)}
+            hosts = self._template.plan(self._placeholders | values).hosts
+            return {key: host.framework.charges for key, host in hosts.items()}
 
-        keys = list(self._plan.hosts)
         in_gases = {site for gas in self._gases.values() for site in gas.sites}
         zeros = {name: 0.0 for name in self._charges if self._parts(name)[1][0] not in in_gases}
         base, atoms = charges(zeros) if zeros else {}, {}

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from isopilot.errors import InputError, suggest
+from isopilot.errors import InputError, blame_file, suggest
 from isopilot.files.paths import expanded
 from isopilot.files.tables import read_table
 from isopilot.files.text import read_text
@@ -47,15 +47,12 @@ class Reference:
     def targets(self) -> list[FitTarget]:
         """Read the file, and give a target for each curve or function in it."""
         entry, path = self._entry, self._path
-        try:
+        with blame_file(path):
             if entry.function:
                 return [self._computed(entry.function.rpartition(":")[2])]
             if entry.rdf or entry.adf:
                 return [read_distribution(path, entry, self._states.whole(self._at))]
             return list(self._observed())
-        except InputError as error:
-            error.file = error.file or path
-            raise
 
     def _computed(self, name: str) -> Computed:
         try:

@@ -42,7 +42,9 @@ class Space:
     def sizes(self, values: Values) -> Floats:
         """What a change is relative to. Products never pass zero, so near it they become sums."""
         start, signed = np.abs(self.start), (self.lower < 0) & (self.upper > 0)
-        least = np.where(start > 0, np.where(signed, 0.2, 1e-6) * start, self._widths / 4)
+        widths = self.upper - self.lower
+        widths = np.where(np.isfinite(widths) & (widths > 0), widths, 1.0)
+        least = np.where(start > 0, np.where(signed, 0.2, 1e-6) * start, widths / 4)
         return np.maximum(np.abs(values), least)
 
     def directions(self, values: Values) -> Floats:
@@ -81,8 +83,3 @@ class Space:
         """The free parameters whose values lie at a bound."""
         gaps = np.minimum(values - self.lower, self.upper - values) / self.sizes(values)
         return [self.names[index] for index in self.free if gaps[index] < 1e-4]
-
-    @property
-    def _widths(self) -> Floats:
-        widths = self.upper - self.lower
-        return np.where(np.isfinite(widths) & (widths > 0), widths, 1.0)

@@ -42,9 +42,8 @@ class Surface:
         linear = slice(1, count + 1)
         self._slopes = self._coefficients[:, linear]
         self._slope_covariance = np.tensordot(objective.weights, covariances[:, linear, linear], 1)
-        self._slope_covariance += (
-            1e-13 * np.trace(self._slope_covariance) * np.eye(count)
-        )  # keeps it definite
+        # This keeps it definite.
+        self._slope_covariance += 1e-13 * np.trace(self._slope_covariance) * np.eye(count)
         self._pulls = objective.weights[:, None] * self._slopes
         # From the least known direction to the best known: each slope's square over its variance.
         self._strengths, self._axes = eigh(self._slopes.T @ self._pulls, self._slope_covariance)

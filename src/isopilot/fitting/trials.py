@@ -62,9 +62,8 @@ class Trials:
         """Delete the folders of all other trials."""
         for folder in (self._root / TRIALS).glob("[0-9]*/"):
             if folder.name.isdigit() and int(folder.name) not in numbers:
-                (folder / MANIFEST).unlink(
-                    missing_ok=True
-                )  # so that no trial starts from half of it
+                # The manifest goes first, so that no trial starts from half of the folder.
+                (folder / MANIFEST).unlink(missing_ok=True)
                 shutil.rmtree(folder)
 
     def _folder(self, number: int) -> Path:

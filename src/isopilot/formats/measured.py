@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from isopilot.errors import InputError
+from isopilot.errors import InputError, blame_file
 from isopilot.files.text import MEBIBYTE, FilePath, decode, name_of, read_bytes
 from isopilot.formats.aif import parse_aif
 from isopilot.formats.isodb import parse_isodb
@@ -22,14 +22,11 @@ def read_measured(path: FilePath) -> list[Measured]:
     """An isotherm for each material, gas, temperature and branch that the file holds."""
     source, data = name_of(path), read_bytes(path, limit=_LIMIT)
     text = decode(data, source)
-    try:
+    with blame_file(source):
         if _JSON.search(text):
             found = parse_isodb(text, source)
         else:
             found = parse_aif(text, source) if _AIF.search(text) else parse_csv(data, source)
-    except InputError as error:
-        error.file = error.file or source
-        raise
     found = [each for each in found if each.pressures]
     if not found:
         raise InputError("it holds no row with both a pressure and a loading", file=source)

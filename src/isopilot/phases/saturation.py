@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from isopilot.engine.discovery import usable_adapters
-from isopilot.errors import InputError
+from isopilot.errors import InputError, blame_file
 from isopilot.files.numbered import by_number
 from isopilot.files.text import FilePath
 from isopilot.formats.fort12 import read_fort12
@@ -116,10 +116,8 @@ def read_saturation(
     for name, read in _trajectories(paths, independent):
         kelvin, note = _temperature(name, read.temperature, temperature)
         trajectory = replace(read, temperature=kelvin)
-        try:
+        with blame_file(name):
             runs.append(GibbsRun(str(name), trajectory, separate_phases(trajectory, bins)))
-        except InputError as error:
-            raise InputError(error.message, file=name) from None
         notes += [f"{name}: {each}" for each in (*note, *_warnings(runs[-1].equilibrium))]
     _require_one_temperature(runs)
     properties = combine_runs([run.equilibrium for run in runs])
@@ -150,7 +148,7 @@ def _trajectories(
 
 
 def _read_by_adapter(file: Path) -> tuple[Sequence[Path], Trajectory] | None:
-    for adapter in usable_adapters():
+    for _, adapter in usable_adapters():
         if run := adapter.read_gibbs(file):
             return run
     return None

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtrit
 
-from isopilot.errors import InputError
+from isopilot.errors import InputError, blame_file
 from isopilot.files.text import FilePath
 from isopilot.formats.ln_pi import Window
 from isopilot.phases.sources import read_windows
@@ -118,11 +118,9 @@ def read_transition(
     parts = [Macrostates(each.first, each.ln_pi, _given(each, "ln_z", ln_z)) for each in windows]
     if add_tail:
         parts = [_with_tail(part, each, size) for part, each in zip(parts, windows, strict=True)]
-    try:
+    with blame_file(paths[0] if len(paths) == 1 else None):
         states = stitch(parts)
         found = find_coexistence(states)
-    except InputError as error:
-        raise InputError(error.message, file=paths[0] if len(paths) == 1 else None) from None
     notes = [f"{each.source}: {note}" for each in windows for note in _notes(each, ln_z, volume)]
     if windows[0].tail and not add_tail:
         notes.append("the run had no tail correction; --add-tail adds it")

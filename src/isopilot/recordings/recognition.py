@@ -35,7 +35,7 @@ def opened(path: Path, notes: list[str]) -> tuple[bytes, Iterator[bytes]]:
 
 def recognise(path: Path, head: bytes) -> Recording | None:
     """The recording, from the first adapter that knows the file as its engine's."""
-    for adapter in usable_adapters():
+    for _, adapter in usable_adapters():
         try:
             if recording := adapter.recognise(path, head):
                 return recording

@@ -6,15 +6,13 @@ import json
 import os
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from isopilot.campaign.plan import Plan
 from isopilot.chemistry import ForceFieldSettings, Library, parse_quantity
 from isopilot.chemistry.eos import dew_pressure
 from isopilot.chemistry.gas_labels import parse_gas
-from isopilot.engine.discovery import adapter_class, adapter_names
-from isopilot.engine.interface import Adapter
+from isopilot.engine.discovery import usable_adapters
 from isopilot.errors import InputError
 from isopilot.files.yaml_source import Source
 
@@ -69,7 +67,8 @@ def from_inputs(
     folder: Path, temperatures: Sequence[str], pressures: Sequence[str], to: Path
 ) -> str:
     """A campaign file for a folder of an engine's input. The engine need not be installed."""
-    found = {name: keys for name, kind in _adapters() if (keys := kind.starter(folder)) is not None}
+    starters = {name: adapter.starter(folder) for name, adapter in usable_adapters()}
+    found = {name: keys for name, keys in starters.items() if keys is not None}
     if not found:
         raise InputError(
             "no engine finds its input in this folder; name the one that holds the main input"
@@ -94,14 +93,6 @@ def from_inputs(
         + _lines(kept | state)
         + _STOP.format(precision="2%", more="")
     )
-
-
-def _adapters() -> list[tuple[str, type[Adapter]]]:
-    found = []
-    for name in adapter_names():
-        with suppress(InputError):  # one that cannot be imported
-            found.append((name, adapter_class(name)))
-    return found
 
 
 def _pressures(gases: Sequence[str | Mapping[str, object]], temperatures: Sequence[str]) -> object:

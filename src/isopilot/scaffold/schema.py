@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from contextlib import suppress
 from typing import Any
 
 from pydantic import BaseModel
@@ -11,8 +10,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_jso
 from pydantic_core import core_schema
 
 from isopilot.campaign.settings import DEFAULT_ENGINE, Settings
-from isopilot.engine.discovery import adapter_class, adapter_names
-from isopilot.errors import InputError
+from isopilot.engine.discovery import usable_adapters
 from isopilot.files.settings import as_list
 
 Json = dict[str, Any]
@@ -42,7 +40,7 @@ class _AsWritten(GenerateJsonSchema):
 
 def campaign_schema() -> Json:
     """The JSON Schema of a campaign file, with the options of every installed engine."""
-    engines = _options_models()
+    engines = {name: adapter.options_model for name, adapter in usable_adapters()}
     models: dict[type[BaseModel], None] = dict.fromkeys([Settings, *engines.values()])
     references, found = models_json_schema(
         [(model, "validation") for model in models], schema_generator=_AsWritten
@@ -71,14 +69,6 @@ def schema_text(*, fit: bool = False) -> str:
     """The schema of a campaign file, or of a fit file, as JSON text."""
     schema = fit_schema() if fit else campaign_schema()
     return json.dumps(schema, indent=1, ensure_ascii=False) + "\n"
-
-
-def _options_models() -> dict[str, type[BaseModel]]:
-    models: dict[str, type[BaseModel]] = {}
-    for name in adapter_names():
-        with suppress(InputError):  # a broken adapter must not cost the others their schema
-            models[name] = adapter_class(name).options_model
-    return models
 
 
 def _engine(options: dict[str, Json], description: str) -> Json:

@@ -36,7 +36,8 @@ def serve(home: Home, slots: int, on_ready: Callable[[], None] = lambda: None) -
         try:
             stack.enter_context(CampaignLock(home.path))
         except StoreError:
-            raise AlreadyRunning(home) from None
+            holder = home.holder() or "just starting"
+            raise ServiceError(f"the service is running already ({holder})") from None
         stack.enter_context(logging_to(home.log))
         log.info("isopilot %s has started: pid %d, slots %d.", __version__, os.getpid(), slots)
         service = _Service(home, slots, stop_signal)
@@ -44,13 +45,6 @@ def serve(home: Home, slots: int, on_ready: Callable[[], None] = lambda: None) -
         on_ready()
         service.run()
         log.info("Stopped, with nothing lost.")
-
-
-class AlreadyRunning(ServiceError):
-    """This host has a service already."""
-
-    def __init__(self, home: Home) -> None:
-        super().__init__(f"the service is running already ({home.holder() or 'just starting'})")
 
 
 class _Service:
