@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _BOX = re.compile(r"(?<=\.s)\d+(?=\.txt(\.gz)?$)|(?<=System_)\d+(?=/[^/]+$)")
 _LARGEST = 1024 << 20  # bytes
+_DAMAGED = "some cycles are damaged, and were left out of both boxes; check the output files"
 
 
 class _BoxReport(Report):
@@ -38,6 +39,8 @@ class _BoxReport(Report):
             density, *counts, _ = sample
             pressure = math.nan if stage else self._pressure(cycle, text)
             self.rows[stage, cycle] = [density, sum(counts), volume, pressure]
+        elif sample:
+            self._flag("damaged_output")
         return sample
 
     def _wanted(self, stage: bytes, cycle: int, counts: list[float], *, finite: bool) -> bool:
@@ -57,7 +60,7 @@ class _BoxReport(Report):
 def read_boxes(dialect: Dialect, path: Path) -> tuple[list[Path], Trajectory] | None:
     """Both boxes' files and the cycles that are whole in both, if ``path`` is one of them."""
     named_as_box = _BOX.search(path.absolute().as_posix())
-    if not named_as_box or not dialect.banner.search(_first_lines(path)):
+    if not named_as_box or not _is_written_in(dialect, path):
         return None
     if _file_of(path, 2).exists():
         raise InputError("the run has more than 2 boxes; this analysis is for 2", file=path)
@@ -71,7 +74,15 @@ def read_boxes(dialect: Dialect, path: Path) -> tuple[list[Path], Trajectory] | 
             file=path,
         )
     kelvin = first.temperature
-    return files, isopilot.thermo.Trajectory(density, molecules, volume, pressure, kelvin)
+    notes = (_DAMAGED,) if "damaged_output" in first.flags | second.flags else ()
+    return files, isopilot.thermo.Trajectory(density, molecules, volume, pressure, kelvin, notes)
+
+
+def _is_written_in(dialect: Dialect, path: Path) -> bool:
+    """Whether a report has this RASPA's banner or, as when its top is lost, its wording."""
+    if dialect.banner.search(_first_lines(path)):
+        return True
+    return dialect.read_header(read_text(path, limit=_LARGEST).encode()) is not None
 
 
 def _first_lines(path: Path) -> bytes:

@@ -118,7 +118,8 @@ def read_saturation(
         trajectory = replace(read, temperature=kelvin)
         with blame_file(name):
             runs.append(GibbsRun(str(name), trajectory, separate_phases(trajectory, bins)))
-        notes += [f"{name}: {each}" for each in (*note, *_warnings(runs[-1].equilibrium))]
+        warnings = (*read.notes, *note, *_warnings(runs[-1].equilibrium))
+        notes += [f"{name}: {each}" for each in warnings]
     _require_one_temperature(runs)
     properties = combine_runs([run.equilibrium for run in runs])
     return Saturation(properties, runs[0].trajectory.temperature, tuple(runs), tuple(notes))

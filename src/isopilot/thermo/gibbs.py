@@ -33,6 +33,7 @@ class Trajectory:
         volume: In Å³.
         pressure: In kPa; NaN where it was not computed.
         temperature: In K. Without it there is no compressibility factor, Z.
+        notes: Warnings from the reading of its files.
     """
 
     density: Floats
@@ -40,6 +41,7 @@ class Trajectory:
     volume: Floats
     pressure: Floats
     temperature: float | None = None
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

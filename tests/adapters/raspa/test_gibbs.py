@@ -75,6 +75,18 @@ def test_a_damaged_cycle_is_left_out_of_both_boxes(name, tmp_path):
     whole, found = trajectory(name), with_second_box(name, tmp_path, damage)
     before = 30 if "raspa2" in name else 20
     np.testing.assert_equal(found.molecules, np.delete(whole.molecules, before + 25, axis=0))
+    assert not whole.notes
+    assert any("damaged" in note for note in read_saturation([tmp_path / name]).notes)
+
+
+@BOTH
+def test_reports_with_no_banner_are_known_by_their_wording(name, tmp_path):
+    shutil.copytree(RECORDED / name, tmp_path / name)
+    for _, path, text in [report(name, box, within=tmp_path) for box in (0, 1)]:
+        path.unlink()
+        path.with_suffix("").write_bytes(re.sub(rb"\nRASPA \d.*", b"", text))
+    (run,) = read_saturation([tmp_path / name]).runs
+    np.testing.assert_equal(vars(run.trajectory), vars(trajectory(name)))
 
 
 @BOTH
