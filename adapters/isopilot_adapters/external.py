@@ -14,7 +14,7 @@ from pathlib import Path
 
 from pydantic import Field
 
-from isopilot import EngineOptions, InputError, Words
+from isopilot import EngineOptions, InputError, InputFiles, Words
 
 #: What lies beside the inputs of any engine and is not one: notes, job scripts, campaign files.
 CLUTTER = (
@@ -22,6 +22,8 @@ CLUTTER = (
     *("*.yaml", "*.yml", "*.log", "*.out", "*.err", "*.sh", "*.sbatch", "*.slurm", "*.pbs"),
     *("*.isopilot", "core", "Thumbs.db"),
 )
+#: Inputs whose names look like clutter. They are copied, but are no part of ``Template.digest``.
+_SCRIPTS = ("in.md", "in.*.md")
 #: A template is copied for every segment, so this much means that old output is in it.
 LARGEST_TEMPLATE = 500_000_000  # bytes
 
@@ -84,10 +86,12 @@ def _require(program: str, config_dir: Path, option: str) -> Path:
 
 @dataclass(frozen=True)
 class Template:
-    """The input files in a user's own folder, by their paths within it."""
+    """The input files and the subfolders of a user's own folder, by their paths within it."""
 
     folder: Path
     files: tuple[str, ...]
+    subfolders: tuple[str, ...] = ()  # even an empty one, since a script may write into it
+    unhashed: tuple[str, ...] = ()
 
     @classmethod
     def open(
@@ -105,12 +109,14 @@ class Template:
         """
         key = ("engine", "template")
         if not folder.is_dir():
-            found = "is a file; name the folder that holds it" if folder.exists() else "is missing"
-            raise InputError(f"the template {folder} {found}", key=key)
+            fault = "is a file; name the folder that holds it" if folder.exists() else "is missing"
+            raise InputError(f"the template {folder} {fault}", key=key)
         if missing := [name for name in needs if not (folder / name).is_file()]:
             raise InputError(f"the template {folder} has no {' and no '.join(missing)}", key=key)
-        paths = (path.relative_to(folder).as_posix() for path in _walk(folder, outputs))
-        files = sorted({*needs, *(path for path in paths if _matches(path, inputs))})
+        found = {path.relative_to(folder).as_posix(): path for path in _walk(folder, outputs)}
+        subfolders = sorted(name for name, path in found.items() if path.is_dir())
+        others = {name for name in found if _matches(name, inputs)}.difference(subfolders, needs)
+        files = sorted({*needs, *others})
         sizes = {name: (folder / name).stat().st_size for name in files}
         if sum(sizes.values()) > LARGEST_TEMPLATE:
             raise InputError(
@@ -118,14 +124,22 @@ class Template:
                 f"{max(files, key=sizes.__getitem__)}; move away what is not input",
                 key=key,
             )
-        return cls(folder.absolute(), tuple(files))
+        unhashed = sorted(name for name in others if _matches(Path(name).name, _SCRIPTS))
+        return cls(folder.absolute(), tuple(files), tuple(subfolders), tuple(unhashed))
+
+    def input_files(self, *in_place: Path) -> InputFiles:
+        """What a campaign is to copy, with the files outside it that the engine reads."""
+        return InputFiles(self.folder, (*self.subfolders, *self.files), in_place)
 
     def digest(self, *, without: Sequence[str] = ()) -> dict[str, str]:
         """Each file's hash, for ``Engine.physics``; ``without`` those that the adapter reads."""
-        return {name: file_digest(self.folder / name) for name in self.files if name not in without}
+        names = (name for name in self.files if name not in (*without, *self.unhashed))
+        return {name: file_digest(self.folder / name) for name in names}
 
     def copy(self, into: Path) -> None:
         """Copy the content alone, so that a read-only template gives files that can be edited."""
+        for name in self.subfolders:
+            (into / name).mkdir(parents=True, exist_ok=True)
         for name in self.files:
             (into / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(self.folder / name, into / name)
@@ -159,11 +173,12 @@ def _matches(name: str, patterns: Sequence[str]) -> bool:
 
 def _walk(folder: Path, outputs: Sequence[str]) -> Iterator[Path]:
     for path in folder.iterdir():
-        if _matches(path.name, (*CLUTTER, *outputs)):
+        if _matches(path.name, (*CLUTTER, *outputs)) and not _matches(path.name, _SCRIPTS):
             continue
         if path.is_file():
             yield path
         elif path.is_dir() and not _loops(path) and not _holds_a_campaign(path):
+            yield path
             yield from _walk(path, outputs)
 
 

@@ -13,6 +13,7 @@ from .engine.interface import Checkpoint as Checkpoint
 from .engine.interface import Engine as Engine
 from .engine.interface import EngineOptions as EngineOptions
 from .engine.interface import Failure as Failure
+from .engine.interface import InputFiles as InputFiles
 from .engine.interface import Launch as Launch
 from .engine.interface import Parser as Parser
 from .engine.interface import Point as Point

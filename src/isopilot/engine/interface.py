@@ -13,8 +13,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
 
+from isopilot.engine.echo import Echo
 from isopilot.engine.layout import Layout, Value
 from isopilot.files.settings import Section
 
@@ -53,6 +55,8 @@ class Engine:
             changes, finished points are judged again.
         title: The engine's name as a paper spells it.
         sampling: A sentence for a paper's methods that says what one cycle is.
+        essential: ``physics`` less the files that the engine never reads, if it may hold such. A
+            campaign keeps its points for as long as this stays the same.
     """
 
     version: str
@@ -62,6 +66,24 @@ class Engine:
     goal: object = None
     title: str = ""
     sampling: str = ""
+    essential: object = None
+
+
+@dataclass(frozen=True)
+class InputFiles:
+    """The user's files on which an engine runs.
+
+    Attributes:
+        template: The folder that the option ``template`` names. A campaign copies it, and runs
+            with an adapter whose ``template`` is the copy.
+        names: The files and folders to copy, by their paths within it.
+        in_place: Files that are read where they lie. When one changes, the run stops, and
+            nothing that the engine wrote since is stored.
+    """
+
+    template: Path | None = None
+    names: tuple[str, ...] = ()
+    in_place: tuple[Path, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -160,11 +182,18 @@ class Parser(ABC):
         flags: Names that go into the point's result.
         finished: For a method with a criterion of its own, set it to the reason, to end the point
             as converged. No sample may follow it.
+        ran: The engine's echo of its state, as JSON values by name; see docs/adapters.md. It is
+            stored with the point. A segment fails if a value is at odds with the point's label,
+            its layout or its first segment.
+        drift: The largest gap so far between the engine's running energy and one that it worked
+            out afresh, in kT. A large one keeps the point from converging.
     """
 
     failure: Failure | None = None
     flags: frozenset[str] = frozenset()
     finished: str | None = None
+    ran: Echo = MappingProxyType({})
+    drift: float = 0.0
 
     @abstractmethod
     def feed(self, lines: bytes) -> Sequence[Sample]:
@@ -274,6 +303,53 @@ class TaskInterface(ABC, Generic[Options]):
         Returns:
             Where the state stands among the samples, or ``None`` if there is no sound one now.
         """
+
+    def input_files(self) -> InputFiles:
+        """Name the user's files on which the engine runs. It is called after ``find``.
+
+        Returns:
+            The template, which the campaign copies, and the files that are read in place.
+        """
+        return InputFiles()
+
+    def will_run(self, point: Point) -> Echo | None:
+        """Say what the engine makes of a point's input, for ``check``.
+
+        A value at odds with the point's label is refused. So is a sweep of which two values give
+        the same answer: so the answer must change with all that changes the run, and holds the
+        swept value itself where the adapter cannot tell.
+
+        Args:
+            point: A state point that ``describe`` has accepted.
+
+        Returns:
+            Values named as in ``Parser.ran``, or ``None`` if the adapter does not know.
+        """
+        return None
+
+    def overridden_by(self, point: Point, name: str) -> str:
+        """Explain why a swept value changes nothing in ``will_run``.
+
+        Args:
+            point: One of the points.
+            name: The parameter.
+
+        Returns:
+            The cause and the cure, such as "CutOffVDW overrides it; sweep that", if it is known.
+        """
+        return ""
+
+    def asked_output(self, point: Point) -> Sequence[str]:
+        """Name what the user's input asks the engine to write, such as movies and histograms.
+
+        Args:
+            point: The state point.
+
+        Returns:
+            Globs of files or folders within a segment's folder. Those of each segment are kept
+            in the point's folder, under ``output``.
+        """
+        return ()
 
     def combine(self, sample: Sample) -> Sample:
         """Turn the parsers' columns into the layout's, where the two differ.

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 
+from isopilot.engine.echo import Echo
 from isopilot.engine.interface import Failure, Parser, Sample
 from isopilot.files.tail import Tail
 
@@ -63,6 +65,17 @@ class Output:
     def flags(self) -> set[str]:
         """The flags of all the parsers."""
         return {flag for parser in self._parsers.values() for flag in parser.flags}
+
+    @property
+    def ran(self) -> Echo:
+        """What the engine has echoed of its state, in all the files."""
+        return {name: value for each in self._parsers.values() for name, value in each.ran.items()}
+
+    @property
+    def drift(self) -> float:
+        """The largest drift of the energy, in kT; infinite if one is not a number."""
+        drifts = (abs(parser.drift) for parser in self._parsers.values())
+        return max((math.inf if math.isnan(each) else each for each in drifts), default=0.0)
 
     @property
     def rewritten(self) -> Path | None:
