@@ -3,29 +3,32 @@
 from __future__ import annotations
 
 import glob
+import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from isopilot import __version__
+from isopilot.campaign.objections import DUPLICATE, Objections
 from isopilot.campaign.settings import Settings
 from isopilot.chemistry import Host, Library, Mixture
 from isopilot.chemistry.settings import FrameworkSettings
 from isopilot.engine.discovery import adapter_class
-from isopilot.engine.interface import Adapter, Point
+from isopilot.engine.interface import Adapter, Point, TaskInterface
 from isopilot.engine.layout import Layout, Value
 from isopilot.errors import InputError
 from isopilot.files.paths import expanded
 from isopilot.files.settings import respelled, validate
 from isopilot.files.yaml_source import Source
+from isopilot.flags import Notice
 from isopilot.store.campaign_folder import FORMAT, Manifest, Store
 from isopilot.store.grid import Axis, Grid, Parameters, digest, token
 
 MAX_POINTS = 5_000_000
-_MAX_WARNINGS = 20
+_NOTICED = 5_000  # the same for its notices, and for the states of the gases
 _DESCRIBED = 200  # points that the adapter looks at before launch; the rest, as they start
 
 
@@ -34,34 +37,31 @@ class Plan:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self._warnings: dict[str, None] = {}
         with source.blame():
             self.settings = settings = validate(Settings, source.data)
+        self.objections = objections = Objections(source, settings.accept)
         files = self._framework_files()
         self._refuse_too_many(len(files))
-        with source.blame("engine"):
-            self.adapter = self.new_adapter()
-            self.engine = self.adapter.find()
-        # Reports look the engine's options up in the stored settings, by their proper spelling.
-        engine = respelled(self.adapter.options_model, settings.engine)
-        self.settings = settings.model_copy(update={"engine": engine})
-        for warning in self.engine.warnings:
-            self._warn(warning, "engine")
-        with source.blame("forcefield"):
+        with objections.gather("engine"):
+            self._find_engine()
+        with objections.gather("forcefield"):
             self._library = Library(settings.forcefield, source.folder)
-        self.mixtures = self._mixtures()
-        self.hosts = self._hosts(files)
-        if self.mixtures:
-            with source.blame("forcefield"):
+            self.mixtures = self._mixtures()
+            self.hosts = self._hosts(files)
+            if self.mixtures and not objections.broken:
                 self._library.check_names()
+        if objections.broken:  # there are no points to try
+            objections.refuse()
         self.grid = Grid(self._physics(), tuple(self._axes()), refined=bool(settings.refine))
-        self.layout = self._try_points()  # of the first point
+        self._note_states()
+        self._try_points()
         self.start_from = None
         if settings.start_from:
             self.start_from = Store(source.folder / expanded(settings.start_from))
             if not self.start_from.exists():
                 message = f"no campaign has been run in {self.start_from.root}; correct the path"
-                raise InputError(source.placed(message, ("start_from",)))
+                objections.note([Notice("", message, refuses=True)], ("start_from",))
+        objections.refuse()
 
     @classmethod
     def read(cls, path: str | Path) -> Plan:
@@ -70,10 +70,8 @@ class Plan:
 
     @property
     def warnings(self) -> list[str]:
-        """The first few warnings about the file, each with its line."""
-        more = len(self._warnings) - _MAX_WARNINGS
-        shown = list(self._warnings)[:_MAX_WARNINGS]
-        return [*shown, f"and {more:,} more warnings"] if more > 0 else shown
+        """A line for each kind of doubt that ``accept:`` does not name."""
+        return self.objections.warnings()
 
     @cached_property
     def goal(self) -> str:
@@ -97,6 +95,14 @@ class Plan:
             )
         return Point(point_id, given, system, self.settings.observables)
 
+    def flags(self, point: Point) -> set[str]:
+        """The flags of a point's model and input; ``InputError`` if a notice refuses it."""
+        notices = [*self._state_notices(point.parameters), *self.adapter.notices(point)]
+        for notice in filter(self.objections.refuses, notices):
+            raise self.objections.refusal(notice)
+        own = (notice.flag for notice in notices if notice.flag)
+        return {*own, *self.objections.flags.of(point.parameters)}
+
     def manifest(self) -> Manifest:
         """What the campaign's folder stores of the plan."""
         return Manifest(
@@ -119,8 +125,14 @@ class Plan:
             grid=self.grid,
         )
 
-    def _warn(self, message: str, *key: str | int) -> None:
-        self._warnings[self.source.placed(f"warning: {message}", key)] = None
+    def _find_engine(self) -> None:
+        self.adapter = self.new_adapter()
+        self.engine = self.adapter.find()
+        # Reports look the engine's options up in the stored settings, by their proper spelling.
+        engine = respelled(self.adapter.options_model, self.settings.engine)
+        self.settings = self.settings.model_copy(update={"engine": engine})
+        remarks = (Notice("", warning) for warning in self.engine.warnings)
+        self.objections.note([*remarks, *self.engine.notices], ("engine",))
 
     def new_adapter(self) -> Adapter:
         """Make the engine's adapter from the ``engine:`` section."""
@@ -144,42 +156,45 @@ class Plan:
         """Each framework with its globs expanded, and the entry of the file that it came from."""
         entries = []
         for index, entry in enumerate(self.settings.frameworks):
-            with self.source.blame("frameworks", index):
+            with self.objections.gather("frameworks", index):
                 entries += [(index, each) for each in _expand(entry, self.source.folder)]
         return entries
 
     def _mixtures(self) -> dict[str, Mixture]:
         mixtures: dict[str, Mixture] = {}
         for index, entry in enumerate(self.settings.gases):
-            with self.source.blame("gases", index):
+            with self.objections.gather("gases", index):
                 mixture = self._library.mixture(entry)
-            if mixtures.setdefault(mixture.digest, mixture) is not mixture:
-                self._warn(f"{mixture.label} is listed twice, and runs once", "gases", index)
-            states = (self.settings.temperatures, self.settings.pressures)
-            for warning in self._library.state_warnings(mixture, *states):
-                self._warn(warning, "gases", index)
+                if mixtures.setdefault(mixture.digest, mixture) is not mixture:
+                    message = f"{mixture.label} is listed twice, and runs once"
+                    self.objections.note([Notice("", message, subject=DUPLICATE)], ("gases", index))
         return {mixture.label: mixture for mixture in mixtures.values()}
 
     def _hosts(self, files: list[tuple[int, FrameworkSettings]]) -> dict[str, Host]:
         hosts: dict[str, Host] = {}
+        entries: dict[str, int] = {}
         for index, entry in files:
-            with self.source.blame("frameworks", index):
+            with self.objections.gather("frameworks", index):
                 host = self._library.framework(entry)
                 first = hosts.setdefault(host.digest, host)
+                entries.setdefault(host.digest, index)
                 if first is not host:
                     message = f"{host.name} is the same as {first.name}, and runs once"
-                    self._warn(message, "frameworks", index)
-                    continue
-                warnings: list[str] = []
-                for mixture in self.mixtures.values():
-                    warnings += self._library.warnings(host, mixture)
-            for warning in warnings:
-                self._warn(warning, "frameworks", index)
+                    notice = Notice("", message, subject=DUPLICATE)
+                    self.objections.note([notice], ("frameworks", index))
         uses = Counter(host.name for host in hosts.values())
-        return {
+        named = {
             host.name if uses[host.name] == 1 else f"{host.name}-{host.digest[:6]}": host
             for host in hosts.values()
         }
+        for name, host in named.items():
+            key = ("frameworks", entries[host.digest])
+            self.objections.note(host.notices, key, {"framework": name})
+            for label, mixture in self.mixtures.items():
+                with self.objections.gather(*key):
+                    notices = self._library.notices(host, mixture)
+                    self.objections.note(notices, key, {"framework": name, "gas": label})
+        return named
 
     def _physics(self) -> str:
         chemistry = self._library.digest if self.mixtures else None
@@ -201,21 +216,53 @@ class Plan:
             if values:
                 yield Axis(name, {value: token(value) for value in values})
 
-    def _try_points(self) -> Layout:
-        """Show the adapter the first point, and those that differ from it in one value."""
-        first = next(iter(self.grid))
-        variations: list[dict[str, Value]] = [{}]
-        for axis in self.grid.axes:
-            most = _DESCRIBED // len(self.grid.axes)
-            variations += [{axis.name: value} for value in list(axis.tokens)[1:most]]
-        for variation in reversed(variations):
-            with self.source.blame("engine"):
-                layout = self.adapter.describe(
-                    self.point(first.id, {**first.parameters, **variation})
-                )
-            with self.source.blame("stop"):
-                self.settings.stop.rule(layout)
-        return layout
+    def _state_notices(self, parameters: Parameters) -> list[Notice]:
+        if not self.mixtures:
+            return []
+        given: dict[str, Any] = dict(parameters)
+        state = (given["temperature"], given.get("pressure"))
+        return list(self._library.state_notices(self.mixtures[given["gas"]], *state))
+
+    def _note_states(self) -> None:
+        axes = [axis for axis in self.grid.axes if axis.name in ("gas", "temperature", "pressure")]
+        for state in _all_or_varied(axes, _NOTICED):
+            with self.objections.gather("gases"):
+                self.objections.note(self._state_notices(state), ("gases",), state)
+
+    def _try_points(self) -> None:
+        """Gather the adapter's objections to some points, and keep the layout of the first."""
+        axes, first = self.grid.axes, next(iter(self.grid))
+        if type(self.adapter).notices is not TaskInterface.notices:
+            for parameters in _all_or_varied(axes, _NOTICED):
+                with self.objections.gather("engine"):
+                    notices = self.adapter.notices(self.point(first.id, parameters))
+                    self.objections.note(notices, ("engine",), parameters)
+        for parameters in reversed(_varied(axes, _DESCRIBED)):
+            with self.objections.gather("engine"):
+                self.layout: Layout = self.adapter.describe(self.point(first.id, parameters))
+                with self.source.blame("stop"):
+                    self.settings.stop.rule(self.layout)
+            if self.objections.broken:  # the others would mostly say the same, and slowly
+                break
+
+
+def _varied(axes: Sequence[Axis], most: int) -> list[Parameters]:
+    """The first point, and up to ``most`` that differ from it in one value."""
+    first = {axis.name: next(iter(axis.tokens)) for axis in axes}
+    others = (
+        first | {axis.name: value}
+        for axis in axes
+        for value in itertools.islice(axis.tokens, 1, most // len(axes))
+    )
+    return [first, *others]
+
+
+def _all_or_varied(axes: Sequence[Axis], most: int) -> list[Parameters]:
+    if math.prod(len(axis.tokens) for axis in axes) > most:
+        return _varied(axes, most)
+    names = [axis.name for axis in axes]
+    rows = itertools.product(*(axis.tokens for axis in axes))
+    return [dict(zip(names, row, strict=True)) for row in rows]
 
 
 def _expand(entry: FrameworkSettings, folder: Path) -> list[FrameworkSettings]:

@@ -32,6 +32,12 @@ def _gas(written: object) -> object:
     return written
 
 
+def _words(written: object) -> object:
+    if isinstance(written, str):
+        return written.replace(",", " ").split()
+    return [str(each).strip() for each in written] if isinstance(written, list) else written
+
+
 def _share(written: object) -> float:
     with suppress(InputError):
         amount = parse_amount(written)
@@ -86,6 +92,9 @@ class Settings(Section):
     )
     observables: Annotated[tuple[str, ...], BeforeValidator(as_list)] = Field(
         (), description="The printed quantities that must reach the target."
+    )
+    accept: Annotated[tuple[str, ...], BeforeValidator(_words, str | list[str])] = Field(
+        (), description="Flags or keywords whose warnings you have read. The flags stay."
     )
     stop: Stop = Field(Stop(), description="When a point has run for long enough.")
     chains: Literal["auto", 1, 2] = Field(

@@ -16,6 +16,7 @@ from isopilot.chemistry.elements import element_site
 from isopilot.chemistry.sites import SiteTable
 from isopilot.chemistry.system import Cell, Framework, Pocket, Site
 from isopilot.errors import InputError, blame_file
+from isopilot.flags import Notice
 
 Counts = tuple[int, int, int]
 
@@ -32,6 +33,7 @@ class Host:
         pockets: The blocked spheres, by the name of the gas.
         digest: A hash of its physics, which leaves out its name and its void fraction.
         warnings: What the user should check, such as a net charge.
+        notices: The same, each with its flag.
     """
 
     framework: Framework
@@ -41,6 +43,7 @@ class Host:
     pockets: Mapping[str, tuple[Pocket, ...]]
     digest: str
     warnings: tuple[str, ...]
+    notices: tuple[Notice, ...] = ()
 
     @property
     def name(self) -> str:
@@ -55,6 +58,7 @@ class Structure:
     framework: Framework
     sites: Mapping[str, Site]
     digest: str
+    notices: tuple[Notice, ...] = ()  # about the file itself
 
 
 def empty_box(name: str, edges: tuple[float, float, float]) -> Structure:

@@ -21,6 +21,7 @@ from isopilot.chemistry.sites import SiteTable
 from isopilot.chemistry.system import Component, ForceField, Gas, Pocket, Site, System
 from isopilot.errors import InputError, suggest
 from isopilot.files.paths import expanded
+from isopilot.flags import Notice
 
 _NET_CHARGE = 0.05  # e in a unit cell; less comes from rounding the charges
 _BUILT_IN = {
@@ -90,6 +91,7 @@ class Library:
             )
             for name, spheres in pockets.items()
         }
+        notices = (*structure.notices, *self._structure_notices(structure))
         return Host(
             structure.framework,
             structure.sites,
@@ -97,7 +99,8 @@ class Library:
             settings.void_fraction,
             pockets,
             digest(structure.digest, counts, blocked),
-            tuple(self._structure_warnings(structure)),
+            tuple(notice.message for notice in notices),
+            notices,
         )
 
     def mixture(self, entry: str | Mapping[str, object]) -> Mixture:
@@ -139,23 +142,48 @@ class Library:
         Raises:
             InputError: A pair of their sites cannot be simulated.
         """
+        return [each.message for each in (*host.notices, *self.notices(host, mixture))]
+
+    def notices(self, host: Host, mixture: Mixture) -> Iterator[Notice]:
+        """Give the doubts about these gases in this host. The host's own are in ``host.notices``.
+
+        Args:
+            host: What ``framework`` gave.
+            mixture: What ``mixture`` gave.
+
+        Raises:
+            InputError: A pair of their sites cannot be simulated.
+        """
         self._forcefield(host, mixture)  # refuses a pair that cannot be simulated
-        found = list(host.warnings)
-        charged = [gas.name for gas in mixture.gases if gas.charged]
         bare = host.sites and not host.framework.charges.any()
-        if charged and bare and self._settings.charges != "none":
-            found += [
-                f"{name} has partial charges but {host.name} has none, so no electrostatics act"
-                " between them; add _atom_site_charge to the CIF, or set forcefield.charges"
-                " (sites, or none to accept this)"
-                for name in charged
-            ]
+        for gas in mixture.gases:
+            if gas.charged and bare and self._settings.charges != "none":
+                yield Notice(
+                    "no_charges",
+                    f"{gas.name} has partial charges but {host.name} has none, so no electrostatics"
+                    " act between them; add _atom_site_charge to the CIF, or set"
+                    " forcefield.charges (sites, or none to accept this)",
+                )
         shared = {site.name for gas in mixture.gases for site in gas.sites} & host.sites.keys()
-        return found + [
-            f"{name} is a site of both {host.name} and {mixture.label}, so its values apply to"
-            f" both; to keep them apart, call the gas's site {name}_gas"
-            for name in sorted(shared)
-        ]
+        for name in sorted(shared):
+            yield Notice(
+                "shared_site",
+                f"{name} is a site of both {host.name} and {mixture.label}, so its values apply to"
+                f" both; to keep them apart, call the gas's site {name}_gas",
+            )
+
+    def state_notices(
+        self, mixture: Mixture, temperature: float, pressure: float | None
+    ) -> Iterator[Notice]:
+        """Give the doubts about these gases at one state, in any host or in none.
+
+        Args:
+            mixture: What ``mixture`` gave.
+            temperature: In K.
+            pressure: That of the bulk phase, in Pa, or None for a fluid on its own.
+        """
+        for message in self.state_warnings(mixture, [temperature], [pressure or 0.0]):
+            yield Notice("bulk_liquid", message)
 
     def state_warnings(
         self, mixture: Mixture, temperatures: Iterable[float], pressures: Iterable[float]
@@ -285,19 +313,21 @@ class Library:
             pockets[gas.name] = read_pockets(self._path(file))
         return {name: spheres for name, spheres in pockets.items() if spheres}
 
-    def _structure_warnings(self, structure: Structure) -> Iterator[str]:
+    def _structure_notices(self, structure: Structure) -> Iterator[Notice]:
         framework = structure.framework
         net = math.fsum(framework.charges)
         if abs(net) > _NET_CHARGE:
-            yield (
+            yield Notice(
+                "net_charge",
                 f"{framework.name} has a net charge of {net:+.4g} e in each unit cell;"
-                " add its missing ions, or correct its charges"
+                " add its missing ions, or correct its charges",
             )
         unlisted = [name for name, site in structure.sites.items() if self._table.is_built_in(site)]
         if unlisted and self._settings.files:
-            yield (
+            yield Notice(
+                "default_parameters",
                 f"the force-field files give no ε for {', '.join(unlisted)}, so"
-                f" {self._settings.name}'s is used; to choose another, add it to forcefield.sites"
+                f" {self._settings.name}'s is used; to choose another, add it to forcefield.sites",
             )
 
     def _usable_gases(self) -> list[GasDefinition]:

@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
 from isopilot.engine.echo import Echo
 from isopilot.engine.layout import Layout, Value
 from isopilot.files.settings import Section
+from isopilot.flags import Notice
 
 if TYPE_CHECKING:
     from isopilot.chemistry.system import System
@@ -55,6 +56,7 @@ class Engine:
             changes, finished points are judged again.
         title: The engine's name as a paper spells it.
         sampling: A sentence for a paper's methods that says what one cycle is.
+        notices: Doubts about the options and the input files that concern every point.
         essential: ``physics`` less the files that the engine never reads, if it may hold such. A
             campaign keeps its points for as long as this stays the same.
     """
@@ -66,6 +68,7 @@ class Engine:
     goal: object = None
     title: str = ""
     sampling: str = ""
+    notices: tuple[Notice, ...] = ()
     essential: object = None
 
 
@@ -264,6 +267,19 @@ class TaskInterface(ABC, Generic[Options]):
         Returns:
             The columns that its samples will hold.
         """
+
+    def notices(self, point: Point) -> Sequence[Notice]:
+        """List the doubts about a point's input. ``check`` prints them, and results keep the flags.
+
+        It is called for thousands of points, before ``describe``, so it must be quick.
+
+        Args:
+            point: The state point.
+
+        Returns:
+            Every doubt, and not only the first. Those that are equal are printed once.
+        """
+        return ()
 
     @abstractmethod
     def prepare(self, segment: Segment) -> Launch:

@@ -1,0 +1,42 @@
+"""Doubts about an engine's own input files, and about what the engine made of them."""
+
+from isopilot.flags.flag import Flag
+
+FLAGS = (
+    Flag(
+        "box_too_small",
+        "the box is narrower than twice the cutoff",
+        "use more unit cells, or a shorter cutoff",
+    ),
+    Flag(
+        "missing_interactions",
+        "some pairs of sites have no van der Waals potential",
+        "give every site its parameters, or `none` where that is meant",
+    ),
+    Flag(
+        "coarse_grid",
+        "the engine warns of its energy grid",
+        "make the grid again with this input's settings, and a finer spacing",
+    ),
+    Flag(
+        "reinserted_ions",
+        "charged ions are moved by reinsertion, which RASPA2 warns against",
+        "move ions by random translation instead",
+    ),
+    Flag(
+        "overlapping_atoms",
+        "the energy was so high that atoms must overlap",
+        "check the starting configuration, and set `overlap_cutoff` in `fix gcmc`",
+    ),
+    Flag(
+        "unweighted_fractional_molecules",
+        "the run has fractional molecules (CFCMC), whose bias the samples do not undo",
+        "use ordinary swap moves, or take the engine's own weighted average",
+    ),
+    Flag(
+        "biased_samples",
+        "the run was biased to find a free energy, so its plain averages are not those of the "
+        "ensemble",
+        "analyse it with `isopilot coexist`",
+    ),
+)
