@@ -28,7 +28,15 @@ _SCRIPTS = ("in.md", "in.*.md")
 LARGEST_TEMPLATE = 500_000_000  # bytes
 
 
-class ExternalOptions(EngineOptions):
+class ProgramOptions(EngineOptions):
+    """The options of any engine whose command the user gives. The supervisor counts ``cores``."""
+
+    cores: int | None = Field(
+        None, ge=1, le=4096, description="Cores of one engine; if not given, the -n of its mpirun."
+    )
+
+
+class ExternalOptions(ProgramOptions):
     """The options of any engine that is a separate program."""
 
     executable: str | None = Field(None, description="The program, by its name or its path.")

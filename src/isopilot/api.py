@@ -74,7 +74,7 @@ def run(
         file: The campaign's YAML file.
         out: The campaign's folder; NAME.campaign beside NAME.yaml if not given.
         jobs: How many points run at once on this machine, or in each allocation of a cluster.
-            By default it is as many as there are cores.
+            By default it is as many as the cores hold.
         retry_failed: Run the points that failed earlier again.
         local: Run on this machine, even if the file names a cluster's scheduler.
         detach: Return as soon as a cluster's allocations are submitted.
@@ -114,11 +114,11 @@ def run_plan(
     """Do what ``run`` does, for a plan that has been read already, in the folder ``root``."""
     from isopilot.cluster.cancelling import cancel_bundles
     from isopilot.cluster.overview import await_collection
+    from isopilot.supervisor.cores import engines_at_once
     from isopilot.supervisor.disk import await_room
     from isopilot.supervisor.loop import run_locally, up_to
     from isopilot.supervisor.on_finish import run_on_finish
     from isopilot.supervisor.open_campaign import OpenCampaign
-    from isopilot.supervisor.pool import usable_cores
     from isopilot.supervisor.signals import StopSignal
 
     if jobs is not None and jobs < 1:
@@ -135,7 +135,8 @@ def run_plan(
         over = True
         if executor == "local":
             cancel_bundles(open_campaign.index)
-            run_locally(open_campaign, up_to(jobs or usable_cores()), stop_signal, watcher)
+            at_once = engines_at_once(plan.adapter.options, jobs)
+            run_locally(open_campaign, up_to(at_once), stop_signal, watcher)
         else:
             from isopilot.cluster.controller import Controller
             from isopilot.cluster.scheduler import Commands

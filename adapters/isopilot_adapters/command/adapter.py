@@ -14,7 +14,6 @@ from isopilot import (
     Checkpoint,
     Column,
     Engine,
-    EngineOptions,
     Failure,
     InputError,
     Launch,
@@ -28,7 +27,7 @@ from isopilot import (
     suggest,
 )
 from isopilot_adapters.command.repeats import WithoutRepeats
-from isopilot_adapters.external import file_digest, locate
+from isopilot_adapters.external import ProgramOptions, file_digest, locate
 
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|(?<!\$)\{([A-Za-z_][\w.:-]*)\}")
 _OURS = ("config_dir", "seed", "cycles", "previous", "start")
@@ -36,7 +35,7 @@ _OURS = ("config_dir", "seed", "cycles", "previous", "start")
 _SOURCES = (".py", ".sh", ".jl", ".r", ".pl", ".rb", ".js", ".m", ".awk", ".in", ".inp", ".toml")
 
 
-class CommandOptions(EngineOptions):
+class CommandOptions(ProgramOptions):
     """The ``engine:`` section of a campaign that runs any program."""
 
     run: Words = Field(min_length=1, description="The command, with {placeholders}.")

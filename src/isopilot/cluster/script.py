@@ -13,6 +13,7 @@ from isopilot.campaign.executor import Executor
 from isopilot.campaign.plan import Plan
 from isopilot.cluster.bundle import Bundle
 from isopilot.errors import InputError
+from isopilot.supervisor.cores import engine_cores, launcher_of
 
 _DIRECTIVES = ("#SBATCH", "#PBS", "#$")
 _MEBIBYTE = 2**20
@@ -23,9 +24,31 @@ def notice(time_limit: float) -> int:
     return round(min(max(time_limit / 10, 20), 120))
 
 
-def script(executor: Executor, cpus: int, bundle: Path, start_in: Path) -> str:
-    """The script that runs ``bundle``. It is submitted from the folder that holds the bundles."""
-    options = {key: value for key, value in _options(executor, cpus, bundle.name).items() if value}
+def most_cpus(plan: Plan) -> int:
+    """The cores of a whole allocation: as many of ``cpus`` as engines can use."""
+    executor, cores = plan.settings.executor, engine_cores(plan.adapter.options)
+    if executor.cpus < cores and "cpus" in executor.model_fields_set:
+        message = f"one engine takes {cores} cores, and cpus is {executor.cpus}; raise cpus"
+        raise InputError(plan.source.placed(message, ("executor", "cpus")))
+    return max(executor.cpus // cores, 1) * cores
+
+
+def plan_script(plan: Plan, cpus: int, bundle: Path) -> str:
+    """The script that runs a bundle of this plan's points."""
+    options = plan.adapter.options
+    tasks = engine_cores(options) > 1 or bool(launcher_of(options))
+    return script(plan.settings.executor, cpus, bundle, plan.source.folder, tasks=tasks)
+
+
+def script(
+    executor: Executor, cpus: int, bundle: Path, start_in: Path, *, tasks: bool = False
+) -> str:
+    """The script that runs ``bundle``. It is submitted from the folder that holds the bundles.
+
+    With ``tasks``, each core is asked for as a task, since those are what launchers count.
+    """
+    asked = _options(executor, cpus, bundle.name, tasks)
+    options = {key: value for key, value in asked.items() if value}
     redirection = []
     if {"%", "\\"} & set(str(bundle)):  # Slurm takes the whole path of the log for a pattern
         redirection = [f"exec >>{options['qout_path']} 2>&1"]
@@ -51,10 +74,10 @@ def example_script(plan: Plan, root: Path) -> str:
     if executor.name == "local":
         message = 'this machine needs no batch script; add "executor: {name: slurm}"'
         raise InputError(plan.source.placed(message, ("executor",)))
-    return script(executor, executor.cpus, Bundle.new(root.absolute()).path, plan.source.folder)
+    return plan_script(plan, most_cpus(plan), Bundle.new(root.absolute()).path)
 
 
-def _options(executor: Executor, cpus: int, name: str) -> dict[str, object]:
+def _options(executor: Executor, cpus: int, name: str, tasks: bool) -> dict[str, object]:
     memory = math.ceil((executor.memory or 0) / _MEBIBYTE)
     limit, early = _clock(executor.time), notice(executor.time)
     shared = {"job_name": name, "qout_path": f"{name}.log"}
@@ -64,17 +87,18 @@ def _options(executor: Executor, cpus: int, name: str) -> dict[str, object]:
             "account": executor.account,
             "qos": executor.qos,
             "nodes": 1,
-            "ntasks": 1,
-            "cpus_per_task": cpus,
+            "ntasks": cpus if tasks else 1,
+            "cpus_per_task": 1 if tasks else cpus,
             "mem": memory and f"{memory}M",
             "time": limit,
             "qverbatim": f"#SBATCH --signal=B:USR1@{early}\n#SBATCH --open-mode=append",
         }
     shared |= {"walltime": limit, "queue": executor.partition or ""}
     if executor.name == "pbs":
+        processes = f":mpiprocs={cpus}" if tasks else ""
         return shared | {
             "account": executor.account,
-            "select": f"select=1:ncpus={cpus}" + (f":mem={memory}mb" if memory else ""),
+            "select": f"select=1:ncpus={cpus}{processes}" + (f":mem={memory}mb" if memory else ""),
             "qverbatim": "#PBS -j oe\n#PBS -V",
         }
     account = f" -A {executor.account}" if executor.account else ""

@@ -12,8 +12,9 @@ from isopilot.cluster.assignments import Assignments
 from isopilot.cluster.bundle import Bundle, QueueListing, Terms
 from isopilot.cluster.frozen_plan import freeze, write_orders
 from isopilot.cluster.scheduler import Absent, Commands, SubmissionRefused
-from isopilot.cluster.script import script
+from isopilot.cluster.script import most_cpus, plan_script
 from isopilot.cluster.sizing import Room, Share
+from isopilot.supervisor.cores import engine_cores
 from isopilot.supervisor.open_campaign import OpenCampaign
 from isopilot.supervisor.scheduling.order import Order
 from isopilot.units.printing import counted
@@ -24,7 +25,7 @@ log = logging.getLogger("isopilot")
 class Submitter:
     """Turns new orders into submitted bundles.
 
-    ``jobs`` is the engines at once in a whole allocation; one for each core if not given.
+    ``jobs`` is the engines at once in a whole allocation; as many as fit if not given.
     """
 
     def __init__(
@@ -34,7 +35,9 @@ class Submitter:
         self._scheduler, self._assignments = scheduler, assigned
         self._grid = campaign.index.manifest.grid.digest()
         self._executor = campaign.plan.settings.executor
-        self._jobs = min(jobs or self._executor.cpus, self._executor.cpus)
+        self._cpus = most_cpus(campaign.plan)
+        fitting = self._cpus // engine_cores(campaign.plan.adapter.options)
+        self._jobs = min(jobs or fitting, fitting)
 
     @cached_property
     def _frozen_plan(self) -> str:
@@ -63,11 +66,11 @@ class Submitter:
 
     def _record(self, share: Share[Order]) -> Bundle:
         root, executor = self._store.root, self._executor
-        cpus = math.ceil(executor.cpus * share.jobs / self._jobs)
+        cpus = math.ceil(self._cpus * share.jobs / self._jobs)
         bundle = Bundle.new(root)
         bundle.path.mkdir(parents=True)
         write_orders(bundle, share.items)
-        text = script(executor, cpus, bundle.path, self._plan.source.folder)
+        text = plan_script(self._plan, cpus, bundle.path)
         bundle.script.write_text(text, "utf-8", "surrogateescape")
         bundle.open(
             Terms(

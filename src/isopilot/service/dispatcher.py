@@ -103,7 +103,12 @@ class Dispatcher:
     def _offer_slots(self, now: float) -> None:
         """A runner takes one offer at a time; the rest of its due stays free until it answers."""
         claims = {
-            folder: Claim(self._entries[folder].priority, runner.held(now), runner.share)
+            folder: Claim(
+                self._entries[folder].priority,
+                runner.held(now),
+                runner.share,
+                min(runner.cores, self.slots),
+            )
             for folder, runner in self.runners.items()
             if runner.wants(now)
         }

@@ -23,6 +23,7 @@ from isopilot.service import protocol
 from isopilot.service.registry import EntryState
 from isopilot.store.campaign_folder import Store
 from isopilot.store.lock import living_holder
+from isopilot.supervisor.cores import engine_cores
 from isopilot.supervisor.disk import is_full
 from isopilot.supervisor.loop import run_locally
 from isopilot.supervisor.on_finish import run_on_finish
@@ -143,6 +144,7 @@ class _OfferedSlots:
         full = supervisor.out_of_room
         self._channel.say(
             busy=supervisor.busy,
+            cores=engine_cores(supervisor.open_campaign.plan.adapter.options),
             wants=not full and supervisor.has_more(),
             answered=self._answered,
             waiting=_DISK_FULL if full else "",

@@ -58,8 +58,13 @@ class RunnerProcess:
 
     @property
     def busy(self) -> int:
-        """The jobs that it is running."""
-        return int(self.report["busy"])
+        """The slots that its running jobs take."""
+        return int(self.report["busy"]) * self.cores
+
+    @property
+    def cores(self) -> int:
+        """The slots that one of its jobs takes."""
+        return int(self.report.get("cores", 1))
 
     @property
     def share(self) -> float:
@@ -82,9 +87,9 @@ class RunnerProcess:
         return bool(self.report["answered"] == self._offers)
 
     def held(self, now: float) -> int:
-        """The slots that it uses, and one that it was lately offered and has not answered for."""
+        """The slots that it uses, and those that it was lately offered and has not answered for."""
         offered = 0 <= self.report["answered"] < self._offers
-        return self.busy + (offered and now < self._asked + _PATIENCE)
+        return self.busy + self.cores * (offered and now < self._asked + _PATIENCE)
 
     def wants(self, now: float) -> bool:
         """Whether it has a point to start, and has not left an offer unanswered for long."""
@@ -92,7 +97,7 @@ class RunnerProcess:
         return bool(self.report["wants"]) and heeded and not self.stopping
 
     def offer(self, now: float) -> None:
-        """Offer it one slot."""
+        """Offer it the slots of one job."""
         self._offers, self._asked = self._offers + 1, now
         with suppress(OSError):  # its end is about to be reported
             protocol.send(self._channel, {"slot": self._offers})

@@ -11,11 +11,12 @@ _FEWEST_RUNNERS = 8
 
 
 class Claim(NamedTuple):
-    """A campaign's wish for another slot."""
+    """A campaign's wish for another job."""
 
     priority: int
     held: int  # slots
     used: float  # slot-seconds, which decide when there are too few slots to go round
+    cores: int = 1  # the slots that one of its jobs takes
 
     @property
     def rank(self) -> tuple[int, int, float]:
@@ -24,11 +25,18 @@ class Claim(NamedTuple):
 
 
 def allot(free: int, claims: Mapping[str, Claim]) -> list[str]:
-    """The campaign that each free slot is due to: the highest priority, then the least served."""
+    """The campaign that each next job is due to: the highest priority, then the least served.
+
+    Slots are kept free for a job that needs more of them, which small jobs would else starve.
+    """
     standing, allotted = dict(claims), []
-    for _ in range(free if claims else 0):
+    while standing:
         name = min(standing, key=lambda each: standing[each].rank)
-        standing[name] = standing[name]._replace(held=standing[name].held + 1)
+        claim = standing[name]
+        if claim.cores > free:
+            break
+        free -= claim.cores
+        standing[name] = claim._replace(held=claim.held + claim.cores)
         allotted.append(name)
     return allotted
 

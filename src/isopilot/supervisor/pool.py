@@ -2,21 +2,11 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Callable
 from queue import SimpleQueue
 
 from isopilot.supervisor.job.lifecycle import Job
-
-
-def usable_cores() -> int:
-    """The cores that this process may use, and no more than a batch job was given."""
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    given = os.environ.get("SLURM_CPUS_ON_NODE", "")
-    return min(cores, int(given)) if given.isdigit() and int(given) else cores
 
 
 class Pool:

@@ -23,7 +23,7 @@ def start(
 
     from isopilot.service import client, daemon
     from isopilot.service.home import Home
-    from isopilot.supervisor.pool import usable_cores
+    from isopilot.supervisor.cores import usable_cores
 
     if foreground:
         logging.basicConfig(format="%(message)s")

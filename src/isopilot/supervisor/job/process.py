@@ -14,6 +14,7 @@ from pathlib import Path
 import psutil
 
 from isopilot.engine.interface import LOG, Launch
+from isopilot.supervisor.cores import is_job_step, sharing_environment
 
 GRACE = 10.0  # seconds for an engine to write its checkpoint after SIGTERM
 _CHILDREN_GRACE = 2.0  # seconds more for what a launcher or wrapper leaves behind
@@ -28,9 +29,13 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 class EngineProcess:
     """A running engine. ``on_exit`` is called from another thread when it has ended."""
 
-    def __init__(self, launch: Launch, folder: Path, on_exit: Callable[[], None]) -> None:
+    def __init__(
+        self, launch: Launch, folder: Path, on_exit: Callable[[], None], cores: int = 1
+    ) -> None:
         self.exit_code: int | None = None
-        self._cpu = 0.0
+        self._cpu, self._began = 0.0, time.monotonic()
+        self._unseen_cores = cores if is_job_step(launch.command) else 0
+        environment = {**_ONE_THREAD, **os.environ, **sharing_environment(launch.command, cores)}
         self._guard = subprocess.Popen(
             ["/bin/sh", "-c", _GUARD],
             stdin=subprocess.PIPE,
@@ -47,7 +52,7 @@ class EngineProcess:
                     stdout=log,
                     stderr=log,
                     cwd=folder,
-                    env={**_ONE_THREAD, **os.environ, **launch.environment, _MARKER: folder.name},
+                    env={**environment, **launch.environment, _MARKER: folder.name},
                     process_group=self._guard.pid,
                 )
         except BaseException:
@@ -58,7 +63,8 @@ class EngineProcess:
 
     def _wait(self, on_exit: Callable[[], None]) -> None:
         _, status, usage = os.wait4(self._engine.pid, 0)
-        self._cpu = max(self._cpu, usage.ru_utime + usage.ru_stime)
+        held = self._unseen_cores * (time.monotonic() - self._began)
+        self._cpu = max(self._cpu, usage.ru_utime + usage.ru_stime, held)
         self.exit_code = self._engine.returncode = os.waitstatus_to_exitcode(status)
         on_exit()
 

@@ -16,6 +16,7 @@ import numpy as np
 from isopilot.arrays import Floats
 from isopilot.engine.interface import LOG, Adapter, Failure, Point, Segment
 from isopilot.engine.output import Output
+from isopilot.supervisor.cores import engine_cores
 from isopilot.supervisor.job.ledger import Ledger
 from isopilot.supervisor.job.polling import QUIET, SLOW_POLL, SOONEST, WriteWatch, pause
 from isopilot.supervisor.job.process import EngineProcess, await_leftovers, describe_exit
@@ -76,9 +77,9 @@ class SegmentRun:
         folder.mkdir()
         launch = self._adapter.prepare(self._segment)
         self._output = Output(folder, self._adapter.parsers(self._segment))
-        self._began = time.monotonic()
+        self._began, cores = time.monotonic(), engine_cores(self._adapter.options)
         try:
-            process = EngineProcess(launch, folder, limits.wake.set)
+            process = EngineProcess(launch, folder, limits.wake.set, cores)
         except (FileNotFoundError, PermissionError) as error:
             reason = f"{launch.command[0]} cannot be run: {error.strerror}"
             return self._close(Failure("input", reason), None)
