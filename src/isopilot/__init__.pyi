@@ -42,5 +42,6 @@ from .flags.flag import Notice as Notice
 from .recordings.samples import analyze as analyze
 from .recordings.stopping import replay as replay
 from .results.campaign import Campaign as Campaign
+from .screening.mixtures import iast as iast
 
 __version__: str

@@ -31,15 +31,20 @@ class Mixture:
     @property
     def label(self) -> str:
         """Its name in results, such as ``methane`` or ``0.15 CO2 + 0.85 N2``."""
-        if len(self.gases) == 1:
-            return self.gases[0].name
-        shares = zip(self.gases, self.fractions, strict=True)
-        return " + ".join(f"{fraction:.10g} {gas.name}" for gas, fraction in shares)
+        names = (gas.name for gas in self.gases)
+        return mixture_label(dict(zip(names, self.fractions, strict=True)))
 
     @property
     def composition(self) -> Composition:
         """Each gas's critical point and mole fraction, for the equation of state."""
         return tuple(zip((gas.critical for gas in self.gases), self.fractions, strict=True))
+
+
+def mixture_label(fractions: Mapping[str, float]) -> str:
+    """A pure gas's name, or each gas of a mixture after its mole fraction."""
+    if len(fractions) == 1:
+        return next(iter(fractions))
+    return " + ".join(f"{fraction:.10g} {name}" for name, fraction in fractions.items())
 
 
 def mole_fractions(written: Mapping[str, object]) -> dict[str, float]:

@@ -23,6 +23,7 @@ from isopilot.cli.commands import (
     export,
     fit,
     gemc,
+    iast,
     init,
     report,
     results,
@@ -44,6 +45,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     *(report.report, serve.serve, export.export),
     *(submit.submit, submit.pause, submit.resume, submit.wait),
     *(analyze.analyze, watch.watch, reweight.reweight, coexist.coexist, gemc.gemc, fit.fit),
+    iast.iast,
     *(engines.engines, init.schema),
 )
 _SERVICE_COMMANDS = (service.start, service.stop, service.status, service.logs, service.unit)

@@ -24,6 +24,16 @@ FLAGS = (
         "report both branches, or find the transition with `isopilot coexist`",
     ),
     Flag(
+        "extrapolated",
+        "a prediction by IAST needs a pure isotherm beyond the pressures that were simulated",
+        "add the pressure that the point's reason names, and run the campaign again",
+    ),
+    Flag(
+        "few_pressures",
+        "a pure isotherm has too few points for IAST to interpolate it within 10%",
+        "add pressures, or use `refine`",
+    ),
+    Flag(
         "zero",
         "nothing was seen, so there is only an upper bound",
         "quote the bound, or raise the pressure",

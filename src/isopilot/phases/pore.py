@@ -12,7 +12,7 @@ import numpy as np
 from isopilot.arrays import Floats
 from isopilot.chemistry.eos import bulk
 from isopilot.chemistry.system import CriticalPoint
-from isopilot.engine.layout import ENERGY, Adsorbate, Adsorption, count_column
+from isopilot.engine.layout import ENERGY, Adsorption, count_column
 from isopilot.errors import InputError
 from isopilot.results.campaign import Campaign
 from isopilot.results.point import Result
@@ -47,7 +47,7 @@ class Pore:
             if adsorption is None:
                 return None
             gases, temperature = adsorption.adsorbates, adsorption.temperature
-            own = _fugacities(gases, temperature, result["parameters"]["pressure"])
+            own = bulk_fugacities(adsorption, temperature, result["parameters"]["pressure"])
             fugacities = [gas.fugacity or each for gas, each in zip(gases, own, strict=True)]
             names = [ENERGY, *(count_column(gas.name) for gas in gases)]
             for chain in campaign.samples(result["id"]):
@@ -90,15 +90,18 @@ class Pore:
             Run(chain.state[used], chain.samples[:, used], chain.samples[:, 1:])
             for chain in own or self.chains
         ]
-        gases = self.adsorption.adsorbates
-        fugacities = (_fugacities(gases, temperature, each) for each in pressures.tolist())
+        fugacities = (
+            bulk_fugacities(self.adsorption, temperature, each) for each in pressures.tolist()
+        )
         return reweight(runs, [grand_canonical(temperature, each)[used] for each in fugacities])
 
     def _at(self, temperature: float) -> list[_Chain]:
         return [chain for chain in self.chains if math.isclose(chain.temperature, temperature)]
 
 
-def _fugacities(gases: Sequence[Adsorbate], temperature: float, pressure: float) -> list[float]:
+def bulk_fugacities(box: Adsorption, temperature: float, pressure: float) -> list[float]:
+    """The fugacity of each of the box's gases in Pa, at another temperature or pressure."""
+    gases = box.adsorbates
     critical = (gas.critical and CriticalPoint(*gas.critical) for gas in gases)
     composition = tuple(zip(critical, (gas.fraction for gas in gases), strict=True))
     try:

@@ -13,13 +13,14 @@ from isopilot.cli import options
 from isopilot.cli.live import say
 from isopilot.errors import InputError
 
-ExportFormat = Literal["csv", "json", "aif", "png", "svg", "pdf"]
+ExportFormat = Literal["csv", "json", "aif", "png", "svg", "pdf", "langmuir"]
 
 
 def export(
     folder: options.CampaignFolder,
     format: Annotated[
-        ExportFormat, options.format_option("A table, isotherm files, or figures.")
+        ExportFormat,
+        options.format_option("A table, isotherm files, figures, or fitted parameters."),
     ] = "csv",
     to: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Where to write; export in DIR.")
@@ -52,6 +53,10 @@ def export(
         from isopilot.report.export.aif import write_aifs
 
         paths = write_aifs(selection, to)
+    elif format == "langmuir":
+        from isopilot.report.export.langmuir import write_langmuir
+
+        paths = write_langmuir(selection, to)
     else:
         from isopilot.report.export.tidy import write_json, write_tidy_csv
 

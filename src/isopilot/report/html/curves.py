@@ -7,6 +7,7 @@ from typing import Any
 
 from isopilot.errors import IsopilotError
 from isopilot.phases import coexistence_curves, continuous_isotherms
+from isopilot.report.html.mixtures import mixture_rows
 from isopilot.results.campaign import Campaign
 
 #: Reweighting reads every sample, so a larger campaign is left to ``isopilot reweight``.
@@ -19,6 +20,7 @@ class Curves:
 
     bands: list[dict[str, Any]] = field(default_factory=list)
     coexistence: list[dict[str, Any]] = field(default_factory=list)
+    mixtures: list[dict[str, Any]] = field(default_factory=list)  # simulated, beside IAST
 
     @property
     def reweighted(self) -> bool:
@@ -37,7 +39,9 @@ def curves(campaign: Campaign) -> Curves:
     observables = campaign.outline()["observables"]
     if "density:liquid" in observables:
         return Curves(coexistence=coexistence_curves(campaign))
-    return Curves(bands(campaign) if len(campaign.manifest.grid) <= MOST_REWEIGHTED else [])
+    if len(campaign.manifest.grid) > MOST_REWEIGHTED:
+        return Curves(mixtures=mixture_rows(campaign))
+    return Curves(bands(campaign), mixtures=mixture_rows(campaign))
 
 
 def bands(campaign: Campaign, **choice: Any) -> list[dict[str, Any]]:

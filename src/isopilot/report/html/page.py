@@ -99,6 +99,7 @@ def page(
         total=len(points),
         cycles=sum(points.columns["cycles"]),
         cpu=duration(math.fsum(points.columns["cpu_seconds"])),
+        mixtures=between.mixtures,
         omitted=points.omitted,
         unplaced=sorted(Path(each).name for each in unplaced),
         methods=methods(campaign, points, reweighted=between.reweighted, binodal=between.binodal),

@@ -1,0 +1,1 @@
+"""What a screen of frameworks asks of its results: rankings, and mixtures from pure gases."""
