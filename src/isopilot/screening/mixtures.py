@@ -195,7 +195,7 @@ def _in_bar(pressure: float) -> str:
 def _observables(
     fractions: Mapping[str, float], adsorbed: list[str], mixed: MixedLoadings | None, unit: str
 ) -> dict[str, StoredEstimate]:
-    """Each gas's loading and each pair's selectivity. A gas that never enters has a loading of 0."""
+    """Each gas's loading and each pair's selectivity. A gas that never enters loads 0."""
 
     def estimate(mean: float, half_width: float, unit: str) -> StoredEstimate:
         error = half_width / _STANDARD_ERRORS
