@@ -59,7 +59,9 @@ def output_of(folder, seed, swap):
 
 def thinned(text, every):
     """The output without the cycles that PrintEvery ``every`` would not have printed."""
-    block = re.compile(r"^(?:\[Init\] )?Current cycle: (\d+) .*?potential energy.*?\n\n", re.M | re.S)
+    block = re.compile(
+        r"^(?:\[Init\] )?Current cycle: (\d+) .*?potential energy.*?\n\n", re.M | re.S
+    )
     return block.sub(lambda found: "" if int(found[1]) % every else found[0], text)
 
 

@@ -28,6 +28,8 @@ from .engine.layout import Column as Column
 from .engine.layout import Layout as Layout
 from .engine.layout import Value as Value
 from .engine.layout import count_column as count_column
+from .engine.runs import Average as Average
+from .engine.runs import Run as Run
 from .engine.table_stream import TableStream as TableStream
 from .errors import InputError as InputError
 from .errors import IsopilotError as IsopilotError

@@ -22,7 +22,7 @@ from isopilot import (
     TaskInterface,
 )
 from isopilot_adapters.external import ExternalOptions, command_line, template_folder
-from isopilot_adapters.lammps import log, restart, sweep
+from isopilot_adapters.lammps import log, recordings, restart, sweep
 from isopilot_adapters.lammps.printed import ThermoColumns
 from isopilot_adapters.lammps.program import HOW_TO_GET, LammpsProgram, version_in
 from isopilot_adapters.lammps.script import Gcmc, Script
@@ -117,7 +117,7 @@ class Lammps(TaskInterface[LammpsOptions]):
 
     @classmethod
     def recognise(cls, path: Path, head: bytes) -> Recording | None:
-        return log.recognise(path, head)
+        return recordings.recognise(path, head)
 
     @cached_property
     def _program(self) -> LammpsProgram:

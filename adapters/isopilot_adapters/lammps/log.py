@@ -7,14 +7,13 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from isopilot import LOG, Column, Failure, InputError, Layout, Parser, Recording, Sample
+from isopilot import LOG, Failure, Parser, Sample
 from isopilot_adapters.external import tail_of
 
 NAME = "log.lammps"
 PRODUCTION = "isopilot: production"
 NOT_CONTINUED = "ERROR: the script changed the atoms that it read from the restart"
 
-_BANNER = re.compile(rb"LAMMPS \(\d+ \w+ \d{4}")
 _ERROR = re.compile(r"^ERROR.*(?:\nLast (?:command|input line).*)?", re.MULTILINE)
 _CHANCE = re.compile(
     r"Lost atoms|missing on proc|Out of range atoms|Non-numeric|allocate|I/O error"
@@ -25,7 +24,6 @@ _FLAGS = {
     b"WARNING: Lost atoms": "lost_atoms",
 }
 _MOST_LOST = 100  # rows in a row
-_CLOCKS = ("Step", "Elapsed", "Elaplong", "Time", "CPU", "T/CPU", "S/CPU", "CPULeft", "Dt")
 
 
 class ThermoRows(Parser):
@@ -78,49 +76,10 @@ class ThermoRows(Parser):
         return None
 
 
-def recognise(path: Path, head: bytes) -> Recording | None:
-    """The recording of a log that begins with ``head``, if LAMMPS wrote it.
-
-    The columns are those of the last run in the head, after any that prepare for it.
-    """
-    if not _BANNER.search(head[:2000]):
-        return None
-    whole = head[: head.rfind(b"\n") + 1]
-    headings = list(re.finditer(rb"(?m)^ *Step\b.*\n", whole))
-    if not headings:
-        if found := _ERROR.search(whole.decode(errors="replace")):
-            raise InputError(f"the run gave no samples: {_one_line(found[0])}")
-        if b"Loop time" in whole:
-            raise InputError("it has no rows that begin with Step; use thermo_style custom step …")
-        return None
-    heading = headings[-1][0].split()
-    rows = ThermoRows(len(heading) - 1, heading).feed(whole)
-    if len(rows) < 20 and b"Loop time" not in whole[headings[-1].end() :]:
-        return None  # too few to tell which column counts molecules
-    columns = _columns([name.decode(errors="replace") for name in heading[1:]], rows)
-    return Recording(Layout(columns), {path: ThermoRows(len(columns), heading)})
-
-
-def _columns(names: list[str], rows: list[Sample]) -> tuple[Column, ...]:
-    """Whole numbers that go both up and down are taken for molecules, and are the targets."""
-    series = [[row[index] for row in rows] for index in range(len(names))]
-    counts = [
-        name
-        for name, values in zip(names, series, strict=True)
-        if values != sorted(values) and all(value >= 0 and value % 1 == 0 for value in values)
-    ]
-    molecules = [name for name in counts if name != "Atoms"] or counts
-    others = [name for name in names if name not in _CLOCKS]
-    energy = [name for name in ("PotEng", "E_pair", "TotEng") if name in names][:1]
-    targets = molecules or energy or others[:1]
-    return tuple(
-        Column(
-            name if name not in names[:index] else f"{name}:{index + 2}",
-            role="target" if name in targets else "witness" if name in energy else "extra",
-            counts=name in counts,
-        )
-        for index, name in enumerate(names)
-    )
+def error_in(text: str) -> str | None:
+    """The first error that LAMMPS reports in this text, on one line."""
+    found = _ERROR.search(text)
+    return _one_line(found[0]) if found else None
 
 
 def diagnose(folder: Path, *, continued: bool) -> Failure | None:

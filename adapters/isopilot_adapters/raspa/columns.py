@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from isopilot import (
@@ -19,6 +20,7 @@ from isopilot import (
     read_chunks,
     suggest,
 )
+from isopilot_adapters.raspa.averages import read_runs
 from isopilot_adapters.raspa.header import Header
 from isopilot_adapters.raspa.report import CYCLE, Dialect, Reading, Report
 
@@ -80,7 +82,8 @@ def recording(dialect: Dialect, path: Path, head: bytes) -> Recording | None:
     if header is None:
         return None
     layout = _usual(header, adsorbs=bool(header.guests) and (header.open or header.box.mass > 0))
-    return Recording(layout, {path: Report(dialect, Reading(header, DENSITY in layout.names))})
+    report = partial(Report, dialect, Reading(header, DENSITY in layout.names))
+    return Recording(layout, {path: report()}, partial(read_runs, layout, header, report))
 
 
 def top_of(path: Path) -> bytes:

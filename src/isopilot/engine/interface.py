@@ -10,7 +10,7 @@ threads, and any call may be the first after a restart.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import MappingProxyType
@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
 
 from isopilot.engine.echo import Echo
 from isopilot.engine.layout import Layout, Value
+from isopilot.engine.runs import Run
 from isopilot.files.settings import Section
 from isopilot.flags import Notice
 
@@ -217,10 +218,13 @@ class Recording:
     Attributes:
         layout: The columns of its samples.
         parsers: A fresh parser for each of its files, in the order of the columns.
+        runs: For an output that holds more than samples, or several runs: a function that reads
+            all of the file, given in pieces of whole lines. ``analyze`` prefers it to the parsers.
     """
 
     layout: Layout
     parsers: Mapping[Path, Parser]
+    runs: Callable[[Iterable[bytes]], Sequence[Run]] | None = None
 
 
 Options = TypeVar("Options", bound=EngineOptions)

@@ -4,6 +4,7 @@ docs/statistics.md gives the methods and their measured coverage.
 """
 
 from isopilot.stats.analysis import Analysis, Estimate, analyze, estimate
+from isopilot.stats.batches import batch_means
 from isopilot.stats.jackknife import jackknife
 from isopilot.stats.mser import METHODS, mser_curve, transient
 from isopilot.stats.pooling import gelman_rubin
@@ -19,6 +20,7 @@ __all__ = [
     "Verdict",
     "Watch",
     "analyze",
+    "batch_means",
     "estimate",
     "gelman_rubin",
     "jackknife",

@@ -17,7 +17,7 @@ from isopilot.stats.spectrum import FEWEST_SAMPLES, mean_error
 DOUBTFUL_DRIFT = 0.2  # of drift_chance
 PLAINLY_FAST = 0.1  # of slow_chance
 TRANSIENTS = 3  # a run should be this many times as long as its transient
-_FEWEST_EFFECTIVE = 25
+FEWEST_EFFECTIVE = 25
 _ONE_EXCURSION = 0.8  # the skewness of a mean nears 1 as a single event comes to decide it
 _FEWEST_VISITS = 30
 _LATEST_END = 0.7  # of the series; a transient that reaches so far has not been seen to end
@@ -133,7 +133,7 @@ def estimate(samples: ArrayLike) -> Estimate | None:
     Raises:
         InputError: The samples are not one column of numbers.
     """
-    found = _production(_finite(as_series(samples)), None)
+    found = steady(_finite(as_series(samples)), None)
     return None if found.mean is None else Estimate(found.mean, found.half_width, found.uSE)
 
 
@@ -165,7 +165,7 @@ def cut_after(t0: int, length: int) -> int:
 def describe(x: Floats, t0: int, quantum: float | None) -> Analysis:
     """Analyse a series whose transient ends at ``t0``, leaving out non-finite samples."""
     cut = cut_after(t0, len(x))
-    found = replace(_production(_finite(x[cut:]), quantum), t0=t0, cut=cut)
+    found = replace(steady(_finite(x[cut:]), quantum), t0=t0, cut=cut)
     if TRANSIENTS * t0 <= len(x) or len(x) < FEWEST_SAMPLES:
         return found
     # A noisy ramp, too, is cut late, and the short stretch that is left can look level.
@@ -186,7 +186,7 @@ def _finite(x: Floats) -> Floats:
     return x if finite.all() else x[finite]
 
 
-def _production(x: Floats, quantum: float | None) -> Analysis:
+def steady(x: Floats, quantum: float | None) -> Analysis:
     """Analyse finite samples that hold no transient."""
     n = len(x)
     if n < FEWEST_SAMPLES:
@@ -214,7 +214,7 @@ def _fluctuating(x: Floats, low: float, span: float) -> Analysis:
     effective = (spread / error.likely) ** 2
     if error.drift_chance > (0.5 if error.trending else 0.9):
         status, reason = "drifting", "the series drifts, or wanders very slowly"
-    elif error.drift_chance > 0.5 or (spread / error.expected) ** 2 < _FEWEST_EFFECTIVE:
+    elif error.drift_chance > 0.5 or (spread / error.expected) ** 2 < FEWEST_EFFECTIVE:
         status, reason = "too_short", "the series holds too few independent samples"
     elif abs(error.skewness) > _ONE_EXCURSION:
         status, reason = "sparse", "the series owes most of its error to one wild excursion"

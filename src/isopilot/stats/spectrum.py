@@ -45,7 +45,12 @@ class MeanError:
     @property
     def half_width(self) -> float:
         """Half the width of the 95% interval, widened for skewness."""
-        return _Z * self.expected * (1 + _SKEW_WIDENING * abs(self.skewness))
+        return _Z * self.expected * self.widening(self.skewness)
+
+    @staticmethod
+    def widening(skewness: float) -> float:
+        """The factor by which a mean of this skewness needs a wider interval."""
+        return 1 + _SKEW_WIDENING * abs(skewness)
 
 
 def mean_error(deviations: Floats) -> MeanError:
@@ -65,14 +70,15 @@ def mean_error(deviations: Floats) -> MeanError:
     return MeanError(
         likely=float(np.exp(weight @ log_variance / 2)),
         expected=sqrt(weight @ variance * q / (q - 2)),
-        skewness=_skewness(sums),
+        skewness=skewness(sums),
         drift_chance=float(weight @ (memory > 1 / 10)),
         slow_chance=float(weight @ (memory > 1 / 80)),
         trending=bool(power[0] > power[1:].sum()),
     )
 
 
-def _skewness(sums: Floats) -> float:
+def skewness(sums: Floats) -> float:
+    """The skewness of a mean, from the sums of its deviations over consecutive stretches."""
     count = min(len(sums), _SKEW_BLOCKS)
     blocks = np.add.reduceat(sums, np.arange(count) * len(sums) // count)
     squares = float(blocks @ blocks)

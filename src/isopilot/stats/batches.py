@@ -1,0 +1,147 @@
+"""Means of long batches of cycles: how to get them from running averages, and their error.
+
+An engine that prints seldom still averages every cycle, so its few batch means hold all that the
+run knows of the mean. docs/analyze.md has the method and its measured coverage.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from math import inf, sqrt
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isopilot.arrays import Floats
+from isopilot.stats.analysis import FEWEST_EFFECTIVE, Analysis, steady
+from isopilot.stats.spectrum import FEWEST_SAMPLES, MeanError, skewness
+
+FEWEST_BATCHES = 3
+_RARE = 0.002  # the chance of a step or a trend that is taken as real
+# A batch that holds fewer independent samples than this is correlated with its neighbours.
+LONG_BATCH = 10
+
+
+def batch_means(counts: ArrayLike, running: ArrayLike) -> Floats:
+    """Recover the mean of each stretch of cycles from running averages, as differences of n × A.
+
+    Args:
+        counts: How many cycles each running average covers, in rising order.
+        running: The running averages.
+
+    Returns:
+        The mean of the cycles up to the first count, and of those between each count and the next.
+
+    Example:
+        >>> batch_means([10, 20, 30], [1.0, 2.0, 2.0]).tolist()
+        [1.0, 3.0, 2.0]
+    """
+    n = np.asarray(counts, dtype=float)
+    return np.diff(n * np.asarray(running, dtype=float), prepend=0) / np.diff(n, prepend=0)
+
+
+def even_batches(counts: ArrayLike, running: ArrayLike) -> Floats:
+    """Batch means that can be treated as equally long, with the last running average as mean.
+
+    A stub at either end joins its neighbour. Where lengths still differ, as across a gap in the
+    file, each batch's deviation is weighted by its length.
+    """
+    n, averages = np.asarray(counts, dtype=float), np.asarray(running, dtype=float)
+    if len(n) < 2:
+        return averages
+    lengths = np.diff(n, prepend=0)
+    kept = np.ones(len(n), dtype=bool)
+    kept[0] = 2 * lengths[0] >= np.median(lengths[1:])
+    kept[-2] &= 2 * lengths[-1] >= np.median(lengths)
+    lengths = np.diff(n[kept], prepend=0)
+    deviations = batch_means(n[kept], averages[kept]) - averages[-1]
+    return np.asarray(averages[-1] + deviations * lengths / lengths.mean())
+
+
+def analyze_batches(
+    means: Floats, spread: float | None = None, quantum: float | None = None
+) -> Analysis:
+    """Analyse a few finite batch means; lengths in the result count batches.
+
+    ``spread`` is the standard deviation of single cycles, which tells how many independent samples
+    a batch holds. The first batches are cut only if they plainly differ from the rest.
+    """
+    t0 = _transient(means)
+    kept = means[t0:]
+    found = _student(kept) if len(kept) < FEWEST_SAMPLES else steady(kept, quantum)
+    found = replace(found, t0=t0, cut=t0)
+    if found.status not in ("converged", "too_short") or not (found.uSE and found.SD):
+        return found
+    if _trends(kept):
+        return replace(found, status="drifting", reason="the batch means rise or fall throughout")
+    if spread is None:
+        return found
+    effective = (spread / found.uSE) ** 2
+    long = (spread / found.SD) ** 2 >= LONG_BATCH
+    if effective < FEWEST_EFFECTIVE or not (long or len(kept) >= FEWEST_SAMPLES):
+        reason = "the series holds too few independent samples"
+        return replace(found, status="too_short", reason=reason, effective_samples=effective)
+    if long and found.drift_chance <= 0.5:
+        found = replace(found, status="converged")
+    if found.status == "converged":
+        found = replace(found, reason=f"the means of {len(kept):,} batches are steady")
+    return replace(found, effective_samples=effective)
+
+
+def _t(freedom: int, chance: float) -> float:
+    """The value of Student's t that is exceeded, in either direction, with this chance."""
+    from scipy.special import stdtrit  # it is slow to import, and few series need it
+
+    return float(stdtrit(freedom, 1 - chance / 2))
+
+
+def _student(x: Floats) -> Analysis:
+    """The interval of independent batches, widened for skewness as any other is."""
+    n, mean = len(x), float(x.mean())
+    if n < FEWEST_BATCHES:
+        reason = f"the series has {n} of the {FEWEST_BATCHES} batches that an interval needs"
+        return Analysis("too_short", reason, mean=mean, n=n)
+    if not np.ptp(x):
+        reason = "the series never changes, so its error cannot be estimated"
+        return Analysis("constant", reason, mean=mean, n=n)
+    spread = float(x.std(ddof=1))
+    error = spread / sqrt(n)
+    widening = MeanError.widening(skewness((x - mean) / spread))
+    return Analysis(
+        "converged",
+        f"the means of {n} batches are steady",
+        mean=mean,
+        half_width=_t(n - 1, 0.05) * error * widening,
+        uSE=error,
+        SD=spread,
+        SE=error,
+        uSD=spread,
+        tau=0.5,
+        effective_samples=n,
+        n=n,
+    )
+
+
+def _transient(x: Floats) -> int:
+    """The most batches, up to half, of which the last lies plainly apart from all later ones.
+
+    All before it must lie on the same side, so that one wild batch is not taken for a transient.
+    """
+    for t0 in range(min(len(x) // 2, len(x) - FEWEST_BATCHES), 0, -1):
+        rest = x[t0:]
+        spread, steps = rest.std(ddof=1), (x[:t0] - rest.mean())
+        steps = steps * np.sign(steps[-1])
+        limit = _t(len(rest) - 1, _RARE) * spread * sqrt(1 + 1 / len(rest))
+        if spread and steps.min() > limit:
+            # What is left of the decay is under the noise, but on one side: go on until it crosses.
+            later = (rest - rest[len(rest) // 2 :].mean()) * np.sign(x[0] - rest.mean())
+            return t0 + min(int(np.argmax(later <= 0)), t0, len(rest) - FEWEST_BATCHES)
+    return 0
+
+
+def _trends(x: Floats) -> bool:
+    """Whether a straight line through a few batches has a slope that chance does not explain."""
+    if len(x) >= FEWEST_SAMPLES:  # the spectrum has judged that, and allows for correlation
+        return False
+    r = abs(float(np.corrcoef(np.arange(len(x)), x)[0, 1]))
+    return (r * sqrt((len(x) - 2) / (1 - r * r)) if r < 1 else inf) > _t(len(x) - 2, 5 * _RARE)
