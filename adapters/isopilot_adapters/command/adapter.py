@@ -16,6 +16,7 @@ from isopilot import (
     Engine,
     Failure,
     InputError,
+    InputFiles,
     Launch,
     Layout,
     Parser,
@@ -65,13 +66,22 @@ class Command(TaskInterface[CommandOptions]):
             self.starts = self.starts | {"full"}
 
     def find(self) -> Engine:
+        program = _fill(self.options.run[0], {"config_dir": self.config_dir})
+        if "{" not in program:
+            self._program(program)
+        files = {name: file_digest(path) for name, path in self._files().items()}
+        return Engine("", {"run": self.options.run, "output": self.options.output, "files": files})
+
+    def input_files(self) -> InputFiles:
+        return InputFiles(in_place=tuple(self._files().values()))
+
+    def _files(self) -> dict[str, Path]:
+        """The user's files that the program reads, by their names in the options."""
         words = [_fill(word, {"config_dir": self.config_dir}) for word in self.options.run]
-        if "{" not in words[0]:
-            self._program(words[0])
-        files = {name: file_digest(self.config_dir / name) for name in self.options.inputs}
+        files = {name: self.config_dir / name for name in self.options.inputs}
         first = self.options.run[0].removeprefix("{config_dir}/")
         if not Path(first).is_absolute() and os.path.isfile(self.config_dir / first):  # noqa: PTH113
-            files[self.options.run[0]] = file_digest(self.config_dir / first)  # the user's own
+            files[self.options.run[0]] = self.config_dir / first  # the user's own
         for written, word in zip(self.options.run, words, strict=True):
             path = self.config_dir / word
             if path.suffix.lower() not in _SOURCES or "{" in word or not word.isprintable():
@@ -83,10 +93,10 @@ class Command(TaskInterface[CommandOptions]):
                         f'write "{{config_dir}}/{word}"',
                         key=("engine", "run"),
                     )
-                files[written] = file_digest(path)
+                files[written] = path
             elif written.startswith("{config_dir}"):
                 raise InputError(f"{path} does not exist; correct the path", key=("engine", "run"))
-        return Engine("", {"run": self.options.run, "output": self.options.output, "files": files})
+        return files
 
     def describe(self, point: Point) -> Layout:
         if not point.observables:

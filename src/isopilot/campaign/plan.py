@@ -7,18 +7,20 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from isopilot import __version__
 from isopilot.campaign.objections import DUPLICATE, Objections
 from isopilot.campaign.settings import Settings
+from isopilot.campaign.sweeps import SweepCheck
 from isopilot.chemistry import Host, Library, Mixture
 from isopilot.chemistry.settings import FrameworkSettings
 from isopilot.engine.discovery import adapter_class
 from isopilot.engine.interface import Adapter, Point, TaskInterface
 from isopilot.engine.layout import Layout, Value
+from isopilot.engine.watched import WatchedFiles
 from isopilot.errors import InputError
 from isopilot.files.paths import expanded
 from isopilot.files.settings import respelled, validate
@@ -33,10 +35,13 @@ _DESCRIBED = 200  # points that the adapter looks at before launch; the rest, as
 
 
 class Plan:
-    """A campaign file that has passed every check. Making one launches no simulation."""
+    """A campaign file that has passed every check. Making one launches no simulation.
 
-    def __init__(self, source: Source) -> None:
-        self.source = source
+    ``template`` is a frozen copy, which stands in for the folder that the file names.
+    """
+
+    def __init__(self, source: Source, template: Path | None = None) -> None:
+        self.source, self.template = source, template
         with source.blame():
             self.settings = settings = validate(Settings, source.data)
         self.objections = objections = Objections(source, settings.accept)
@@ -52,7 +57,8 @@ class Plan:
                 self._library.check_names()
         if objections.broken:  # there are no points to try
             objections.refuse()
-        self.grid = Grid(self._physics(), tuple(self._axes()), refined=bool(settings.refine))
+        physics = self.physics(self.engine.physics)
+        self.grid = Grid(physics, tuple(self._axes()), refined=bool(settings.refine))
         self._note_states()
         self._try_points()
         self.start_from = None
@@ -128,6 +134,7 @@ class Plan:
     def _find_engine(self) -> None:
         self.adapter = self.new_adapter()
         self.engine = self.adapter.find()
+        self.watched = WatchedFiles(self.adapter.input_files().in_place)
         # Reports look the engine's options up in the stored settings, by their proper spelling.
         engine = respelled(self.adapter.options_model, self.settings.engine)
         self.settings = self.settings.model_copy(update={"engine": engine})
@@ -138,7 +145,10 @@ class Plan:
         """Make the engine's adapter from the ``engine:`` section."""
         kind = adapter_class(self.settings.engine_name)
         options = {key: value for key, value in self.settings.engine.items() if key != "name"}
-        return kind(validate(kind.options_model, options, ("engine",)), self.source.folder)
+        checked = validate(kind.options_model, options, ("engine",))
+        if self.template:
+            checked = checked.model_copy(update={"template": self.template})
+        return kind(checked, self.source.folder)
 
     def _refuse_too_many(self, frameworks: int) -> None:
         settings = self.settings
@@ -196,10 +206,11 @@ class Plan:
                     self.objections.note(notices, key, {"framework": name, "gas": label})
         return named
 
-    def _physics(self) -> str:
+    def physics(self, of_engine: object) -> str:
+        """A hash of what all points share, given the engine's part of it."""
         chemistry = self._library.digest if self.mixtures else None
         observables = self.settings.observables
-        return digest([self.settings.engine_name, self.engine.physics, chemistry, observables])
+        return digest([self.settings.engine_name, of_engine, chemistry, observables])
 
     def _axes(self) -> Iterator[Axis]:
         settings = self.settings
@@ -243,7 +254,10 @@ class Plan:
                 with self.source.blame("stop"):
                     self.settings.stop.rule(self.layout)
             if self.objections.broken:  # the others would mostly say the same, and slowly
-                break
+                return
+        sweeps = SweepCheck(self.adapter, self.grid, partial(self.point, first.id))
+        with self.objections.gather("engine"):
+            self.objections.note(sweeps.refusals(_DESCRIBED // max(len(axes), 1)), ("engine",))
 
 
 def _varied(axes: Sequence[Axis], most: int) -> list[Parameters]:

@@ -19,14 +19,14 @@ from typing import cast
 
 from pydantic import TypeAdapter
 
+from isopilot.campaign.freezing import stored_plan
 from isopilot.campaign.plan import Plan
 from isopilot.cluster.bundle import Bundle, open_bundles
 from isopilot.cluster.release import is_of_this_release, this_release
 from isopilot.errors import StoreError
 from isopilot.files.atomic import replacing
-from isopilot.files.yaml_source import Source
 from isopilot.results.campaign import ALLOCATIONS
-from isopilot.store.campaign_folder import Manifest, Store
+from isopilot.store.campaign_folder import Store
 from isopilot.store.grid import digest
 from isopilot.supervisor.scheduling.order import Order
 
@@ -70,11 +70,6 @@ def thaw(bundle: Bundle) -> Plan:
     return plan
 
 
-def stored_plan(manifest: Manifest) -> Plan:
-    """The plan of the settings that a campaign stores, whatever has become of its file since."""
-    return Plan(Source(Path(manifest.file), manifest.written))
-
-
 def _unpickled(bundle: Bundle) -> Plan | None:
     if is_of_this_release(bundle):
         # After an upgrade of numpy or pydantic, a pickle may raise anything.
@@ -87,7 +82,7 @@ def _unpickled(bundle: Bundle) -> Plan | None:
 def _planned_anew(bundle: Bundle) -> Plan:
     """The stored settings' plan, if it has the very points and targets that were submitted."""
     manifest = Store(bundle.root).manifest()
-    plan = stored_plan(manifest)
+    plan = stored_plan(Store(bundle.root))
     plan.grid = replace(plan.grid, only=manifest.grid.only)  # a fit's trial runs some points only
     if (plan.grid.digest(), plan.goal) != (bundle.terms.grid, bundle.terms.goal):
         raise StoreError(f"isopilot and the campaign have changed since the submission; {_CURE}")

@@ -67,6 +67,7 @@ class Worker:
             self._hand_in(job)
         if full := next((error for _, error in ended if error), None):
             return f"the disk is full ({full.strerror})"
+        self._plan.watched.require_unchanged()
         if not (self._orders or self._pool.jobs):
             return "its points are finished"
         if self._stop_signal.interrupted:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from isopilot.campaign.freezing import freeze_template
 from isopilot.errors import InputError, suggest
 from isopilot.files.paths import expanded
 from isopilot.files.settings import respelled, validate
@@ -48,7 +49,8 @@ class Problem:
             self.space = parameters.space(self.targets)
         self.objective = objective_of(self.targets)
         start = self.space.named(self.space.start)
-        plan = self.template.plan_at(start, states_of(self.targets))
+        self._plan = plan = self.template.plan_at(start, states_of(self.targets))
+        self.watched = plan.watched
         self.warnings |= dict.fromkeys(plan.warnings)
         if self.validation:
             self.template.plan_at(start, states_of(self.validation))
@@ -62,6 +64,11 @@ class Problem:
                 settings.armc.model_dump(exclude_defaults=True),
             ]
         )
+
+    def freeze(self, root: Path) -> None:
+        """Have every trial run from one copy of the engine's template, in the fit's folder."""
+        freeze_template(self._plan, root)
+        self.template.copy = self._plan.template
 
     def _campaign_states(self, placeholders: dict[str, float]) -> States:
         try:

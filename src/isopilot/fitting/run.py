@@ -89,6 +89,7 @@ def solve(
     settings = problem.settings
     with CampaignLock(root), StopSignal() as stop_signal:
         history, trials = _history(problem, root), Trials(problem, root, jobs, stop_signal)
+        problem.freeze(root)
         walk = Walk(problem.space, problem.objective, settings.armc, settings.seed)
         for step in history.steps:
             walk.take(step)

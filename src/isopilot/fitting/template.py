@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from isopilot.campaign.plan import Plan
@@ -38,6 +39,7 @@ class TrialCampaign:
         with source.blame():
             self.settings = validate(Settings, source.data)
         self.source = replace(source, data={key.lower(): v for key, v in source.data.items()})
+        self.copy: Path | None = None  # of the engine's template, once the fit has made one
         names = list(names)
         self.addresses = [name for name in names if self.settings.gases and address(name)]
         self.placeholders = [name for name in names if name not in self.addresses]
@@ -63,7 +65,7 @@ class TrialCampaign:
         data["sweep"] = fitted | dict(data.get("sweep") or {}) | fitted
         if self.addresses:
             data["forcefield"] = self.forcefield(values).model_dump(mode="json")
-        return Plan(replace(self.source, data=data))
+        return Plan(replace(self.source, data=data), self.copy)
 
     def plan_at(
         self, values: Mapping[str, float], states: Sequence[Conditions], **keys: Any

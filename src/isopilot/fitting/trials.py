@@ -100,6 +100,7 @@ class Trials:
             raise KeyboardInterrupt
         problem, states = self._problem, states_of(targets)
         plan = problem.template.plan_at(problem.space.named(trial.values), states, **keys)
+        problem.watched.require_unchanged()  # else this trial would be of another model
         simulated = Simulated(api.run_plan(plan, folder, jobs=self._jobs), list(states[0]))
         points = simulated.points
         at_limit = any(

@@ -43,6 +43,8 @@ def result(
         }
     if summary.second_chain_cause:
         found["second_chain"] = summary.second_chain_cause
+    if summary.ran:
+        found["ran"] = dict(summary.ran)
     if summary.log:
         found["log"] = summary.log
     if status == "running":

@@ -14,9 +14,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from isopilot import api
+from isopilot.campaign.freezing import stored_plan
 from isopilot.campaign.plan import Plan
 from isopilot.cluster.cancelling import cancel_bundles
-from isopilot.cluster.frozen_plan import stored_plan
 from isopilot.errors import IsopilotError, StoreError
 from isopilot.results.point import Result
 from isopilot.service import protocol
@@ -99,7 +99,7 @@ def _is_cancelled(store: Store) -> bool:
 
 def _run(store: Store, channel: Channel, retry_failed: bool) -> EntryState:
 
-    plan = stored_plan(store.manifest())
+    plan = stored_plan(store)
     if _is_cancelled(store):  # a large plan takes a while
         return "cancelled"
     if plan.settings.executor.name == "local":

@@ -4,6 +4,7 @@ point.json        the record; writing it commits everything else
 work/             while the point is unfinished: samples.f64, checkpoints, the open segment
 samples.npz       once it is finished: every stored sample
 restart.tar.gz    and its checkpoints
+output/           what the user asked the engine to write, by segment
 """
 
 from __future__ import annotations
@@ -155,6 +156,17 @@ class PointFolder:
         for name in names:
             with suppress(FileNotFoundError), replacing(self.path / Path(name).name) as file:
                 file.write((self.work / segment / name).read_bytes())
+
+    def keep_output(self, segment: str, patterns: Iterable[str]) -> None:
+        """Copy the files and folders of a segment that match, unless empty, into ``output``."""
+        source, kept = self.work / segment, self.path / "output" / segment
+        within = (each for each in patterns if not {"/", ".."} & {*Path(each).parts})
+        for match in {match for pattern in within for match in source.glob(pattern)}:
+            for path in _files(match) if match.is_dir() else [match]:
+                if path.is_file() and path.stat().st_size:
+                    copy = kept / path.relative_to(source)
+                    copy.parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(path, copy)
 
     def sweep(self) -> None:
         """Remove what a packed point no longer needs."""

@@ -7,6 +7,7 @@ checkpoint supersedes the samples after it, which stay stored but are in no chai
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from isopilot.engine.interface import Start
 from isopilot.engine.layout import Layout
@@ -99,6 +100,8 @@ class Record:
     second_chain: int | None = None  # the number of the chain that began from a full pore
     second_chain_cause: str = field(default="", metadata={"alias": "doubt"})
     packed: bool = False
+    ran: dict[str, Any] = field(default_factory=dict)  # the engine's echo of its state
+    drift: float = 0.0  # the largest of its energy, in kT
 
     @property
     def rows(self) -> int:

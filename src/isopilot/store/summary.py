@@ -53,6 +53,7 @@ class Summary:
     second_chain_cause: str = field(default="", metadata={"alias": "doubt"})
     moments: Moments | None = field(default=None, metadata={"alias": "sighting"})
     shortfall: float = 0.0  # if the CPU budget ended it: about how many times too wide it is
+    ran: dict[str, Any] = field(default_factory=dict)  # the engine's echo of its state
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Summary:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
+from isopilot.campaign.freezing import settle
 from isopilot.campaign.plan import Plan
 from isopilot.errors import InputError, StoreError
 from isopilot.store.campaign_folder import Store
@@ -30,7 +31,7 @@ class OpenCampaign:
         self._unindexed: dict[str, Summary] = {}
 
     def __enter__(self) -> Self:
-        store, manifest = self.store, self.plan.manifest()
+        store = self.store
         if store.root.is_file():
             raise InputError("this is a file; name a folder for the campaign", file=store.root)
         if store.exists():
@@ -38,6 +39,7 @@ class OpenCampaign:
         store.root.mkdir(parents=True, exist_ok=True)
         with ExitStack() as stack:
             stack.enter_context(CampaignLock(store.root))
+            manifest = settle(self.plan, store)
             earlier = store.manifest() if store.exists() else manifest
             manifest = replace(manifest, grid=manifest.grid.with_additions_of(earlier.grid))
             store.write_manifest(manifest)

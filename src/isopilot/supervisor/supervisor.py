@@ -61,6 +61,7 @@ class Supervisor:
             return False
         order = self.open_campaign.agenda.next()
         if order:
+            self.open_campaign.plan.watched.require_unchanged()
             folder = self.open_campaign.store.point_folder(order.id)
             job = Job(self.open_campaign.plan, folder, order)
             self.open_campaign.note(order.id, job.summary)

@@ -7,9 +7,11 @@ from collections.abc import Container
 import numpy as np
 
 from isopilot.arrays import Floats
+from isopilot.engine.echo import Echo, completed, differences, mislabelled
 from isopilot.engine.interface import Checkpoint, Start
 from isopilot.stats import StopRule
 from isopilot.stats.referee import Referee
+from isopilot.store.grid import Parameters
 from isopilot.store.point_folder import PointFolder, chain_rows
 from isopilot.store.record import Record, SegmentRecord, StoredCheckpoint
 from isopilot.supervisor.job.continuity import jumps, repeats
@@ -90,6 +92,17 @@ class Ledger:
         else:
             self._judge_anew()
 
+    def note_echo(self, ran: Echo, parameters: Parameters) -> str:
+        """Store what the engine says it runs; or, if that is not this point, say how it differs."""
+        record = self.record
+        if wrong := mislabelled(ran, parameters, record.layout):
+            return f"the engine ran {wrong}; take out of its input whatever overrides that"
+        if changed := differences(ran, record.ran):
+            return f"the engine ran {changed} as in its first segment; fix that in its input"
+        record.ran = {**ran, **record.ran}
+        record.layout = completed(record.layout, record.ran)
+        return ""
+
     def _join(self, first: Floats) -> bool:
         """Place the open segment; true if it simply goes on from the referee's last sample."""
         record, segment = self.record, self.segment
@@ -137,6 +150,8 @@ class Ledger:
         record.checkpoints = [each for each in record.checkpoints if each.segment != segment.number]
         if segment.previous and segment.previous not in record.checkpoints:
             record.checkpoints.append(segment.previous)
+        if not record.chains():  # the next segment is the first that counts
+            record.ran, record.drift = {}, 0.0
         record.judged[segment.chain] = min(record.judged.get(segment.chain, 0), segment.position)
         self._judge_anew()
 

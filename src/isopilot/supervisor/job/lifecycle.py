@@ -12,6 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from isopilot.campaign.plan import Plan
+from isopilot.engine.echo import completed
 from isopilot.engine.interface import Failure, Start
 from isopilot.engine.layout import Layout
 from isopilot.errors import IsopilotError, StoreError
@@ -28,6 +29,7 @@ from isopilot.supervisor.scheduling.order import Order
 from isopilot.supervisor.scheduling.second_chains import cause_at_point
 
 MAX_CHAINS = 20  # in one run of a job, so that interruptions never use them up
+_LARGE_DRIFT = 0.1  # kT; an error of this size in one energy changes a weight by a tenth
 _SEEDS = 2**31 - 1  # a prime, so any stride visits every seed once
 
 Outcome = tuple[Status, str]
@@ -101,7 +103,7 @@ class Job:
                 f"its stored columns, {', '.join(record.layout.names)}, are not those that the "
                 f"engine now gives; move {self._folder.path} away to run the point anew"
             )
-        record.layout = layout
+        record.layout = completed(layout, record.ran)
         self._ledger = ledger = Ledger(self._folder, record, plan.settings.stop.rule(layout))
         self._most_chains = record.new_chain_number() + MAX_CHAINS
         self._report(None)
@@ -112,7 +114,7 @@ class Job:
             outcome = ("converged", ending.finished) if ending.finished else None
         while not outcome:
             outcome = self._outcome() or self._after(self._launch())
-        status, reason = outcome
+        status, reason = self._in_view_of_drift(outcome)
         if status in ("converged", "unconverged"):
             ledger.conclude()
         summary = summarise(ledger, self.order, status, reason, plan.goal, log=self._log)
@@ -143,7 +145,20 @@ class Job:
         if ledger.record.new_chain_number() > self._most_chains:
             cure = "make it go on from its last state, or run for longer"
             return "unconverged", f"the engine began anew {MAX_CHAINS} times; {cure}"
+        if changed := self._plan.watched.changed():
+            return "pending", f"{changed.name} has changed"
         return ("pending", "interrupted") if self._interrupted.is_set() else None
+
+    def _in_view_of_drift(self, outcome: Outcome) -> Outcome:
+        record = self._ledger.record
+        if record.drift < _LARGE_DRIFT:
+            return outcome
+        record.flag("energy_drift")
+        reason = (
+            f"the engine's energy drifted by {record.drift:.3g} kT, so its moves were accepted "
+            "on wrong energies; look for overlapping atoms, or a move that does not suit the model"
+        )
+        return ("unconverged", reason) if outcome[0] == "converged" else outcome
 
     def _out_of_budget(self) -> Outcome | None:
         ledger, referee = self._ledger, self._ledger.referee
@@ -231,11 +246,12 @@ class Job:
         return bool(segment.previous) and all(each.position <= segment.position for each in saved)
 
     def _segment_run(self) -> SegmentRun:
-        return SegmentRun(self._plan.adapter, self._point, self._ledger, self._report)
+        return SegmentRun(self._plan, self._point, self._ledger, self._report)
 
     def _keep_output(self) -> None:
         name = self._ledger.segment.name
         self._folder.keep_files(name, self._plan.adapter.keeps)
+        self._folder.keep_output(name, self._plan.adapter.asked_output(self._point))
         if self._plan.settings.keep_output and (self._folder.work / name).is_dir():
             kept = self._folder.path / "output" / name
             shutil.copytree(self._folder.work / name, kept, symlinks=True, dirs_exist_ok=True)

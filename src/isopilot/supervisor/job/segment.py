@@ -9,20 +9,25 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from isopilot.arrays import Floats
-from isopilot.engine.interface import LOG, Adapter, Failure, Point, Segment
+from isopilot.campaign.plan import Plan
+from isopilot.engine.echo import Echo
+from isopilot.engine.interface import LOG, Failure, Point, Sample, Segment
 from isopilot.engine.output import Output
 from isopilot.supervisor.cores import engine_cores
+from isopilot.supervisor.job.activity import Activity
 from isopilot.supervisor.job.ledger import Ledger
 from isopilot.supervisor.job.polling import QUIET, SLOW_POLL, SOONEST, WriteWatch, pause
 from isopilot.supervisor.job.process import EngineProcess, await_leftovers, describe_exit
 
 COMMIT_EVERY = 15.0  # seconds; with the engine's own interval, the most work that a power cut loses
 _REPORT_EVERY = 0.9  # seconds
+_ENDLESS = 1e300  # JSON has no infinity
 _LOG_TAIL = 2000  # bytes
 
 
@@ -56,9 +61,9 @@ class SegmentRun:
     """Runs the ledger's open segment. ``report`` is told the cycles a second now and then."""
 
     def __init__(
-        self, adapter: Adapter, point: Point, ledger: Ledger, report: Callable[[float | None], None]
+        self, plan: Plan, point: Point, ledger: Ledger, report: Callable[[float | None], None]
     ) -> None:
-        self._adapter = adapter
+        self._adapter, self._watched = plan.adapter, plan.watched
         self._ledger = ledger
         self._report = report
         self._entry = entry = ledger.segment
@@ -68,6 +73,8 @@ class SegmentRun:
         self._segment = Segment(point, work / entry.name, entry.seed, entry.cycles, start, previous)
         self._failure: Failure | None = None
         self._read = 0
+        self._echo: Echo = {}
+        self._changed: Path | None = None  # an input, since whose change nothing is taken
         self._stored: Floats = np.empty((0, 0))  # of this segment, by an earlier supervisor
 
     def run(self, limits: Limits) -> Ending:
@@ -105,7 +112,7 @@ class SegmentRun:
         self._output = Output(folder, self._adapter.parsers(self._segment))
         self._stored = self._ledger.folder.rows(self._ledger.record)[entry.row :]
         self._drain()
-        if self._read < len(self._stored):
+        if self._read < len(self._stored) and not self._failure:
             self._failure = Failure("crash", "the engine's output is shorter than it was")
         return self._close(self._output.failure or self._failure, None)
 
@@ -114,6 +121,8 @@ class SegmentRun:
         last_sample = committed = counted = self._began
         first: tuple[float, int] | None = None
         rate = None
+        cpu_seconds = partial(process.cpu_seconds, children=True)
+        activity = Activity(self._segment.folder, cpu_seconds, limits.stalled_after)
         while True:
             limits.wake.clear()
             ended, before = process.exit_code is not None, self._read
@@ -125,9 +134,8 @@ class SegmentRun:
                 write_watch.stop()
             if ended or self._decided or limits.are_reached(process):
                 return
-            if now - last_sample > limits.stalled_after:
-                silence = f"stalled: the engine gave no sample for {limits.stalled_after:g} s"
-                self._failure = Failure("stall", silence)
+            if stall := activity.stall(now, last_sample):
+                self._failure = Failure("stall", stall)
                 return
             budgeted = limits.cpu_seconds < math.inf
             if now - counted > _REPORT_EVERY:
@@ -153,14 +161,13 @@ class SegmentRun:
     def _decided(self) -> bool:
         referee, output = self._ledger.referee, self._output
         enough = self._entry.samples > 0 and (referee.stopped or referee.cycles_left <= 0)
-        return bool(
-            enough or self._failure or output.failure or output.finished or output.rewritten
-        )
+        spoilt = self._failure or output.failure or output.rewritten or self._changed
+        return bool(enough or spoilt or output.finished)
 
     def _drain(self, until: float | None = None) -> None:
         """Read all that is new; or, as an engine may outrun us, ``until`` a time or a decision."""
         columns = len(self._ledger.record.layout.columns)
-        while not self._failure and (samples := self._output.read()):
+        while samples := self._next_samples():
             rows = np.array(list(map(self._adapter.combine, samples)), dtype=float)
             if rows.shape[1] != columns:
                 reason = f"the adapter gave {rows.shape[1]} values a sample, not {columns}"
@@ -174,6 +181,18 @@ class SegmentRun:
                 self._ledger.add(rows[len(known) :])
             if until and (self._decided or time.monotonic() > until):
                 return
+
+    def _next_samples(self) -> list[Sample]:
+        """Some new samples, provided that the engine runs this point on unchanged files."""
+        if self._failure or self._changed:
+            return []
+        samples = self._output.read()
+        self._changed = self._watched.changed()
+        if not self._changed and (ran := self._output.ran) != self._echo:
+            self._echo = ran
+            if wrong := self._ledger.note_echo(ran, self._segment.point.parameters):
+                self._failure = Failure("input", wrong)
+        return [] if self._failure or self._changed else samples
 
     def _account(self, process: EngineProcess, now: float | None = None) -> None:
         self._entry.seconds = (now or time.monotonic()) - self._began
@@ -195,7 +214,7 @@ class SegmentRun:
     def _checkpoint(self, *, running: bool) -> None:
         entry = self._entry
         samples = entry.samples
-        if not samples:
+        if not samples or self._changed:
             return
         name = f"checkpoint-{entry.number:04}-{samples}{'' if running else '-last'}"
         into = self._ledger.folder.work / name
@@ -205,11 +224,17 @@ class SegmentRun:
         into.mkdir()
         if checkpoint := self._adapter.checkpoint(self._segment, into, running=running):
             self._drain()  # the samples up to the checkpoint may have come only just now
+            if self._changed:
+                return
             self._ledger.keep(entry.name if checkpoint.in_place else name, checkpoint, samples)
 
     def _close(self, failure: Failure | None, exit_code: int | None) -> Ending:
         ledger = self._ledger
+        if self._changed:  # the samples before the change stand, and all else is in doubt
+            self._entry.end = f"{self._changed.name} was changed"
+            return Ending()
         ledger.record.flag(*self._output.flags)
+        ledger.record.drift = max(ledger.record.drift, min(self._output.drift, _ENDLESS))
         repeated = ledger.repeats_a_chain()
         if repeated:
             reason = "the engine gave the very same samples again; make it use the seed it is given"

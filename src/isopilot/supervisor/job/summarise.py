@@ -43,6 +43,7 @@ def summarise(
         cpu_seconds=record.cpu_seconds,
         adsorption=asdict(layout.adsorption) if layout.adsorption and (final or verdict) else None,
         log=log,
+        ran=record.ran,
         second_chain_cause=record.second_chain_cause,
         moments=record.summary.moments if second_chain and record.summary.goal == goal else None,
     )
