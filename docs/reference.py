@@ -1,4 +1,4 @@
-"""Writes reference.md and the shipped JSON Schema, from the settings' models and the commands.
+"""Writes reference.md, the tables of flags.md and the shipped JSON Schema, from the code.
 
 python docs/reference.py
 """
@@ -13,6 +13,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 import typer
 
 from isopilot.cli.app import build_app
+from isopilot.flags import GROUPS
 from isopilot.scaffold.schema import Json, campaign_schema, fit_schema, schema_text
 
 ROOT = Path(__file__).parents[1]
@@ -29,6 +30,7 @@ Exit codes: 0, all is well; 1, some point failed or is unconverged; 2, bad input
 - `NAME` stands for a name of your own, and `[]` for each entry of a list.
 - A list of one value may be written as that value.
 """
+CATALOGUE_MARK = "<!-- python docs/reference.py writes the rest, from isopilot/flags/. -->\n"
 TYPES = {
     "string": "text",
     "number": "number",
@@ -124,11 +126,22 @@ def commands(command: Any, name: str) -> Iterator[str]:
             yield from commands(inner, f"{name} {word}")
 
 
+def flags_page() -> str:
+    """The written head of flags.md, then the catalogue."""
+    head = (ROOT / "docs" / "flags.md").read_text(encoding="utf-8").partition(CATALOGUE_MARK)[0]
+    parts = [head + CATALOGUE_MARK]
+    for group, flags in GROUPS.items():
+        rows = [(f"`{flag.name}`", flag.meaning, flag.cure) for flag in flags]
+        parts.append(f"## Flags of the {group}\n\n{table('Flag Meaning Cure', rows)}")
+    return "\n".join(parts)
+
+
 def files() -> dict[Path, str]:
     app = typer.main.get_command(build_app())
     parts = [HEAD, *key_tables(), "## Commands\n", *commands(app, "isopilot")]
     return {
         ROOT / "docs" / "reference.md": "\n".join(parts),
+        ROOT / "docs" / "flags.md": flags_page(),
         ROOT / "configs" / "campaign.schema.json": schema_text(),
         ROOT / "configs" / "fit.schema.json": schema_text(fit=True),
     }

@@ -45,6 +45,8 @@ class Plan:
         with source.blame():
             self.settings = settings = validate(Settings, source.data)
         self.objections = objections = Objections(source, settings.accept)
+        self.skipped: list[dict[str, str]] = []
+        self.files: dict[str, str] = {}
         files = self._framework_files()
         self._refuse_too_many(len(files))
         with objections.gather("engine"):
@@ -129,6 +131,9 @@ class Plan:
             },
             goal=self.goal,
             grid=self.grid,
+            flags=self.objections.flags,
+            skipped=self.skipped,
+            files=self.files,
         )
 
     def _find_engine(self) -> None:

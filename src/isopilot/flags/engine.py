@@ -11,7 +11,7 @@ FLAGS = (
     Flag(
         "cycle_bias",
         "the engine's cycle grows with the number of molecules, which biases averages over cycles",
-        "see [the cycle bias](cycle-bias.md), and use an engine with a fixed cycle",
+        "use an engine whose cycle is fixed; the page on the cycle bias says which",
     ),
     Flag(
         "lost_atoms",

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -40,6 +41,8 @@ class Progress:
         supervisor: The process that is running the campaign, if one is.
         running: The results so far of the points that are running.
         troubles: The first few points that failed or did not converge.
+        flags: The number of points that have each flag.
+        skipped: The ``file`` and the ``reason`` of each unusable file that a glob matched.
     """
 
     counts: Mapping[str, int]
@@ -48,6 +51,8 @@ class Progress:
     supervisor: str | None
     running: tuple[Result, ...]
     troubles: tuple[Result, ...]
+    flags: Mapping[str, int] = field(default_factory=dict)
+    skipped: tuple[Mapping[str, str], ...] = ()
 
     @property
     def total(self) -> int:
@@ -121,6 +126,7 @@ class Campaign:
             }
             troubled = index.with_status("failed", _TROUBLES_SHOWN)
             troubled |= index.with_status("unconverged", _TROUBLES_SHOWN)
+            flags = index.flag_counts() | Counter(view.manifest.flags.counts(view.manifest.grid))
         for tally in tallies:
             counts[view.status(Summary(tally.status, goal=tally.goal))] += tally.points
         shown = [
@@ -138,6 +144,8 @@ class Campaign:
             supervisor=str(view.holder) if view.holder else None,
             running=tuple(each for each in shown if each["status"] == "running"),
             troubles=tuple(islice(troubles, _TROUBLES_SHOWN)),
+            flags=dict(sorted(flags.items())),
+            skipped=tuple(view.manifest.skipped),
         )
 
     def results(self, unit: str | None = None, *, earlier: bool = False) -> Iterator[Result]:
@@ -152,6 +160,7 @@ class Campaign:
             A dict for each point, with its ``id``, ``status``, ``reason``, ``flags``, ``cycles``,
             ``t0``, ``cpu_seconds``, ``parameters`` (in K and Pa) and ``observables``. Each of the
             last has a ``mean``, the ``half_width`` of its 95% interval, a ``uSE`` and a ``unit``.
+            A point in a framework also has that framework's ``file``.
         """
         return (point for point, _ in self.results_with_boxes(unit, earlier=earlier))
 
@@ -327,6 +336,9 @@ class _Snapshot:
         return self._waiting if idle else status
 
     def result(self, point_id: str, parameters: Mapping[str, Any], summary: Summary) -> Result:
-        """A point's result, with the status to show."""
+        """A point's result, with the status to show and the flags that the plan gives it."""
         found = result(point_id, parameters, summary, self.status(summary), self.unit)
+        found["flags"] = sorted({*summary.flags, *self.manifest.flags.of(parameters)})
+        if file := self.manifest.files.get(parameters.get("framework", "")):
+            found["file"] = file
         return found | {"reason": "cancelled"} if found["status"] == "cancelled" else found

@@ -63,6 +63,8 @@ def flat(point: Result) -> dict[str, Any]:
     for key in ("status", "reason", "cycles", "t0", "cpu_seconds"):
         _put(record, key, point[key])
     _put(record, "flags", " ".join(point["flags"]))
+    if "file" in point:
+        _put(record, "file", point["file"])
     return record
 
 

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TextIO
 
 from isopilot.files.spreadsheet import write_csv
 from isopilot.results.point import Result, flat
 
 
-def write_results_json(to: TextIO, points: Iterable[Result]) -> None:
-    """Write the points as one JSON object, with a line for each."""
+def write_results_json(
+    to: TextIO, points: Iterable[Result], skipped: Sequence[Mapping[str, str]] = ()
+) -> None:
+    """Write the points and the skipped files as one JSON object, with a line for each point."""
     to.write('{"points": [')
     for index, point in enumerate(points):
         to.write((",\n" if index else "\n") + json.dumps(point))
-    to.write("\n]}\n")
+    to.write(f'\n], "skipped": {json.dumps(skipped)}}}\n')
 
 
 def write_results_csv(to: TextIO, outline: Result, points: Iterable[Result]) -> None:

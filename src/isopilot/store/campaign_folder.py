@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 from isopilot.errors import StoreError
 from isopilot.files.atomic import write_json
 from isopilot.store import archives
+from isopilot.store.flag_table import FlagTable
 from isopilot.store.grid import Grid
 
 #: The version of everything that is stored. See docs/storage.md before raising it.
@@ -34,6 +35,9 @@ class Manifest:
     engine: dict[str, str]
     goal: str
     grid: Grid
+    flags: FlagTable = field(default_factory=FlagTable)
+    skipped: list[dict[str, str]] = field(default_factory=list)  # each a file and a reason
+    files: dict[str, str] = field(default_factory=dict)  # of the frameworks, by their names
 
 
 def default_folder(campaign_file: Path) -> Path:
@@ -81,8 +85,9 @@ class Store:
         path = self.root / MANIFEST
         try:
             data = read_versioned(path)
-            known = {field.name: data[field.name] for field in fields(Manifest)}
+            known = {each.name: data[each.name] for each in fields(Manifest) if each.name in data}
             known["grid"] = Grid.from_json(data["grid"])
+            known["flags"] = FlagTable.from_json(data.get("flags", []))
             return Manifest(**known)
         except (ValueError, KeyError, TypeError) as error:
             raise StoreError(
@@ -92,7 +97,8 @@ class Store:
 
     def write_manifest(self, manifest: Manifest) -> None:
         """Replace the stored plan, whole or not at all."""
-        write_json(self.root / MANIFEST, vars(manifest) | {"grid": manifest.grid.to_json()})
+        tables = {"grid": manifest.grid.to_json(), "flags": manifest.flags.to_json()}
+        write_json(self.root / MANIFEST, vars(manifest) | tables)
 
     @property
     def cancelled(self) -> bool:

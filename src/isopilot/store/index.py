@@ -9,6 +9,7 @@ from __future__ import annotations
 import json
 import sqlite3
 import zlib
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -31,10 +32,12 @@ ON CONFLICT (planned, status, goal, shape) DO UPDATE SET points = points + exclu
     cycles = cycles + excluded.cycles, cpu = cpu + excluded.cpu;
 """
 _ADD, _TAKE = _COUNT.format(row="new", sign=""), _COUNT.format(row="old", sign="-")
+_FLAGS = "json_extract(summary, '$.flags')"
 _SCHEMA = f"""
 CREATE TABLE points (id TEXT UNIQUE, planned INT, status TEXT, goal TEXT, cycles INT, cpu REAL,
                      shape INT, summary TEXT);
 CREATE INDEX kinds ON points (planned, status, shape);
+CREATE INDEX flagged ON points (planned, {_FLAGS}) WHERE {_FLAGS} != '[]';
 CREATE TABLE tallies (planned INT, status TEXT, goal TEXT, shape INT, points INT, cycles INT,
                       cpu REAL, UNIQUE (planned, status, goal, shape));
 CREATE TRIGGER added AFTER INSERT ON points BEGIN {_ADD} END;
@@ -109,6 +112,17 @@ class Index:
             " WHERE planned = 1 AND points GROUP BY status, goal"
         )
         return self._use(lambda database: [StatusTotal(*row) for row in database.execute(query)])
+
+    def flag_counts(self) -> Counter[str]:
+        """How many of the planned points that have been started hold each flag."""
+        query = (
+            f"SELECT {_FLAGS}, count(*) FROM points WHERE planned = 1 AND {_FLAGS} != '[]'"
+            " GROUP BY 1"
+        )
+        counts: Counter[str] = Counter()
+        for flags, points in self._use(lambda database: database.execute(query).fetchall()):
+            counts.update(dict.fromkeys(json.loads(flags), points))
+        return counts
 
     def summaries(self, ids: Sequence[str]) -> dict[str, Summary]:
         """The summaries of those of up to ``BATCH`` points that have been started."""

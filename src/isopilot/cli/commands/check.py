@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from isopilot.cli import options
 from isopilot.cli.commands.fit import check_fit
@@ -19,7 +21,13 @@ if TYPE_CHECKING:
 _LISTED = 12
 
 
-def check(file: options.CampaignFile, out: options.Out = None) -> None:
+def check(
+    file: options.CampaignFile,
+    out: options.Out = None,
+    every: Annotated[
+        bool, typer.Option("--all", help="List every warning, and not one of each kind.")
+    ] = False,
+) -> None:
     """Validate a campaign or a fit, and print its plan. No simulation is launched."""
     from isopilot.api import folder_for
     from isopilot.campaign.plan import Plan
@@ -32,10 +40,15 @@ def check(file: options.CampaignFile, out: options.Out = None) -> None:
         return
     plan, root = Plan(source), folder_for(file, out)
     todo = changes(plan, root)
-    say(*todo.warnings)
+    if every:
+        summed_up = set(plan.warnings)
+        others = (line for line in todo.warnings if line not in summed_up)
+        say(*plan.objections.every_warning(), *others)
+    else:
+        say(*todo.warnings)
     added = f", {todo.added:,} of them added by refine" if todo.added else ""
     total = counted(len(plan.grid) + todo.added, "point") + added
-    rows = [*_described(plan), ("folder", str(root)), ("plan", total)]
+    rows = [*_described(plan), *_doubts(plan), ("folder", str(root)), ("plan", total)]
     rows += [("", line) for line in _effects(todo)]
     width = max(len(name) for name, _ in rows) + 2
     for name, text in rows:
@@ -66,6 +79,14 @@ def _described(plan: Plan) -> Iterator[tuple[str, str]]:
         yield "refine", f"add pressures for a tolerance of {100 * refine.tolerance:g}%, {most}"
     if seconds := plan.settings.cpu_budget:
         yield "budget", f"{duration(seconds)} of CPU"
+
+
+def _doubts(plan: Plan) -> Iterator[tuple[str, str]]:
+    counts = sorted(plan.objections.flags.counts(plan.grid).items())
+    for index, (flag, count) in enumerate(counts):
+        yield "" if index else "flags", f"{flag} on {counted(count, 'point')}"
+    if plan.skipped:
+        yield "skipped", counted(len(plan.skipped), "file")
 
 
 def _effects(todo: Changes) -> Iterator[str]:

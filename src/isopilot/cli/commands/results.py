@@ -7,6 +7,8 @@ import typer
 
 import isopilot
 from isopilot.cli import options
+from isopilot.cli.flag_lines import flag_lines
+from isopilot.cli.live import say
 from isopilot.cli.table import table_lines
 
 
@@ -25,11 +27,14 @@ def results(
     outline = campaign.outline(unit, earlier=earlier)  # a unit that does not suit is refused here
     points = campaign.results(unit, earlier=earlier)
     if format == "json":
-        write_results_json(sys.stdout, points)
+        write_results_json(sys.stdout, points, campaign.manifest.skipped)
     elif format == "csv":
         write_results_csv(sys.stdout, outline, points)
     else:
         sys.stdout.writelines(f"{line}\n" for line in table_lines(outline, points))
     sys.stdout.flush()
-    if not campaign.status().all_is_well:
+    status = campaign.status()
+    if format == "table":
+        say(*flag_lines(status))
+    if not status.all_is_well:
         raise typer.Exit(options.SOME_POINT_IS_BAD)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from isopilot.cli import options, wording
+from isopilot.cli.flag_lines import flag_lines
 from isopilot.cli.live import say, showing_progress
 from isopilot.cli.table import table_lines
 from isopilot.units.printing import counted
@@ -73,6 +74,7 @@ def run(
         return
     if status.total <= _LONGEST_TABLE:
         print(*table_lines(campaign.outline(), campaign.results()), sep="\n", flush=True)
+    say(*flag_lines(status))
     say(wording.tally(status) + ". Intervals are 95%.")
     if status.counts["failed"]:
         say("`isopilot status` shows why points failed, and --retry-failed runs them again.")

@@ -6,6 +6,7 @@ import typer
 
 import isopilot
 from isopilot.cli import options, wording
+from isopilot.cli.flag_lines import flag_lines
 from isopilot.units.printing import printable
 
 _LISTED = 20
@@ -40,5 +41,7 @@ def status(folder: options.CampaignFolder, format: options.Format = "text") -> N
             print(f"  running {wording.progress(point)}")
         for point in found.troubles:
             print(f"  {wording.trouble(point)}")
+        for line in flag_lines(found):
+            print(f"  {line}")
     if not found.all_is_well:
         raise typer.Exit(options.SOME_POINT_IS_BAD)

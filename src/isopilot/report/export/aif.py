@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from isopilot.errors import InputError
+from isopilot.flags import look_up
 from isopilot.report.export.selection import Selection, without
 from isopilot.report.methods.forcefield import Model
 from isopilot.report.output import Names, writing
@@ -39,12 +41,13 @@ class _Row:
     desorbs: bool
     observables: Mapping[str, Any]
     box: Box
+    flags: Sequence[str]
 
 
 def write_aifs(selection: Selection, folder: Path) -> Iterator[Path]:
     """Write the AIF files, and yield each path.
 
-    AIF cannot mark a number as doubtful, so it gets only the points that can be trusted.
+    Readers of AIF take every row for a result, so it gets only the points that converged.
     """
     manifest = selection.campaign.manifest
     if not axis_units(manifest).get("pressure"):
@@ -55,7 +58,7 @@ def write_aifs(selection: Selection, folder: Path) -> Iterator[Path]:
         rows = sorted((row for each in points for row in each), key=lambda row: row.pressure)
         left_out += points.count([])
         for index, gas in enumerate(rows[0].box["adsorbates"] if rows else ()):
-            head = _head(manifest, model, shared, rows[0], gas)
+            head = _head(manifest, model, shared, rows[0], gas) | _flags(rows)
             lines = ["data_isopilot", *(f"{tag} {_value(each)}" for tag, each in head.items())]
             lines += _loops(rows, index)
             path = names.path(_name(manifest, shared, rows[0].box, gas["name"]), "aif")
@@ -72,7 +75,8 @@ def _rows(point: Result, box: Box | None) -> Iterator[_Row]:
     converged = {"": point["observables"]} if point["status"] == "converged" else {}
     branches = point.get("branches", {}) if point["status"] == "unconverged" else converged
     for name, observables in branches.items():
-        yield _Row(point["parameters"]["pressure"], name.startswith("desorption"), observables, box)
+        desorbs = name.startswith("desorption")
+        yield _Row(point["parameters"]["pressure"], desorbs, observables, box, point["flags"])
 
 
 def _name(manifest: Manifest, shared: Mapping[str, Any], box: Box, gas: str) -> list[str]:
@@ -128,6 +132,19 @@ def _head(
         "_pygaps_material_unit": material,
         "_pygaps_temperature_unit": "K",
     }
+
+
+def _flags(rows: Sequence[_Row]) -> dict[str, str]:
+    """The isotherm's flags, and an item for each that says what it means and where it holds."""
+    names = sorted({name for row in rows for name in row.flags})
+    items = {"_isopilot_flags": " ".join(names)} if names else {}
+    for name in names:
+        pressures = dict.fromkeys(f"{row.pressure:g}" for row in rows if name in row.flags)
+        everywhere = all(name in row.flags for row in rows)
+        where = "every pressure" if everywhere else f"{', '.join(pressures)} Pa"
+        tag = re.sub(r"\W", "_", name, flags=re.ASCII)
+        items[f"_isopilot_flag_{tag}"] = f"at {where}: {look_up(name).meaning}"
+    return items
 
 
 def _forcefield(model: Model | None, gas: str) -> dict[str, str]:

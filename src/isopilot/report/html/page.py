@@ -20,6 +20,7 @@ import yaml
 
 from isopilot import __version__
 from isopilot.errors import InputError, IsopilotError
+from isopilot.flags import look_up
 from isopilot.formats.measured import Measured
 from isopilot.plot.palette import COLOURS, GREY, INK, STATUS_COLOURS
 from isopilot.report.html.curves import Curves, curves
@@ -100,6 +101,7 @@ def page(
         cycles=sum(points.columns["cycles"]),
         cpu=duration(math.fsum(points.columns["cpu_seconds"])),
         mixtures=between.mixtures,
+        flags=[(look_up(name), count) for name, count in points.flags.most_common()],
         omitted=points.omitted,
         unplaced=sorted(Path(each).name for each in unplaced),
         methods=methods(campaign, points, reweighted=between.reweighted, binodal=between.binodal),
@@ -142,6 +144,7 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters["grouped"] = "{:,}".format
+    environment.filters["plain"] = lambda text: text.replace("`", "")
     return environment
 
 

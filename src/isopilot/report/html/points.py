@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Hashable
 from typing import Any
 
+from isopilot.flags import look_up
 from isopilot.report.stored import Box, axis_units, kind_of
 from isopilot.results.campaign import Campaign
 from isopilot.results.point import Result, stored_unit
@@ -40,6 +41,7 @@ class Points:
             name: [] for name in (*_PLAIN, *_TEXTS, "urgency", "box")
         }
         self.counts: Counter[str] = Counter()  # by status
+        self.flags: Counter[str] = Counter()
         self.second_chains = 0
         self.kinds: dict[str, str] = {}  # of each observable
         self.boxes: dict[tuple[Any, ...], Box] = {}  # one for each framework and gas
@@ -77,6 +79,7 @@ class Points:
         return {
             "columns": self.columns,
             "texts": list(self._texts),
+            "meanings": {name: look_up(name).meaning for name in self.flags},
             "urgencies": URGENCY,
             "axes": [
                 {"name": name, "unit": self._units[name], "values": list(values), "at": at}
@@ -92,6 +95,7 @@ class Points:
     def _add(self, point: Result, box: Box | None) -> None:
         row, columns, status = len(self), self.columns, point["status"]
         self.counts[status] += 1
+        self.flags.update(point["flags"])
         self.second_chains += "second_chain" in point
         for name in _PLAIN:
             columns[name].append(point[name])

@@ -10,6 +10,7 @@ from pathlib import PurePath
 from isopilot.campaign.stop import Stop
 from isopilot.engine.layout import Layout, count_column
 from isopilot.errors import IsopilotError
+from isopilot.flags import look_up
 from isopilot.report.html.points import Points
 from isopilot.report.methods.forcefield import Cite, Model, listed, some
 from isopilot.report.stored import engine_title, stop_of
@@ -67,7 +68,9 @@ def methods(
             "The critical point was fitted with the scaling law of the three-dimensional Ising"
             " class and the law of rectilinear diameters."
         )
-    return Methods(" ".join([*sentences, *_outcome(points)]), tuple(numbers))
+    return Methods(
+        " ".join([*sentences, *_outcome(points), *_doubts(manifest, points)]), tuple(numbers)
+    )
 
 
 def _any_layout(campaign: Campaign, points: Points) -> Layout | None:
@@ -173,6 +176,14 @@ def _quantities(points: Points) -> Iterator[str]:
         )
     if "selectivity" in kinds:
         yield "The selectivity A/B is the ratio of the loadings over that of the bulk fractions."
+
+
+def _doubts(manifest: Manifest, points: Points) -> Iterator[str]:
+    for name, count in points.flags.most_common():
+        where = "every point" if count == len(points) > 1 else counted(count, "point")
+        yield f"At {where}, {look_up(name).meaning.replace('`', '')} (flag {name})."
+    if manifest.skipped:
+        yield f"The study leaves out {counted(len(manifest.skipped), 'unusable structure file')}."
 
 
 def _outcome(points: Points) -> Iterator[str]:

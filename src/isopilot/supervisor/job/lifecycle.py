@@ -97,6 +97,7 @@ class Job:
     def _supervise(self, record: Record) -> None:
         plan = self._plan
         self._point = plan.point(self.order.id, self.order.parameters)
+        record.flag(*plan.flags(self._point))
         layout = plan.adapter.describe(self._point)
         if record.rows and layout.names != record.layout.names:
             raise StoreError(

@@ -28,6 +28,7 @@ const varying = () => data.axes.filter((axis) => axis.values.length > 1);
 const valueAt = (axis, row) => axis.values[axis.at[row]];
 const textAt = (column, row) => data.texts[data.columns[column][row]];
 const flagsAt = (row) => textAt("flags", row).split(" ").filter(Boolean);
+const flagInWords = (flag) => data.meanings[flag];
 const urgencyAt = (row) => data.urgencies[data.columns.urgency[row]];
 const needsAttention = (row) => data.columns.urgency[row] < TROUBLES;
 const isLoading = ({ kind }) => kind === "loading" || kind === "excess";

@@ -54,17 +54,3 @@ function duration(seconds) {
   return seconds >= 120 ? `${(seconds / 60).toFixed(1)} min` : `${seconds.toFixed(1)} s`;
 }
 
-const FLAGS = {
-  split: "chains from different starts stayed apart, so each branch is given alone",
-  jump: "the chain stayed at one level and then jumped to another",
-  zero: "nothing was seen, so there is only an upper bound",
-  sparse: "the value seldom changed, so the interval is widened",
-  constant: "the value never changed",
-  too_short: "there are too few independent samples",
-  drifting: "the chain had not levelled off",
-  non_finite: "some samples were NaN or infinite, and are left out",
-  beyond_capacity: "the molecules could not fit into the pores",
-  merged: "the two boxes became one phase",
-};
-
-const flagInWords = (flag) => (Object.hasOwn(FLAGS, flag) ? FLAGS[flag] : flag.replaceAll("_", " "));

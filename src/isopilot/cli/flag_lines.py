@@ -1,0 +1,25 @@
+"""What a campaign's flags mean, and which files it skipped, for a terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from isopilot.flags import look_up
+from isopilot.units.printing import counted, printable
+
+if TYPE_CHECKING:
+    from isopilot.results.campaign import Progress
+
+_LISTED = 10
+
+
+def flag_lines(status: Progress) -> Iterator[str]:
+    """A line for each flag with its count, meaning and cure; then the skipped files."""
+    for name, count in status.flags.items():
+        flag = look_up(name)
+        yield printable(f"{name} ({counted(count, 'point')}): {flag.meaning}. Cure: {flag.cure}.")
+    for each in status.skipped[:_LISTED]:
+        yield printable(f"skipped {each['file']}: {each['reason']}")
+    if len(status.skipped) > _LISTED:
+        yield f"{len(status.skipped):,} files were skipped in all; `--format json` lists them"
