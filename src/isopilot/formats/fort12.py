@@ -25,6 +25,13 @@ _HEADER = re.compile(r"\s*(\d+)\s+(\d+)\s+(\d+)\s+(\d+)((?:\s+\d+\.\d*(?:[Ee][-+
 _BEFORE_COUNTS = 5
 
 
+def is_fort12(path: Path) -> bool:
+    """Whether a file has the name of a fort.12, or begins like one."""
+    if re.search(r"fort\W?12", path.name, re.IGNORECASE):
+        return True
+    return bool(_HEADER.match(read_text(path).lstrip().partition("\n")[0]))
+
+
 def read_fort12(paths: Sequence[Path]) -> Trajectory:
     """The trajectory in the consecutive files of one run, in the order given."""
     masses, parts = zip(*map(_read, paths), strict=True)

@@ -12,7 +12,8 @@ from isopilot.engine.discovery import usable_adapters
 from isopilot.errors import InputError, blame_file
 from isopilot.files.numbered import by_number
 from isopilot.files.text import FilePath
-from isopilot.formats.fort12 import read_fort12
+from isopilot.formats.fort12 import is_fort12, read_fort12
+from isopilot.formats.two_boxes import read_two_boxes
 from isopilot.phases.sources import files_in
 from isopilot.stats import Estimate
 from isopilot.thermo.gibbs import (
@@ -24,6 +25,7 @@ from isopilot.thermo.gibbs import (
     combine_runs,
     separate_phases,
 )
+from isopilot.thermo.peaks import FRACTION
 
 _IN_FOLDER = ("*fort*12*", "*.s0.txt*", "output/*.s0.txt*", "System_0/*", "Output/System_0/*")
 _NO_RUN = "this folder holds no fort.12 and no RASPA output; name the files"
@@ -64,6 +66,7 @@ class Saturation:
             {"name": run.name}
             | {name: getattr(run.equilibrium, name) for name in ("cycles", "t0", "swaps")}
             | _estimates(run.equilibrium.properties, "histogram")
+            | {name: asdict(run.equilibrium)[name] for name in ("histograms", "gaussians")}
             for run in self.runs
         ]
         return {
@@ -96,15 +99,22 @@ def read_saturation(
     *,
     bins: int | None = None,
     independent: bool = False,
+    fraction: float = FRACTION,
+    blocks: int | None = None,
+    molar_mass: float | None = None,
 ) -> Saturation:
     """Find the saturated liquid and vapour of Gibbs runs, by the histogram method.
 
     Args:
-        paths: fort.12 files, RASPA's output or their folders, all of one temperature.
+        paths: fort.12 files, RASPA's output, their folders, or tables of two boxes, all of one temperature.
         temperature: In K, for the Z of files that do not state it.
         bins: The number of bins in a histogram; by default it is chosen from the samples.
         independent: Whether each fort.12 is a run of its own. Otherwise those of one folder are
             consecutive parts of one run.
+        fraction: The share of a peak's height above which its samples are averaged.
+        blocks: The number of blocks that the intervals come from; by default, they allow for the
+            correlation that each run shows.
+        molar_mass: In g/mol, for a table that has molecules and volumes but no densities.
 
     Returns:
         The properties of both phases, with their 95% intervals.
@@ -113,12 +123,13 @@ def read_saturation(
         InputError: A file cannot be read, a run shows no two phases, or the temperatures differ.
     """
     runs, notes = [], []
-    for name, read in _trajectories(paths, independent):
+    for name, read in _trajectories(paths, independent, molar_mass):
         kelvin, note = _temperature(name, read.temperature, temperature)
         trajectory = replace(read, temperature=kelvin)
         with blame_file(name):
-            runs.append(GibbsRun(str(name), trajectory, separate_phases(trajectory, bins)))
-        warnings = (*read.notes, *note, *_warnings(runs[-1].equilibrium))
+            found = separate_phases(trajectory, bins, fraction=fraction, blocks=blocks)
+        runs.append(GibbsRun(str(name), trajectory, found))
+        warnings = (*read.notes, *note, *_warnings(found, blocks))
         notes += [f"{name}: {each}" for each in warnings]
     _require_one_temperature(runs)
     properties = combine_runs([run.equilibrium for run in runs])
@@ -126,7 +137,7 @@ def read_saturation(
 
 
 def _trajectories(
-    paths: Sequence[FilePath], independent: bool
+    paths: Sequence[FilePath], independent: bool, molar_mass: float | None
 ) -> Iterator[tuple[Path, Trajectory]]:
     if not paths:
         raise InputError("there is no run to read; name its files")
@@ -142,6 +153,8 @@ def _trajectories(
             if not boxes <= read:  # as when a box is there both plain and gzipped
                 yield file, run[1]
             read |= boxes
+        elif not is_fort12(file):
+            yield file, read_two_boxes(file, molar_mass)
         else:
             parts.setdefault(file if independent else file.parent, []).append(file)
     for folder, (first, *later) in parts.items():
@@ -164,7 +177,7 @@ def _temperature(
         return stated or given, []
     if named := _NAMED_TEMPERATURE.findall("/".join(name.absolute().parts[-3:])):
         return float(named[-1]), [f"Z is for {named[-1]} K, as the path says; see --temperature"]
-    return None, ["fort.12 does not hold the temperature; add --temperature to get Z"]
+    return None, ["the file does not hold the temperature; add --temperature to get Z"]
 
 
 def _require_one_temperature(runs: Sequence[GibbsRun]) -> None:
@@ -178,7 +191,10 @@ def _require_one_temperature(runs: Sequence[GibbsRun]) -> None:
             )
 
 
-def _warnings(found: Equilibrium) -> Iterator[str]:
+def _warnings(found: Equilibrium, blocks: int | None) -> Iterator[str]:
+    if blocks and blocks > found.most_blocks:
+        cure = f"use at most {found.most_blocks}" if found.most_blocks > 1 else "run for longer"
+        yield f"{blocks} blocks are not independent, so the intervals are too narrow; {cure}"
     if found.swaps:
         yield f"the boxes swapped phases {found.swaps} time(s); the mean of a box would mix them"
     if 2 * (found.t0 + 1) > found.cycles:

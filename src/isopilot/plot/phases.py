@@ -18,6 +18,8 @@ from isopilot.units.printing import plus_minus
 if TYPE_CHECKING:
     from isopilot.phases.saturation import GibbsRun, Saturation
     from isopilot.phases.transition import Transition
+    from isopilot.thermo.gibbs import Equilibrium
+    from isopilot.thermo.peaks import Histogram
 
 _BOX_COLOURS = (GREEN, PINK)
 _MOST_RUNS = 12
@@ -67,26 +69,33 @@ def plot_transition(transition: Transition, *, axes: Panels | None = None) -> li
 
 
 def plot_saturation(saturation: Saturation, *, axes: Panels | None = None) -> list[Axes]:
-    """Draw both boxes' densities (g/mL) in each Gibbs run by cycle, beside their histogram.
+    """Draw both boxes' densities (g/mL) in each Gibbs run by cycle, beside its histograms.
+
+    That of the densities shows the fitted Gaussians, and shades the tops. Those of the pressure
+    (kPa) and of Z are of the samples under the tops.
 
     Args:
         saturation: What ``isopilot.phases.read_saturation`` returns. Up to 12 runs are drawn.
-        axes: Two panels for each run, which share their y axis; by default, a new figure's.
+        axes: Four panels for each run; by default, a new figure's.
 
     Returns:
-        The first run's trajectory and histogram, then the second run's, and so on.
+        The first run's trajectory and three histograms, then the second run's, and so on.
 
     Raises:
         InputError: ``axes`` has another number of panels.
     """
     runs = saturation.runs[:_MOST_RUNS]
-    size = (4.0, 3.6 if len(runs) == 1 else 2.4)
-    grid = panels(axes, 2 * len(runs), columns=2, size=size, sharey=True, width_ratios=(3, 1))
-    for run, left, right in zip(runs, grid[::2], grid[1::2], strict=True):
-        _draw_trajectory(left, run)
-        _draw_histogram(right, run)
-    grid[-2].set_xlabel("Cycle")
-    grid[-1].set_xlabel("Samples")
+    size = (3.0, 3.6 if len(runs) == 1 else 2.4)
+    grid = panels(axes, 4 * len(runs), columns=4, size=size, width_ratios=(5, 3, 2, 2))
+    for index, run in enumerate(runs):
+        trajectory, density, pressure, z = grid[4 * index : 4 * index + 4]
+        density.sharey(trajectory)
+        _draw_trajectory(trajectory, run)
+        _draw_peaks(density, run.equilibrium)
+        _draw_under_tops(pressure, run.equilibrium, "pressure", "Pressure (kPa)")
+        _draw_under_tops(z, run.equilibrium, "Z", "$Z$")
+    for ax, words in zip(grid[-4:], ("Cycle", "Samples", "Samples", "Samples"), strict=True):
+        ax.set_xlabel(words)
     grid[0].legend(frameon=False, fontsize=8, ncols=3, loc="lower right", bbox_to_anchor=(1, 0.98))
     return grid
 
@@ -104,16 +113,34 @@ def _draw_trajectory(ax: Axes, run: GibbsRun) -> None:
     ax.set_title(literal("/".join(Path(run.name).parts[-2:])[-40:]), size=9, loc="left")
 
 
-def _draw_histogram(ax: Axes, run: GibbsRun) -> None:
-    kept = run.trajectory.density[run.equilibrium.t0 :].ravel()
-    heights, edges = np.histogram(kept, int(np.clip(2 * math.sqrt(len(kept)), 30, 200)))
-    ax.stairs(heights, edges, orientation="horizontal", fill=True, color=GREY, alpha=0.7)
+def _draw_peaks(ax: Axes, found: Equilibrium) -> None:
     for phase, colour in PHASE_COLOURS.items():
-        ax.axhspan(*run.equilibrium.tops[phase], color=colour, alpha=0.25, linewidth=0)
-        if top := run.equilibrium.properties[phase]["density"].histogram:
+        _draw_bins(ax, found.histograms[phase]["density"], GREY)
+        ax.axhspan(*found.tops[phase], color=colour, alpha=0.25, linewidth=0)
+        if fitted := found.gaussians[phase]:
+            z = np.linspace(-2.5, 2.5, 101)
+            heights = fitted.height * np.exp(-(z**2) / 2)
+            ax.plot(heights, fitted.centre + z * fitted.deviation, color=INK, linewidth=0.9)
+        if top := found.properties[phase]["density"].histogram:
             words = f"{phase} {plus_minus(top.mean, top.half_width)}"
             ax.axhline(top.mean, color=colour, linewidth=1, label=words)
+    ax.tick_params(labelleft=False)
     ax.legend(frameon=False, fontsize=7, loc="center right", handlelength=1)
+
+
+def _draw_under_tops(ax: Axes, found: Equilibrium, name: str, words: str) -> None:
+    ax.set_ylabel(words)
+    for phase, colour in PHASE_COLOURS.items():
+        if histogram := found.histograms[phase].get(name):
+            _draw_bins(ax, histogram, colour)
+    if not ax.has_data():
+        ax.text(0.5, 0.5, "not known", color=GREY, ha="center", transform=ax.transAxes)
+        ax.set(xticks=[], yticks=[])
+
+
+def _draw_bins(ax: Axes, histogram: Histogram, colour: str) -> None:
+    counts, edges = histogram.counts, histogram.edges
+    ax.stairs(counts, edges, orientation="horizontal", fill=True, color=colour, alpha=0.6)
 
 
 def plot_coexistence_curves(curves: Sequence[Plain], *, ax: Axes | None = None) -> Axes:

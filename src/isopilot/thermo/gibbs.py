@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import chdtrc, stdtrit
@@ -12,7 +12,7 @@ from scipy.special import chdtrc, stdtrit
 from isopilot.arrays import Floats
 from isopilot.errors import InputError
 from isopilot.stats import Estimate, analyze, transient
-from isopilot.thermo.peaks import FRACTION, Peak, measure_peak
+from isopilot.thermo.peaks import FRACTION, Gaussian, Histogram, Peak, measure_peak
 from isopilot.units.constants import BOLTZMANN_PA_A3
 
 PHASES = ("liquid", "vapour")
@@ -69,6 +69,10 @@ class Equilibrium:
         t0: The cycles that were cut as its transient.
         swaps: How often the boxes exchanged phases.
         vapour_molecules: The mean number of molecules in the thinner box.
+        histograms: By phase and name, where there are samples. That of the density is of the whole
+            peak, and the others are of the samples under its top.
+        gaussians: The curve fitted to each phase's histogram of densities, if one fits.
+        most_blocks: The most blocks into which the run can be cut, if they are to be independent.
     """
 
     properties: Properties
@@ -77,39 +81,63 @@ class Equilibrium:
     t0: int
     swaps: int
     vapour_molecules: float
+    histograms: Mapping[str, Mapping[str, Histogram]] = field(default_factory=dict)
+    gaussians: Mapping[str, Gaussian | None] = field(default_factory=dict)
+    most_blocks: int = 0
 
 
-def separate_phases(trajectory: Trajectory, bins: int | None = None) -> Equilibrium:
+def separate_phases(
+    trajectory: Trajectory,
+    bins: int | None = None,
+    *,
+    fraction: float = FRACTION,
+    blocks: int | None = None,
+) -> Equilibrium:
     """Cut a run's transient, and measure its liquid and its vapour, whichever box each is in.
 
     Args:
         trajectory: Both boxes at each cycle.
         bins: The number of bins in each phase's histogram of densities. If not given, it is from 10
             to 100, according to the length of the run.
+        fraction: The share of a peak's height above which its samples are averaged.
+        blocks: The number of blocks that the intervals come from. If not given, the intervals
+            allow for the correlation that the run shows.
 
     Returns:
         Each phase's properties, by the histogram method and as plain means.
 
     Raises:
-        InputError: The run has under 50 cycles, or its densities form a single peak.
+        InputError: The run has under 50 cycles, or its densities form a single peak, or the
+            fraction or the number of blocks is out of range.
     """
     cycles = len(trajectory.density)
+    if not 0 < fraction < 1:
+        raise InputError(f"the peak fraction is {fraction:g}; give one between 0 and 1, like 0.75")
     if cycles < LEAST_CYCLES:
         raise InputError(f"there are only {cycles} cycles; give at least {LEAST_CYCLES}")
     order = np.argsort(-trajectory.density, axis=1)
     ranked = np.take_along_axis(_columns(trajectory), order[..., None], axis=1)
     t0 = min(max(transient(series) for series in ranked[..., 0].T), cycles // 2)
     ranked = ranked[t0:]
-    peaks = _peaks(ranked, bins or int(np.clip(2 * len(ranked) ** (1 / 3), 10, 100)))
+    if blocks is not None and not 2 <= blocks <= len(ranked):
+        raise InputError(f"{blocks:,} blocks cannot be made; give from 2 to {len(ranked):,}")
+    independent = min(analyze(series).effective_samples or 0 for series in ranked[..., 0].T)
+    most = int(independent / _BLOCK_WORTH)
+    count = blocks or (min(most, _MOST_BLOCKS) if most >= _LEAST_BLOCKS else 1)
+    bins = bins or int(np.clip(2 * len(ranked) ** (1 / 3), 10, 100))
+    peaks = _peaks(ranked, bins, fraction, count)
     liquid, vapour = ((peak.low + peak.high) / 2 for peak in peaks)
     _require_valley(ranked[..., 0], liquid, vapour)
     return Equilibrium(
-        {phase: _properties(peaks[i], ranked[:, i]) for i, phase in enumerate(PHASES)},
+        {phase: _properties(peaks[i], ranked[:, i], blocks) for i, phase in enumerate(PHASES)},
         {phase: (peak.low, peak.high) for phase, peak in zip(PHASES, peaks, strict=True)},
         cycles,
         t0,
         _swaps(trajectory.density[t0:], liquid - vapour),
         float(np.take_along_axis(trajectory.molecules, order, axis=1)[t0:, 1].mean()),
+        {phase: _histograms(peak) for phase, peak in zip(PHASES, peaks, strict=True)},
+        {phase: peak.gaussian for phase, peak in zip(PHASES, peaks, strict=True)},
+        most,
     )
 
 
@@ -149,16 +177,14 @@ def _columns(trajectory: Trajectory) -> Floats:
     return np.stack([trajectory.density, 1000 * per_volume, trajectory.pressure, z], axis=2)
 
 
-def _peaks(ranked: Floats, bins: int) -> tuple[Peak, Peak]:
-    independent = min(analyze(series).effective_samples or 0 for series in ranked[..., 0].T)
-    count = min(int(independent / _BLOCK_WORTH), _MOST_BLOCKS)
-    blocks = np.array_split(ranked, count if count >= _LEAST_BLOCKS else 1)
+def _peaks(ranked: Floats, bins: int, fraction: float, count: int) -> tuple[Peak, Peak]:
+    blocks = np.array_split(ranked, count)
     middle = ranked[..., 0].mean()
     if not ranked[..., 0].min() < middle < ranked[..., 0].max():
         raise _merged(float(middle))
     return (
-        measure_peak([block[block[..., 0] >= middle] for block in blocks], bins),
-        measure_peak([block[block[..., 0] < middle] for block in blocks], bins),
+        measure_peak([block[block[..., 0] >= middle] for block in blocks], bins, fraction),
+        measure_peak([block[block[..., 0] < middle] for block in blocks], bins, fraction),
     )
 
 
@@ -178,15 +204,25 @@ def _merged(density: float) -> InputError:
     )
 
 
-def _properties(peak: Peak, rows: Floats) -> dict[str, Property]:
+def _histograms(peak: Peak) -> dict[str, Histogram]:
+    return {name: each for name, each in zip(UNITS, peak.histograms, strict=True) if each}
+
+
+def _properties(peak: Peak, rows: Floats, blocks: int | None) -> dict[str, Property]:
     parts = zip(UNITS, peak.estimates, peak.spreads, rows.T, strict=True)
-    return {name: Property(top, spread, _plain(values)) for name, top, spread, values in parts}
+    return {
+        name: Property(top, spread, _plain(values, blocks)) for name, top, spread, values in parts
+    }
 
 
-def _plain(values: Floats) -> Estimate | None:
+def _plain(values: Floats, blocks: int | None) -> Estimate | None:
     values = values[np.isfinite(values)]
     if not len(values):
         return None
+    if blocks and len(values) >= blocks and np.ptp(values):
+        means = [block.mean() for block in np.array_split(values, blocks)]
+        error = float(np.std(means, ddof=1)) / math.sqrt(blocks)
+        return Estimate(float(values.mean()), float(stdtrit(blocks - 1, 0.975)) * error, error)
     found = analyze(values)
     if (found.effective_samples or 0) >= _BLOCK_WORTH * _LEAST_BLOCKS:
         return Estimate(float(values.mean()), found.half_width, found.uSE)

@@ -22,8 +22,8 @@ def gemc(
         list[Path],
         typer.Argument(
             metavar="FILE...",
-            help="fort.12 files or RASPA's output, or their folders, each an independent run; "
-            "or the folder of a Gibbs campaign.",
+            help="fort.12 files or RASPA's output, their folders, or tables of two boxes, each "
+            "an independent run; or the folder of a Gibbs campaign.",
         ),
     ],
     temperature: options.Temperature = None,
@@ -34,6 +34,16 @@ def gemc(
     independent: Annotated[
         bool, typer.Option("--independent", help="Take each fort.12 as a run of its own.")
     ] = False,
+    fraction: Annotated[
+        float | None,
+        typer.Option(help="Of a peak's height, above which samples count; 0.75 by default."),
+    ] = None,
+    blocks: Annotated[
+        int | None, typer.Option(min=2, help="For the intervals; by default, by the correlation.")
+    ] = None,
+    molar_mass: Annotated[
+        float | None, typer.Option(min=0, help="In g/mol, for a table with no densities.")
+    ] = None,
     format: options.FormatOrCsv = "table",
     plot: options.PlotFile = None,
 ) -> None:
@@ -42,14 +52,23 @@ def gemc(
     A fort.12 needs --temperature for the compressibility factor Z.
     """
     from isopilot.phases.series import is_campaign
+    from isopilot.thermo.peaks import FRACTION
 
     if len(files) == 1 and is_campaign(files[0]):
-        if temperature or bins or independent:
-            raise InputError("--temperature, --bins and --independent are not for a campaign")
+        if temperature or bins or independent or fraction or blocks or molar_mass:
+            raise InputError("a campaign takes only --format and --plot; leave the others out")
         _campaign(files[0], format, plot)
         return
     kelvin = options.kelvin(temperature) if temperature else None
-    found = isopilot.phases.read_saturation(files, kelvin, bins=bins, independent=independent)
+    found = isopilot.phases.read_saturation(
+        files,
+        kelvin,
+        bins=bins,
+        independent=independent,
+        fraction=FRACTION if fraction is None else fraction,
+        blocks=blocks,
+        molar_mass=molar_mass,
+    )
     if plot:
         save_figure(isopilot.plot.plot_saturation(found)[0], plot)
     say(*found.notes)
