@@ -24,6 +24,8 @@ CLUTTER = (
 )
 #: Inputs whose names look like clutter. They are copied, but are no part of ``Template.digest``.
 _SCRIPTS = ("in.md", "in.*.md")
+_QUEUEING = ("srun", "aprun", "jsrun", "ibrun")
+_CONTAINERS = ("apptainer", "singularity", "docker", "podman", "shifter", "ch-run")
 #: A template is copied for every segment, so this much means that old output is in it.
 LARGEST_TEMPLATE = 500_000_000  # bytes
 
@@ -59,6 +61,9 @@ def find_executable(
 ) -> Path:
     """The executable of the options, or else the first of its usual ``names`` that is there."""
     if options.executable is not None:
+        if any(Path(word).name in _CONTAINERS for word in options.launcher):
+            written = options.executable  # it may be the container's own, and not on this disk
+            return (locate(written, config_dir) if os.sep in written else None) or Path(written)
         return _require(options.executable, config_dir, "executable")
     for name in names:
         if found := locate(name, config_dir):
@@ -75,6 +80,18 @@ def command_line(options: ExternalOptions, config_dir: Path, *words: str | Path)
         return [str(word) for word in words]
     launcher, *arguments = options.launcher
     return [str(word) for word in (_require(launcher, config_dir, "launcher"), *arguments, *words)]
+
+
+def trial_command(options: ExternalOptions, config_dir: Path, *words: str | Path) -> list[str]:
+    """The command for a brief run at ``check``: behind the launcher, which may be a container.
+
+    A scheduler's launcher would queue a job for it, so that one is left out with its options.
+    """
+    command = command_line(options, config_dir, *words)
+    if options.launcher and Path(options.launcher[0]).name in _QUEUEING:
+        inner = (at for at, word in enumerate(command) if Path(word).name in _CONTAINERS)
+        return command[next(inner, len(options.launcher)) :]
+    return command
 
 
 def _require(program: str, config_dir: Path, option: str) -> Path:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from weakref import WeakValueDictionary
 
@@ -19,6 +19,7 @@ from isopilot import (
     InputFiles,
     Launch,
     Layout,
+    Notice,
     Parser,
     Point,
     Segment,
@@ -27,6 +28,7 @@ from isopilot import (
     Words,
     suggest,
 )
+from isopilot_adapters.command.echo import WithEcho
 from isopilot_adapters.command.repeats import WithoutRepeats
 from isopilot_adapters.external import ProgramOptions, file_digest, locate
 
@@ -34,6 +36,7 @@ _PLACEHOLDER = re.compile(r"\{\{|\}\}|(?<!\$)\{([A-Za-z_][\w.:-]*)\}")
 _OURS = ("config_dir", "seed", "cycles", "previous", "start")
 # Files of these kinds that the command names are its physics. Any other may be a log or an output.
 _SOURCES = (".py", ".sh", ".jl", ".r", ".pl", ".rb", ".js", ".m", ".awk", ".in", ".inp", ".toml")
+_DATA = (".json", ".yaml", ".yml", ".ini", ".cfg", ".cif", ".xyz", ".pdb", ".def", ".data", ".dat")
 
 
 class CommandOptions(ProgramOptions):
@@ -70,7 +73,8 @@ class Command(TaskInterface[CommandOptions]):
         if "{" not in program:
             self._program(program)
         files = {name: file_digest(path) for name, path in self._files().items()}
-        return Engine("", {"run": self.options.run, "output": self.options.output, "files": files})
+        physics = {"run": self.options.run, "output": self.options.output, "files": files}
+        return Engine("", physics, notices=tuple(self._unlisted_data()))
 
     def input_files(self) -> InputFiles:
         return InputFiles(in_place=tuple(self._files().values()))
@@ -116,6 +120,12 @@ class Command(TaskInterface[CommandOptions]):
             )
         return Layout(tuple(Column(name) for name in point.observables))
 
+    def will_run(self, point: Point) -> Mapping[str, object]:
+        return {"the command": [_fill(word, point.parameters) for word in self.options.run]}
+
+    def overridden_by(self, point: Point, name: str) -> str:
+        return "" if name in self._names else f"the command has no {{{name}}}, so add it to `run`"
+
     def prepare(self, segment: Segment) -> Launch:
         values = {
             **segment.point.parameters,
@@ -132,9 +142,9 @@ class Command(TaskInterface[CommandOptions]):
         name, columns = self.options.output, segment.point.observables
         parser = self._streams[segment.folder] = TableStream(name, columns)
         if not segment.previous or not (segment.previous / name).is_file():
-            return {name: parser}
+            return {name: WithEcho(parser, segment.folder)}
         before = TableStream(name, columns).feed((segment.previous / name).read_bytes())
-        return {name: WithoutRepeats(parser, before)}
+        return {name: WithEcho(WithoutRepeats(parser, before), segment.folder)}
 
     def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
         if running or "previous" not in self._names:
@@ -155,6 +165,19 @@ class Command(TaskInterface[CommandOptions]):
             f"the program ended with no samples: it left no {name} in the folder where it "
             f"started, only {files}; name its table as `output`",
         )
+
+    def _unlisted_data(self) -> Iterator[Notice]:
+        listed = {path.resolve() for path in self._files().values()}
+        for word in self.options.run:
+            name = word.partition("{config_dir}/")[2]
+            path = self.config_dir / name
+            is_data = path.suffix.lower() in _DATA and os.path.isfile(path)  # noqa: PTH113
+            if is_data and path.resolve() not in listed:
+                message = (
+                    f"the command names {name}, but a change to it would go unnoticed; if the "
+                    f'program reads it, add "inputs: [{name}]"'
+                )
+                yield Notice("", message, key=("engine", "run"), subject=name)
 
     def _program(self, name: str) -> Path:
         if found := locate(name, self.config_dir):

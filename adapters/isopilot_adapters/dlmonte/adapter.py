@@ -8,30 +8,35 @@ import re
 import shutil
 import subprocess
 from contextlib import suppress
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from pydantic import Field
 
 from isopilot import (
+    LOG,
     Checkpoint,
     Engine,
     Failure,
     InputError,
+    InputFiles,
     Launch,
     Layout,
+    Notice,
     Parser,
     Point,
     Recording,
     Segment,
     TaskInterface,
 )
-from isopilot.formats.dlmonte import config_text, text_of, whole_revcon
-from isopilot_adapters.dlmonte import output, recordings, system, tmmc
+from isopilot.formats.dlmonte import Line, config_text, text_of, whole_revcon
+from isopilot_adapters.dlmonte import effects, output, recordings, system, tmmc
+from isopilot_adapters.dlmonte.echo import read_echo
 from isopilot_adapters.dlmonte.frames import PtfileFrames, YamlFrames
 from isopilot_adapters.dlmonte.inputs import FILES, Inputs
-from isopilot_adapters.dlmonte.launch import RESERVED, for_segment
+from isopilot_adapters.dlmonte.launch import RESERVED, for_segment, resumable
 from isopilot_adapters.dlmonte.quantities import SampleColumns, select, select_for_system
 from isopilot_adapters.external import (
     ExternalOptions,
@@ -39,6 +44,7 @@ from isopilot_adapters.external import (
     command_line,
     find_executable,
     template_folder,
+    trial_command,
 )
 from isopilot_adapters.points import system_of, template_parameters
 
@@ -65,22 +71,43 @@ class DLMonte(TaskInterface[DLMonteOptions]):
 
     options_model = DLMonteOptions
     how_to_get = "Build DL_MONTE 2 from CCP5's source, and name it in the variable DLMONTE."
+    _tried = False  # whether the engine has read the template
 
     def find(self) -> Engine:
         physics: dict[str, object] = {"moves_per_cycle": self.options.moves_per_cycle}
         warnings: list[str] = []
+        notices: tuple[Notice, ...] = ()
         goal = None
         if self._template:
             template, inputs = self._template
             physics |= {"template": _digest(inputs), "files": template.digest(without=FILES)}
+            notices = tuple(effects.notices(inputs.control))
             if inputs.field.boxes > 1:
                 warnings.append(_GIBBS_WARNING)
             if tmmc.WindowSettings.of(inputs.control):
                 goal = self.options.tolerance
-        command_line(self.options, self.config_dir)
         sampling = f"A sample was taken after each cycle of {self.options.moves_per_cycle:,} moves."
-        version = _version(self._executable)
-        return Engine(version, physics, _CITATION, tuple(warnings), goal, "DL_MONTE", sampling)
+        version = _version(self._brief_command)
+        engine = Engine(version, physics, _CITATION, tuple(warnings), goal, "DL_MONTE", sampling)
+        return replace(engine, notices=notices)
+
+    def input_files(self) -> InputFiles:
+        return self._template[0].input_files() if self._template else InputFiles()
+
+    def will_run(self, point: Point) -> dict[str, object] | None:
+        if not self._template:
+            return None
+        if not self._tried:
+            self._try(point)
+            self._tried = True
+        return {"the input": effects.effective_text(self._inputs(point))}
+
+    def overridden_by(self, point: Point, name: str) -> str:
+        cause = effects.why_idle(Line.of(name), self._inputs(point))
+        return cause and f"{cause}, so take it out of the sweep"
+
+    def asked_output(self, point: Point) -> tuple[str, ...]:
+        return effects.asked_files(self._template[1].control) if self._template else ()
 
     def describe(self, point: Point) -> Layout:
         return self._selection(point).layout
@@ -93,7 +120,7 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         window = tmmc.WindowSettings.of(control)
         # Another point's molecules may lie outside this window, and its counts are not ours.
         if segment.previous and (segment.start == "continue" or not window):
-            config = (segment.previous / "CONFIG").read_text()
+            config = resumable((segment.previous / "CONFIG").read_text(), control)
             control = tmmc.resume(control, segment.previous, folder)
         files = self._selection(segment.point).by_file()
         ptfile = any(name.startswith("PTFILE") for name in files)
@@ -109,11 +136,12 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         inputs = self._inputs(segment.point)
         progress = self._progress(segment, inputs)
         types = len(inputs.field.atoms), len(inputs.field.molecules)
+        echo = partial(read_echo, segment.folder, inputs, reservoir=bool(self._template))
         return {
             name: PtfileFrames(quantities, *types)
             if name.startswith("PTFILE")
-            else output.WithEnergyChecks(
-                YamlFrames(quantities, progress.stable if progress else None), segment.folder
+            else output.WithOutput(
+                YamlFrames(quantities, progress.stable if progress else None), segment.folder, echo
             )
             for name, quantities in self._selection(segment.point).by_file().items()
         }
@@ -158,6 +186,22 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         named = self.options.executable or os.environ.get("DLMONTE") or None
         options = self.options.model_copy(update={"executable": named})
         return find_executable(options, self.config_dir, _NAMES, self.how_to_get)
+
+    @property
+    def _brief_command(self) -> list[str]:
+        return trial_command(self.options, self.config_dir, self._executable)
+
+    def _try(self, point: Point) -> None:
+        """Have the engine read the template, so that ``check`` gives its complaints."""
+        with TemporaryDirectory(prefix="isopilot-") as name:
+            folder = Path(name)
+            self.prepare(Segment(point, folder, seed=1, cycles=1))
+            control = Inputs.read(folder).control.without("steps").plus("steps 1")
+            (folder / "CONTROL").write_text(control.text(), encoding="utf-8")
+            (folder / LOG).write_bytes(_run_briefly(self._brief_command, folder))
+            failure = output.diagnose(folder, 1, continued=False)
+        if failure and failure.kind == "input":
+            raise InputError(failure.reason, key=("engine", "template"))
 
     @cached_property
     def _template(self) -> tuple[Template, Inputs] | None:
@@ -208,15 +252,22 @@ def _digest(inputs: Inputs) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _version(executable: Path) -> str:
+def _version(command: list[str]) -> str:
     """The version in the banner, which DL_MONTE writes even when it has no input."""
-    with TemporaryDirectory() as folder, suppress(OSError, subprocess.TimeoutExpired):
-        done = subprocess.run(
-            [executable], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=60
-        )
-        if found := re.search(rb"error while loading shared libraries: .*", done.stderr):
-            said = found[0].decode(errors="replace")
-            raise InputError(f"{executable}: {said}; load its module", key=("engine", "executable"))
+    with TemporaryDirectory() as folder, suppress(OSError):
+        said = _run_briefly(command, Path(folder))
+        if found := re.search(rb"error while loading shared libraries: .*", said):
+            words = f"{command[-1]}: {found[0].decode(errors='replace')}; load its module"
+            raise InputError(words, key=("engine", "executable"))
         if found := re.search(rb"version: +([\w.]+)", Path(folder, output.OUTPUT).read_bytes()):
             return found[1].decode()
     return "unknown"
+
+
+def _run_briefly(command: list[str], folder: Path) -> bytes:
+    """What the engine writes to its standard error; nothing if it cannot run, or takes long."""
+    with suppress(OSError, subprocess.TimeoutExpired):
+        return subprocess.run(
+            command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=60
+        ).stderr
+    return b""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -96,17 +96,18 @@ class Inputs:
 
     def _at_activity(self, name: str, value: Value) -> Control:
         kind, _, species = name.partition(":")
-        lines = {line.words[0].lower(): line for line in _exchanged(self.control, name)}
+        lines = {line.words[0]: line for line in _exchanged(self.control, name)}
+        species = spelt_as(species, lines)
         if not species and len(lines) > 1:
             raise InputError(f"several species are exchanged; write {kind}:{next(iter(lines))}")
-        if species and species.lower() not in lines:
+        if species and species not in lines:
             raise InputError(f'"{species}" is not exchanged; {suggest(species, lines)}')
         ln_z = math.log(positive(kind, value)) if kind == "activity" else swept_number(kind, value)
         if kind == "chemical_potential":  # kT ln z, in FIELD's unit
             ln_z *= self.field.kelvin / self.control.temperature
         if abs(ln_z) > _LARGEST_LN_Z:
             raise InputError(f"{name} {value} makes ln z {ln_z:g}; check its unit and exponent")
-        return self.control.with_ln_z(lines[species.lower() or next(iter(lines))], ln_z)
+        return self.control.with_ln_z(lines[species or next(iter(lines))], ln_z)
 
     def _with_directive(self, name: str, value: Value) -> Inputs:
         """The inputs with this value after the name, in the one line that begins with that name."""
@@ -118,6 +119,8 @@ class Inputs:
         directives = (*self.control.uses, *self.control.main)
         lines = [*(each.line for each in directives), *self.field.lines[1:]]
         found = [line for line in lines if [w.lower() for w in line.words[: len(stems)]] == stems]
+        exact = [line for line in found if list(line.words[: len(stems)]) == name.split()]
+        found = exact or found  # the names of atoms may differ in their case alone
         if not found:
             known = [*_RESERVOIR, *(line.words[0].lower() for line in lines)]
             raise InputError(
@@ -131,6 +134,12 @@ class Inputs:
             return replace(self, control=self.control.replacing(old, *words))
         text = text_of([Line.of(*words) if line is old else line for line in self.field.lines])
         return replace(self, field=Field.parse(text, old.file))
+
+
+def spelt_as(name: str, known: Iterable[str]) -> str:
+    """A name as FIELD spells it: its case is forgiven, unless that alone tells two apart."""
+    alike = [each for each in known if each.lower() == name.lower()]
+    return alike[0] if len(alike) == 1 else name
 
 
 def _at_pressure(control: Control, pascals: float) -> Control:

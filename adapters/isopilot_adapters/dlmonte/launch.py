@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from isopilot.formats.dlmonte import Control
+import re
+
+from isopilot.formats.dlmonte import Control, Line
 
 #: The step counter overflows at 2³¹, and ten digits run into the number before them in REVCON.
 MOST_MOVES = 999_999_999
@@ -14,6 +16,8 @@ _CYCLES_A_CHECKPOINT = 50
 
 def for_segment(control: Control, seed: int, cycles: int, moves: int, *, ptfile: bool) -> Control:
     """CONTROL with the length, the seeds and the intervals of one launch."""
+    if histograms(control) and (steps := control.find("steps")):
+        cycles = min(cycles, max(int(steps.number(1)) // moves, _CYCLES_A_CHECKPOINT))
     archive = () if control.find("sample", "coord") else (f"sample coords {NEVER}",)
     return control.without(*RESERVED).plus(
         f"seeds {' '.join(map(str, seeds(seed)))}",
@@ -25,6 +29,19 @@ def for_segment(control: Control, seed: int, cycles: int, moves: int, *, ptfile:
         "revconformat dlmonte",
         f"revconfreq {min(cycles, _CYCLES_A_CHECKPOINT) * moves}",
     )
+
+
+def histograms(control: Control) -> list[Line]:
+    """The ``sample`` directives whose files are written only when a launch reaches its end."""
+    lines = (each.line for each in control.main if each.line.starts("sample"))
+    return [line for line in lines if not line.starts("sample", "coord")]
+
+
+def resumable(config: str, control: Control) -> str:
+    """A REVCON as a CONFIG. REVCON calls every cell orthorhombic, which a cubic move refuses."""
+    if not control.moves("vol", "cub"):
+        return config
+    return re.sub(r"(?m)^(\d+) 2 (?=\d+ EXTRAS )", r"\1 1 ", config)
 
 
 def seeds(seed: int) -> tuple[int, int, int, int]:

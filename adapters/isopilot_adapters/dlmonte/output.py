@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,7 +14,7 @@ OUTPUT = "OUTPUT.000"
 _ERROR = re.compile(r"DL_MONTE terminated due to error +(\d+)")
 _WORDS = re.compile(r"^ *((?:ERROR:|Problematic line|error -|\*\*\* warning -).*)", re.MULTILINE)
 _CHECK = re.compile(rb"U_recalc - U_accum = +\S+ +(-?\d\.\d+E[+-]\d\d) ")
-_LARGEST_DRIFT = 0.01  # kT
+_NOTABLE_DRIFT = 0.01  # kT
 _BAD_CONFIG, _NO_ROOM = 200, (203, 204)
 _TAIL = 8000  # bytes
 
@@ -52,27 +52,31 @@ def diagnose(folder: Path, exit_code: int, *, continued: bool) -> Failure | None
     return None
 
 
-class WithEnergyChecks(Parser):
-    """Another parser, with a flag if the energy that DL_MONTE adds up drifts from the true one."""
+class WithOutput(Parser):
+    """Another parser, with what OUTPUT adds: the energy checks, and what ``echo`` reads."""
 
-    def __init__(self, frames: Parser, folder: Path) -> None:
+    def __init__(
+        self, frames: Parser, folder: Path, echo: Callable[[], Mapping[str, object]] = dict
+    ) -> None:
         self._frames = frames
         self._output = folder / OUTPUT
+        self._echo = echo
         self._offset = 0
 
     def feed(self, lines: bytes) -> Sequence[Sample]:
         samples = self._frames.feed(lines)
         self.failure, self.finished = self._frames.failure, self._frames.finished
         self.flags |= self._frames.flags
-        if "energy_drift" not in self.flags and self._drifts():
+        self.ran = self.ran or (self._echo() if samples else {})
+        self.drift = max([self.drift, *self._new_drifts()])
+        if self.drift > _NOTABLE_DRIFT:
             self.flags |= {"energy_drift"}
         return samples
 
-    def _drifts(self) -> bool:
+    def _new_drifts(self) -> Iterator[float]:
         with suppress(OSError), self._output.open("rb") as file:
             file.seek(self._offset)
             for line in file:
                 self._offset += len(line) if line.endswith(b"\n") else 0
-                if (found := _CHECK.search(line)) and abs(float(found[1])) > _LARGEST_DRIFT:
-                    return True
-        return False
+                if found := _CHECK.search(line):
+                    yield abs(float(found[1]))

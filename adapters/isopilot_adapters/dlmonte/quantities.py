@@ -10,7 +10,7 @@ from difflib import get_close_matches
 from isopilot import Adsorbate, Adsorption, Column, InputError, Layout, suggest
 from isopilot.chemistry import System
 from isopilot.formats.dlmonte import Field, Line, atom_index, unit_fugacity
-from isopilot_adapters.dlmonte.inputs import Inputs
+from isopilot_adapters.dlmonte.inputs import Inputs, spelt_as
 from isopilot_adapters.dlmonte.system import check, species_of
 from isopilot_adapters.selection import Printed, Selection
 
@@ -116,7 +116,8 @@ def select(inputs: Inputs) -> SampleColumns:
 def printed(name: str, field: Field) -> Quantity:
     """A quantity by a name such as ``energyvdw``, ``nmol:co2``, ``natom:0`` or ``volume@2``."""
     plain, _, box = name.partition("@")
-    key, _, part = plain.lower().partition(":")
+    key, _, part = plain.partition(":")
+    key = key.lower()
     boxes = [str(number + 1) for number in range(field.boxes)] if field.boxes > 1 else [""]
     if box not in boxes:
         cure = f"{plain}@1" if boxes[0] else plain
@@ -143,7 +144,8 @@ def members(key: str, field: Field) -> list[str]:
 
 
 def _place(key: str, part: str, field: Field) -> int:
-    names = [name.lower() for name in members(key, field)]
+    names = members(key, field)
+    part = spelt_as(part, names)
     if part in names:
         return names.index(part)
     if not part and len(names) < 2:

@@ -52,7 +52,7 @@ def recognise(path: Path, head: bytes) -> Recording | None:
         parser.flags |= {"biased_samples"}
     if output.error_in(path.parent):
         parser.flags |= {"engine_error"}
-    return Recording(selection.layout, {path: output.WithEnergyChecks(parser, path.parent)})
+    return Recording(selection.layout, {path: output.WithOutput(parser, path.parent)})
 
 
 def _beside(folder: Path) -> Recording | None:

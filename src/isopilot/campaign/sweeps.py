@@ -57,7 +57,7 @@ class SweepCheck:
                     f"sweeping {name} changes nothing, since the engine runs the same at {other} "
                     f"and at {value}; {cause or 'take it out of the sweep'}"
                 )
-                yield Notice("", message, key=key, refuses=True)
+                yield Notice("idle_sweep", message, key=key, subject=name, refuses=True)
 
     def _echo(self, parameters: Parameters) -> Echo:
         return self._adapter.will_run(self._point(parameters)) or {}

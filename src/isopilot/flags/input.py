@@ -4,6 +4,16 @@ from isopilot.flags.flag import Flag
 
 FLAGS = (
     Flag(
+        "idle_sweep",
+        "a swept value changes nothing in what the engine runs, so the points only repeat a state",
+        "sweep what the engine obeys, or take out of its input whatever overrides the value",
+    ),
+    Flag(
+        "uncounted_species",
+        "molecules change into a species that the loading does not count",
+        "name that species' count among the `observables`",
+    ),
+    Flag(
         "box_too_small",
         "the box is narrower than twice the cutoff",
         "use more unit cells, or a shorter cutoff",

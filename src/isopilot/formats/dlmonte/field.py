@@ -11,6 +11,7 @@ from isopilot.errors import InputError, suggest
 from isopilot.formats.dlmonte.lines import Line, lines_of
 
 _KELVIN = 0.831451115  # in DL_MONTE's internal unit, as OUTPUT gives it; likewise the others
+_NAME = 8  # letters; DL_MONTE keeps no more of a name
 _UNITS = {
     "k": ("K", _KELVIN),
     "kt": ("K", _KELVIN),
@@ -63,10 +64,9 @@ class Field:
 
     def molecule_index(self, named: Line) -> int:
         """The index of the molecule type whose name begins this line."""
-        names = [each.name.lower() for each in self.molecules]
-        name = named.words[0].lower()
+        names, name = [each.name[:_NAME] for each in self.molecules], named.words[0][:_NAME]
         if name not in names:
-            raise named.error(f'FIELD has no molecule "{named.words[0]}"; {suggest(name, names)}')
+            raise named.error(f'FIELD has no molecule "{name}"; {suggest(name, names)}')
         return names.index(name)
 
     def missing_tail(self) -> float | None:
@@ -94,10 +94,13 @@ class Field:
 
 
 def atom_index(atoms: tuple[Line, ...], named: Line) -> int:
-    """The index of the atom type that begins this line, such as ``Ar core`` or ``Ar c``."""
+    """The index of the atom type that begins this line, such as ``Ar core`` or ``Ar c``.
+
+    DL_MONTE ignores the letter case of keywords, but not of names: Ca is not CA.
+    """
     name, kind, *_ = *named.words, ""
     for index, atom in enumerate(atoms):
-        if atom.words[0].lower() == name.lower() and atom.starts("", kind[:1].lower()):
+        if atom.words[0][:_NAME] == name[:_NAME] and atom.starts("", kind[:1].lower()):
             return index
     known = [atom.words[0] for atom in atoms]
     raise named.error(f'FIELD has no atom "{name} {kind}"; {suggest(name, known)}')
