@@ -66,6 +66,7 @@ class Controller:
         self._inherit()
         try:
             while not stop_signal.interrupted:
+                self._open_campaign.lock.require()
                 if self._open_campaign.store.cancelled:
                     cancel_bundles(self._open_campaign.index)
                     stop_signal.interrupt()
@@ -79,7 +80,8 @@ class Controller:
                     break
                 stop_signal.sleep(0 if more else self._pause(FILES_PAUSE))
         finally:
-            discard_unused(self._open_campaign.store.root)
+            if not self._open_campaign.lock.is_lost:
+                discard_unused(self._open_campaign.store.root)
         return False
 
     def _inherit(self) -> None:
@@ -195,6 +197,7 @@ class Controller:
         log.warning("An allocation ended with no work done. %s", words)
 
     def _submit(self) -> None:
+        self._open_campaign.lock.require()
         if self._refused:
             return
         try:

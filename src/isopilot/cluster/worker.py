@@ -22,10 +22,11 @@ from isopilot.cluster.sizing import is_wasteful
 from isopilot.errors import InputError, IsopilotError
 from isopilot.files.paths import expanded
 from isopilot.store.campaign_folder import Store
-from isopilot.store.lock import living_holder
+from isopilot.store.lock import FolderLost, living_holder
 from isopilot.supervisor.job.lifecycle import Job
 from isopilot.supervisor.pool import Pool
 from isopilot.supervisor.signals import StopSignal
+from isopilot.tracebacks import describe_unexpected
 
 SAVE_EVERY = 300.0  # seconds; with scratch, the most work that a dead node loses
 _REPORT_EVERY = (1.0, 15.0)  # seconds, at first and at last
@@ -74,7 +75,7 @@ class Worker:
             return "it was signalled to stop"
         if time.monotonic() > deadline:
             return "its time limit was near"
-        due = time.monotonic() >= self._report_at
+        due = time.monotonic() >= self._report_at or not self._bundle.is_open
         reason = self._reason_to_leave() if due else ""
         if reason:
             return reason
@@ -88,9 +89,14 @@ class Worker:
         while self._orders and len(self._pool.jobs) < slots and not self._stop_signal.interrupted:
             order = self._orders.popleft()
             self._fetch(order.id)
-            self._pool.start(Job(self._plan, self._home / order.id, order))
+            self._pool.start(Job(self._plan, self._home / order.id, order, self._require_bundle))
         if 2 * len(self._pool.jobs) > slots:
             self._busy_until = time.monotonic()
+
+    def _require_bundle(self) -> None:
+        """Keep a job from making anew the folders of a bundle that was closed, or moved."""
+        if not self._bundle.is_open:
+            raise FolderLost(_CLOSED)
 
     def _reason_to_leave(self) -> str:
         if not self._bundle.is_open:
@@ -172,6 +178,8 @@ def work(bundle: Bundle, stop_signal: StopSignal, spent: float = 0.0) -> str:
             reason = worker.run(began + limit - notice(limit) - time.monotonic())
     except (IsopilotError, OSError) as error:
         reason = str(error)
+    except Exception as error:
+        reason = describe_unexpected(error)
     if not bundle.is_open:
         bundle.close()  # its jobs may have made their folders anew
         return _CLOSED

@@ -30,6 +30,7 @@ from isopilot.supervisor.on_finish import run_on_finish
 from isopilot.supervisor.open_campaign import OpenCampaign
 from isopilot.supervisor.signals import StopSignal
 from isopilot.supervisor.supervisor import Supervisor
+from isopilot.tracebacks import describe_unexpected
 
 log = logging.getLogger("isopilot")
 
@@ -170,6 +171,8 @@ def main(folder: str, *flags: str) -> None:
         channel.say(end=_run_when_free(store, channel, "retry-failed" in flags))
     except (IsopilotError, OSError) as error:
         channel.say(end="failed", reason=str(error) if store.exists() else _GONE)
+    except Exception as error:
+        channel.say(end="failed", reason=describe_unexpected(error))
 
 
 if __name__ == "__main__":

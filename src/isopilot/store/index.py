@@ -1,13 +1,15 @@
 """The SQLite index of a campaign's points. It only repeats their folders, and mends itself.
 
 It keeps the rollback journal, since WAL mode is unsafe on NFS and Lustre, and every read is
-short, so that a slow reader of ``results`` never holds the supervisor up.
+short, so that a slow reader of ``results`` never holds the supervisor up. Where the disk has no
+locks it does without them: there is one writer, and a reader never writes while that one lives.
 """
 
 from __future__ import annotations
 
 import json
 import sqlite3
+import time
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -18,7 +20,9 @@ from pathlib import Path
 from typing import NamedTuple, Self, TypeVar
 
 from isopilot.errors import StoreError
-from isopilot.store.campaign_folder import RECORD, Manifest, Store, read_versioned
+from isopilot.store.campaign_folder import MANIFEST, RECORD, Manifest, Store, read_versioned
+from isopilot.files.kernel_locks import has_record_locks
+from isopilot.store.lock import living_holder
 from isopilot.store.summary import Status, Summary
 
 T = TypeVar("T")
@@ -50,12 +54,10 @@ INSERT INTO points VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE
 SET planned = excluded.planned, status = excluded.status, goal = excluded.goal,
     cycles = excluded.cycles, cpu = excluded.cpu, shape = excluded.shape, summary = excluded.summary
 """
-_NOT_DAMAGE = (
-    sqlite3.SQLITE_BUSY,
-    sqlite3.SQLITE_LOCKED,
-    sqlite3.SQLITE_FULL,
-    sqlite3.SQLITE_IOERR,
-)
+# After any other error the writer makes a new file, which also frees it of a dead host's lock.
+_NOT_DAMAGE = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+_PATIENCE = 10.0  # seconds for which another's lock is waited for
+_LOOKS = 20  # that a reader takes at an index in the middle of a commit
 BATCH = 500
 
 
@@ -70,7 +72,7 @@ class StatusTotal(NamedTuple):
 
 
 class IndexUnavailable(StoreError):
-    """The index is busy or its disk is full. Nothing is lost, and a later try may work."""
+    """The index's disk is full, or fails. Nothing is lost, and a later try may work."""
 
 
 def read_summary(store: Store, point_id: str) -> Summary | None:
@@ -178,10 +180,9 @@ class Index:
     def _use(self, action: Callable[[sqlite3.Connection], T]) -> T:
         try:
             try:
-                self._database = self._database or self._open()
-                return action(self._database)
+                return self._use_stored(action)
             except (sqlite3.DatabaseError, ValueError, TypeError) as error:
-                if getattr(error, "sqlite_errorcode", 0) & 0xFF in _NOT_DAMAGE:
+                if self.writer and getattr(error, "sqlite_errorcode", 0) & 0xFF in _NOT_DAMAGE:
                     raise
                 self.close()
                 self._database = self._rebuild()
@@ -189,9 +190,31 @@ class Index:
         except sqlite3.DatabaseError as error:
             raise IndexUnavailable(f"{self.store.root / _NAME}: {error}; try again") from error
 
+    def _use_stored(self, action: Callable[[sqlite3.Connection], T]) -> T:
+        """With no lock to tell, a writer's commit looks like the remains of a crash."""
+        looks = 0
+        while True:
+            try:
+                self._database = self._database or self._open()
+                return action(self._database)
+            except sqlite3.OperationalError as error:
+                looks += 1
+                if error.sqlite_errorcode != sqlite3.SQLITE_READONLY_ROLLBACK or looks > _LOOKS:
+                    raise
+            self.close()
+            if living_holder(self.store.root):
+                time.sleep(0.05)
+            else:
+                with closing(self._connect(self.store.root / _NAME, "rw")) as database:
+                    database.execute("SELECT 1 FROM plan")  # which rolls the crash back
+
+    def _connect(self, path: Path, mode: str) -> sqlite3.Connection:
+        unlocked = not has_record_locks(self.store.root / MANIFEST)
+        uri = f"{path.absolute().as_uri()}?mode={mode}&nolock={unlocked:d}"
+        return sqlite3.connect(uri, uri=True, timeout=_PATIENCE, check_same_thread=False)
+
     def _open(self) -> sqlite3.Connection:
-        uri = f"{(self.store.root / _NAME).absolute().as_uri()}?mode=rw"
-        database = sqlite3.connect(uri, uri=True, timeout=10, check_same_thread=False)
+        database = self._connect(self.store.root / _NAME, "rw" if self.writer else "ro")
         try:
             stored = database.execute("SELECT digest FROM plan").fetchone()[0]
             if stored != self.manifest.grid.digest():
@@ -218,7 +241,7 @@ class Index:
         aside = path.with_suffix(".new")
         for stale in (aside, f"{aside}-journal", f"{path}-journal"):
             Path(stale).unlink(missing_ok=True)
-        with closing(sqlite3.connect(aside)) as database:
+        with closing(self._connect(aside, "rwc")) as database:
             self._fill(database)
         aside.replace(path)
         return self._open()

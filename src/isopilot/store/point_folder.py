@@ -16,7 +16,7 @@ import shutil
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,6 +30,7 @@ from isopilot.files.atomic import PARTIAL, replacing, write_json
 from isopilot.store.archives import open_file
 from isopilot.store.campaign_folder import RECORD, read_versioned
 from isopilot.store.record import Record, StoredChain, StoredCheckpoint
+from isopilot.store.restart_archive import extract_checkpoints, write_checkpoints
 
 PACKED_FILES = (RECORD, "samples.npz", "restart.tar.gz")
 
@@ -45,9 +46,13 @@ def chain_rows(rows: Floats, chain: StoredChain) -> Floats:
 
 @dataclass(frozen=True)
 class PointFolder:
-    """Reads and writes one point's record, samples and checkpoints."""
+    """Reads and writes one point's record, samples and checkpoints.
+
+    ``guard`` is called before a change, and raises if the folder is no longer the writer's.
+    """
 
     path: Path
+    guard: Callable[[], None] = lambda: None
 
     @property
     def work(self) -> Path:
@@ -69,6 +74,7 @@ class PointFolder:
 
     def write(self, record: Record) -> None:
         """Commit the record, once the samples that it counts are on disk."""
+        self.guard()
         if not record.packed:
             self.work.mkdir(parents=True, exist_ok=True)
             with self._loose_samples.open("ab") as samples:
@@ -92,6 +98,7 @@ class PointFolder:
 
     def append(self, rows: Floats) -> None:
         """Store more samples. They count from the next ``write``."""
+        self.guard()
         with self._loose_samples.open("ab") as samples:
             samples.write(rows.astype(_ROW).tobytes())
 
@@ -115,6 +122,7 @@ class PointFolder:
 
     def tidy(self, keep: Iterable[str]) -> None:
         """Remove the working folders that are not named."""
+        self.guard()
         wanted = {*keep, self._loose_samples.name}
         for path in self.work.iterdir():
             if path.name not in wanted:
@@ -122,6 +130,7 @@ class PointFolder:
 
     def open(self, record: Record) -> None:
         """Make the point ready to grow, from however it was left."""
+        self.guard()
         rows = self.rows(record)
         self.work.mkdir(parents=True, exist_ok=True)
         if record.packed:  # until the next commit, the packed files are still the truth
@@ -135,18 +144,14 @@ class PointFolder:
 
     def pack(self, record: Record) -> None:
         """Commit the record, with the samples and checkpoints in one compressed file each."""
+        self.guard()
         if record.rows:
             columns = np.ascontiguousarray(self.rows(record).T)  # they compress better than rows
             with replacing(self.path / "samples.npz") as file:
                 np.savez_compressed(file, columns=columns)
         if record.checkpoints:
-            with (
-                replacing(self.path / "restart.tar.gz") as file,
-                tarfile.open(fileobj=file, mode="w:gz", compresslevel=3) as archive,
-            ):
-                for saved in record.checkpoints:
-                    with suppress(FileNotFoundError):
-                        archive.add(self.work / saved.name, saved.name, filter=_anonymous)
+            with replacing(self.path / "restart.tar.gz") as file:
+                write_checkpoints(file, (self.work / saved.name for saved in record.checkpoints))
         record.packed = True
         self.write(record)
         self.sweep()
@@ -170,6 +175,7 @@ class PointFolder:
 
     def sweep(self) -> None:
         """Remove what a packed point no longer needs."""
+        self.guard()
         shutil.rmtree(self.work, ignore_errors=True)
         for path in self.path.glob(f".*{PARTIAL}"):
             with suppress(OSError):
@@ -185,26 +191,12 @@ class PointFolder:
         return to.is_dir() and _tree_digest(to) == saved.digest
 
     def _extract(self, to: Path, only: str = "") -> None:
-        def choose(member: tarfile.TarInfo, destination: str) -> tarfile.TarInfo | None:
-            if only:
-                if not Path(member.name).is_relative_to(only):
-                    return None
-                member = member.replace(name=str(Path(member.name).relative_to(only)), deep=False)
-            with suppress(tarfile.FilterError):  # such as a link that leads out of the folder
-                return tarfile.data_filter(member, destination)
-            return None
-
         # A damaged archive shows as checkpoints that are not sound.
         with (
             suppress(tarfile.TarError, *_UNREADABLE, gzip.BadGzipFile),
             open_file(self.path, "restart.tar.gz") as file,
-            tarfile.open(fileobj=file) as archive,
         ):
-            archive.extractall(to, filter=choose)
-
-
-def _anonymous(member: tarfile.TarInfo) -> tarfile.TarInfo:
-    return member.replace(uid=0, gid=0, uname="", gname="", deep=False)
+            extract_checkpoints(file, to, only)
 
 
 def _files(folder: Path) -> list[Path]:

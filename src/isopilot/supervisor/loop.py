@@ -37,6 +37,7 @@ def run_locally(
                 stop_signal.interrupt()
                 break
             finished = supervisor.tick()
+            open_campaign.lock.require()
             start_jobs(supervisor)
             watcher(finished, supervisor.running)
             if supervisor.finished:
@@ -47,6 +48,7 @@ def run_locally(
     finally:
         supervisor.interrupt()
         finished = supervisor.tick(wait=True)
+    open_campaign.lock.require()
     watcher(finished, supervisor.running)
 
 

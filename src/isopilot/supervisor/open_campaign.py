@@ -38,7 +38,7 @@ class OpenCampaign:
             store.manifest()  # a newer format is refused before anything is written
         store.root.mkdir(parents=True, exist_ok=True)
         with ExitStack() as stack:
-            stack.enter_context(CampaignLock(store.root))
+            self.lock = stack.enter_context(CampaignLock(store.root))
             manifest = settle(self.plan, store)
             earlier = store.manifest() if store.exists() else manifest
             manifest = replace(manifest, grid=manifest.grid.with_additions_of(earlier.grid))
@@ -73,6 +73,8 @@ class OpenCampaign:
 
     def flush(self) -> None:
         """Bring the index up to date. If it can't be written now, the next flush tries again."""
+        if self.lock.is_lost:
+            return
         points = len(self.index.manifest.grid)
         if points > self._listed:  # the agenda has added some
             with suppress(OSError):

@@ -63,7 +63,7 @@ class Supervisor:
         if order:
             self.open_campaign.plan.watched.require_unchanged()
             folder = self.open_campaign.store.point_folder(order.id)
-            job = Job(self.open_campaign.plan, folder, order)
+            job = Job(self.open_campaign.plan, folder, order, self.open_campaign.lock.require)
             self.open_campaign.note(order.id, job.summary)
             self._pool.start(job)
         return order is not None
@@ -77,7 +77,7 @@ class Supervisor:
         finished = []
         for job, full in self._pool.collect(wait=wait):
             self.open_campaign.note(job.order.id, job.summary)
-            if job.summary.finished and not full:
+            if job.summary.finished and not full and not self.open_campaign.lock.is_lost:
                 self.open_campaign.agenda.done(job.order, job.summary)
                 finished.append(_result(job))
                 continue
@@ -108,6 +108,7 @@ class Supervisor:
 
     def _look_for_room(self) -> None:
         root = self.open_campaign.store.root
+        self.open_campaign.lock.require()
         if has_room(root):
             log.warning("%s: there is room again, and the campaign goes on.", root)
             self._paused_until = None
