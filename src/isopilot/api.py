@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from isopilot.errors import InputError
 from isopilot.files.paths import expanded
+from isopilot.platforms import require_supported_system
 from isopilot.results.campaign import Campaign
 from isopilot.store.campaign_folder import Store, default_folder
 
@@ -112,6 +113,7 @@ def run_plan(
     watcher: Watcher = lambda *_: None,
 ) -> Campaign:
     """Do what ``run`` does, for a plan that has been read already, in the folder ``root``."""
+    require_supported_system()  # before the imports, which would fail there
     from isopilot.cluster.cancelling import cancel_bundles
     from isopilot.cluster.overview import await_collection
     from isopilot.supervisor.cores import engines_at_once

@@ -36,8 +36,10 @@ from isopilot.cli.commands import (
     watch,
 )
 from isopilot.errors import IsopilotError
+from isopilot.platforms import require_supported_system
 
 BAD_INPUT = 2
+BUG = 70  # EX_SOFTWARE
 INTERRUPTED = 130
 #: In the order in which ``--help`` lists them.
 _COMMANDS: tuple[Callable[..., None], ...] = (
@@ -49,6 +51,8 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     *(engines.engines, init.schema),
 )
 _SERVICE_COMMANDS = (service.start, service.stop, service.status, service.logs, service.unit)
+#: The commands that start or stop engines.
+_SUPERVISING = {"run", "fit", "verify", "cancel", "submit", "pause", "resume", "wait", "service"}
 _SPELLINGS = {"±": "+-", "×": "x", "–": "-", "−": "-", "…": "...", "Å": "A", "°": "deg", "³": "3"}
 
 
@@ -63,8 +67,15 @@ def _isopilot(
         bool,
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Show each launch, and any traceback.")
+    ] = False,
 ) -> None:
     """Run Monte Carlo simulations for exactly as long as they need, with true error bars."""
+    if verbose:
+        from isopilot.diagnostics import show_verbose
+
+        show_verbose()
 
 
 def build_app() -> typer.Typer:
@@ -100,13 +111,30 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="isopilot")
     try:
-        build_app()()
+        if next((word for word in sys.argv[1:] if not word.startswith("-")), "") in _SUPERVISING:
+            require_supported_system()
+        build_app()(_with_verbose_first(sys.argv[1:]))
     except IsopilotError as error:
-        _fail(str(error))
+        _fail(str(error), error)
     except OSError as error:
-        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), error)
+    except MemoryError as error:
+        _fail("isopilot ran out of memory; allow it more, or give it less at once", error)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    except Exception as error:
+        from isopilot.diagnostics import describe_unexpected
+
+        found = describe_unexpected(error)
+        print(f"This is a bug; please report it, with the traceback. {found}", file=sys.stderr)
+        sys.exit(BUG)
+
+
+def _with_verbose_first(words: list[str]) -> list[str]:
+    """The arguments with ``--verbose`` before the command, wherever among the options it was."""
+    end = words.index("--") if "--" in words else len(words)
+    others = [word for word in words[:end] if word != "--verbose"]
+    return words if len(others) == end else ["--verbose", *others, *words[end:]]
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:
@@ -116,6 +144,9 @@ def _spell(error: UnicodeError) -> tuple[str, int]:
     return "".join(_SPELLINGS.get(each) or ascii(each)[1:-1] for each in lacking), error.end
 
 
-def _fail(message: str) -> None:
+def _fail(message: str, error: BaseException) -> None:
+    from isopilot.diagnostics import verbose
+
+    verbose.debug("Where the error arose:", exc_info=error)
     print(message, file=sys.stderr)
     sys.exit(BAD_INPUT)

@@ -19,6 +19,7 @@ from isopilot.cluster.copies import copy_point, copy_stored, move_point, progres
 from isopilot.cluster.frozen_plan import read_orders, thaw
 from isopilot.cluster.script import notice
 from isopilot.cluster.sizing import is_wasteful
+from isopilot.diagnostics import describe_unexpected
 from isopilot.errors import InputError, IsopilotError
 from isopilot.files.paths import expanded
 from isopilot.store.campaign_folder import Store
@@ -26,7 +27,6 @@ from isopilot.store.lock import FolderLost, living_holder
 from isopilot.supervisor.job.lifecycle import Job
 from isopilot.supervisor.pool import Pool
 from isopilot.supervisor.signals import StopSignal
-from isopilot.tracebacks import describe_unexpected
 
 SAVE_EVERY = 300.0  # seconds; with scratch, the most work that a dead node loses
 _REPORT_EVERY = (1.0, 15.0)  # seconds, at first and at last

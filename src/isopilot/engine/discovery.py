@@ -8,6 +8,7 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import TYPE_CHECKING
 
+from isopilot.diagnostics import describe_unexpected
 from isopilot.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -34,7 +35,8 @@ def adapter_class(name: str) -> type[Adapter]:
         found: type[Adapter] = _entries()[name].load()
     except Exception as error:  # a stranger's package may raise anything
         raise InputError(
-            f'the adapter of engine "{name}" cannot be imported ({error}); install it again',
+            f'the adapter of engine "{name}" cannot be imported: {describe_unexpected(error)}; '
+            "install it again",
             key=("engine", "name"),
         ) from error
     return found

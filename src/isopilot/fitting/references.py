@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from isopilot.diagnostics import describe_unexpected
 from isopilot.errors import InputError, blame_file, suggest
 from isopilot.files.paths import expanded
 from isopilot.files.tables import read_table
@@ -58,7 +59,7 @@ class Reference:
         try:
             defined = runpy.run_path(str(self._path))
         except Exception as error:  # a user's file may raise anything
-            raise InputError(f"it cannot be run: {type(error).__name__}: {error}") from None
+            raise InputError(f"it cannot be run: {describe_unexpected(error)}") from None
         if not callable(function := defined.get(name)):
             known = [key for key, each in defined.items() if callable(each)]
             raise InputError(f'it has no function "{name}"; {suggest(name, known)}')

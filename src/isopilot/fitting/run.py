@@ -87,8 +87,11 @@ def solve(
         raise InputError("this is a file; name a folder for the fit", file=root)
     root.mkdir(parents=True, exist_ok=True)
     settings = problem.settings
-    with CampaignLock(root), StopSignal() as stop_signal:
-        history, trials = _history(problem, root), Trials(problem, root, jobs, stop_signal)
+    with CampaignLock(root) as lock, StopSignal() as stop_signal:
+        history, trials = (
+            _history(problem, root),
+            Trials(problem, root, jobs, stop_signal, lock.require),
+        )
         problem.freeze(root)
         walk = Walk(problem.space, problem.objective, settings.armc, settings.seed)
         for step in history.steps:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from isopilot.arrays import Floats
+from isopilot.diagnostics import describe_unexpected
 from isopilot.errors import InputError, suggest
 from isopilot.fitting.states import in_words
 from isopilot.fitting.template import Conditions
@@ -99,7 +100,7 @@ class Computed(FitTarget):
             items = [returned] if isinstance(returned, Mapping) else np.ravel(returned).tolist()
             found = [_estimate(e if isinstance(e, Mapping) else {"mean": e}) for e in items]
         except Exception as error:  # a user's function may raise anything
-            raise TrialError(f"{self.label} raised {type(error).__name__}: {error}") from error
+            raise TrialError(f"{self.label} raised {describe_unexpected(error)}") from error
         if len(found) != len(self.reference):
             raise InputError(
                 f"{self.label} returned {len(found)} values, but its reference has "

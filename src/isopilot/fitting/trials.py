@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import shutil
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -34,8 +34,14 @@ class Trials:
     """
 
     def __init__(
-        self, problem: Problem, root: Path, jobs: int | None, stop_signal: StopSignal
+        self,
+        problem: Problem,
+        root: Path,
+        jobs: int | None,
+        stop_signal: StopSignal,
+        guard: Callable[[], None],
     ) -> None:
+        self._guard = guard  # raises once the fit's folder has been moved
         self._problem, self._root, self._jobs, self._stop_signal = problem, root, jobs, stop_signal
         self._campaign = campaign = problem.template.settings
         self._staged = problem.settings.armc.early_verdicts and campaign.chains != 2
@@ -98,6 +104,7 @@ class Trials:
     ) -> Trial:
         if self._stop_signal.interrupted:  # a signal that came between two campaigns
             raise KeyboardInterrupt
+        self._guard()
         problem, states = self._problem, states_of(targets)
         plan = problem.template.plan_at(problem.space.named(trial.values), states, **keys)
         problem.watched.require_unchanged()  # else this trial would be of another model

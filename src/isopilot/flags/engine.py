@@ -14,6 +14,11 @@ FLAGS = (
         "use an engine whose cycle is fixed; the page on the cycle bias says which",
     ),
     Flag(
+        "extension_failed",
+        "the point failed while it was being extended, and shows the values that it had before",
+        "mend the cause and run with --retry-failed, or put the earlier target back",
+    ),
+    Flag(
         "lost_atoms",
         "the engine lost atoms",
         "shorten the time step, and check the starting configuration",

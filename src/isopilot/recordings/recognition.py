@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import logging
 from codecs import BOM_UTF8
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
 
+from isopilot.diagnostics import describe_unexpected
 from isopilot.engine.discovery import usable_adapters
 from isopilot.engine.interface import Recording
 from isopilot.errors import InputError
 from isopilot.files.text import MEBIBYTE, NPY, decode, is_plain, joined, name_of, whole_lines
+
+log = logging.getLogger("isopilot")
 
 _DEPTHS = ("*", "*/*", "*/*/*")  # RASPA2 writes to Output/System_0
 _MOST_FILES = 1000
@@ -35,15 +39,16 @@ def opened(path: Path, notes: list[str]) -> tuple[bytes, Iterator[bytes]]:
 
 def recognise(path: Path, head: bytes) -> Recording | None:
     """The recording, from the first adapter that knows the file as its engine's."""
-    for _, adapter in usable_adapters():
+    for name, adapter in usable_adapters():
         try:
             if recording := adapter.recognise(path, head):
                 return recording
         except InputError as error:
             error.file = error.file or path
             raise
-        except Exception:  # a stranger's adapter may trip over a file that is not its own
-            continue
+        except Exception as error:  # it may trip over a file that is not its own
+            found = describe_unexpected(error)
+            log.warning("%s: warning: the adapter of %s failed on it: %s", path, name, found)
     return None
 
 

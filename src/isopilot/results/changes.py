@@ -18,7 +18,7 @@ class Changes:
     """What running a campaign file would do, in numbers of points.
 
     Attributes:
-        new: Those never started.
+        new: Those never started, or whose folders were deleted.
         finished: Those that stay as they are.
         failed: Those that run again only with ``retry_failed``.
         resumed: Those that were interrupted, and go on.
@@ -57,9 +57,11 @@ def changes(plan: Plan, root: Path) -> Changes:
     with Index(store, stored) as index:
         count = index.count()
         for ids in batches(grid.ids() if count else ()):
-            for summary in index.briefs(ids).values():
+            for key, summary in index.briefs(ids).items():
                 status = summary.status_under(plan.goal)
-                if status in ("pending", "running"):
+                if summary.finished and not store.has_point(key):
+                    kinds["deleted"] += 1
+                elif status in ("pending", "running"):
                     kinds["extended" if summary.finished else "resumed"] += 1
                 else:
                     kinds["failed" if status == "failed" else "finished"] += 1
@@ -67,7 +69,7 @@ def changes(plan: Plan, root: Path) -> Changes:
     if before != plan.engine.version and kinds.total():
         warnings += (f"warning: the engine was {before}, and is now {plan.engine.version}",)
     return Changes(
-        new=len(grid) - kinds.total(),
+        new=len(grid) - kinds.total() + kinds["deleted"],
         finished=kinds["finished"],
         failed=kinds["failed"],
         resumed=kinds["resumed"],

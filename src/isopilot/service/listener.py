@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from isopilot.diagnostics import describe_unexpected
 from isopilot.service import protocol
 from isopilot.service.home import Home, ServiceError
 
@@ -62,4 +63,6 @@ def _serve(client: socket.socket, answer: Answer) -> None:
             reply = {"error": str(error)}
         except ValueError as error:
             reply = {"error": f"the service cannot read the request: {error}"}
+        except Exception as error:
+            reply = {"error": f"the service failed: {describe_unexpected(error)}"}
         protocol.send(client, reply)

@@ -17,6 +17,7 @@ from isopilot import api
 from isopilot.campaign.freezing import stored_plan
 from isopilot.campaign.plan import Plan
 from isopilot.cluster.cancelling import cancel_bundles
+from isopilot.diagnostics import describe_unexpected
 from isopilot.errors import IsopilotError, StoreError
 from isopilot.results.point import Result
 from isopilot.service import protocol
@@ -30,7 +31,6 @@ from isopilot.supervisor.on_finish import run_on_finish
 from isopilot.supervisor.open_campaign import OpenCampaign
 from isopilot.supervisor.signals import StopSignal
 from isopilot.supervisor.supervisor import Supervisor
-from isopilot.tracebacks import describe_unexpected
 
 log = logging.getLogger("isopilot")
 

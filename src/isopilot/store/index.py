@@ -20,8 +20,8 @@ from pathlib import Path
 from typing import NamedTuple, Self, TypeVar
 
 from isopilot.errors import StoreError
-from isopilot.store.campaign_folder import MANIFEST, RECORD, Manifest, Store, read_versioned
 from isopilot.files.kernel_locks import has_record_locks
+from isopilot.store.campaign_folder import MANIFEST, RECORD, Manifest, Store, read_versioned
 from isopilot.store.lock import living_holder
 from isopilot.store.summary import Status, Summary
 

@@ -100,6 +100,7 @@ class Record:
     second_chain: int | None = None  # the number of the chain that began from a full pore
     second_chain_cause: str = field(default="", metadata={"alias": "doubt"})
     packed: bool = False
+    last_result: Summary | None = None  # while the point is being extended, or if that failed
     ran: dict[str, Any] = field(default_factory=dict)  # the engine's echo of its state
     drift: float = 0.0  # the largest of its energy, in kT
 

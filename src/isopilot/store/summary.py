@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, NotRequired, get_args
 
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 Status = Literal["pending", "running", "converged", "unconverged", "failed", "cancelled"]
 STATUSES: tuple[Status, ...] = get_args(Status)
+# It ends the goal of a failure on the way from one goal to another, which holds for that one only.
+_EXTENDED = "+"
 
 
 class StoredEstimate(TypedDict):
@@ -71,10 +73,30 @@ class Summary:
         """Whether the point has converged, given up or failed."""
         return self.status in ("converged", "unconverged", "failed")
 
+    @property
+    def is_result(self) -> bool:
+        """Whether the point has finished with a verdict."""
+        return self.status in ("converged", "unconverged")
+
     def status_under(self, goal: str) -> Status:
         """The status once the targets have changed: a result must be judged again."""
-        outdated = self.status in ("converged", "unconverged") and self.goal != goal
-        return "pending" if outdated else self.status
+        judged = self.is_result or self.goal.endswith(_EXTENDED)
+        return "pending" if judged and self.goal.removesuffix(_EXTENDED) != goal else self.status
+
+    def after(self, result: Summary | None) -> Summary:
+        """This failure, with the values of the result that the point had before, if any."""
+        if result is None or not result.observables:
+            return self
+        return replace(
+            result,
+            status=self.status,
+            reason=f"{self.reason}; the values are those of its last result, before this failure",
+            goal=self.goal if self.goal == result.goal else self.goal + _EXTENDED,
+            flags=tuple(sorted({*result.flags, *self.flags, "extension_failed"})),
+            cpu_seconds=max(self.cpu_seconds, result.cpu_seconds),
+            log=self.log,
+            shortfall=0.0,
+        )
 
 
 _STORED_KEYS = {each.name: each.metadata.get("alias", each.name) for each in fields(Summary)}

@@ -9,7 +9,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Self
 
 # SIGUSR1 and SIGUSR2 are what batch jobs ask for before their time limit.
-_STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2)
+_STOPS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2")
 
 
 class StopSignal:
@@ -27,7 +27,7 @@ class StopSignal:
         if threading.current_thread() is threading.main_thread():
             # Under nohup SIGHUP stays ignored.
             nohup = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN
-            wanted = [each for each in _STOPS if not (nohup and each == signal.SIGHUP)]
+            wanted = [signal.Signals[each] for each in _STOPS if not (nohup and each == "SIGHUP")]
             self._before = {number: signal.signal(number, self.interrupt) for number in wanted}
         return self
 

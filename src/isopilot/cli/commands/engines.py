@@ -24,6 +24,7 @@ def engines(format: options.Format = "table") -> None:
 
 
 def _look_for(name: str) -> dict[str, Any]:
+    from isopilot.diagnostics import describe_unexpected
     from isopilot.engine.discovery import adapter_class
 
     row = {"name": name, "status": "broken", "version": None, "reason": "", "how_to_get": ""}
@@ -41,5 +42,5 @@ def _look_for(name: str) -> dict[str, Any]:
     except InputError as error:
         return row | {"status": "not found", "reason": error.message}
     except Exception as error:  # one faulty adapter must not hide the others
-        return row | {"reason": f"its adapter failed ({type(error).__name__}: {error})"}
+        return row | {"reason": f"its adapter failed: {describe_unexpected(error)}"}
     return row | {"status": "found", "version": version}

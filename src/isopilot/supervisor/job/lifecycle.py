@@ -7,15 +7,18 @@ import math
 import shutil
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from isopilot.campaign.plan import Plan
+from isopilot.diagnostics import describe_unexpected, verbose
 from isopilot.engine.echo import completed
 from isopilot.engine.interface import Failure, Start
 from isopilot.engine.layout import Layout
 from isopilot.errors import IsopilotError, StoreError
+from isopilot.store.lock import FolderLost
 from isopilot.store.point_folder import PointFolder
 from isopilot.store.record import WARM, Record
 from isopilot.store.summary import Status, Summary
@@ -44,14 +47,17 @@ def seed_of(campaign_seed: int, point_id: str, segment: int) -> int:
 class Job:
     """Carries out one order: it runs a point until it has finished or is interrupted.
 
-    ``run`` belongs to one thread; others may read ``summary`` and call ``interrupt``.
+    ``run`` belongs to one thread; others may read ``summary`` and call ``interrupt``. ``guard``
+    raises once the folder may no longer be written to.
     """
 
-    def __init__(self, plan: Plan, folder: Path, order: Order) -> None:
+    def __init__(
+        self, plan: Plan, folder: Path, order: Order, guard: Callable[[], None] = lambda: None
+    ) -> None:
         self.order = order
         self.summary = Summary("running", parameters=dict(order.parameters))
         self._plan = plan
-        self._folder = PointFolder(folder)
+        self._folder = PointFolder(folder, guard)
         self._interrupted = threading.Event()
         self._wake = threading.Event()
         self._retries = Retries(plan.settings.failures.retries)
@@ -71,31 +77,40 @@ class Job:
             self.summary = replace(self.summary, status="failed", reason=str(error))
             return
         if record and self.order.is_answered_by(record.summary, self._plan.goal):
-            if record.packed:
-                self._folder.sweep()
+            with suppress(FolderLost):
+                if record.packed:
+                    self._folder.sweep()
             self.summary = record.summary
             return
         record = record or Record(self.order.id, Layout(()), self.summary)
         try:
             self._supervise(record)
-        except Exception as error:  # an adapter may raise anything
+        except (Exception, SystemExit) as error:  # an adapter may raise anything
             if is_full(error):
                 raise
             self._fail(error)
 
-    def _fail(self, error: Exception) -> None:
-        known = isinstance(error, IsopilotError | OSError)
-        reason = str(error) if known else f"{type(error).__name__}: {error}"
+    def _fail(self, error: BaseException) -> None:
+        """Mark the last commit as failed, since what is in memory may be half done."""
+        goal = self._plan.goal
         self.summary = replace(
-            self.summary, status="failed", reason=reason, observables={}, seconds_left=None
+            self.summary, status="failed", goal=goal, observables={}, seconds_left=None
         )
-        with suppress(OSError):  # what is in memory may be half done, so the last commit is marked
+        with suppress(OSError, StoreError):
+            self._folder.guard()
+            reason = str(error) if isinstance(error, IsopilotError) else describe_unexpected(error)
+            self.summary = replace(self.summary, reason=reason)
             record = self._folder.read() or Record(self.order.id, Layout(()), self.summary)
-            record.summary = self.summary
+            result = record.summary if record.summary.is_result else record.last_result
+            answered = result and self.order.is_answered_by(result, goal)
+            self.summary = result if result and answered else self.summary.after(result)
+            record.summary, record.last_result = self.summary, result
             self._folder.write(record)
 
     def _supervise(self, record: Record) -> None:
         plan = self._plan
+        if record.summary.is_result:
+            record.last_result = record.summary
         self._point = plan.point(self.order.id, self.order.parameters)
         record.flag(*plan.flags(self._point))
         layout = plan.adapter.describe(self._point)
@@ -120,6 +135,10 @@ class Job:
             ledger.conclude()
         summary = summarise(ledger, self.order, status, reason, plan.goal, log=self._log)
         record.summary = replace(summary, shortfall=self._shortfall)
+        if record.summary.is_result:
+            record.last_result = None
+        elif status == "failed":
+            record.summary = record.summary.after(record.last_result)
         if record.summary.finished:
             self._folder.pack(record)
         else:
@@ -200,6 +219,7 @@ class Job:
         stalled_after = plan.settings.failures.stalled_after
         limits = Limits(self._interrupted, self._wake, stalled_after, deadline, cpu_left)
         ending = self._segment_run().run(limits)
+        verbose.debug("%s: %s ended: %s", self.order.id, ledger.segment.name, ledger.segment.end)
         self._keep_output()
         return ending
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shlex
 import signal
 import subprocess
 import threading
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import psutil
 
+from isopilot.diagnostics import verbose
 from isopilot.engine.interface import LOG, Launch
 from isopilot.supervisor.cores import is_job_step, sharing_environment
 
@@ -36,6 +38,7 @@ class EngineProcess:
         self._cpu, self._began = 0.0, time.monotonic()
         self._unseen_cores = cores if is_job_step(launch.command) else 0
         environment = {**_ONE_THREAD, **os.environ, **sharing_environment(launch.command, cores)}
+        verbose.debug("In %s: %s", folder, shlex.join(map(str, launch.command)))
         self._guard = subprocess.Popen(
             ["/bin/sh", "-c", _GUARD],
             stdin=subprocess.PIPE,

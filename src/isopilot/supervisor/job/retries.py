@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import signal
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -10,7 +9,7 @@ from isopilot.engine.interface import Failure
 from isopilot.store.record import SegmentRecord
 
 # These come from outside, and say nothing against an engine that was making progress.
-_KILLS = {-signal.SIGKILL, -signal.SIGTERM, -signal.SIGINT, -signal.SIGHUP}
+_KILLS = {-9, -15, -2, -1}  # SIGKILL, SIGTERM, SIGINT and SIGHUP, not all of which Windows names
 _KILLS_PER_RETRY = 10
 
 

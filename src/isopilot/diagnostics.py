@@ -1,4 +1,4 @@
-"""Keeps the traceback of an unexpected exception in a file, so that the bug can be reported."""
+"""What a bug report needs: tracebacks that are kept in files, and the log of ``--verbose``."""
 
 from __future__ import annotations
 
@@ -16,12 +16,24 @@ from pathlib import Path
 
 import isopilot
 
-log = logging.getLogger("isopilot")
+#: Takes, as debugging messages, what ``--verbose`` shows.
+verbose = logging.getLogger("isopilot.verbose")
+_elsewhere: dict[str, Path] = {}  # the files that went to the temporary folder, by their names
+
+
+def show_verbose() -> None:
+    """Print the verbose log to standard error from now on."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%H:%M:%S"))
+    verbose.addHandler(handler)
+    verbose.setLevel(logging.DEBUG)
+    verbose.propagate = False
+    verbose.debug("%s", _versions())
 
 
 def describe_unexpected(error: BaseException) -> str:
     """Keep an exception's traceback, and word the exception with the path of that file."""
-    log.debug("An unexpected exception:", exc_info=error)
+    verbose.debug("An unexpected exception:", exc_info=error)
     words = str(error) if isinstance(error, OSError) else f"{type(error).__name__}: {error}"
     path = _keep(error)
     return f"{words} (its traceback is in {path})" if path else f"{words} (--verbose shows more)"
@@ -34,8 +46,7 @@ def _keep(error: BaseException) -> Path | None:
     frames = [(each.filename, each.lineno) for each in traceback.extract_tb(error.__traceback__)]
     name = f"traceback-{hashlib.sha256(repr((type(error), frames)).encode()).hexdigest()[:12]}.txt"
     text = (
-        f"isopilot {isopilot.__version__}, Python {platform.python_version()}, "
-        f"{platform.platform()}\n{time.strftime('%F %T')}: {shlex.join(sys.argv)}\n\n"
+        f"{_versions()}\n{time.strftime('%F %T')}: {shlex.join(sys.argv)}\n\n"
         + "".join(traceback.format_exception(error))
     ).encode(errors="backslashreplace")
     with suppress(OSError, RuntimeError):  # a compute node may have no home folder
@@ -52,4 +63,6 @@ def _keep(error: BaseException) -> Path | None:
     return _elsewhere.get(name)
 
 
-_elsewhere: dict[str, Path] = {}  # the files that went to the temporary folder, by their names
+def _versions() -> str:
+    python = platform.python_version()
+    return f"isopilot {isopilot.__version__}, Python {python}, {platform.platform()}"
