@@ -56,7 +56,9 @@ def _rows(point: Result, names: list[str], observables: list[str]) -> Iterator[l
         ending = [*spent, _status(point, branch)]
         for gas, found in _by_gas(estimates).items():
             given = {"of": gas} | point["parameters"]
-            state = [wording.value(n, given.get(n, ""), state="gas" in given) for n in names]
+            state = [
+                wording.value(n, given.get(n, ""), state=wording.is_state(point, n)) for n in names
+            ]
             values = [wording.interval(found[n]) if n in found else "" for n in observables]
             yield [*state, *values, *ending]
             ending = [""] * len(ending)

@@ -35,14 +35,21 @@ def value(name: str, given: object, *, state: bool) -> str:
     return printable(given)
 
 
+def is_state(point: Result, name: str) -> bool:
+    """Whether a parameter is a framework, a gas, or a temperature in K or a pressure in Pa."""
+    return name in (_STATE if "gas" in point["parameters"] else point.get("units", ()))
+
+
 def label(point: Result) -> str:
-    """A point's name: "IRMOF-1, methane, 298 K, 1 bar"."""
-    state = "gas" in point["parameters"]
+    """A point's name: "IRMOF-1, methane, 298 K, 1 bar". A lone one has the state that ran."""
     words = []
     for name, given in point["parameters"].items():
+        state = is_state(point, name)
         shown = value(name, given, state=state)
-        words.append(shown if state and name in _STATE else f"{printable(name)}={shown}")
-    return ", ".join(words) or point["id"]
+        words.append(shown if state else f"{printable(name)}={shown}")
+    ran = point.get("ran", {})
+    echoed = (value(name, ran[name], state=True) for name in _STATE if name in ran)
+    return ", ".join(words or echoed) or "the point"
 
 
 def headline(point: Result) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from isopilot.errors import InputError
-from isopilot.results.point import Result, flat, result
+from isopilot.results.point import Result, flat, parameter_units, result
 from isopilot.store.campaign_folder import Store
 from isopilot.store.index import BATCH, Index, read_summary
 from isopilot.store.lock import is_fresh, living_holder
@@ -339,6 +339,8 @@ class _Snapshot:
         """A point's result, with the status to show and the flags that the plan gives it."""
         found = result(point_id, parameters, summary, self.status(summary), self.unit)
         found["flags"] = sorted({*summary.flags, *self.manifest.flags.of(parameters)})
+        if units := parameter_units(parameters, self.manifest.written):
+            found["units"] = units
         if file := self.manifest.files.get(parameters.get("framework", "")):
             found["file"] = file
         return found | {"reason": "cancelled"} if found["status"] == "cancelled" else found

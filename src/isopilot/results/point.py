@@ -19,6 +19,16 @@ def stored_unit(framework_mass: float) -> str:
     return "mol/kg" if framework_mass else "molecules/uc"
 
 
+def parameter_units(parameters: Parameters, written: Mapping[str, Any]) -> dict[str, str]:
+    """The units of a point with no gas, whose temperature and pressure may be bare swept numbers.
+
+    ``written`` is the campaign file's data.
+    """
+    keys = {key.lower() for key, value in written.items() if value}
+    units = {} if "gas" in parameters else {"temperature": "K", "pressure": "Pa"}
+    return {name: unit for name, unit in units.items() if name in parameters and f"{name}s" in keys}
+
+
 def result(
     point_id: str, parameters: Parameters, summary: Summary, status: Status, unit: str | None
 ) -> Result:
@@ -43,6 +53,8 @@ def result(
         }
     if summary.second_chain_cause:
         found["second_chain"] = summary.second_chain_cause
+    if summary.units:
+        found["units"] = dict(summary.units)
     if summary.ran:
         found["ran"] = dict(summary.ran)
     if summary.log:

@@ -18,6 +18,7 @@ from isopilot.engine.echo import completed
 from isopilot.engine.interface import Failure, Start
 from isopilot.engine.layout import Layout
 from isopilot.errors import IsopilotError, StoreError
+from isopilot.results.point import parameter_units
 from isopilot.store.lock import FolderLost
 from isopilot.store.point_folder import PointFolder
 from isopilot.store.record import WARM, Record
@@ -55,7 +56,8 @@ class Job:
         self, plan: Plan, folder: Path, order: Order, guard: Callable[[], None] = lambda: None
     ) -> None:
         self.order = order
-        self.summary = Summary("running", parameters=dict(order.parameters))
+        self._units = parameter_units(order.parameters, plan.source.data)
+        self.summary = Summary("running", parameters=dict(order.parameters), units=self._units)
         self._plan = plan
         self._folder = PointFolder(folder, guard)
         self._interrupted = threading.Event()
@@ -134,7 +136,7 @@ class Job:
         if status in ("converged", "unconverged"):
             ledger.conclude()
         summary = summarise(ledger, self.order, status, reason, plan.goal, log=self._log)
-        record.summary = replace(summary, shortfall=self._shortfall)
+        record.summary = replace(summary, shortfall=self._shortfall, units=self._units)
         if record.summary.is_result:
             record.last_result = None
         elif status == "failed":
@@ -279,4 +281,4 @@ class Job:
 
     def _report(self, rate: float | None) -> None:
         summary = summarise(self._ledger, self.order, "running", "", self._plan.goal, rate=rate)
-        self.summary = self._ledger.record.summary = summary
+        self.summary = self._ledger.record.summary = replace(summary, units=self._units)

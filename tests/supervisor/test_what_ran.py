@@ -1,0 +1,229 @@
+"""A point runs what it is called, on the files that it is named for, and loses no output."""
+
+import json
+import shutil
+import sys
+
+import pytest
+
+import isopilot
+from isopilot import InputError
+from isopilot.campaign.freezing import stored_plan
+from isopilot.campaign.plan import Plan
+from isopilot.cli import wording
+from isopilot.cli.table import table_lines
+from isopilot.store.campaign_folder import Store
+from isopilot.supervisor.job.activity import Activity
+from isopilot.supervisor.open_campaign import OpenCampaign
+from tests.fakes.echoing import Echoing, write
+
+
+@pytest.fixture(autouse=True)
+def _echoing(monkeypatch, request):
+    if "command" not in request.node.name:
+        monkeypatch.setattr("isopilot.campaign.plan.adapter_class", lambda _: Echoing)
+
+
+def says(**attributes):
+    return f"echo '{json.dumps(attributes)}'"
+
+
+def loading(point):
+    return point["observables"]["loading"]["mean"]
+
+
+def test_what_ran_is_stored_and_gives_the_fugacity_and_a_lone_points_name(tmp_path):
+    ran = {"temperature": 300.001, "pressure": 5e6, "fugacity:Ar": 4.5e6, "ewald": [0.3, 7]}
+    campaign = isopilot.run(write(tmp_path, says(ran=ran)))
+    (point,) = campaign.results()
+    assert (point["status"], point["ran"]) == ("converged", ran)
+    assert campaign.layout(point["id"]).adsorption.adsorbates[0].fugacity == 4.5e6
+    assert wording.label(point) == "300.001 K, 50 bar"
+
+
+@pytest.mark.parametrize(
+    ("ran", "words"),
+    [
+        ({"temperature": 309.0}, "temperature 309, not 300"),
+        ({"Pressure": 2e6}, "Pressure 2e+06, not 5e+06"),
+        ({"fraction:Ar": 0.37}, "fraction:Ar 0.37, not 1"),
+        ({"framework_mass": 100.0}, "framework_mass 100, not 1000"),
+    ],
+)
+def test_a_run_at_another_state_fails_with_no_samples(tmp_path, ran, words):
+    (point,) = isopilot.run(write(tmp_path, says(ran=ran), pressures=["50 bar"])).results()
+    assert (point["status"], point["cycles"]) == ("failed", 0)
+    assert words in point["reason"]
+
+
+def test_a_segment_that_differs_from_the_first_is_not_joined(tmp_path):
+    first, later = says(ran={"ewald": [0.3, 7]}), says(ran={"ewald": [0.3, 8]})
+    script = f"if [ $2 = empty ]; then {first}; else {later}; fi"
+    (point,) = isopilot.run(write(tmp_path, script)).results()
+    assert (point["status"], point["cycles"]) == ("failed", 50)
+    assert "ewald [0.3, 8], not [0.3, 7] as in its first segment" in point["reason"]
+
+
+@pytest.mark.parametrize(
+    ("drift", "status"), [(0.02, "converged"), (3.4, "unconverged"), (float("nan"), "unconverged")]
+)
+def test_only_a_large_drift_keeps_a_point_from_converging(tmp_path, drift, status):
+    script = f"if [ $2 = empty ]; then {says(drift=drift)}; fi"
+    (point,) = isopilot.run(write(tmp_path, script)).results()
+    assert point["status"] == status
+    assert ("energy_drift" in point["flags"]) == (status == "unconverged")
+
+
+def test_an_idle_sweep_is_refused_with_its_cause(tmp_path):
+    file = write(tmp_path, sweep={"cutoff": [10, 13, 14]})
+    with pytest.raises(InputError) as refusal:
+        isopilot.check(file)
+    assert "the same at 13 and at 14; `most` overrides it" in str(refusal.value)
+
+
+def test_a_wrong_label_is_refused_at_check(tmp_path):
+    with pytest.raises(InputError, match="would run temperature 300, not 200"):
+        isopilot.check(write(tmp_path, temperatures=["200 K"]))
+
+
+def test_a_value_that_bites_only_together_with_another_is_taken(tmp_path):
+    assert isopilot.check(write(tmp_path, sweep={"cutoff": [13, 14], "most": [12, 20]})).new == 4
+
+
+def test_an_accepted_idle_sweep_runs_with_a_flag(tmp_path):
+    file = write(tmp_path, sweep={"replica": [1, 2]}, accept=["replica"])
+    assert [each["flags"] for each in isopilot.run(file).results()] == [["idle_sweep"]] * 2
+
+
+def test_an_edit_during_a_run_changes_no_point(tmp_path):
+    file = write(tmp_path, f"echo 20 > {tmp_path}/t/level", sweep={"cutoff": [8, 9]})
+    before = list(isopilot.run(file, jobs=1).results())
+    assert [loading(each) for each in before] == pytest.approx([10, 10], abs=0.1)
+    after = list(isopilot.run(file, jobs=1).results())
+    assert [loading(each) for each in after] == pytest.approx([20, 20], abs=0.1)
+    assert not {each["id"] for each in before} & {each["id"] for each in after}
+    isopilot.run(file)
+    copies = (tmp_path / "c.campaign" / "inputs").glob("*/level")
+    assert sorted(each.read_text().strip() for each in copies) == ["10", "20"]
+
+
+def test_a_stored_plan_needs_no_template_and_may_be_moved(tmp_path):
+    plan = Plan.read(write(tmp_path))
+    with OpenCampaign(plan, tmp_path / "first"):
+        pass
+    shutil.rmtree(tmp_path / "t")
+    again = stored_plan(Store((tmp_path / "first").rename(tmp_path / "moved")))
+    assert list(again.grid) == list(plan.grid)
+    assert again.manifest().written["engine"]["template"] == "t"
+
+
+def test_a_damaged_copy_is_made_anew(tmp_path):
+    file = write(tmp_path, sweep={"cutoff": [8]})
+    isopilot.run(file)
+    (copy,) = tmp_path.glob("c.campaign/inputs/*/level")
+    copy.unlink()
+    copy.write_text("99")
+    (point,) = isopilot.run(write(tmp_path, sweep={"cutoff": [9]})).results()
+    assert loading(point) == pytest.approx(10, abs=0.1)
+
+
+@pytest.mark.parametrize("released", [False, True])
+def test_a_file_that_is_never_read_starts_no_new_points(tmp_path, released):
+    file = write(tmp_path)
+    (before,) = isopilot.run(file).results()
+    if released:
+        shutil.rmtree(tmp_path / "c.campaign" / "inputs")
+    for name in ("one.cif", "two.cif"):
+        (tmp_path / "t" / name).write_text("data_unused")
+        assert isopilot.check(file).finished == 1
+        assert list(isopilot.run(file).results()) == [before]
+    (tmp_path / "t" / "level").write_text("11")
+    assert isopilot.check(file).new == 1
+
+
+def test_asked_output_is_kept_and_empty_folders_and_in_md_are_copied(tmp_path):
+    file = write(tmp_path, "cp in.md Movies/film; echo $2 > n.hist; touch empty.hist; echo > other")
+    (tmp_path / "t" / "Movies").mkdir()
+    (tmp_path / "t" / "in.md").write_text("run 10")
+    (point,) = isopilot.run(file).results()
+    (output,) = tmp_path.glob("c.campaign/points/*/*/output")
+    assert point["status"] == "converged"
+    assert (output / "segment-0001" / "Movies" / "film").read_text() == "run 10"
+    assert {path.name for path in (output / "segment-0002").iterdir()} == {"Movies", "n.hist"}
+
+
+def test_a_templates_state_is_printed_with_units_unless_it_is_bare(tmp_path):
+    file = write(tmp_path, pressures=["50 bar"], sweep={"temperature": [300.0]})
+    campaign = isopilot.run(file)
+    assert wording.label(next(campaign.results())) == "temperature=300, 50 bar"
+    assert list(table_lines(campaign.outline(), campaign.results()))[1].split()[:3] == [
+        *("300", "50", "bar")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("cores", "writes", "ends", "words"),
+    [(0.01, False, 10, "did no work"), (0.3, False, 100, "computed"), (0, True, 1000, "wrote but")],
+)
+def test_work_puts_off_a_stall_but_not_for_ever(tmp_path, cores, writes, ends, words):
+    now = 0.0
+    activity = Activity(tmp_path, lambda: cores * now, limit=10)
+    while not (reason := activity.stall(now := now + 0.5, last_sample=0.0)):
+        if writes:
+            (tmp_path / "log").write_text("x" * int(now))
+    assert now == ends
+    assert words in reason
+
+
+def test_an_engine_that_prepares_for_long_is_not_stalled(tmp_path):
+    script = "[ $2 = empty ] && for i in $(seq 20); do echo >> log; sleep 0.1; done"
+    file = write(tmp_path, script, failures={"stalled_after": "1 s", "retries": 0})
+    assert [each["status"] for each in isopilot.run(file).results()] == ["converged"]
+
+
+MODEL = """import json, pathlib, random, sys
+here, x, seed = pathlib.Path(sys.argv[0]).parent, float(sys.argv[1]), sys.argv[2]
+if x == 2 and (here / "edit").exists():
+    (here / "level.dat").write_text("20")
+level = float((here / "level.dat").read_text())
+pathlib.Path("ran.json").write_text(json.dumps({"x": min(x, 3)}))
+random.seed(seed)
+print("y", *(level + random.random() - 0.5 for _ in range(400)), sep="\\n")
+"""
+
+
+def command(folder, x, **keys):
+    (folder / "model.py").write_text(MODEL)
+    (folder / "level.dat").write_text("10")
+    run = [sys.executable, "-S", "{config_dir}/model.py", "{x}", "{seed}", "{config_dir}/level.dat"]
+    engine = {"name": "command", "run": run, "output": "engine.log", "inputs": ["level.dat"]}
+    settings = {"sweep": {"x": x}, "observables": ["y"], "stop": {"production_cycles": 200}}
+    (folder / "c.yaml").write_text(json.dumps({"engine": engine | keys, **settings}))
+    return folder / "c.yaml"
+
+
+def test_a_change_to_a_commands_file_stops_the_run_and_nothing_of_it_is_stored(tmp_path):
+    file = command(tmp_path, [1, 2, 3])
+    (tmp_path / "edit").touch()
+    with pytest.raises(InputError, match=r"level\.dat: it has changed since the run began"):
+        isopilot.run(file, jobs=1)
+    stopped = [(each["status"], each["cycles"] > 0) for each in isopilot.open(file).results()]
+    assert stopped == [("converged", True), ("pending", False), ("pending", False)]
+    (tmp_path / "edit").unlink()
+    (tmp_path / "level.dat").write_text("10")
+    means = [each["observables"]["y"]["mean"] for each in isopilot.run(file).results()]
+    assert means == pytest.approx([10] * 3, abs=0.1)
+
+
+def test_a_command_may_say_what_ran(tmp_path):
+    right, wrong = isopilot.run(command(tmp_path, [3, 4])).results()
+    assert (right["status"], right["ran"]) == ("converged", {"x": 3})
+    assert "the engine ran x 3, not 4" in wrong["reason"]
+
+
+def test_a_commands_idle_sweep_is_refused_and_its_unlisted_data_noticed(tmp_path):
+    file = command(tmp_path, [1], inputs=[])
+    assert 'add "inputs: [level.dat]"' in isopilot.check(file).warnings[0]
+    file.write_text(file.read_text().replace('"x": [1]', '"x": [1], "z": [1, 2]'))
+    with pytest.raises(InputError, match=r"sweeping z changes nothing.*has no \{z\}"):
+        isopilot.check(file)
