@@ -1,4 +1,5 @@
 import itertools
+import re
 from collections import Counter
 
 import gemmi
@@ -82,7 +83,7 @@ def test_raspa2s_whole_library_is_read_or_rightly_refused(library, share):
             refused[path.stem] = error.message
     assert refused.keys() == {"COF-202", "NaX"}
     assert "overlap, 0.00 Å" in refused["COF-202"]
-    assert 'Oa1 is "?"' in refused["NaX"]
+    assert 'Oa1 (row 7) is "?"' in refused["NaX"]
 
 
 P_3 = ["x,y,z", "-y,x-y,z", "-x+y,-x,z", "-x,-y,-z", "y,-x+y,-z", "x-y,x,-z"]
@@ -178,13 +179,13 @@ CUBE = CELL.replace("_c 12", "_c 10").replace("120", "90")
 @pytest.mark.parametrize(
     ("text", "reason"),
     [
-        (CRYSTAL.replace(" Zn ", " Zz "), 'atom Zn1 is of an unknown element "Zz"'),
-        (with_column("_atom_site_occupancy", 1, 0.5), "O1 has a partial occupancy of 0.5"),
+        (CRYSTAL.replace(" Zn ", " Zz "), 'atom Zn1 (row 1) is of an unknown element "Zz"'),
+        (with_column("_atom_site_occupancy", 1, 0.5), "O1 (row 2) has a partial occupancy of 0.5"),
         (CRYSTAL + "C1 C 0.12345 0.3 0.42\n", "overlap, 0.24 Å apart"),
         (CRYSTAL + "C1 C 0.12345 0.3 0.4\n", "overlap, 0.00 Å apart"),
-        (CRYSTAL + "C1 C 0 0 0.01\n", "atoms C1 and C1 overlap"),
+        (CRYSTAL + "C1 C 0 0 0.01\n", "atom C1 (row 3) and its image by symmetry overlap"),
         (with_column("_atom_site_charge", 0, 1) + "O2 O 0.12345 0.3 0.4 2\n", "differ in charge"),
-        (CRYSTAL.replace("0.12345", "nan"), '_atom_site_fract_x of atom O1 is "nan"'),
+        (CRYSTAL.replace("0.12345", "nan"), '_atom_site_fract_x of atom O1 (row 2) is "nan"'),
         (CRYSTAL.replace("P -3", "Q 7"), 'unknown space group "Q 7"'),
         (CRYSTAL.replace("P -3", "P 4"), "its cell lacks the symmetry"),
         (CUBE + GROUP.replace("P -3", "F d -3 m") + ATOMS, "has two origins"),
@@ -200,7 +201,7 @@ CUBE = CELL.replace("_c 12", "_c 10").replace("120", "90")
     ],
 )
 def test_a_bad_structure_is_refused_with_its_reason(read, text, reason):
-    with pytest.raises(InputError, match=reason) as caught:
+    with pytest.raises(InputError, match=re.escape(reason)) as caught:
         read(text)
     assert caught.value.file.name == "crystal.cif"
 

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-import glob
 import itertools
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from isopilot import __version__
+from isopilot.campaign.frameworks import Frameworks
 from isopilot.campaign.objections import DUPLICATE, Objections
 from isopilot.campaign.settings import Settings
 from isopilot.campaign.sweeps import SweepCheck
-from isopilot.chemistry import Host, Library, Mixture
-from isopilot.chemistry.settings import FrameworkSettings
+from isopilot.chemistry import Library, Mixture
 from isopilot.engine.discovery import adapter_class
 from isopilot.engine.interface import Adapter, Point, TaskInterface
 from isopilot.engine.layout import Layout, Value
@@ -45,16 +43,14 @@ class Plan:
         with source.blame():
             self.settings = settings = validate(Settings, source.data)
         self.objections = objections = Objections(source, settings.accept)
-        self.skipped: list[dict[str, str]] = []
-        self.files: dict[str, str] = {}
-        files = self._framework_files()
-        self._refuse_too_many(len(files))
+        self.frameworks = Frameworks(settings.frameworks, source.folder, objections)
+        self._refuse_too_many(len(self.frameworks))
         with objections.gather("engine"):
             self._find_engine()
         with objections.gather("forcefield"):
             self._library = Library(settings.forcefield, source.folder)
             self.mixtures = self._mixtures()
-            self.hosts = self._hosts(files)
+            self.hosts = self.frameworks.read(self._library, self.mixtures)
             if self.mixtures and not objections.broken:
                 self._library.check_names()
         if objections.broken:  # there are no points to try
@@ -132,8 +128,8 @@ class Plan:
             goal=self.goal,
             grid=self.grid,
             flags=self.objections.flags,
-            skipped=self.skipped,
-            files=self.files,
+            skipped=self.frameworks.skipped,
+            files=self.frameworks.files,
         )
 
     def _find_engine(self) -> None:
@@ -167,14 +163,6 @@ class Plan:
                 file=self.source.path,
             )
 
-    def _framework_files(self) -> list[tuple[int, FrameworkSettings]]:
-        """Each framework with its globs expanded, and the entry of the file that it came from."""
-        entries = []
-        for index, entry in enumerate(self.settings.frameworks):
-            with self.objections.gather("frameworks", index):
-                entries += [(index, each) for each in _expand(entry, self.source.folder)]
-        return entries
-
     def _mixtures(self) -> dict[str, Mixture]:
         mixtures: dict[str, Mixture] = {}
         for index, entry in enumerate(self.settings.gases):
@@ -184,32 +172,6 @@ class Plan:
                     message = f"{mixture.label} is listed twice, and runs once"
                     self.objections.note([Notice("", message, subject=DUPLICATE)], ("gases", index))
         return {mixture.label: mixture for mixture in mixtures.values()}
-
-    def _hosts(self, files: list[tuple[int, FrameworkSettings]]) -> dict[str, Host]:
-        hosts: dict[str, Host] = {}
-        entries: dict[str, int] = {}
-        for index, entry in files:
-            with self.objections.gather("frameworks", index):
-                host = self._library.framework(entry)
-                first = hosts.setdefault(host.digest, host)
-                entries.setdefault(host.digest, index)
-                if first is not host:
-                    message = f"{host.name} is the same as {first.name}, and runs once"
-                    notice = Notice("", message, subject=DUPLICATE)
-                    self.objections.note([notice], ("frameworks", index))
-        uses = Counter(host.name for host in hosts.values())
-        named = {
-            host.name if uses[host.name] == 1 else f"{host.name}-{host.digest[:6]}": host
-            for host in hosts.values()
-        }
-        for name, host in named.items():
-            key = ("frameworks", entries[host.digest])
-            self.objections.note(host.notices, key, {"framework": name})
-            for label, mixture in self.mixtures.items():
-                with self.objections.gather(*key):
-                    notices = self._library.notices(host, mixture)
-                    self.objections.note(notices, key, {"framework": name, "gas": label})
-        return named
 
     def physics(self, of_engine: object) -> str:
         """A hash of what all points share, given the engine's part of it."""
@@ -282,15 +244,3 @@ def _all_or_varied(axes: Sequence[Axis], most: int) -> list[Parameters]:
     names = [axis.name for axis in axes]
     rows = itertools.product(*(axis.tokens for axis in axes))
     return [dict(zip(names, row, strict=True)) for row in rows]
-
-
-def _expand(entry: FrameworkSettings, folder: Path) -> list[FrameworkSettings]:
-    if entry.file is None:
-        return [entry]
-    pattern = str(expanded(entry.file))
-    if (folder / pattern).exists() or not glob.has_magic(pattern):
-        return [entry]
-    names = sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207 (it may be absolute)
-    if not names:
-        raise InputError(f'no file matches "{entry.file}"; patterns are relative to {folder}')
-    return [entry.model_copy(update={"file": name}) for name in names]

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
+from pathlib import Path, PurePath
+from string import digits
 
 import gemmi
 import numpy as np
@@ -14,6 +16,7 @@ import numpy as np
 from isopilot.arrays import Floats
 from isopilot.chemistry.cif_syntax import structure_block
 from isopilot.chemistry.elements import element_symbol
+from isopilot.chemistry.settings import CHARGE_SOURCES
 from isopilot.chemistry.symmetry import operations, unlisted_operations
 from isopilot.chemistry.system import Cell
 from isopilot.errors import InputError
@@ -22,6 +25,7 @@ from isopilot.units.numbers import parse_number
 
 CELL_TAGS = ("length_a", "length_b", "length_c", "angle_alpha", "angle_beta", "angle_gamma")
 _CHARGES = ("_atom_site_charge", "_atom_site_partial_charge", "_atom_type_partial_charge")
+_LIKE_CHARGES = re.compile(r"_atom_(site|type)_.*(charge|ddec|cm5|bader|eqeq|qeq|repeat)", re.I)
 _LEAST_OCCUPANCY = 0.99
 
 
@@ -32,14 +36,37 @@ class CifContent:
     cell: Cell
     operations: Floats  # each is 3 × 4: a rotation beside a translation
     labels: list[str]
+    types: list[str]  # empty words if it has none
     elements: list[str]
     fractional: Floats
     charges: Floats
     unlisted_operations: Floats | None  # of a space group named beside a bare x,y,z
+    charge_columns: tuple[str, ...]  # every column of the atoms that holds charges other than 0
+
+    def atom(self, row: int) -> str:
+        """An atom's label and its place in the list, for a message. Labels need not differ."""
+        return _atom(self.labels, row)
+
+    def pair(self, first: int, second: int) -> str:
+        """Two atoms, for a message."""
+        if first == second:
+            return f"atom {self.atom(first)} and its image by symmetry"
+        return f"atoms {self.atom(min(first, second))} and {self.atom(max(first, second))}"
 
 
-def read_cif(path: Path) -> CifContent:
-    """Read the cell, symmetry and atoms of a CIF. Only an error that has a line names the file."""
+def structure_name(path: PurePath) -> str:
+    """A CIF's name without its endings."""
+    return re.sub(r"(?i)\.(mm)?cif(\.gz|\.txt)?$", "", path.name)
+
+
+def read_cif(
+    path: Path, charge_column: str = "", is_site: Callable[[str], bool] = lambda _: False
+) -> CifContent:
+    """Read the cell, symmetry and atoms of a CIF. Only an error that has a line names the file.
+
+    ``charge_column`` takes the place of the usual ones. ``is_site`` says whether the force field
+    defines a type, which then need not be an element's symbol.
+    """
     block = structure_block(read_text(path, limit=64 * MEBIBYTE), path)
     cell = _cell(block)
     symbols = _words(block, "_atom_site_type_symbol")
@@ -54,11 +81,17 @@ def read_cif(path: Path) -> CifContent:
         cell,
         operations(block, cell),
         labels,
-        [_element(label, symbol) for label, symbol in zip(labels, types, strict=True)],
+        types,
+        _elements(labels, types, is_site),
         _coordinates(block, labels, cell),
-        _charges(block, labels, types),
+        _charges(block, labels, types, charge_column),
         unlisted_operations(block, cell),
+        _charge_columns(block),
     )
+
+
+def _atom(labels: list[str], row: int) -> str:
+    return f"{labels[row]} (row {row + 1})"
 
 
 def _cell(block: gemmi.cif.Block) -> Cell:
@@ -100,7 +133,8 @@ def _numbers(
         values = np.array([_number(word) if word else default for word in _words(block, tag)])
     bad = np.flatnonzero(~(np.abs(values) < 1e4))
     if bad.size:
-        raise InputError(f'{tag} of atom {labels[bad[0]]} is "{raw[bad[0]]}"; give it a number')
+        atom = _atom(labels, bad[0])
+        raise InputError(f'{tag} of atom {atom} is "{raw[bad[0]]}"; give it a number')
     return values
 
 
@@ -112,8 +146,33 @@ def _coordinates(block: gemmi.cif.Block, labels: list[str], cell: Cell) -> Float
     return columns @ np.linalg.inv(cell.matrix) if cartesian else columns
 
 
-def _charges(block: gemmi.cif.Block, labels: list[str], types: list[str]) -> Floats:
-    tag = next((each for each in _CHARGES if block.find_values(each)), None)
+def _charge_columns(block: gemmi.cif.Block) -> tuple[str, ...]:
+    tags = [tag for item in block if item.loop for tag in item.loop.tags]
+    return tuple(
+        tag
+        for tag in tags
+        if _LIKE_CHARGES.match(tag)
+        and any(abs(_number(word)) > 0 for word in block.find_values(tag))
+    )
+
+
+def _chosen_column(block: gemmi.cif.Block, written: str) -> str:
+    """The tag that ``forcefield.charges`` names, with or without its common parts."""
+    word = written.replace(".", "_").lstrip("_")
+    for tag in (f"_{word}", f"_atom_site_{word}", f"_atom_site_{word}_charge"):
+        if tag.startswith("_atom_") and block.find_values(tag):
+            return tag
+    columns = _charge_columns(block)
+    found = f"its charges are in {', '.join(columns)}" if columns else "it holds no charges"
+    raise InputError(
+        f'it has no column "{written}", and {found}; set forcefield.charges to a column, or to one'
+        f" of {', '.join(CHARGE_SOURCES)}"
+    )
+
+
+def _charges(block: gemmi.cif.Block, labels: list[str], types: list[str], column: str) -> Floats:
+    usual = (each for each in _CHARGES if block.find_values(each))
+    tag = _chosen_column(block, column) if column else next(usual, None)
     if tag is None:
         return np.zeros(len(labels))
     symbols = _words(block, "_atom_type_symbol")
@@ -131,10 +190,28 @@ def _refuse_disorder(block: gemmi.cif.Block, labels: list[str]) -> None:
     partial = np.flatnonzero(occupancies < _LEAST_OCCUPANCY)
     if partial.size:
         raise InputError(
-            f"atom {labels[partial[0]]} has a partial occupancy of {occupancies[partial[0]]:g}"
+            f"atom {_atom(labels, partial[0])} has a partial occupancy of"
+            f" {occupancies[partial[0]]:g}"
             f" ({partial.size} of {len(labels)} listed atoms are partial); a simulation needs"
             " whole atoms, so choose one arrangement and delete the others"
         )
+
+
+def _elements(labels: list[str], types: list[str], is_site: Callable[[str], bool]) -> list[str]:
+    elements = list(map(_element, labels, types))
+    for row in (row for row, element in enumerate(elements) if not element):
+        label, symbol = labels[row], types[row]
+        # A force field's own type is an element and a letter, such as Oa, or its label tells.
+        if is_site(symbol or label):
+            stem = (symbol or label).rstrip(digits)[:-1]
+            elements[row] = element_symbol(stem) or _element(label, "")
+        if not elements[row]:
+            raise InputError(
+                f'atom {_atom(labels, row)} is of an unknown element "{symbol or label}"; give its'
+                " element, from H to Lr, in _atom_site_type_symbol, or define a type such as Oa in"
+                " forcefield.sites"
+            )
+    return elements
 
 
 @lru_cache(maxsize=16384)
@@ -145,9 +222,4 @@ def _element(label: str, symbol: str) -> str:
     if not element and not symbol and letters[:1].upper() in tuple("CHNO"):
         element = element_symbol(letters[:2]) if letters[:2].istitle() else None
         element = element or letters[0].upper()  # Ow, HAB, Car
-    if not element:
-        raise InputError(
-            f'atom {label} is of an unknown element "{symbol or label}";'
-            " give its element, from H to Lr, in _atom_site_type_symbol"
-        )
-    return element
+    return element or ""

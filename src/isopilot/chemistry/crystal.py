@@ -41,7 +41,8 @@ def _filled(listing: CifContent) -> tuple[Indices, Floats]:
     if len(listing.labels) * len(listing.operations) > MAX_ATOMS:
         raise InputError(f"its symmetry gives more than {MAX_ATOMS:,} positions, the limit")
     rows, fractional = _orbits(listing)
-    first, second, distances = _near_pairs(fractional, listing.cell)
+    first, second, vectors = near_pairs(fractional, listing.cell, _OVERLAP)
+    distances = np.linalg.norm(vectors, axis=1)
     if not distances.size:
         return rows, fractional
     elements, a, b = np.array(listing.elements), rows[first], rows[second]
@@ -49,14 +50,14 @@ def _filled(listing: CifContent) -> tuple[Indices, Floats]:
     if clashes.size:
         worst = clashes[distances[clashes].argmin()]
         raise InputError(
-            f"atoms {listing.labels[a[worst]]} and {listing.labels[b[worst]]} overlap,"
+            f"{listing.pair(a[worst], b[worst])} overlap,"
             f" {distances[worst]:.2f} Å apart; if the structure is disordered, keep one"
             " arrangement, and otherwise check its space group"
         )
     unlike = np.flatnonzero(abs(listing.charges[a] - listing.charges[b]) > 1e-3)
     if unlike.size:
         raise InputError(
-            f"atoms {listing.labels[a[unlike[0]]]} and {listing.labels[b[unlike[0]]]} are in one"
+            f"{listing.pair(a[unlike[0]], b[unlike[0]])} are in one"
             " place but differ in charge; delete one, or if all atoms are listed, state P1"
         )
     return np.delete(rows, second), np.delete(fractional, second, axis=0)
@@ -97,12 +98,13 @@ def _wrapped(fractional: Floats) -> Floats:
     return np.asarray(np.rint(fractional * 1e6) % 1e6 / 1e6)
 
 
-def _near_pairs(fractional: Floats, cell: Cell) -> tuple[Indices, Indices, Floats]:
-    first, second = _candidates(fractional, _OVERLAP / np.asarray(cell.widths))
+def near_pairs(fractional: Floats, cell: Cell, reach: float) -> tuple[Indices, Indices, Floats]:
+    """The two atoms of each pair that is within ``reach``, and the vector between them, in Å."""
+    first, second = _candidates(fractional, reach / np.asarray(cell.widths))
     shifts = fractional[first] - fractional[second]
-    distances = np.linalg.norm((shifts - np.rint(shifts)) @ cell.matrix, axis=1)
-    near = distances < _OVERLAP
-    return first[near], second[near], distances[near]
+    vectors = (shifts - np.rint(shifts)) @ cell.matrix
+    near = np.einsum("ij,ij->i", vectors, vectors) < reach**2
+    return first[near], second[near], vectors[near]
 
 
 def _candidates(fractional: Floats, reach: Floats) -> tuple[Indices, Indices]:

@@ -14,6 +14,7 @@ from isopilot.chemistry.crystal import MAX_ATOMS, fill_cell
 from isopilot.chemistry.digest import digest, on_grid
 from isopilot.chemistry.elements import element_site
 from isopilot.chemistry.sites import SiteTable
+from isopilot.chemistry.structure_notices import geometry_notices
 from isopilot.chemistry.system import Cell, Framework, Pocket, Site
 from isopilot.errors import InputError, blame_file
 from isopilot.flags import Notice
@@ -34,6 +35,7 @@ class Host:
         digest: A hash of its physics, which leaves out its name and its void fraction.
         warnings: What the user should check, such as a net charge.
         notices: The same, each with its flag.
+        charge_columns: The columns of its CIF that hold charges.
     """
 
     framework: Framework
@@ -44,6 +46,7 @@ class Host:
     digest: str
     warnings: tuple[str, ...]
     notices: tuple[Notice, ...] = ()
+    charge_columns: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -59,6 +62,7 @@ class Structure:
     sites: Mapping[str, Site]
     digest: str
     notices: tuple[Notice, ...] = ()  # about the file itself
+    charge_columns: tuple[str, ...] = ()
 
 
 def empty_box(name: str, edges: tuple[float, float, float]) -> Structure:
@@ -75,9 +79,10 @@ def read_structure(name: str, path: Path, table: SiteTable) -> Structure:
     The atoms are sorted, so that every spelling of a crystal gives the same simulation.
     """
     with blame_file(path):
-        listing = read_cif(path)
+        listing = read_cif(path, table.charge_column, lambda word: bool(table.site_word(word, "")))
         rows, fractional = fill_cell(listing)
-    atoms = list(zip(listing.labels, listing.elements, strict=True))
+    words = map(table.site_word, listing.labels, listing.types)
+    atoms = list(zip(words, listing.elements, strict=True))
     typed = {atom: (table.of_framework(*atom), table.charge(*atom)) for atom in set(atoms)}
     sites = _by_name([site for site, _ in typed.values()], path)
     given = np.array([typed[atom][1] for atom in atoms], dtype=np.float64)  # None becomes NaN
@@ -93,7 +98,9 @@ def read_structure(name: str, path: Path, table: SiteTable) -> Structure:
     mass = round(math.fsum(sites[name].mass for name in in_order), 6)
     framework = Framework(name, listing.cell, in_order, fractional[order], charges[order], mass)
     cell = [round(value, 4) for value in astuple(listing.cell)]
-    return Structure(framework, sites, digest(cell, list(ranks), content[order]))
+    notices = tuple(geometry_notices(name, listing, rows, fractional))
+    hashed = digest(cell, list(ranks), content[order])
+    return Structure(framework, sites, hashed, notices, listing.charge_columns)
 
 
 def _by_name(sites: list[Site], path: Path) -> dict[str, Site]:

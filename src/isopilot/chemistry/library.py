@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import astuple, replace
 from pathlib import Path
 
+from isopilot.chemistry.cif import structure_name
 from isopilot.chemistry.definitions import GasDefinition, written_definitions
 from isopilot.chemistry.digest import digest, on_grid
 from isopilot.chemistry.eos import bulk, dew_pressure
@@ -18,6 +18,7 @@ from isopilot.chemistry.pockets import read_pockets
 from isopilot.chemistry.raspa.read import read_definitions
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
 from isopilot.chemistry.sites import SiteTable
+from isopilot.chemistry.structure_notices import charge_notices, no_charges
 from isopilot.chemistry.system import Component, ForceField, Gas, Pocket, Site, System
 from isopilot.errors import InputError, suggest
 from isopilot.files.paths import expanded
@@ -101,6 +102,7 @@ class Library:
             digest(structure.digest, counts, blocked),
             tuple(notice.message for notice in notices),
             notices,
+            structure.charge_columns,
         )
 
     def mixture(self, entry: str | Mapping[str, object]) -> Mixture:
@@ -155,15 +157,10 @@ class Library:
             InputError: A pair of their sites cannot be simulated.
         """
         self._forcefield(host, mixture)  # refuses a pair that cannot be simulated
-        bare = host.sites and not host.framework.charges.any()
-        for gas in mixture.gases:
-            if gas.charged and bare and self._settings.charges != "none":
-                yield Notice(
-                    "no_charges",
-                    f"{gas.name} has partial charges but {host.name} has none, so no electrostatics"
-                    " act between them; add _atom_site_charge to the CIF, or set"
-                    " forcefield.charges (sites, or none to accept this)",
-                )
+        if charged := [gas.name for gas in mixture.gases if gas.charged]:
+            yield from charge_notices(host.framework, host.sites)
+            if host.sites and not host.framework.charges.any() and self._settings.charges != "none":
+                yield no_charges(charged[0], host.name, host.charge_columns)
         shared = {site.name for gas in mixture.gases for site in gas.sites} & host.sites.keys()
         for name in sorted(shared):
             yield Notice(
@@ -301,7 +298,7 @@ class Library:
             near = [each.name for each in path.parent.glob("*.cif")]
             cure = suggest(path.name, near, most=5) if near else f"paths start at {self._base_dir}"
             raise InputError(f'there is no file "{settings.file}"; {cure}')
-        name = settings.name or re.sub(r"(?i)\.(mm)?cif(\.gz|\.txt)?$", "", path.name)
+        name = settings.name or structure_name(path)
         return read_structure(name, path, self._table)
 
     def _pockets(self, files: Mapping[str, str]) -> dict[str, tuple[Pocket, ...]]:

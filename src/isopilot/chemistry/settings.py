@@ -78,6 +78,9 @@ Count = Annotated[int, Field(ge=1, le=100), BeforeValidator(_number)]
 File = Annotated[str, Field(min_length=1), BeforeValidator(_path)]
 SiteName = Annotated[str, AfterValidator(_site_name)]
 
+#: The values of ``charges`` that name no column.
+CHARGE_SOURCES = ("cif", "sites", "none")
+
 _OR_A_WORD = ConfigDict(json_schema_extra={"type": ["object", "string"]})
 
 
@@ -106,7 +109,10 @@ class FrameworkSettings(_Settings):
     void_fraction: Annotated[float, Field(gt=0, le=1), _NUMBER] | None = Field(
         None, description="With it, results give the excess loading too."
     )
-    block: dict[str, File] = Field({}, description="For each gas, a file of blocked pockets.")
+    block: dict[str, File] = Field(
+        {},
+        description="For each gas, a file of blocked pockets; {name} and {folder} are the CIF's.",
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -197,8 +203,9 @@ class ForceFieldSettings(_Settings):
     cutoff: Length = Field(12.8, description="Of the pair interactions.")
     shifted: bool = Field(True, description="Shift the potential to zero at the cutoff.")
     tail_correction: bool = Field(False, description="Add the energy beyond the cutoff.")
-    charges: Literal["cif", "sites", "none"] = Field(
-        "cif", description="Where the framework's charges come from."
+    charges: Annotated[str, Field(pattern=r"^[\w.-]+$")] = Field(
+        "cif",
+        description=f"The framework's charges: {', '.join(CHARGE_SOURCES)}, or a CIF's column.",
     )
     ewald_precision: Annotated[float, Field(ge=1e-12, le=1e-2), _NUMBER] = Field(
         1e-6, description="The relative precision of the Ewald sum."

@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import product
+from string import digits
 from typing import Any, TypeVar
 
 from isopilot.chemistry.definitions import Definitions, site_key
 from isopilot.chemistry.elements import element_site, element_symbol
 from isopilot.chemistry.gases import GASES
-from isopilot.chemistry.settings import ForceFieldSettings
+from isopilot.chemistry.settings import CHARGE_SOURCES, ForceFieldSettings
 from isopilot.chemistry.system import Site
 from isopilot.errors import InputError, suggest
 
@@ -53,6 +54,19 @@ class SiteTable:
         if "epsilon" not in values and (values.get("sigma") or not acts):
             raise InputError(f'site "{name}" has no epsilon; give it one, or 0 for none')
         return _changed(Site(_word(values["name"]), 0.0, 0.0), values)
+
+    @property
+    def charge_column(self) -> str:
+        """The column of a CIF that the settings name for its charges, if they name one."""
+        return "" if self._settings.charges in CHARGE_SOURCES else self._settings.charges
+
+    def site_word(self, label: str, symbol: str) -> str:
+        """What the force field calls an atom: its label, its type, its label's stem, or nothing."""
+        if not (self._named or self._files.prefixes):
+            return ""
+        stem = label.rstrip(digits)
+        words = (label, symbol, stem if site_key(stem) in self._written.sites else "")
+        return next((word for word in words if self._own_key(word, "")), "")
 
     def of_framework(self, label: str, element: str) -> Site:
         """The label's own site where the force field names it, and otherwise the element's."""

@@ -25,6 +25,16 @@ FLAGS = (
         "keep one arrangement of the disordered atoms, and delete the other",
     ),
     Flag(
+        "missing_hydrogens",
+        "the framework has no hydrogen atoms, though some of its carbon atoms lack a bond",
+        "add the hydrogens; or accept it, if the force field has united atoms",
+    ),
+    Flag(
+        "shared_pore_data",
+        "one block file or void fraction was given to all the frameworks that a pattern matches",
+        "give each framework its own",
+    ),
+    Flag(
         "default_parameters",
         "the force-field files leave out a framework site, which took the built-in values",
         "add the site to the files, or to `forcefield.sites`",

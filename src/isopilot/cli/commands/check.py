@@ -85,8 +85,8 @@ def _doubts(plan: Plan) -> Iterator[tuple[str, str]]:
     counts = sorted(plan.objections.flags.counts(plan.grid).items())
     for index, (flag, count) in enumerate(counts):
         yield "" if index else "flags", f"{flag} on {counted(count, 'point')}"
-    if plan.skipped:
-        yield "skipped", counted(len(plan.skipped), "file")
+    if skipped := plan.frameworks.skipped:
+        yield "skipped", counted(len(skipped), "file")
 
 
 def _effects(todo: Changes) -> Iterator[str]:

@@ -141,7 +141,9 @@ class Model:
         if self._is_known("ewald_precision"):
             precision = f"{self.forcefield.ewald_precision:g}".replace("e-0", "e-")
             words += f" with a precision of {precision}"
-        return f"{words}; {_CHARGES[self.forcefield.charges]}." if self.has_crystal else f"{words}."
+        source = self.forcefield.charges
+        of_column = f"the framework's charges were those in the column {source} of its CIF"
+        return f"{words}; {_CHARGES.get(source, of_column)}." if self.has_crystal else f"{words}."
 
     def _built_in(self, name: str) -> Gas | None:
         """The gas, if it is sure to have the charges and the critical point that it came with."""
