@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from isopilot.errors import InputError
-from isopilot.fitting.equations import parse_equation
+from isopilot.fitting.equations import parse_constraints
 from isopilot.fitting.score import Objective, Trial
 from isopilot.fitting.settings import MoveSettings
 from tests.fitting.standin import Formula, X, advance, converge, langmuir, space_of, walk_of
@@ -43,14 +43,14 @@ def test_moves_keep_bounds_equalities_and_frozen_values():
     ],
 )
 def test_linear_equalities(text, row, total):
-    found = parse_equation(text, ["a", "Zn-CH4.sigma", "CH4.sigma"])
-    assert [*found[0], found[1]] == pytest.approx([*row, total])
+    (found,) = parse_constraints(text, ["a", "Zn-CH4.sigma", "CH4.sigma"])
+    assert [*found.row, found.total] == pytest.approx([*row, total])
 
 
-@pytest.mark.parametrize("text", ["a * b == 1", "a < b", "a <= b", "a = a", "a == c", "1/a = b"])
+@pytest.mark.parametrize("text", ["a * b == 1", "a <", "a < b * b", "a = a", "a == c", "1/a = b"])
 def test_other_equations_are_refused(text):
     with pytest.raises(InputError):
-        parse_equation(text, ["a", "b"])
+        parse_constraints(text, ["a", "b"])
 
 
 def test_the_error_is_the_weighted_sum_over_descriptors():

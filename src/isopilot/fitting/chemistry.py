@@ -10,6 +10,7 @@ import numpy as np
 from isopilot.campaign.plan import Plan
 from isopilot.chemistry import Site, System
 from isopilot.chemistry.elements import element_site
+from isopilot.chemistry.ionic_radii import CRYSTAL_AND_IONIC_RADII
 from isopilot.errors import InputError, suggest
 from isopilot.fitting.template import TrialCampaign, address
 
@@ -57,6 +58,17 @@ class Interactions:
         first, last = (element_site(site.element, "UFF") for site in (sites[0], sites[-1]))
         epsilon, sigma = first.mixed_with(last)
         return sigma if field == "sigma" else epsilon
+
+    def from_radii(self, name: str, *, ionic: bool) -> float:
+        """σ in Å, if the potential is lowest where the two ions touch."""
+        _, sites, field = self._parts(name)
+        if field != "sigma":
+            raise InputError(f"radii give only a sigma; start {name} at a number, or at uff")
+        for site in sites:
+            if site.element not in CRYSTAL_AND_IONIC_RADII:
+                raise InputError(f"Shannon has no radius for {site.name}; start at a number")
+        radii = (CRYSTAL_AND_IONIC_RADII[site.element][ionic] for site in (sites[0], sites[-1]))
+        return sum(radii) / float(2 ** (1 / 6))
 
     def net_charges(self) -> Iterator[tuple[dict[str, float], float]]:
         """For each gas and framework, how often it holds each fitted charge, and their sum."""

@@ -70,6 +70,8 @@ def _warnings(
         )
     for name in walk.space.at_bounds(winner.values):
         yield f"{name} ended at a bound, which may be what holds it; widen its bounds"
+    for each in walk.space.at_edges(winner.values):
+        yield f'the fit ended at the edge of "{each.text}", which may be what holds it'
 
 
 def _descriptors(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,12 +15,15 @@ from isopilot.errors import InputError
 from isopilot.files.tables import Table, read_table
 from isopilot.fitting.configurations import Histogram, angular, radial
 from isopilot.fitting.settings import ReferenceSettings
+from isopilot.fitting.tables import Warn
 from isopilot.fitting.targets import FitTarget, MeanAndError, Simulated, TrialError
 from isopilot.fitting.template import Conditions
 from isopilot.formats.xyz import Frame, read_frames
 
 CONFIGURATIONS = "configuration.xyz"  # in a point's checkpoint
 _BLOCKS = 8
+_SHELL = 0.1  # Å, in an RDF from a trajectory
+_BREATHING = 0.95  # a box at constant pressure may shrink to this share of its first width
 _LENGTHS = {"": 1.0, "a": 1.0, "å": 1.0, "angstrom": 1.0, "nm": 10.0, "pm": 0.01}  # in Å
 _ANGLES = dict.fromkeys(("", "°", "deg", "degree", "degrees"), 1.0) | {"rad": 180 / math.pi}
 
@@ -33,13 +37,8 @@ class Distribution(FitTarget):
 
     def measure(self, simulated: Simulated) -> list[MeanAndError]:
         edges = _edges(np.array(self.x), 180 if self.cutoff else math.inf)
-        counts = [self._count(frame, edges) for frame in self._frames(simulated)]
+        counts = [_count(each, self.sites, edges, self.cutoff) for each in self._frames(simulated)]
         return list(zip(*_ratio(counts, len(self.x)), strict=True))
-
-    def _count(self, frame: Frame, edges: Floats) -> Histogram:
-        if self.cutoff:
-            return angular(frame, self.sites, edges, self.cutoff)
-        return radial(frame, self.sites, edges)
 
     def _frames(self, simulated: Simulated) -> list[Frame]:
         """Those that lie after the transient."""
@@ -70,6 +69,52 @@ def read_distribution(path: Path, entry: ReferenceSettings, state: Conditions) -
     x, y = x[order] * _scale(table, first, _ANGLES if entry.adf else _LENGTHS), y[order]
     if x[0] < 0 or (np.diff(x) <= 0).any() or (entry.adf and x[-1] > 180):
         raise InputError("its first column should be distances, or angles to 180°, in order")
+    return _distribution(path, entry, state, x, y)
+
+
+def distribution_of_trajectory(
+    path: Path, entry: ReferenceSettings, state: Conditions, reach: float, warn: Warn
+) -> Distribution:
+    """Count the distances or the angles in every frame of a trajectory in XYZ.
+
+    Unless the entry gives its ``distances``, they end at ``reach`` in Å, or at half the box.
+    """
+    atoms = entry.atoms or entry.adf or entry.rdf
+    if not atoms:
+        raise InputError("a trajectory needs the sites of its distribution; add rdf: [A, B]")
+    try:
+        frames = read_frames(path, entry.cell)
+        first = next(frames, None)
+        if first is None:
+            raise ValueError("it holds no frame")
+        for atom in atoms:
+            if not len(first.atoms(atom)):
+                known = ", ".join(sorted({*first.sites.tolist()}))
+                raise InputError(f'it holds no "{atom}"; add atoms: [...], from {known}')
+        low, high = entry.distances or (0, min(reach, first.reach * _BREATHING))
+        edges = np.arange(low, high + 1e-9, _SHELL) if entry.rdf else np.linspace(0, 180, 61)
+        if len(edges) < 4:
+            raise InputError("its distances span too little; give the least, then the greatest")
+        counts = [_count(frame, atoms, edges, entry.cutoff) for frame in chain([first], frames)]
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"it cannot be read as XYZ: {error}") from None
+    y = np.array(_ratio(counts, len(edges) - 1)[0])
+    if not np.isfinite(y).all():
+        raise InputError(f"its frames hold no {'-'.join(atoms)}; check the sites")
+    if entry.rdf and not entry.distances and first.molecules[0] < 0:
+        warn("it names no molecules, so pairs within one count too; `distances` can leave them out")
+    return _distribution(path, entry, state, (edges[1:] + edges[:-1]) / 2, y)
+
+
+def _count(frame: Frame, sites: tuple[str, ...], edges: Floats, cutoff: float | None) -> Histogram:
+    return angular(frame, sites, edges, cutoff) if cutoff else radial(frame, sites, edges)
+
+
+def _distribution(
+    path: Path, entry: ReferenceSettings, state: Conditions, x: Floats, y: Floats
+) -> Distribution:
     axes = ("r (Å)", "g(r)")
     if entry.adf:
         axes, y = ("angle (°)", "share per degree"), y / (y @ np.diff(_edges(x, 180)) or 1)

@@ -1,10 +1,12 @@
-"""Reads a linear equality between parameters, such as ``a + 2 * b == 1``."""
+"""Reads linear constraints between parameters, such as ``a + 2 * b == 1`` or ``0 < a < b``."""
 
 from __future__ import annotations
 
 import ast
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,22 +17,40 @@ _LONGEST = 500  # characters
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
-def parse_equation(text: str, names: Sequence[str]) -> tuple[Floats, float]:
-    """The coefficients and the constant of ``coefficients @ values == constant``."""
-    sides = re.split("==?", text)
+@dataclass(frozen=True, eq=False)
+class Constraint:
+    """``row @ values`` equals ``total``, or is at most that."""
+
+    row: Floats
+    total: float
+    equal: bool = True
+    text: str = ""
+
+    def is_broken(self, values: Floats) -> bool:
+        """Whether these values miss it by more than the rounding of typed numbers."""
+        excess = self.row @ values - self.total
+        size = np.abs(self.row) @ np.abs(values)
+        return bool(abs(excess) > 1e-4 * size + 1e-12 if self.equal else excess > 1e-10 * size)
+
+
+def parse_constraints(text: str, names: Sequence[str]) -> list[Constraint]:
+    """A constraint for each relation in the text. ``<`` is taken as ``<=``."""
+    parts = re.split("(<=?|>=?|==?|≤|≥)", text)
     try:
-        if len(sides) != 2 or len(text) > _LONGEST:
+        if len(parts) < 3 or len(text) > _LONGEST:
             raise SyntaxError
-        left, right = (_terms(_tree(side, names), len(names)) for side in sides)
+        sides = [_terms(_tree(side, names), len(names)) for side in parts[::2]]
     except (SyntaxError, RecursionError):
         raise InputError(
-            f'"{text[:60]}" is no linear equality; write it like a + 2 * b == 1, '
-            "and give limits as a parameter's bounds"
+            f'"{text[:60]}" is no linear constraint; write it like a + 2 * b == 1, or 0 < a < b'
         ) from None
-    terms = left - right
-    if not terms[:-1].any() or not np.isfinite(terms).all():
-        raise InputError(f'"{text}" ties no parameter; correct it, or take it out')
-    return terms[:-1], -float(terms[-1])
+    found = []
+    for (left, right), relation in zip(pairwise(sides), parts[1::2], strict=True):
+        terms = right - left if relation[0] in ">≥" else left - right
+        if not terms[:-1].any() or not np.isfinite(terms).all():
+            raise InputError(f'"{text}" ties no parameter; correct it, or take it out')
+        found.append(Constraint(terms[:-1], -float(terms[-1]), relation[0] == "=", text))
+    return found
 
 
 def _tree(side: str, names: Sequence[str]) -> ast.expr:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from isopilot.errors import InputError
 from isopilot.files.yaml_source import Source
 from isopilot.fitting.chemistry import Interactions
 from isopilot.fitting.distributions import Distribution, lennard_jones
-from isopilot.fitting.equations import parse_equation
+from isopilot.fitting.equations import Constraint, parse_constraints
 from isopilot.fitting.settings import FitSettings, Written
 from isopilot.fitting.space import Space, rounded
 from isopilot.fitting.targets import FitTarget
@@ -21,7 +22,7 @@ from isopilot.units.numbers import parse_number, plain_text, split_number
 from isopilot.units.quantities import Kind, parse_quantity
 
 _KINDS: dict[str, Kind] = {"epsilon": "energy", "sigma": "length"}
-_GUESSES = ("uff", "rdf")
+_GUESSES = ("uff", "rdf", "ion_radius", "ionic_radius", "crystal_radius")
 
 
 class FittedParameters:
@@ -43,25 +44,27 @@ class FittedParameters:
 
     def space(self, targets: Sequence[FitTarget]) -> Space:
         """The space to search, whose start meets every constraint."""
-        starts, equations = dict(self.placeholders), []
+        starts, constraints = dict(self.placeholders), []
         if self._template.addresses:
             known = Interactions(self._template, self.placeholders)
             for name in self._template.addresses:
                 with self._source.blame("parameters", name):
                     starts[name] = self._start(name, known, targets)
-            equations = [
-                (np.array([counts.get(name, 0.0) for name in self._names]), total)
+            constraints = [
+                Constraint(np.array([counts.get(name, 0.0) for name in self._names]), total)
                 for counts, total in known.net_charges()
                 if any(counts.values())
             ]
         for index, text in enumerate(self._settings.constraints):
             with self._source.blame("constraints", index):
-                equations.append(parse_equation(text, self._names))
-        start = self._balanced(np.array([starts[name] for name in self._names]), equations)
+                constraints += parse_constraints(text, self._names)
+        equations = [each for each in constraints if each.equal]
+        inequalities = tuple(each for each in constraints if not each.equal)
+        start = self._within(np.array([starts[n] for n in self._names]), equations, inequalities)
         frozen = [each.frozen for each in self._settings.parameters.values()]
-        fixed = np.vstack([*(row for row, _ in equations), np.eye(len(start))[frozen]])
+        fixed = np.vstack([*(each.row for each in equations), np.eye(len(start))[frozen]])
         lower, upper = np.array(list(self._bounds.values())).T
-        return self._checked(Space(self._names, rounded(start), lower, upper, fixed))
+        return self._checked(Space(self._names, rounded(start), lower, upper, fixed, inequalities))
 
     def _field(self, name: str) -> str:
         return name.rpartition(".")[2].lower() if name in self._template.addresses else ""
@@ -99,25 +102,41 @@ class FittedParameters:
         own, start = known.own(name), self._settings.parameters[name].start
         if start is not None and str(start).lower() not in _GUESSES:
             return self._number(name, start)
-        if start is not None:
-            own = known.uff(name) if str(start).lower() == "uff" else _from_rdf(name, targets)
+        guess = str(start).lower()
+        if guess.endswith("radius"):
+            own = known.from_radii(name, ionic=guess != "crystal_radius")
+        elif start is not None:
+            own = known.uff(name) if guess == "uff" else _from_rdf(name, targets)
         return float(np.clip(own, *self._bounds[name]))
 
-    def _balanced(self, start: Floats, equations: list[tuple[Floats, float]]) -> Floats:
+    def _within(
+        self, start: Floats, equations: list[Constraint], inequalities: Sequence[Constraint]
+    ) -> Floats:
+        """The balanced start, moved to the edge of each inequality that it would break."""
+        balanced = self._balanced(start, equations)
+        for index, each in enumerate(inequalities):
+            if each.is_broken(balanced):
+                others = [*inequalities[:index], *inequalities[index + 1 :]]
+                return self._within(start, [*equations, replace(each, equal=True)], others)
+        return balanced
+
+    def _balanced(self, start: Floats, equations: list[Constraint]) -> Floats:
         """The start, with the values that the user did not write changed to fit the equations."""
         if not equations:
             return start
-        rows, totals = (np.array(each) for each in zip(*equations, strict=True))
+        rows = np.array([each.row for each in equations])
+        totals = np.array([each.total for each in equations])
         entries = self._settings.parameters.values()
         written = [
             each.frozen or str(each.start).lower() not in ("none", *_GUESSES) for each in entries
         ]
         start = start + np.linalg.lstsq(rows * ~np.array(written), totals - rows @ start)[0]
-        for row, total in equations:
-            if abs(row @ start - total) > 1e-4 * (np.abs(row) @ np.abs(start)) + 1e-12:
-                names = ", ".join(name for name, n in zip(self._names, row, strict=True) if n)
+        for each in equations:
+            if each.is_broken(start):
+                names = ", ".join(name for name, n in zip(self._names, each.row, strict=True) if n)
+                fault = f'break a constraint, "{each.text}"' if each.text else "change a net charge"
                 raise InputError(
-                    f"the starts of {names} break a constraint, or change a net charge; correct "
+                    f"the starts of {names} {fault}; correct "
                     "them, or list a parameter with no start to take up the difference",
                     key=("parameters",),
                 )

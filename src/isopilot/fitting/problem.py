@@ -62,6 +62,7 @@ class Problem:
                 [str(self.space.lower.tolist()), str(self.space.upper.tolist())],
                 [each.content for each in self.targets],
                 settings.armc.model_dump(exclude_defaults=True),
+                *([each.row.tolist(), each.total] for each in self.space.inequalities),
             ]
         )
 

@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from isopilot.diagnostics import describe_unexpected
+from isopilot.engine.layout import ENERGY, count_column
 from isopilot.errors import InputError, blame_file, suggest
 from isopilot.files.paths import expanded
 from isopilot.files.tables import read_table
 from isopilot.files.text import read_text
-from isopilot.fitting.distributions import read_distribution
+from isopilot.fitting.distributions import distribution_of_trajectory, read_distribution
 from isopilot.fitting.settings import ReferenceSettings
 from isopilot.fitting.states import States, folded, in_words
 from isopilot.fitting.tables import Datum, Warn, table_data
@@ -25,6 +26,7 @@ from isopilot.results.point import stored_unit
 
 MAX_ROWS = 10_000
 _MAX_BYTES = 16_000_000
+_MAX_TRAJECTORY_BYTES = 200_000_000
 _AXIS_UNITS = {"pressure": " (Pa)", "temperature": " (K)"}
 _LOADINGS = ("loading", "excess")
 
@@ -42,8 +44,10 @@ class Reference:
             raise InputError(f'"{entry.function}" names no function; write FILE.py:NAME')
         if not path.is_file():
             raise InputError(f'there is no file "{name}"; paths start at {folder}')
-        if path.stat().st_size > _MAX_BYTES:
-            raise InputError(f"{name} is over the limit of {_MAX_BYTES // 10**6} MB; thin it")
+        self._is_trajectory = bool({".xyz", ".extxyz"} & {*map(str.lower, path.suffixes)})
+        most = _MAX_TRAJECTORY_BYTES if self._is_trajectory else _MAX_BYTES
+        if path.stat().st_size > most:
+            raise InputError(f"{name} is over the limit of {most // 10**6} MB; thin it")
 
     def targets(self) -> list[FitTarget]:
         """Read the file, and give a target for each curve or function in it."""
@@ -51,6 +55,10 @@ class Reference:
         with blame_file(path):
             if entry.function:
                 return [self._computed(entry.function.rpartition(":")[2])]
+            if self._is_trajectory:
+                state = self._states.whole(self._at)
+                reach = self._states.plan.settings.forcefield.cutoff
+                return [distribution_of_trajectory(path, entry, state, reach, self._warn)]
             if entry.rdf or entry.adf:
                 return [read_distribution(path, entry, self._states.whole(self._at))]
             return list(self._observed())
@@ -121,7 +129,7 @@ class Reference:
     def _observables(self) -> dict[str, str]:
         """What a table may give, and the unit of each in the results."""
         plan = self._states.plan
-        found = {column.name: column.unit for column in plan.layout.columns if not column.counts}
+        found = {column.name: column.unit for column in plan.layout.columns}
         if box := plan.layout.adsorption:
             mixed = [
                 g.name for each in plan.mixtures.values() if each.gases[1:] for g in each.gases
@@ -129,7 +137,10 @@ class Reference:
             for tail in ("", *(f":{gas}" for gas in mixed)):
                 found |= {name + tail: stored_unit(box.mass) for name in _LOADINGS}
                 found[f"enthalpy{tail}"] = "kJ/mol"
-            found.pop("energy", None)
+            for gas in box.adsorbates:
+                del found[count_column(gas.name)]  # the results give it as a loading
+            if ENERGY not in [each.name for each in plan.layout.columns if each.role == "target"]:
+                found.pop(ENERGY, None)
             found |= {f"selectivity:{a}/{b}": "" for a in mixed for b in mixed if a != b}
         return found
 

@@ -38,6 +38,7 @@ def _sites(written: object) -> object:
     return written.replace("-", " ").split() if isinstance(written, str) else written
 
 
+Length = Annotated[float, Field(gt=0), quantity("length")]
 Bound = Annotated[Written | None, BeforeValidator(_bound)]
 
 
@@ -45,7 +46,7 @@ class ParameterSettings(Section):
     """A value to fit. Bare numbers are in K, Å and e."""
 
     start: Written | None = Field(
-        None, description="A value, or uff or rdf for a guess; the force field's own if not given."
+        None, description="A value, or a guess: uff, rdf, ion_radius or crystal_radius."
     )
     bounds: tuple[Bound, Bound] = Field(
         (None, None), description="The least and the greatest value; null for no limit."
@@ -56,7 +57,9 @@ class ParameterSettings(Section):
 class ReferenceSettings(Section):
     """Data to match: a file, or the values that a function should give."""
 
-    file: str | None = Field(None, min_length=1, description="A table, an AIF or ISODB JSON.")
+    file: str | None = Field(
+        None, min_length=1, description="A table, an AIF, ISODB JSON, or a trajectory in XYZ."
+    )
     weight: float = Field(1.0, gt=0, description="Multiplies its error.")
     at: dict[str, Any] = Field(
         {}, description="Its framework, gas, temperature or swept values, in place of the file's."
@@ -73,8 +76,15 @@ class ReferenceSettings(Section):
     adf: Annotated[tuple[str, str, str], BeforeValidator(_sites, str | list[str])] | None = Field(
         None, description="The file is the distribution of the angle at the second of three sites."
     )
-    cutoff: Annotated[float, Field(gt=0), quantity("length")] | None = Field(
-        None, description="The longest arm of an angle."
+    cutoff: Length | None = Field(None, description="The longest arm of an angle.")
+    atoms: Annotated[tuple[str, ...], BeforeValidator(_sites, str | list[str])] = Field(
+        (), description="A trajectory's names for the sites of rdf or adf, if they differ."
+    )
+    cell: tuple[Length, Length, Length] | None = Field(
+        None, description="The edges of a trajectory's right-angled box, if it gives no Lattice."
+    )
+    distances: tuple[Length, Length] | None = Field(
+        None, description="The range of r in an rdf from a trajectory."
     )
     function: str | None = Field(None, description="FILE.py:NAME, called with each trial.")
     values: Annotated[tuple[float, ...], BeforeValidator(as_list)] = Field(
@@ -90,6 +100,8 @@ class ReferenceSettings(Section):
         for first, second in (("adf", "cutoff"), ("function", "values")):
             if bool(getattr(self, first)) != bool(getattr(self, second)):
                 raise InputError(f"{first} and {second} go together; give both, or neither")
+        if self.atoms and len(self.atoms) != len(self.rdf or self.adf or ()):
+            raise InputError("atoms needs a name for each site of rdf or adf")
         return self
 
 
@@ -152,7 +164,7 @@ class FitSettings(Section):
         description="Placeholders of the engine, or force-field values such as CH4.epsilon.",
     )
     constraints: Annotated[tuple[str, ...], BeforeValidator(as_list)] = Field(
-        (), description="Linear equalities, such as C.sigma == 1.1 * O.sigma."
+        (), description="Linear equalities or inequalities, such as C.sigma <= 1.1 * O.sigma."
     )
     iterations: Count = Field(300, description="The most moves to try.")
     patience: Count | None = Field(

@@ -61,6 +61,7 @@ class Surface:
             misses = roots * (self._coefficients @ self._terms(place) - objective.reference)
             change = self._directions @ place
             beyond = change - np.clip(change, lower, upper)
+            beyond = np.append(beyond, space.overshoots(values, change))
             return np.concatenate([misses / scale, penalty @ place / scale, _STIFF * beyond])
 
         change = self._directions @ least_squares(residuals, np.zeros(self._count), gtol=1e-14).x

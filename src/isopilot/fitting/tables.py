@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from isopilot.engine.layout import Value
@@ -38,7 +38,10 @@ def table_data(
     table: Table, states: States, at: Conditions, observables: Mapping[str, str], warn: Warn
 ) -> Iterator[Datum]:
     """Each value that a table gives of ``observables``, in the units that they map to."""
-    found = {name: _observable(table, name, unit) for name, unit in observables.items()}
+    found = {
+        name: _observable(table, _heading(table, name, observables), unit)
+        for name, unit in observables.items()
+    }
     columns = {name: column for name, column in found.items() if column}
     if not columns:
         return
@@ -62,6 +65,13 @@ def table_data(
 
 def _aliases(states: States, name: str) -> tuple[str, ...]:
     return _ALIASES.get(name, ()) if states.plan.mixtures else ()
+
+
+def _heading(table: Table, name: str, observables: Collection[str]) -> str:
+    """The table's name for an observable: ``molecules`` will do for the only ``molecules:GAS``."""
+    stem = name.partition(":")[0]
+    is_alone = sum(each.partition(":")[0] == stem for each in observables) == 1
+    return stem if is_alone and table.find(name) is None else name
 
 
 def _observable(table: Table, name: str, unit: str) -> tuple[int, list[float]] | None:

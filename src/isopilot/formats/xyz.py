@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import accumulate, islice
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from isopilot.arrays import Floats
+from isopilot.files.text import read_text
+from isopilot.units.numbers import is_number
 
 _LATTICE = re.compile(r'Lattice="([^"]*)"')
+_PROPERTIES = re.compile(r'Properties="?([^\s"]+)')
 _TAG = re.compile(r"\b(cycle|box)=(\d+)")
 
 
@@ -42,24 +45,45 @@ class Frame:
         return np.asarray((fractions - np.rint(fractions)) @ self.cell)
 
 
-def read_frames(path: Path) -> Iterator[Frame]:
+def read_frames(path: Path, edges: Sequence[float] | None = None) -> Iterator[Frame]:
     """The frames of the first box; ``ValueError`` if one is damaged.
 
-    An atom's row is its element, x, y and z, and may go on with its site and its molecule.
+    An atom's row is its element, x, y and z, and may go on with its site and its molecule, or with
+    whatever ``Properties`` lists. ``edges`` are those of a right-angled box, in Å, for frames with
+    no ``Lattice``.
     """
-    with path.open(encoding="utf-8") as lines:
-        for count in filter(str.strip, lines):
-            title = next(lines, "")
-            rows = [line.split() for line in islice(lines, int(count))]
-            tags = {name: int(value) for name, value in _TAG.findall(title)}
-            lattice = _LATTICE.search(title)
-            if not lattice or len(rows) < int(count):
-                raise ValueError("a frame is cut short, or has no Lattice")
-            if not tags.get("box"):
-                yield Frame(
-                    np.array(lattice[1].split(), dtype=float).reshape(3, 3),
-                    np.array([row[4 if row[4:] else 0].lower() for row in rows], dtype=str),
-                    np.array([row[1:4] for row in rows], dtype=float).reshape(-1, 3),
-                    np.array([int(row[5]) if row[5:] else -n for n, row in enumerate(rows, 1)]),
-                    tags.get("cycle"),
-                )
+    lines = iter(read_text(path).splitlines())
+    for number, count in enumerate(filter(str.strip, lines), 1):
+        title = next(lines, "")
+        rows = [line.split() for line in islice(lines, int(count))]
+        if len(rows) < int(count) or any(len(row) < max(4, len(rows[0])) for row in rows):
+            raise ValueError(f"frame {number} is cut short; remove it")
+        lattice = _LATTICE.search(title)
+        if not (lattice or edges):
+            raise ValueError(f"frame {number} has no Lattice; give the box's edges as `cell`")
+        tags = {name: int(value) for name, value in _TAG.findall(title)}
+        if not tags.get("box"):
+            site, x, molecule = _columns(title, rows[0] if rows else [])
+            yield Frame(
+                np.array(lattice[1].split(), float).reshape(3, 3)
+                if lattice
+                else np.diag(edges or ()),
+                np.array([row[site].lower() for row in rows], dtype=str),
+                np.array([row[x : x + 3] for row in rows], dtype=float).reshape(-1, 3),
+                np.array([int(row[molecule]) if molecule else -n for n, row in enumerate(rows, 1)]),
+                tags.get("cycle"),
+            )
+
+
+def _columns(title: str, row: Sequence[str]) -> tuple[int, int, int | None]:
+    """Where a row holds the site, the first coordinate, and the molecule if it has one."""
+    listed = _PROPERTIES.search(title)
+    if not listed:
+        has_site = len(row) > 4 and not is_number(row[4])  # else it goes on with forces, say
+        return (4, 1, 5 if row[5:] else None) if has_site else (0, 1, None)
+    words = listed[1].lower().split(":")
+    starts = dict(zip(words[::3], accumulate(map(int, words[2::3]), initial=0), strict=False))
+    molecule = next(
+        (starts[name] for name in ("molecule", "mol-id", "mol") if name in starts), None
+    )
+    return starts.get("site", starts.get("species", 0)), starts.get("pos", 1), molecule

@@ -106,7 +106,8 @@ def read_saturation(
     """Find the saturated liquid and vapour of Gibbs runs, by the histogram method.
 
     Args:
-        paths: fort.12 files, RASPA's output, their folders, or tables of two boxes, all of one temperature.
+        paths: fort.12 files, RASPA's output, their folders, or tables of two boxes, all of one
+            temperature.
         temperature: In K, for the Z of files that do not state it.
         bins: The number of bins in a histogram; by default it is chosen from the samples.
         independent: Whether each fort.12 is a run of its own. Otherwise those of one folder are
