@@ -1,6 +1,7 @@
 """A stand-in adapter with a template, whose engine is a shell script that the template holds."""
 
 import json
+import sys
 from functools import cached_property
 from pathlib import Path
 
@@ -32,6 +33,7 @@ class Lines(Parser):
         for line in lines.decode().splitlines():
             if line.startswith("{"):
                 vars(self).update(json.loads(line))
+                self.flags = frozenset(self.flags)
             else:
                 samples.append([float(line), -float(line)])
         return samples
@@ -91,3 +93,27 @@ def write(folder: Path, before="", **keys):
     }
     (folder / "c.yaml").write_text(json.dumps(settings | keys, indent=1))
     return folder / "c.yaml"
+
+
+MODEL = """import json, pathlib, random, sys
+here, x, seed = pathlib.Path(sys.argv[0]).parent, float(sys.argv[1]), sys.argv[2]
+if x == 2 and (here / "edit").exists():
+    (here / "level.dat").write_text("20")
+level = float((here / "level.dat").read_text())
+pathlib.Path("ran.json").write_text(json.dumps({"x": min(x, 3)}))
+random.seed(seed)
+print("y", *(level + random.random() - 0.5 for _ in range(400)), sep="\\n")
+"""
+
+
+def command(folder, x, more=(), **keys):
+    """A campaign of the `command` engine. With a file `edit`, x = 2 changes its own input."""
+    (folder / "model.py").write_text(MODEL)
+    (folder / "level.dat").write_text("10")
+    run = [sys.executable, "-S", "{config_dir}/model.py", "{x}", "{seed}", "{config_dir}/level.dat"]
+    engine = {"name": "command", "run": run, "output": "engine.log", "inputs": ["level.dat"]}
+    settings = {"sweep": {"x": x}, "observables": ["y"], "stop": {"production_cycles": 200}}
+    (folder / "c.yaml").write_text(json.dumps({"engine": engine | keys, **settings, **dict(more)}))
+    return folder / "c.yaml"
+
+

@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import sys
 
 import pytest
 
@@ -15,7 +14,7 @@ from isopilot.cli.table import table_lines
 from isopilot.store.campaign_folder import Store
 from isopilot.supervisor.job.activity import Activity
 from isopilot.supervisor.open_campaign import OpenCampaign
-from tests.fakes.echoing import Echoing, write
+from tests.fakes.echoing import Echoing, command, write
 
 
 @pytest.fixture(autouse=True)
@@ -181,27 +180,6 @@ def test_an_engine_that_prepares_for_long_is_not_stalled(tmp_path):
     assert [each["status"] for each in isopilot.run(file).results()] == ["converged"]
 
 
-MODEL = """import json, pathlib, random, sys
-here, x, seed = pathlib.Path(sys.argv[0]).parent, float(sys.argv[1]), sys.argv[2]
-if x == 2 and (here / "edit").exists():
-    (here / "level.dat").write_text("20")
-level = float((here / "level.dat").read_text())
-pathlib.Path("ran.json").write_text(json.dumps({"x": min(x, 3)}))
-random.seed(seed)
-print("y", *(level + random.random() - 0.5 for _ in range(400)), sep="\\n")
-"""
-
-
-def command(folder, x, **keys):
-    (folder / "model.py").write_text(MODEL)
-    (folder / "level.dat").write_text("10")
-    run = [sys.executable, "-S", "{config_dir}/model.py", "{x}", "{seed}", "{config_dir}/level.dat"]
-    engine = {"name": "command", "run": run, "output": "engine.log", "inputs": ["level.dat"]}
-    settings = {"sweep": {"x": x}, "observables": ["y"], "stop": {"production_cycles": 200}}
-    (folder / "c.yaml").write_text(json.dumps({"engine": engine | keys, **settings}))
-    return folder / "c.yaml"
-
-
 def test_a_change_to_a_commands_file_stops_the_run_and_nothing_of_it_is_stored(tmp_path):
     file = command(tmp_path, [1, 2, 3])
     (tmp_path / "edit").touch()
@@ -227,3 +205,28 @@ def test_a_commands_idle_sweep_is_refused_and_its_unlisted_data_noticed(tmp_path
     file.write_text(file.read_text().replace('"x": [1]', '"x": [1], "z": [1, 2]'))
     with pytest.raises(InputError, match=r"sweeping z changes nothing.*has no \{z\}"):
         isopilot.check(file)
+
+
+@pytest.mark.parametrize(("drift", "exported"), [(0.02, True), (3.4, False)])
+def test_a_drift_is_marked_in_the_aif_or_keeps_the_point_out(tmp_path, drift, exported):
+    script = says(drift=drift, flags=["energy_drift"])
+    campaign = isopilot.run(write(tmp_path, script, pressures=["1 bar"]))
+    texts = [path.read_text() for path in write_aif(campaign, tmp_path)]
+    assert ["_isopilot_flags energy_drift" in " ".join(each.split()) for each in texts] == (
+        [True] * exported
+    )
+
+
+def test_a_campaign_with_no_copy_gets_one_and_goes_on(tmp_path):
+    file = write(tmp_path)
+    (before,) = isopilot.run(file).results()
+    store = Store(tmp_path / "c.campaign")
+    shutil.rmtree(store.root / "inputs")
+    manifest = store.manifest()
+    del manifest.engine["template"]  # as 0.1.0 left it
+    store.write_manifest(manifest)
+    assert [point.id for point in stored_plan(store).grid] == [before["id"]]
+    campaign = isopilot.run(write(tmp_path, stop={"production_cycles": 350, "check_every": 200}))
+    assert {each["start"] for each in campaign.segments(before["id"])[1:]} == {"continue"}
+    assert next(campaign.results())["cycles"] > before["cycles"]
+    assert stored_plan(store).template.is_dir()

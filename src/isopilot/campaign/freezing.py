@@ -41,9 +41,15 @@ def freeze_template(plan: Plan, root: Path) -> None:
 
 def settle(plan: Plan, store: Store) -> Manifest:
     """Freeze the plan's inputs in a campaign whose lock is held, and give its manifest."""
-    keep_ids(plan, store)
+    manifest = frozen_manifest(plan, store)
     if plan.engine.essential is not None:
         note_physics(store.root, plan.physics(plan.engine.essential), plan.grid.physics)
+    return manifest
+
+
+def frozen_manifest(plan: Plan, store: Store) -> Manifest:
+    """The manifest that the plan would have in a campaign. It needs no lock."""
+    keep_ids(plan, store)
     freeze_template(plan, store.root)
     manifest = plan.manifest()
     if plan.template:

@@ -66,9 +66,11 @@ def submit(plan: Plan, root: Path, *, priority: int | None, retry_failed: bool =
 
 def _is_stored(plan: Plan, store: Store) -> bool:
     """Whether the campaign is this plan already, so that its jobs need not be disturbed."""
+    from isopilot.campaign.freezing import frozen_manifest
+
     if not store.exists() or store.cancelled:
         return False
-    stored, planned = store.manifest(), plan.manifest()
+    stored, planned = store.manifest(), frozen_manifest(plan, store)
     grid = planned.grid.with_additions_of(stored.grid)
     before = json.dumps(vars(stored) | {"grid": stored.grid.to_json()})
     return before == json.dumps(vars(planned) | {"grid": grid.to_json()})
