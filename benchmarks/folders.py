@@ -147,6 +147,8 @@ def main():
     add("--seconds", type=float, default=60, help="the longest that a run may take")
     add("--work", type=Path, help="a new folder in which to keep the campaigns")
     options = parser.parse_args()
+    if files := [str(each) for each in options.folders if not each.is_dir()]:
+        parser.error(f"these are not folders: {', '.join(files)}")
     counts = Counter()
     with TemporaryDirectory() as scratch:
         for number, given in enumerate(options.folders, 1):

@@ -27,7 +27,6 @@ def test_a_queued_job_runs_on_the_template_as_it_was(tmp_path, queue, monkeypatc
     assert point["observables"]["loading"]["mean"] == pytest.approx(10, abs=0.1)
 
 
-@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
 def test_a_change_to_a_commands_file_ends_the_submissions(tmp_path, queue):
     file = command(tmp_path, [1, 2, 3], {"executor": {"name": "slurm"}})
     (tmp_path / "edit").touch()

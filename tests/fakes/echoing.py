@@ -115,5 +115,3 @@ def command(folder, x, more=(), **keys):
     settings = {"sweep": {"x": x}, "observables": ["y"], "stop": {"production_cycles": 200}}
     (folder / "c.yaml").write_text(json.dumps({"engine": engine | keys, **settings, **dict(more)}))
     return folder / "c.yaml"
-
-

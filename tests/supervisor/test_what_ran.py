@@ -208,13 +208,13 @@ def test_a_commands_idle_sweep_is_refused_and_its_unlisted_data_noticed(tmp_path
 
 
 @pytest.mark.parametrize(("drift", "exported"), [(0.02, True), (3.4, False)])
-def test_a_drift_is_marked_in_the_aif_or_keeps_the_point_out(tmp_path, drift, exported):
+def test_a_drift_is_marked_in_the_aif_or_keeps_the_point_out(cli, tmp_path, drift, exported):
     script = says(drift=drift, flags=["energy_drift"])
     campaign = isopilot.run(write(tmp_path, script, pressures=["1 bar"]))
-    texts = [path.read_text() for path in write_aif(campaign, tmp_path)]
-    assert ["_isopilot_flags energy_drift" in " ".join(each.split()) for each in texts] == (
-        [True] * exported
-    )
+    cli("export", campaign.folder, "--format", "aif")
+    texts = [path.read_text() for path in campaign.folder.glob("export/**/*.aif")]
+    marks = [line for text in texts for line in text.splitlines() if "_isopilot_flags" in line]
+    assert (len(texts), ["energy_drift" in line for line in marks]) == (exported, [True] * exported)
 
 
 def test_a_campaign_with_no_copy_gets_one_and_goes_on(tmp_path):
@@ -230,3 +230,8 @@ def test_a_campaign_with_no_copy_gets_one_and_goes_on(tmp_path):
     assert {each["start"] for each in campaign.segments(before["id"])[1:]} == {"continue"}
     assert next(campaign.results())["cycles"] > before["cycles"]
     assert stored_plan(store).template.is_dir()
+
+
+def test_a_bare_temperature_beside_a_template_is_pointed_to_the_sweep(tmp_path):
+    with pytest.raises(InputError, match=r"write 1.5 K.*sweep: \{temperature: \[1.5\]\}"):
+        isopilot.check(write(tmp_path, temperatures=[1.5]))

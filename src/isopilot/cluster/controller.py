@@ -198,6 +198,7 @@ class Controller:
 
     def _submit(self) -> None:
         self._open_campaign.lock.require()
+        self._open_campaign.plan.watched.require_unchanged()
         if self._refused:
             return
         try:

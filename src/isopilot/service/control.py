@@ -7,7 +7,7 @@ reach the terminal.
 from __future__ import annotations
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -71,9 +71,8 @@ def _is_stored(plan: Plan, store: Store) -> bool:
     if not store.exists() or store.cancelled:
         return False
     stored, planned = store.manifest(), frozen_manifest(plan, store)
-    grid = planned.grid.with_additions_of(stored.grid)
-    before = json.dumps(vars(stored) | {"grid": stored.grid.to_json()})
-    return before == json.dumps(vars(planned) | {"grid": grid.to_json()})
+    planned = replace(planned, grid=planned.grid.with_additions_of(stored.grid))
+    return json.dumps(stored.to_json()) == json.dumps(planned.to_json())
 
 
 def pause(root: Path) -> Entry:

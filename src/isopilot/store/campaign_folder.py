@@ -39,6 +39,10 @@ class Manifest:
     skipped: list[dict[str, str]] = field(default_factory=list)  # each a file and a reason
     files: dict[str, str] = field(default_factory=dict)  # of the frameworks, by their names
 
+    def to_json(self) -> dict[str, Any]:
+        """The manifest as it is stored."""
+        return vars(self) | {"grid": self.grid.to_json(), "flags": self.flags.to_json()}
+
 
 def default_folder(campaign_file: Path) -> Path:
     """The folder NAME.campaign beside NAME.yaml."""
@@ -97,8 +101,7 @@ class Store:
 
     def write_manifest(self, manifest: Manifest) -> None:
         """Replace the stored plan, whole or not at all."""
-        tables = {"grid": manifest.grid.to_json(), "flags": manifest.flags.to_json()}
-        write_json(self.root / MANIFEST, vars(manifest) | tables)
+        write_json(self.root / MANIFEST, manifest.to_json())
 
     @property
     def cancelled(self) -> bool:

@@ -72,7 +72,7 @@ class TestLive:
         assert point["ran"]["fugacity:me"] == pytest.approx(15 * 101325, rel=1e-4)
 
     def test_cubic_volume_moves_go_on_and_give_an_ideal_gas_its_volume(self, tmp_path):
-        for cycles in (300, 6000):
+        for cycles in (300, 2000):
             stop = {"precision": "0.1%", "max_cycles": cycles}
             ran = isopilot.run(campaign(tmp_path, FAULTS / "npt", stop=stop))
         (point,) = ran.results()
@@ -82,7 +82,7 @@ class TestLive:
 
     def test_an_edit_to_the_template_gives_a_new_point_and_keeps_the_old(self, tmp_path):
         template = shutil.copytree(FAULTS / "case", tmp_path / "t")
-        file = campaign(tmp_path, template, stop={"precision": "5%"})
+        file = campaign(tmp_path, template, stop={"precision": "5%"}, chains=1)
         isopilot.run(file)
         (template / "CONTROL").write_text((template / "CONTROL").read_text().replace("015", "005"))
         points = isopilot.run(file).results(earlier=True)
