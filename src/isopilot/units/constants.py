@@ -1,5 +1,7 @@
 """Physical constants, and the factors between units."""
 
+import math
+
 # Exact in the SI since 2019.
 AVOGADRO = 6.02214076e23  # 1/mol
 BOLTZMANN = 1.380649e-23  # J/K
@@ -14,3 +16,5 @@ ZERO_CELSIUS = 273.15  # K
 STP_VOLUME = 1e6 * GAS_CONSTANT * ZERO_CELSIUS / ATMOSPHERE  # cm³/mol, ideal, at 0 °C and 1 atm
 KELVIN_PER_KJ_MOL = 1000 / GAS_CONSTANT
 KELVIN_PER_KCAL_MOL = CALORIE * KELVIN_PER_KJ_MOL
+VACUUM_PERMITTIVITY = 8.8541878188e-12  # F/m, CODATA 2022
+COULOMB = 1e10 * ELEMENTARY_CHARGE**2 / (4 * math.pi * VACUUM_PERMITTIVITY * BOLTZMANN)  # K Å/e²

@@ -1,0 +1,58 @@
+"""The cache under damage, deletion, pressure and many writers."""
+
+import shutil
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from isopilot.native import cache
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv(cache.VARIABLE, str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+def test_of_many_that_ask_at_once_one_makes_the_entry():
+    made = []
+
+    def make():
+        made.append(time.sleep(0.1))
+        return b"grid"
+
+    with ThreadPoolExecutor(8) as pool:
+        assert set(pool.map(lambda _: cache.cached("a", make), range(8))) == {b"grid"}
+    assert len(made) == 1
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda old: old[:-1], lambda old: b"G" + old[1:], lambda _: b""]
+)
+def test_a_damaged_entry_is_made_again(folder, damage):
+    cache.cached("a", lambda: b"grid")
+    (entry,) = folder.iterdir()
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert cache.cached("a", lambda: b"anew") == b"anew"
+    assert cache.cached("a", lambda: b"again") == b"anew"
+
+
+def test_it_may_be_deleted_while_an_entry_is_made(folder):
+    assert cache.cached("a", lambda: shutil.rmtree(folder) or b"grid") == b"grid"
+    assert cache.cached("a", lambda: b"anew") == b"anew"
+
+
+def test_what_has_gone_unused_longest_makes_room(folder, monkeypatch):
+    monkeypatch.setattr(cache, "LIMIT", 350)
+    for name in "abcad":
+        cache.cached(name, lambda: bytes(100))
+        time.sleep(0.02)
+    assert sorted(path.stem for path in folder.iterdir()) == ["a", "c", "d"]
+
+
+def test_a_folder_that_cannot_be_made_gives_way_to_a_temporary_one(folder, tmp_path, monkeypatch):
+    folder.write_text("a file is in the way")
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    cache.cached("a", lambda: b"grid")
+    assert cache.cached("a", lambda: b"anew") == b"grid"
