@@ -14,8 +14,9 @@ ADVICE = {
     r"Slurm": "need a Slurm of your own on this machine: start one, and set SLURM_CONF",
     r"chromedriver": "need a browser: apt-get install chromium chromium-driver",
     r"systemd": "need systemd-analyze: apt-get install systemd",
-    r"import '(selenium|jsonschema|pygaps|pymbar|pandas|hatchling)": "need other Python packages: "
-    "pip install -e '.[test,peers]'",
+    r"import '(CoolProp|selenium|jsonschema|pygaps|pymbar|pandas|hatchling)": (
+        "need other Python packages: pip install -e '.[test,peers]'"
+    ),
     r"a recording has|about the package": "do not apply to their engine: nothing is missing",
 }
 

@@ -224,6 +224,12 @@ def test_digests_never_change(library, irmof, cubtc):
         "8d07c8e7",
         "e313c832",
         "fca654ca",
+        "a1486c9c",
+        "e3a37deb",
+        "e76823c7",
+        "f0dacf7e",
+        "a5ce2801",
+        "3c6a8c6f",
     ]
 
 

@@ -63,6 +63,8 @@ def test_real_structures_have_their_formula(library, data, name, formula, units,
     assert (host.name, host.unit_cells) == (name, cells)
     if name == "LTA4A":  # its 96 sodium ions are not in the file
         assert "net charge of -96 e" in host.warnings[0]
+    elif name == "MFI_SI":
+        assert [each.flag for each in host.notices] == ["generic_forcefield"]
     else:
         assert host.warnings == ()
 

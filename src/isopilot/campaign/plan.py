@@ -12,9 +12,11 @@ from typing import Any
 from isopilot import __version__
 from isopilot.campaign.frameworks import Frameworks
 from isopilot.campaign.objections import DUPLICATE, Objections
+from isopilot.campaign.pressures import with_pressures
 from isopilot.campaign.settings import Settings
 from isopilot.campaign.sweeps import SweepCheck
 from isopilot.chemistry import Library, Mixture
+from isopilot.chemistry.wording import model_lines
 from isopilot.engine.discovery import adapter_class
 from isopilot.engine.interface import Adapter, Point, TaskInterface
 from isopilot.engine.layout import Layout, Value
@@ -25,7 +27,7 @@ from isopilot.files.settings import respelled, validate
 from isopilot.files.yaml_source import Source
 from isopilot.flags import Notice
 from isopilot.store.campaign_folder import FORMAT, Manifest, Store
-from isopilot.store.grid import Axis, Grid, Parameters, digest, token
+from isopilot.store.grid import Axis, Grid, Parameters, digest, gas_state, token
 
 MAX_POINTS = 5_000_000
 _NOTICED = 5_000  # the same for its notices, and for the states of the gases
@@ -48,7 +50,7 @@ class Plan:
         with objections.gather("engine"):
             self._find_engine()
         with objections.gather("forcefield"):
-            self._library = Library(settings.forcefield, source.folder)
+            self._library = Library(settings.forcefield, source.folder, settings.bulk)
             self.mixtures = self._mixtures()
             self.hosts = self.frameworks.read(self._library, self.mixtures)
             if self.mixtures and not objections.broken:
@@ -56,7 +58,9 @@ class Plan:
         if objections.broken:  # there are no points to try
             objections.refuse()
         physics = self.physics(self.engine.physics)
-        self.grid = Grid(physics, tuple(self._axes()), refined=bool(settings.refine))
+        grid = Grid(physics, tuple(self._axes()), refined=bool(settings.refine))
+        with source.blame("pressures"):
+            self.grid = with_pressures(grid, settings, self.mixtures)
         self._note_states()
         self._try_points()
         self.start_from = None
@@ -106,6 +110,15 @@ class Plan:
             raise self.objections.refusal(notice)
         own = (notice.flag for notice in notices if notice.flag)
         return {*own, *self.objections.flags.of(point.parameters)}
+
+    def model(self) -> Iterator[tuple[str, str]]:
+        """The built-in chemistry in words, as headings and their lines."""
+        first = next(iter(self.grid))
+        system = self.point(first.id, first.parameters).system
+        assert system is not None
+        gases = {gas.name: gas for each in self.mixtures.values() for gas in each.gases}
+        has_crystal = any(host.sites for host in self.hosts.values())
+        return model_lines(self.settings.forcefield, system, [*gases.values()], has_crystal)
 
     def manifest(self) -> Manifest:
         """What the campaign's folder stores of the plan."""
@@ -188,7 +201,6 @@ class Plan:
         plain: list[tuple[str, tuple[Value, ...]]] = [
             ("temperature", settings.temperatures),
             *settings.sweep.items(),
-            ("pressure", settings.pressures),
         ]
         for name, values in plain:
             if values:
@@ -203,13 +215,19 @@ class Plan:
 
     def _note_states(self) -> None:
         axes = [axis for axis in self.grid.axes if axis.name in ("gas", "temperature", "pressure")]
-        for state in _all_or_varied(axes, _NOTICED):
+        states = _all_or_varied(axes, _NOTICED)
+        if self.grid.pressures:
+            states = [*_own_states(self.grid, axes)]
+        for state in states:
             with self.objections.gather("gases"):
                 self.objections.note(self._state_notices(state), ("gases",), state)
 
     def _try_points(self) -> None:
         """Gather the adapter's objections to some points, and keep the layout of the first."""
         axes, first = self.grid.axes, next(iter(self.grid))
+        if self.grid.pressures:  # another gas's or temperature's may be far beyond saturation
+            lowest = min(axes[-1].tokens)
+            axes = (*axes[:-1], Axis("pressure", {lowest: token(lowest)}))
         if type(self.adapter).notices is not TaskInterface.notices:
             for parameters in _all_or_varied(axes, _NOTICED):
                 with self.objections.gather("engine"):
@@ -225,6 +243,13 @@ class Plan:
         sweeps = SweepCheck(self.adapter, self.grid, partial(self.point, first.id))
         with self.objections.gather("engine"):
             self.objections.note(sweeps.refusals(_DESCRIBED // max(len(axes), 1)), ("engine",))
+
+
+def _own_states(grid: Grid, axes: Sequence[Axis]) -> Iterator[Parameters]:
+    """Each gas at each temperature, with the pressures that p/p0 comes to there."""
+    for gas, temperature in itertools.product(axes[0].tokens, axes[1].tokens):
+        state = {"gas": gas, "temperature": temperature}
+        yield from (state | {"pressure": each} for each in grid.pressures[gas_state(state)])
 
 
 def _varied(axes: Sequence[Axis], most: int) -> list[Parameters]:

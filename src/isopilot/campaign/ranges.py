@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from isopilot.chemistry.relative import Relative, parse_relative
 from isopilot.errors import InputError
 from isopilot.files.settings import Section, Whole, as_list, validate
 from isopilot.units.quantities import parse_quantity
@@ -23,9 +25,16 @@ class Range(Section):
     points: Whole = Field(ge=1, le=MAX_RANGE, description="How many, with both ends.")
     spacing: Literal["linear", "log"] = Field("linear", description="How they are spread.")
 
-    def values(self, parse: Callable[[object], float]) -> list[float]:
+    def values(self, parse: Callable[[object], float | Relative]) -> Sequence[float | Relative]:
         """The values, given a function that turns each end into a number."""
         start, end = parse(self.start), parse(self.to)
+        if isinstance(start, Relative) or isinstance(end, Relative):
+            if not (isinstance(start, Relative) and isinstance(end, Relative)):
+                raise InputError("one end of this range is relative; write both ends alike")
+            return [replace(start, share=each) for each in self._spread(start.share, end.share)]
+        return self._spread(start, end)
+
+    def _spread(self, start: float, end: float) -> list[float]:
         steps = [index / max(self.points - 1, 1) for index in range(self.points)]
         if self.spacing == "linear":
             values = [start + (end - start) * step for step in steps]
@@ -37,7 +46,7 @@ class Range(Section):
 
 
 def _expand(
-    written: object, parse: Callable[[object], Any], bound: Callable[[object], float]
+    written: object, parse: Callable[[object], Any], bound: Callable[[object], float | Relative]
 ) -> list[Any]:
     values: list[Any] = []
     for index, item in enumerate(as_list(written)):
@@ -58,13 +67,17 @@ def _expand(
 
 
 def quantities(kind: Literal["temperature", "pressure"]) -> BeforeValidator:
-    """A validator that reads an axis of temperatures into K, or of pressures into Pa."""
+    """A validator that reads an axis of temperatures into K, or of pressures into Pa.
 
-    def parse(written: object) -> float:
-        value = parse_quantity(written, kind)
+    A pressure written as p/p0 or as a humidity stays relative, since it depends on the state.
+    """
+
+    def parse(written: object) -> float | Relative:
+        relative = parse_relative(written) if kind == "pressure" else None
+        value = relative.share if relative else parse_quantity(written, kind)
         if value <= 0:
             raise InputError(f'{kind} "{written}" is not above zero; raise it, or leave it out')
-        return value
+        return relative or value
 
     return BeforeValidator(
         lambda written: _expand(written, parse, parse), str | Range | list[str | Range]

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from isopilot.campaign.executor import Executor
 from isopilot.campaign.ranges import quantities, swept_values
 from isopilot.campaign.stop import Stop, parse_amount
+from isopilot.chemistry.bulk import DEFAULT_BULK, BulkModel
+from isopilot.chemistry.relative import Relative
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
 from isopilot.engine.layout import Value
-from isopilot.errors import InputError
+from isopilot.errors import InputError, suggest
 from isopilot.files.settings import Seconds, Section, Whole, Words, as_list, respell_keys
 
 DEFAULT_ENGINE = "raspa3"
@@ -36,6 +39,14 @@ def _words(written: object) -> object:
     if isinstance(written, str):
         return written.replace(",", " ").split()
     return [str(each).strip() for each in written] if isinstance(written, list) else written
+
+
+def _bulk(written: object) -> str:
+    word = re.sub(r"[\s_–-]+", "-", str(written).strip().lower())
+    word = {"pr": DEFAULT_BULK, "pengrobinson": DEFAULT_BULK, "ideal-gas": "ideal"}.get(word, word)
+    if word not in get_args(BulkModel):
+        raise InputError(f'unknown bulk "{written}"; {suggest(word, get_args(BulkModel))}')
+    return word
 
 
 def _share(written: object) -> float:
@@ -80,11 +91,14 @@ class Settings(Section):
     temperatures: Annotated[tuple[float, ...], quantities("temperature")] = Field(
         (), description="Temperatures with units, or a range."
     )
-    pressures: Annotated[tuple[float, ...], quantities("pressure")] = Field(
-        (), description="Pressures with units, or a range."
+    pressures: Annotated[tuple[float | Relative, ...], quantities("pressure")] = Field(
+        (), description="Pressures with units, as p/p0 or as a humidity; or a range."
+    )
+    bulk: Annotated[BulkModel, BeforeValidator(_bulk)] = Field(
+        DEFAULT_BULK, description="What turns a pressure into fugacities and a density."
     )
     refine: Refine | None = Field(None, description="Add pressures where the isotherm bends.")
-    forcefield: ForceFieldSettings = Field(
+    forcefield: Annotated[ForceFieldSettings, AfterValidator(ForceFieldSettings.completed)] = Field(
         default_factory=ForceFieldSettings, description="The interactions."
     )
     sweep: dict[str, Annotated[tuple[Value, ...], swept_values]] = Field(
@@ -136,6 +150,15 @@ class Settings(Section):
             if getattr(self, given) and not getattr(self, needed):
                 raise InputError(
                     f'there are {given} but no {needed}; add "{needed}: {example}"', key=(given,)
+                )
+        if not self.gases:
+            relative = any(isinstance(each, Relative) for each in self.pressures)
+            if relative or self.bulk != DEFAULT_BULK:
+                what = "a relative pressure" if relative else "bulk"
+                raise InputError(
+                    f"{what} needs gases, and a template's own input sets its fugacities;"
+                    f" {'give pressures with a unit' if relative else 'take it out'}",
+                    key=("pressures" if relative else "bulk",),
                 )
         axes = {
             "framework": "frameworks",

@@ -1,6 +1,8 @@
-"""The Lennard-Jones site of each element, in UFF and in DREIDING."""
+"""The Lennard-Jones site of each element, in UFF, DREIDING and TraPPE-zeo."""
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 import gemmi
 
@@ -52,6 +54,10 @@ _DREIDING = {
 }
 # fmt: on
 _TABLES = {"UFF": _UFF, "DREIDING": _UFF | _DREIDING}
+TRAPPE_ZEO = "TraPPE-zeo"
+#: ε/k in K, σ in Å and the charge: Bai, Tsapatsis and Siepmann, J. Phys. Chem. C 117, 24375 (2013).
+SILICA = {"Si": (22.0, 2.30, 1.5), "O": (53.0, 3.30, -0.75)}
+FORCE_FIELDS = (*_TABLES, TRAPPE_ZEO)
 _SYMBOLS = {symbol.lower(): symbol for symbol in (*_UFF, "D")}
 
 
@@ -61,8 +67,11 @@ def element_symbol(word: str) -> str | None:
 
 
 def element_site(symbol: str, forcefield: str) -> Site:
-    """Make an element's site in UFF or DREIDING. What DREIDING lacks comes from UFF."""
-    distance, depth = _TABLES[forcefield]["H" if symbol == "D" else symbol]
+    """Make an element's site in a force field. What that lacks comes from UFF."""
+    if forcefield == TRAPPE_ZEO and symbol in SILICA:
+        epsilon, sigma, _ = SILICA[symbol]
+        return replace(element_site(symbol, "UFF"), epsilon=epsilon, sigma=sigma)
+    distance, depth = _TABLES.get(forcefield, _UFF)["H" if symbol == "D" else symbol]
     return Site(
         symbol,
         epsilon=round(depth * KELVIN_PER_KCAL_MOL, 6),  # rounded, to be the same on any platform

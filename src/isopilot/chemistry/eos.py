@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 import math
+import sys
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import mul
 
+from isopilot.chemistry.fluids import fluid_of, is_water
 from isopilot.chemistry.system import CriticalPoint
 from isopilot.units.constants import GAS_CONSTANT
+from isopilot.units.quantities import normalised
 
 _OMEGA_A = 0.4572355289213822
 _OMEGA_B = 0.07779607390388846
 _CRITICAL_VOLUME = 0.30740130869870386 / _OMEGA_B  # in units of the covolume b
 _ROOT_2 = math.sqrt(2)
+_ROUNDING = 1e-8
+_NEGLIGIBLE = 0.02  # in ln φ: the equation is no better than this anywhere near saturation
 
 #: Each gas's critical point and mole fraction. A gas without one has no size and no attraction.
 Composition = tuple[tuple[CriticalPoint | None, float], ...]
+_Phase = tuple[float, float, tuple[float, ...]]
 
 
 @dataclass(frozen=True)
@@ -28,13 +35,48 @@ class Bulk:
 
 @lru_cache(maxsize=4096)
 def bulk(composition: Composition, temperature: float, pressure: float) -> Bulk:
-    """The stable phase of this composition, at a temperature in K and a pressure in Pa."""
-    phases = [
-        (sum(y * log for (_, y), log in zip(composition, logs, strict=True)), z, logs)
-        for z, _, logs in _phases(composition, temperature, pressure)
-    ]
-    _, z, logs = min(phases)
+    """The phase of this composition, at a temperature in K and a pressure in Pa.
+
+    The equation would condense water at 85% humidity. So up to the measured dew point the phase is
+    the vapour, and beyond it the liquid's fugacity goes on from the vapour's.
+    """
+    phases = _phases(composition, temperature, pressure)
+    dew = dew_pressure(composition, temperature)
+    if dew is not None and not exceeds(pressure, dew):
+        z, _, logs = max(phases)
+    else:
+        z, _, logs = _stable(composition, phases)
+        offset = _liquid_offset(composition, temperature)
+        logs = tuple(log + offset for log in logs)
     return Bulk(tuple(map(math.exp, logs)), pressure / (z * GAS_CONSTANT * temperature))
+
+
+def corrected_pressures(
+    composition: Composition, temperature: float, highest: float
+) -> tuple[float, float] | None:
+    """The range in Pa over which ``bulk`` is not the equation's stable phase.
+
+    It is None if that range is empty, or begins above ``highest``.
+    """
+
+    def condenses(pressure: float) -> bool:
+        phases = _phases(composition, temperature, pressure)
+        return _stable(composition, phases) != max(phases)
+
+    dew = dew_pressure(composition, temperature)
+    if dew is None or not condenses(min(dew, highest)):
+        return None
+    low, high = 0.0, dew
+    for _ in range(40):
+        middle = (low + high) / 2
+        low, high = (low, middle) if condenses(middle) else (middle, high)
+    liquid_too = _liquid_offset(composition, temperature)
+    return normalised(low), sys.float_info.max if liquid_too else normalised(dew * (1 + _ROUNDING))
+
+
+def exceeds(pressure: float, dew: float) -> bool:
+    """Whether a pressure is above a dew point by more than rounding, as 100% humidity is not."""
+    return pressure > dew * (1 + _ROUNDING)
 
 
 @lru_cache(maxsize=4096)
@@ -60,18 +102,38 @@ def saturation_pressure(critical: CriticalPoint, temperature: float) -> float | 
 
 
 def dew_pressure(composition: Composition, temperature: float) -> float | None:
-    """The pressure in Pa at which liquid first forms, by Raoult's law; None if none can."""
-    total = sum(
-        fraction / saturated
-        for critical, fraction in composition
-        if critical and (saturated := saturation_pressure(critical, temperature))
-    )
-    return 1 / total if total else None
+    """The pressure in Pa at which liquid first forms; None if none can.
+
+    Each gas's saturation pressure is the measured one where that is known. Water condenses on its
+    own, and the other gases together, by Raoult's law.
+    """
+    inverse = {True: 0.0, False: 0.0}
+    for critical, fraction in composition:
+        fluid = fluid_of(critical)
+        saturated = fluid and fluid.saturation_pressure(temperature)
+        if critical and (saturated := saturated or saturation_pressure(critical, temperature)):
+            inverse[is_water(critical)] += fraction / saturated
+    most = max(inverse.values())
+    return 1 / most if most else None
 
 
-def _phases(
-    composition: Composition, temperature: float, pressure: float
-) -> list[tuple[float, float, tuple[float, ...]]]:
+def _stable(composition: Composition, phases: list[_Phase]) -> _Phase:
+    """The phase of lowest Gibbs energy."""
+    fractions = [fraction for _, fraction in composition]
+    return min(phases, key=lambda phase: sum(map(mul, fractions, phase[2])))
+
+
+def _liquid_offset(composition: Composition, temperature: float) -> float:
+    """What ln φ of a pure liquid lacks to meet the vapour's at the measured saturation pressure."""
+    dew = dew_pressure(composition, temperature)
+    if dew is None or len(composition) > 1:
+        return 0.0
+    phases = _phases(composition, temperature, dew)
+    offset = max(phases)[2][0] - min(phases)[2][0]
+    return offset if offset > _NEGLIGIBLE else 0.0
+
+
+def _phases(composition: Composition, temperature: float, pressure: float) -> list[_Phase]:
     """Z, v/b and each ln φ, for the liquid and the vapour root where they exist."""
     terms = [_reduced(critical, temperature, pressure) for critical, _ in composition]
     root_a = sum(y * each for (_, y), (each, _) in zip(composition, terms, strict=True))

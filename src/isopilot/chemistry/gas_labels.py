@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 
 from isopilot.chemistry.gases import gas_key
-from isopilot.chemistry.mixture import mole_fractions
+from isopilot.chemistry.mixture import split_vapour
 from isopilot.errors import InputError
 
-_LABEL_PART = re.compile(r"(\d[\d.]*(?:e-\d+)?) +(\S.*)")  # 0.15 CO2
+_LABEL_PART = re.compile(r"(\d[\d.]*(?:e-\d+)?(?:% RH| p/p0)?) +(\S.*)")  # 0.15 CO2
 
 
 def parse_gas(written: str) -> str | dict[str, object]:
@@ -36,5 +36,6 @@ def same_gas(one: str, other: str) -> bool:
 
 def _composition(written: str) -> list[tuple[str, str]]:
     entry = parse_gas(written)
-    shares = {entry: 1.0} if isinstance(entry, str) else mole_fractions(entry)
+    dry, vapour = split_vapour({entry: 1} if isinstance(entry, str) else entry)
+    shares = dry | {name: -each.share for name, each in vapour.items()}  # apart from fractions
     return sorted((gas_key(name), f"{share:.8g}") for name, share in shares.items())

@@ -7,20 +7,23 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import astuple, replace
 from pathlib import Path
 
+from isopilot.chemistry.bulk import DEFAULT_BULK, BulkModel, outside
 from isopilot.chemistry.cif import structure_name
 from isopilot.chemistry.definitions import GasDefinition, written_definitions
 from isopilot.chemistry.digest import digest, on_grid
-from isopilot.chemistry.eos import bulk, dew_pressure
-from isopilot.chemistry.gases import ALIASES, GASES, gas_key
+from isopilot.chemistry.eos import dew_pressure, exceeds
+from isopilot.chemistry.gases import GASES, gas_key
 from isopilot.chemistry.host import Host, Structure, empty_box, read_structure, unit_cells
-from isopilot.chemistry.mixture import Mixture, mole_fractions
+from isopilot.chemistry.mixture import Mixture, split_vapour
+from isopilot.chemistry.model_doubts import forcefield_doubts, state_doubts, truncation_doubts
 from isopilot.chemistry.pockets import read_pockets
 from isopilot.chemistry.raspa.read import read_definitions
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
 from isopilot.chemistry.sites import SiteTable
 from isopilot.chemistry.structure_notices import charge_notices, no_charges
 from isopilot.chemistry.system import Component, ForceField, Gas, Pocket, Site, System
-from isopilot.errors import InputError, suggest
+from isopilot.chemistry.unknown_gases import unknown_gas
+from isopilot.errors import InputError, blame_file, suggest
 from isopilot.files.paths import expanded
 from isopilot.flags import Notice
 
@@ -44,6 +47,7 @@ class Library:
     Args:
         settings: The ``forcefield`` section of a campaign.
         base_dir: The folder at which relative paths start.
+        bulk: What turns a pressure into fugacities: peng-robinson, ideal or coolprop.
 
     Raises:
         InputError: One of the force field's files cannot be read.
@@ -56,8 +60,11 @@ class Library:
         99500.0
     """
 
-    def __init__(self, settings: ForceFieldSettings, base_dir: Path) -> None:
-        self._settings, self._base_dir = settings, Path(base_dir)
+    def __init__(
+        self, settings: ForceFieldSettings, base_dir: Path, bulk: BulkModel = DEFAULT_BULK
+    ) -> None:
+        settings = settings.completed()
+        self._settings, self._base_dir, self._bulk = settings, Path(base_dir), bulk
         written = written_definitions(settings)
         files = read_definitions(map(self._path, settings.files))
         self._table = SiteTable(settings, written, files)
@@ -69,6 +76,7 @@ class Library:
         self.digest = digest(
             [rules.cutoff, rules.shifted, rules.tail_correction, rules.ewald_precision],
             self._table.pair_content(),
+            *([bulk] if bulk != DEFAULT_BULK else []),
         )
 
     def framework(self, settings: FrameworkSettings) -> Host:
@@ -110,7 +118,7 @@ class Library:
 
         Args:
             entry: A gas's name in any spelling, or mole fractions or percentages by name, as in
-                ``{"CO2": 0.15, "N2": 0.85}``.
+                ``{"CO2": 0.15, "N2": 0.85}``. One gas may be given like ``"50% RH"``.
 
         Returns:
             The gases with their models and their mole fractions.
@@ -120,7 +128,8 @@ class Library:
         """
         shares: dict[str, tuple[Gas, float]] = {}
         written = {entry: 1} if isinstance(entry, str) else entry
-        for name, fraction in mole_fractions(written).items():
+        dry, vapours = split_vapour(written)
+        for name, fraction in (dry | dict.fromkeys(vapours, 0.0)).items():
             gas = self._gas(name)
             if gas.name.casefold() in shares:
                 raise InputError(f"{gas.name} is in this mixture twice; keep one")
@@ -129,7 +138,12 @@ class Library:
         self._table.pairs((), (site for gas in gases for site in gas.sites))  # refuses bad pairs
         # A mixture's samples are stored under its gases' names, so there the names are content.
         names = [gas.name for gas in gases] if len(gases) > 1 else []
-        return Mixture(gases, fractions, digest([*map(self._gas_digest, gases)], fractions, names))
+        _refuse_namesakes(gases)
+        content = [[*map(self._gas_digest, gases)], fractions, names]
+        for share in vapours.values():
+            wet = digest(*content, share.share)
+            return Mixture(gases, fractions, wet, (fractions.index(0.0), share))
+        return Mixture(gases, fractions, digest(*content))
 
     def warnings(self, host: Host, mixture: Mixture) -> list[str]:
         """List what the user should check about a host, and about these gases in it.
@@ -179,8 +193,8 @@ class Library:
             temperature: In K.
             pressure: That of the bulk phase, in Pa, or None for a fluid on its own.
         """
-        for message in self.state_warnings(mixture, [temperature], [pressure or 0.0]):
-            yield Notice("bulk_liquid", message)
+        yield from truncation_doubts(self._rules)
+        yield from state_doubts(mixture, self._bulk, temperature, pressure)
 
     def state_warnings(
         self, mixture: Mixture, temperatures: Iterable[float], pressures: Iterable[float]
@@ -199,10 +213,10 @@ class Library:
         verb = "is liquid" if len(mixture.gases) == 1 else "may condense"
         for temperature in sorted(temperatures):
             dew = dew_pressure(mixture.composition, temperature)
-            if dew is not None and highest > dew:
+            if dew is not None and exceeds(highest, dew):
                 return [
                     f"bulk {mixture.label} {verb} above"
-                    f" about {dew / 1e5:.3g} bar at {temperature:g} K (Peng–Robinson), and the"
+                    f" about {dew / 1e5:.3g} bar at {temperature:g} K, and the"
                     f" pressures reach {highest / 1e5:.3g} bar; lower them if a gas is meant"
                 ]
         return []
@@ -225,7 +239,7 @@ class Library:
     def system(
         self, host: Host | None, mixture: Mixture, temperature: float, pressure: float | None
     ) -> System:
-        """Put together the physics of one point, with fugacities by Peng–Robinson.
+        """Put together the physics of one point.
 
         Args:
             host: What ``framework`` gave, or None for a fluid on its own.
@@ -239,17 +253,13 @@ class Library:
         Raises:
             InputError: There is no fugacity at this state, or a pair cannot be simulated.
         """
+        mixture = mixture.at(temperature, pressure)
         fugacities, density = [0.0] * len(mixture.gases), None
         if pressure is not None:
-            try:
-                outside = bulk(mixture.composition, temperature, pressure)
-            except (OverflowError, ValueError):
-                raise InputError(
-                    f"{mixture.label} has no fugacity at {temperature:g} K and {pressure:g} Pa;"
-                    " check their units"
-                ) from None
-            shares = zip(mixture.fractions, outside.fugacity_coefficients, strict=True)
-            fugacities, density = [y * phi * pressure for y, phi in shares], outside.density
+            names = [gas.name for gas in mixture.gases]
+            fugacities, density = outside(
+                self._bulk, names, mixture.composition, temperature, pressure
+            )
         pockets = [host.pockets.get(gas.name, ()) if host else () for gas in mixture.gases]
         components = tuple(map(Component, mixture.gases, mixture.fractions, fugacities, pockets))
         return System(
@@ -261,6 +271,8 @@ class Library:
             pressure,
             host.void_fraction if host else None,
             density,
+            self._bulk,
+            (mixture.vapour[0], mixture.vapour[1].share) if mixture.vapour else None,
         )
 
     def value(self, address: str) -> float:
@@ -299,7 +311,13 @@ class Library:
             cure = suggest(path.name, near, most=5) if near else f"paths start at {self._base_dir}"
             raise InputError(f'there is no file "{settings.file}"; {cure}')
         name = settings.name or structure_name(path)
-        return read_structure(name, path, self._table)
+        structure = read_structure(name, path, self._table)
+        if self._settings.charges != "eqeq":
+            return structure
+        from isopilot.chemistry.eqeq import with_eqeq
+
+        with blame_file(path):
+            return with_eqeq(structure)
 
     def _pockets(self, files: Mapping[str, str]) -> dict[str, tuple[Pocket, ...]]:
         pockets: dict[str, tuple[Pocket, ...]] = {}
@@ -319,6 +337,9 @@ class Library:
                 f"{framework.name} has a net charge of {net:+.4g} e in each unit cell;"
                 " add its missing ions, or correct its charges",
             )
+        yield from forcefield_doubts(
+            framework, structure.sites, self._settings.name, self._table.is_built_in
+        )
         unlisted = [name for name, site in structure.sites.items() if self._table.is_built_in(site)]
         if unlisted and self._settings.files:
             yield Notice(
@@ -335,10 +356,9 @@ class Library:
         if isinstance(molecule, InputError):
             raise molecule
         if molecule is None:
-            known = [each.name for each in self._usable_gases()]
-            cure = suggest(str(name), [*known, *ALIASES], most=len(known))
-            raise InputError(f'unknown gas "{name}"; define it in forcefield.gases, or {cure}')
-        sites = tuple(self._table.of_gas(site) for site, _ in molecule.atoms)
+            raise InputError(unknown_gas(str(name), [each.name for each in self._usable_gases()]))
+        own = molecule is not _BUILT_IN.get(gas_key(molecule.name))
+        sites = tuple(self._table.of_gas(site, own_gas=own) for site, _ in molecule.atoms)
         positions = tuple(position for _, position in molecule.atoms)
         gas = Gas(molecule.name, sites, positions, molecule.critical, molecule.source)
         net = math.fsum(site.charge for site in sites)
@@ -363,3 +383,16 @@ class Library:
         fixed = list(framework)
         sites = {site.name: site for site in (*fixed, *gases)}
         return replace(self._rules, sites=sites, pairs=self._table.pairs(fixed, gases))
+
+
+def _refuse_namesakes(gases: Iterable[Gas]) -> None:
+    """Refuse a mixture in which one name stands for two different sites."""
+    seen: dict[str, tuple[Site, Gas]] = {}
+    for gas in gases:
+        for site in gas.sites:
+            first, owner = seen.setdefault(site.name.casefold(), (site, gas))
+            if first != site:
+                raise InputError(
+                    f"{owner.name} and {gas.name} each have a site {site.name}, with other values;"
+                    " rename that of your own gas"
+                )

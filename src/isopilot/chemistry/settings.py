@@ -19,6 +19,7 @@ from pydantic import (
     model_validator,
 )
 
+from isopilot.chemistry.elements import FORCE_FIELDS, TRAPPE_ZEO
 from isopilot.chemistry.mixture import parse_fraction
 from isopilot.errors import InputError, suggest
 from isopilot.files.settings import Section, written_quantity
@@ -79,7 +80,7 @@ File = Annotated[str, Field(min_length=1), BeforeValidator(_path)]
 SiteName = Annotated[str, AfterValidator(_site_name)]
 
 #: The values of ``charges`` that name no column.
-CHARGE_SOURCES = ("cif", "sites", "none")
+CHARGE_SOURCES = ("cif", "sites", "eqeq", "none")
 
 _OR_A_WORD = ConfigDict(json_schema_extra={"type": ["object", "string"]})
 
@@ -199,9 +200,13 @@ class ForceFieldSettings(_Settings):
 
     model_config = _OR_A_WORD
 
-    name: Literal["UFF", "DREIDING"] = Field("UFF", description="The framework's parameters.")
+    name: Literal["UFF", "DREIDING", "TraPPE-zeo"] = Field(
+        "UFF", description="The framework's parameters."
+    )
     cutoff: Length = Field(12.8, description="Of the pair interactions.")
-    shifted: bool = Field(True, description="Shift the potential to zero at the cutoff.")
+    shifted: bool = Field(
+        True, description="Shift the potential to zero at the cutoff; false with a tail correction."
+    )
     tail_correction: bool = Field(False, description="Add the energy beyond the cutoff.")
     charges: Annotated[str, Field(pattern=r"^[\w.-]+$")] = Field(
         "cif",
@@ -227,10 +232,11 @@ class ForceFieldSettings(_Settings):
     @field_validator("name", mode="before")
     @classmethod
     def _known_name(cls, value: object) -> str:
-        name = str(value).strip().upper()
-        if name not in ("UFF", "DREIDING"):
-            raise InputError(f'unknown force field "{value}"; {suggest(name, ["UFF", "DREIDING"])}')
-        return name
+        known = {name.upper().replace("-", ""): name for name in FORCE_FIELDS}
+        name = re.sub(r"[\s_–-]", "", str(value)).upper()
+        if name not in known:
+            raise InputError(f'unknown force field "{value}"; {suggest(str(value), FORCE_FIELDS)}')
+        return known[name]
 
     @field_validator("cutoff")
     @classmethod
@@ -260,6 +266,19 @@ class ForceFieldSettings(_Settings):
             if first != name:
                 raise InputError(f'"{first}" and "{name}" are the same; keep one of them')
         return entries
+
+    def completed(self) -> Self:
+        """Copy these settings, with the defaults that follow from other keys written out.
+
+        A tail correction is made for a potential that is not shifted, and TraPPE-zeo has charges
+        of its own. Stored settings are not completed: they say what ran.
+        """
+        implied: dict[str, object] = {}
+        if self.tail_correction and "shifted" not in self.model_fields_set:
+            implied["shifted"] = False
+        if self.name == TRAPPE_ZEO and "charges" not in self.model_fields_set:
+            implied["charges"] = "sites"
+        return self.model_copy(update=implied)
 
     def with_values(self, values: Mapping[str, float]) -> Self:
         """Copy these settings, with some values of the force field changed.

@@ -10,15 +10,16 @@ from string import digits
 from typing import Any, TypeVar
 
 from isopilot.chemistry.definitions import Definitions, site_key
-from isopilot.chemistry.elements import element_site, element_symbol
-from isopilot.chemistry.gases import GASES
+from isopilot.chemistry.elements import SILICA, TRAPPE_ZEO, element_site, element_symbol
+from isopilot.chemistry.gases import RESERVING_GASES, SHARING_GASES
 from isopilot.chemistry.settings import CHARGE_SOURCES, ForceFieldSettings
 from isopilot.chemistry.system import Site
 from isopilot.errors import InputError, suggest
 
 _DISPERSION = frozenset({"epsilon", "sigma"})
 _Fallback = TypeVar("_Fallback")
-_BUILT_IN = {site_key(site.name): site for gas in GASES for site in gas.sites}
+_BUILT_IN = {site_key(site.name): site for gas in RESERVING_GASES for site in gas.sites}
+_SHARED = {site_key(site.name): site for gas in SHARING_GASES for site in gas.sites}
 
 
 class SiteTable:
@@ -36,14 +37,20 @@ class SiteTable:
         self._of_frameworks: dict[tuple[str, str], Site] = {}
         self._keys: dict[str, list[str]] = {}  # of those sites, by name
 
-    def of_gas(self, name: str) -> Site:
-        """Return the site of this name as a gas has it; refuse one that is unknown or partial."""
+    def of_gas(self, name: str, *, own_gas: bool = False) -> Site:
+        """Return the site of this name as a gas has it; refuse one that is unknown or partial.
+
+        In a gas of the user's ``own_gas``, a site that they define owes nothing to a shared one.
+        """
         key = site_key(name)
         values = self._values(key)
         if key in _BUILT_IN:
             return _changed(_BUILT_IN[key], values)
+        if key in _SHARED and not (own_gas and (values or key in self._paired)):
+            return _changed(_SHARED[key], values)
         if symbol := element_symbol(name):
-            return _changed(element_site(symbol, self._settings.name), values)
+            generic = "UFF" if self._settings.name == TRAPPE_ZEO else self._settings.name
+            return _changed(element_site(symbol, generic), values)
         if not values:
             known = [each["name"] for each in (self._written.sites | self._files.sites).values()]
             cure = suggest(name, [*known, *(site.name for site in _BUILT_IN.values())])
@@ -84,7 +91,9 @@ class SiteTable:
             for key in (self._own_key(label, element), element.lower()):
                 if "charge" in source.sites.get(key, ()):
                     return float(source.sites[key]["charge"])
-        return 0.0 if from_sites else None
+        if from_sites and self._settings.name == TRAPPE_ZEO and element in SILICA:
+            return SILICA[element][2]
+        return 0.0 if from_sites or self._settings.charges == "eqeq" else None
 
     def is_built_in(self, site: Site) -> bool:
         """Whether a framework's site takes ε from the named force field."""
@@ -130,7 +139,7 @@ class SiteTable:
     def check_names(self, in_gases: Iterable[str]) -> None:
         """Refuse a written site or pair that can apply to no atom."""
         names = [*in_gases, *(site.name for site in self._of_frameworks.values())]
-        names += [site.name for site in _BUILT_IN.values()]
+        names += [site.name for site in (_BUILT_IN | _SHARED).values()]
         known = {*map(site_key, names), *self._files.sites}
         entries = [("sites", name, name) for name in self._settings.sites]
         entries += [("pairs", pair, n) for pair in self._settings.pairs for n in pair.split("-")]

@@ -43,7 +43,7 @@ class ForceField:
     """The interactions of the sites that one system holds.
 
     Attributes:
-        name: UFF or DREIDING, the source of the framework's values where none are given.
+        name: UFF, DREIDING or TraPPE-zeo: the source of the framework's values, unless given.
         sites: Every site of the framework and of the gases, by name.
         cutoff: The range of the pair interactions, in Å.
         shifted: Whether the potential is shifted to zero at the cutoff.
@@ -219,6 +219,9 @@ class System:
         pressure: That of the bulk phase, in Pa; None for a fluid on its own.
         void_fraction: The share of the framework's volume that is pore, if the user gave it.
         bulk_density: That of the gas outside, in mol/m³; None if there is no pressure.
+        bulk: The model that gave the fugacities and that density.
+        vapour: In a humid mixture, the index of the component that is held at a share of its
+            saturation pressure, and that share.
     """
 
     framework: Framework | None
@@ -229,6 +232,8 @@ class System:
     pressure: float | None
     void_fraction: float | None = None
     bulk_density: float | None = None
+    bulk: str = "peng-robinson"
+    vapour: tuple[int, float] | None = None
 
     @property
     def charged(self) -> bool:

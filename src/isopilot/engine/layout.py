@@ -79,6 +79,9 @@ class Adsorption:
         void_fraction: The pores' share of the volume. The excess loading needs it.
         bulk_density: Of the bulk gas, in mol/m³. The excess loading needs it too.
         ideal_energies: Of one free molecule of each gas, in K. The enthalpy needs them.
+        bulk: The model that turns a pressure into fugacities, as the campaign's ``bulk`` names it.
+        vapour: In a humid mixture, the index of the gas that is held at a share of its saturation
+            pressure, and that share.
     """
 
     adsorbates: tuple[Adsorbate, ...]
@@ -89,6 +92,8 @@ class Adsorption:
     void_fraction: float | None = None
     bulk_density: float | None = None
     ideal_energies: tuple[float, ...] | None = None
+    bulk: str = "peng-robinson"
+    vapour: tuple[int, float] | None = None
 
     @classmethod
     def of(cls, system: System) -> Adsorption:
@@ -121,6 +126,8 @@ class Adsorption:
             void_fraction=system.void_fraction,
             bulk_density=system.bulk_density,
             ideal_energies=(0.0,) * len(system.components),  # rigid molecules
+            bulk=system.bulk,
+            vapour=system.vapour,
         )
 
 

@@ -50,6 +50,42 @@ FLAGS = (
         "lower the pressure if a gas is meant",
     ),
     Flag(
+        "inexact_bulk",
+        "the Peng–Robinson fugacity is some 5% or more too low at this state",
+        "set `bulk: coolprop`",
+    ),
+    Flag(
+        "critical_constants",
+        "the gas's critical constants are missing or are not its own, so its fugacity is wrong",
+        "correct them where the gas is defined",
+    ),
+    Flag(
+        "quantum_gas",
+        "the gas is light and cold enough for quantum effects, and was simulated classically",
+        "take the loading as too high, or give the gas an effective potential for this temperature",
+    ),
+    Flag(
+        "generic_forcefield",
+        "a generic force field was used for a zeolite, where it binds gases far too strongly",
+        "set `forcefield: TraPPE-zeo` for silica, or give a zeolite force field's values",
+    ),
+    Flag(
+        "fixed_cations",
+        "the zeolite's cations were held in place, although they move when a gas is adsorbed",
+        "start from `isopilot init --example cations`",
+    ),
+    Flag(
+        "shifted_tail",
+        "the potential was both shifted and given a tail correction, so the result depends on the "
+        "cutoff",
+        "set `shifted: false`",
+    ),
+    Flag(
+        "approximate_charges",
+        "the framework's charges came from EQeq, which is only approximate",
+        "give the CIF charges from DDEC, PACMAN or PACMOF2 for any number that matters",
+    ),
+    Flag(
         "beyond_capacity",
         "there are more molecules than would fit into the pores as a solid",
         "check the force field for a missing repulsion, and the charges",

@@ -10,7 +10,8 @@ from functools import partial
 import numpy as np
 
 from isopilot.arrays import Floats
-from isopilot.chemistry.eos import bulk
+from isopilot.chemistry.bulk import outside
+from isopilot.chemistry.relative import Relative
 from isopilot.chemistry.system import CriticalPoint
 from isopilot.engine.layout import ENERGY, Adsorption, count_column
 from isopilot.errors import InputError
@@ -100,15 +101,16 @@ class Pore:
 
 
 def bulk_fugacities(box: Adsorption, temperature: float, pressure: float) -> list[float]:
-    """The fugacity of each of the box's gases in Pa, at another temperature or pressure."""
+    """The fugacity of each of the box's gases in Pa at another state, by the box's own bulk."""
     gases = box.adsorbates
     critical = (gas.critical and CriticalPoint(*gas.critical) for gas in gases)
     composition = tuple(zip(critical, (gas.fraction for gas in gases), strict=True))
-    try:
-        coefficients = bulk(composition, temperature, pressure).fugacity_coefficients
-    except (OverflowError, ValueError):
-        coefficients = (math.nan,) * len(gases)
-    found = [gas.fraction * phi * pressure for gas, phi in zip(gases, coefficients, strict=True)]
+    names = [gas.name for gas in gases]
+    if box.vapour:
+        index, share = box.vapour
+        humid = Relative(share).fractions(names[index], composition, index, temperature, pressure)
+        composition = tuple(zip((each for each, _ in composition), humid, strict=True))
+    found, _ = outside(box.bulk, names, composition, temperature, pressure)
     if not all(1e-200 < each < 1e200 for each in found):
         raise InputError(
             f"the gas has no fugacity at {temperature:g} K and {pressure:g} Pa; check their units"

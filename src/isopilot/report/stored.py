@@ -43,7 +43,9 @@ def engine_title(manifest: Manifest) -> str:
 def adsorption_of(box: Box) -> Adsorption:
     """The ``Adsorption`` whose fields were stored."""
     gases = tuple(Adsorbate(**each) for each in box["adsorbates"])
-    return Adsorption(gases, box["temperature"], box["mass"], box["volume"], box["unit_cells"])
+    stored = {name: box[name] for name in ("bulk", "vapour") if name in box}
+    sizes = (box["mass"], box["volume"], box["unit_cells"])
+    return Adsorption(gases, box["temperature"], *sizes, **stored)
 
 
 def kind_of(observable: str, box: Box | None) -> str:

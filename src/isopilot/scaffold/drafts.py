@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import glob
 import json
 import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from isopilot.campaign.plan import Plan
 from isopilot.chemistry import ForceFieldSettings, Library, parse_quantity
+from isopilot.chemistry.cif import read_cif
+from isopilot.chemistry.elements import SILICA, TRAPPE_ZEO
 from isopilot.chemistry.eos import dew_pressure
 from isopilot.chemistry.gas_labels import parse_gas
 from isopilot.engine.discovery import usable_adapters
@@ -29,7 +33,7 @@ _COMMENTS = {
     "frameworks": 'relative to this file; a glob such as "cifs/*.cif" works too',
     "gases": "a mixture is written {CO2: 0.15, N2: 0.85}",
     "pressures": "a list, or a range",
-    "forcefield": "shifted, no tail correction, charges from the CIF",
+    "forcefield": "shifted, no tail correction; `isopilot check` prints the whole model",
     "sweep": "add values, or other keywords of the input",
 }
 
@@ -53,6 +57,8 @@ def from_cifs(
         "pressures": [*pressures] or _pressures(entries, temperatures),
         "forcefield": {"name": "UFF", "cutoff": "12.8 A"},
     }
+    if all(map(_is_silica, cifs)):
+        keys["forcefield"] = {"name": TRAPPE_ZEO, "cutoff": "12.8 A"}
     here = keys | {"frameworks": [str(each) for each in cifs]}  # the folder of `to` may be new
     try:
         warnings = Plan(Source(Path(to.name), here)).warnings
@@ -95,10 +101,24 @@ def from_inputs(
     )
 
 
+def _is_silica(cif: Path) -> bool:
+    """Whether a CIF, or each that a glob matches, holds silicon and oxygen alone."""
+    paths = [cif] if cif.exists() else map(Path, glob.glob(str(cif), recursive=True))  # noqa: PTH207
+    found = False
+    for path in paths:
+        with suppress(InputError):  # the plan reports it
+            if set(read_cif(path).elements) != SILICA.keys():
+                return False
+            found = True
+    return found
+
+
 def _pressures(gases: Sequence[str | Mapping[str, object]], temperatures: Sequence[str]) -> object:
     """A range up to 30 bar, or to just under the pressure at which the bulk would condense."""
     library = Library(ForceFieldSettings(), Path())
     coldest = min(parse_quantity(each, "temperature") for each in temperatures)
+    if any(library.mixture(gas).vapour for gas in gases):
+        return ["1 bar"]
     dews = (dew_pressure(library.mixture(gas).composition, coldest) for gas in gases)
     highest = min([_HIGHEST, *(_BELOW_DEW * dew for dew in dews if dew)])
     lowest = highest / (300 if highest == _HIGHEST else 10_000)

@@ -6,6 +6,7 @@ were known. A framework's flag takes one row, however many points the framework 
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import prod
@@ -34,6 +35,8 @@ class FlagTable:
 
     def counts(self, grid: Grid) -> dict[str, int]:
         """How many planned points have each flag: at least, if it has causes of several kinds."""
+        if grid.pressures:  # the points are then no product of the axes
+            return Counter(flag for point in grid for flag in set(self.of(point.parameters)))
         counts: dict[str, int] = {}
         for names, by_values in self.rows.items():
             each = prod(len(axis.tokens) for axis in grid.axes if axis.name not in names)

@@ -6,13 +6,14 @@ import hashlib
 import itertools
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from isopilot.engine.layout import Value
 
 Parameters = Mapping[str, Value]
+_OPTIONAL = ("only", "pressures", "corrected")  # fields of a grid that are stored only if filled
 
 
 def digest(data: object) -> str:
@@ -24,6 +25,11 @@ def token(value: Value) -> str:
     """What a plain value adds to an identity: 1 and 1.0 are the same, 1 and "1" are not."""
     whole = isinstance(value, float) and value.is_integer()
     return json.dumps(int(value) if whole else value)
+
+
+def gas_state(parameters: Parameters) -> str:
+    """A point's gas and temperature as one key."""
+    return f"{parameters.get('gas')}|{token(parameters.get('temperature', ''))}"
 
 
 class GridPoint(NamedTuple):
@@ -50,9 +56,12 @@ class GridLine:
     axis: str
     before: str  # the parts of the identity that come before and after that of the axis
     after: str
+    corrected: Sequence[float] = ()  # the ends of a range of pressures; see ``Grid.corrected``
 
     def id(self, value_token: str) -> str:
         """The id of the point whose value on the last axis has this token."""
+        if self.corrected and self.corrected[0] < float(value_token) <= self.corrected[1]:
+            value_token += " by the measured dew point"
         text = f"{self.before}{value_token}{self.after}"
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
@@ -71,11 +80,18 @@ class Grid:
     added: dict[str, list[float]] = field(default_factory=dict)  # to the last axis, by line
     refined: bool = False  # whether values may be added
     only: dict[str, list[Value]] = field(default_factory=dict)  # of the last axis, by line; or all
+    # Both by ``gas_state``. Pressures written as p/p0 differ from one such state to the next.
+    pressures: dict[str, list[float]] = field(default_factory=dict)
+    # Release 0.1.0 took the bulk for a liquid too soon, and its points there are not these.
+    corrected: dict[str, list[float]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         if self.only:
             return sum(map(len, self.only.values()))
         planned = math.prod(len(axis.tokens) for axis in self.axes)
+        if self.pressures:
+            lines = planned // len(self.axes[-1].tokens) // len(self.pressures)
+            planned = lines * sum(map(len, self.pressures.values()))
         return planned + sum(map(len, self.added.values()))
 
     def __iter__(self) -> Iterator[GridPoint]:
@@ -105,15 +121,17 @@ class Grid:
         parts = sorted((axis.name, axis.tokens[fixed[axis.name]]) for axis in self.axes[:-1])
         before = "".join(f"|{name}={text}" for name, text in parts if name < last)
         after = "".join(f"|{name}={text}" for name, text in parts if name > last)
-        return GridLine(before + after, fixed, last, f"{self.physics}{before}|{last}=", after)
+        corrected = self.corrected.get(gas_state(fixed), ()) if self.corrected else ()
+        start = f"{self.physics}{before}|{last}="
+        return GridLine(before + after, fixed, last, start, after, corrected)
 
     def with_additions_of(self, earlier: Grid) -> Grid:
         """A copy, with those of the points added to ``earlier`` that fall within its own lines."""
         grid = replace(self, added={})
         if self.refined and earlier.added and self.physics == earlier.physics:
-            planned: Mapping[Any, str] = self.axes[-1].tokens
-            low, high = min(planned), max(planned)
             for line in self.lines():
+                planned = self._planned(line)
+                low, high = min(planned), max(planned)
                 before = earlier.added.get(line.key, ())
                 grid.add(
                     line, [each for each in before if low < each < high and each not in planned]
@@ -125,12 +143,17 @@ class Grid:
         if values:
             self.added[line.key] = sorted([*self.added.get(line.key, ()), *values])
 
+    def _planned(self, line: GridLine) -> Mapping[Any, str]:
+        if not self.pressures:
+            return self.axes[-1].tokens
+        return {value: token(value) for value in self.pressures[gas_state(line.fixed)]}
+
     def _along(self, line: GridLine) -> Mapping[Value, str]:
         if not self.axes:
             return {"": '""'}
-        planned = self.axes[-1].tokens
         if self.only:
-            return {value: planned[value] for value in self.only[line.key]}
+            return {value: self.axes[-1].tokens[value] for value in self.only[line.key]}
+        planned = self._planned(line)
         if line.key not in self.added:
             return planned
         values: list[Any] = [*planned, *self.added[line.key]]
@@ -144,11 +167,12 @@ class Grid:
         """The grid as the manifest stores it."""
         axes = [[axis.name, list(axis.tokens.items())] for axis in self.axes]
         whole = {"physics": self.physics, "axes": axes, "added": self.added}
-        return whole | {"refined": self.refined} | ({"only": self.only} if self.only else {})
+        optional = {name: getattr(self, name) for name in _OPTIONAL if getattr(self, name)}
+        return whole | {"refined": self.refined} | optional
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Grid:
         """The grid that ``to_json`` stored."""
         axes = tuple(Axis(name, dict(tokens)) for name, tokens in data["axes"])
-        refined, only = data.get("refined", False), data.get("only", {})
-        return cls(data["physics"], axes, data["added"], refined, only)
+        optional = {name: data.get(name, {}) for name in _OPTIONAL}
+        return cls(data["physics"], axes, data["added"], data.get("refined", False), **optional)

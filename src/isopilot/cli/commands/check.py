@@ -71,8 +71,7 @@ def _described(plan: Plan) -> Iterator[tuple[str, str]]:
         more = f", … ({len(axis.tokens):,} in all)" if len(axis.tokens) > _LISTED else ""
         yield axis.name, ", ".join(shown) + more
     if plan.mixtures:
-        forcefield = plan.settings.forcefield
-        yield "force field", f"{forcefield.name}, cut off at {forcefield.cutoff:g} Å"
+        yield from plan.model()
     yield "stop", plan.settings.stop.in_words(plan.layout)
     if refine := plan.settings.refine:
         most = f"up to {refine.max_points} an isotherm"

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
+from isopilot.chemistry.bulk import DEFAULT_BULK
 from isopilot.chemistry.gases import GASES, gas_key
 from isopilot.chemistry.settings import ForceFieldSettings
 from isopilot.chemistry.system import Gas
@@ -17,12 +18,16 @@ Cite = Callable[[str], str]
 _SOURCES = {
     "UFF": "Rappé, Casewit, Colwell, Goddard and Skiff, J. Am. Chem. Soc. 114, 10024 (1992)",
     "DREIDING": "Mayo, Olafson and Goddard, J. Phys. Chem. 94, 8897 (1990)",
+    "TraPPE-zeo": "Bai, Tsapatsis and Siepmann, J. Phys. Chem. C 117, 24375 (2013)",
 }
 _PENG_ROBINSON = "Peng and Robinson, Ind. Eng. Chem. Fundam. 15, 59 (1976)"
+_COOLPROP = "Bell, Wronski, Quoilin and Lemort, Ind. Eng. Chem. Res. 53, 2498 (2014)"
+_EQEQ = "Wilmer, Kim and Snurr, J. Phys. Chem. Lett. 3, 2506 (2012)"
 _BUILT_IN = {gas_key(gas.name): gas for gas in GASES}
 _CHARGES = {
     "cif": "the framework's charges were those in its CIF, if any",
     "sites": "the framework's charges were those of its sites",
+    "eqeq": "the framework's charges came from extended charge equilibration",
     "none": "the framework was uncharged",
 }
 _MOST_NAMED = 6
@@ -51,6 +56,7 @@ class Model:
     forcefield: ForceFieldSettings
     gases: tuple[str, ...]
     has_crystal: bool
+    bulk: str = DEFAULT_BULK
 
     @classmethod
     def of(cls, manifest: Manifest) -> Model | None:
@@ -64,6 +70,7 @@ class Model:
             ForceFieldSettings.model_validate(settings["forcefield"]),
             tuple(dict.fromkeys(part.split()[-1] for part in parts)),
             any(each.get("file") for each in settings["frameworks"]),
+            settings.get("bulk", DEFAULT_BULK),
         )
 
     def sentences(self, cite: Cite) -> Iterator[str]:
@@ -76,6 +83,8 @@ class Model:
         gases = (f"{name} ({self.of_gas(name, cite)})" for name in self.gases)
         yield f"Molecules were rigid: {listed(gases)}."
         yield from self.interactions()
+        if self.has_crystal and self.forcefield.charges == "eqeq":
+            yield f"The charge equilibration was EQeq{cite(_EQEQ)}, with λ = 1.2."
 
     def interactions(self) -> Iterator[str]:
         """The sentences on changed values, the mixing rule, the cutoff and the charges."""
@@ -128,6 +137,10 @@ class Model:
 
     def fugacities(self, cite: Cite) -> str:
         """The sentence on the equation of state."""
+        if self.bulk == "ideal":
+            return "The bulk was an ideal gas, so each fugacity was the partial pressure."
+        if self.bulk == "coolprop":
+            return f"Fugacities came from the equations of state in CoolProp{cite(_COOLPROP)}."
         sure = all(map(self._built_in, self.gases))
         return (
             f"Fugacities came from the Peng–Robinson equation of state{cite(_PENG_ROBINSON)}"

@@ -1,0 +1,151 @@
+"""Where a model misleads: the doubts about a force field, a gas, and the state that it is in."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+
+from isopilot.chemistry.bulk import DEFAULT_BULK
+from isopilot.chemistry.elements import SILICA, TRAPPE_ZEO
+from isopilot.chemistry.eos import dew_pressure, exceeds
+from isopilot.chemistry.fluids import fluid_of, same_critical_point
+from isopilot.chemistry.gases import GASES, gas_key
+from isopilot.chemistry.mixture import Mixture
+from isopilot.chemistry.system import ForceField, Framework, Gas, Site
+from isopilot.chemistry.unknown_gases import CATIONS_EXAMPLE
+from isopilot.errors import InputError
+from isopilot.flags import Notice
+
+_TETRAHEDRAL = ("Si", "Al", "P", "Ge", "Ga", "B")
+_CATIONS = ("Li", "Na", "K", "Rb", "Cs", "Mg", "Ca", "Sr", "Ba", "Ag")
+_WAVELENGTH = 17.458  # Å: the thermal de Broglie wavelength at 1 g/mol and 1 K
+_QUANTUM = 0.9  # Å: hydrogen's under 187 K, helium's under 94 K and neon's under 19 K
+_DENSE = 2.5e7  # Pa: above this, Peng–Robinson is 5% low for methane and nearly so for N2
+_GENUINE = {gas_key(gas.name): gas for gas in GASES}
+
+
+def is_silica(sites: Mapping[str, Site]) -> bool:
+    """Whether a framework with these sites is of silicon and oxygen alone."""
+    return {site.element for site in sites.values()} == SILICA.keys()
+
+
+def forcefield_doubts(
+    framework: Framework, sites: Mapping[str, Site], name: str, unset: Callable[[Site], bool]
+) -> Iterator[Notice]:
+    """Doubts about the force field ``name`` in a framework; ``unset`` sites have its own values.
+
+    Raises:
+        InputError: The force field has no values for an element.
+    """
+    default = sorted({site.element for site in sites.values() if unset(site)})
+    if name == TRAPPE_ZEO and (foreign := [each for each in default if each not in SILICA]):
+        ions = f"; {CATIONS_EXAMPLE}" if "Al" in foreign else ""
+        raise InputError(
+            f"{TRAPPE_ZEO} is for silica, and {framework.name} has {', '.join(foreign)}; give their"
+            f" values in forcefield.sites, or choose UFF{ions}"
+        )
+    counts = Counter(sites[site].element for site in framework.sites)
+    centres = sum(counts[each] for each in _TETRAHEDRAL)
+    has_network = counts["Si"] or (counts["Al"] and counts["P"])
+    if not has_network or counts["C"] or counts["O"] < 1.9 * centres:
+        return
+    if name != TRAPPE_ZEO and {"O", *_TETRAHEDRAL}.intersection(default):
+        cure = f"set forcefield: {TRAPPE_ZEO}" if is_silica(sites) else "give a zeolite's values"
+        yield Notice(
+            "generic_forcefield",
+            f"{framework.name} is a zeolite, in which {name} can make a loading 100 times too high;"
+            f" {cure}",
+        )
+    if counts["Al"] > counts["P"] and (ions := [each for each in _CATIONS if counts[each]]):
+        yield Notice(
+            "fixed_cations",
+            f"the {' and '.join(ions)} of {framework.name} will be held in place, although cations"
+            f" move when a gas is adsorbed; {CATIONS_EXAMPLE}",
+        )
+
+
+def truncation_doubts(rules: ForceField) -> Iterator[Notice]:
+    """Doubts about how the potential ends."""
+    if rules.shifted and rules.tail_correction:
+        yield Notice(
+            "shifted_tail",
+            "a tail correction does not make up for a shift, so the result depends on the cutoff;"
+            " set shifted: false",
+            key=("forcefield",),
+        )
+
+
+def state_doubts(
+    mixture: Mixture, bulk: str, temperature: float, pressure: float | None
+) -> Iterator[Notice]:
+    """Doubts about gases at a temperature in K and a pressure in Pa, with this model of the bulk.
+
+    No message names the pressure, so that an isotherm has each once.
+    """
+    for gas in mixture.gases:
+        if _WAVELENGTH / math.sqrt(gas.molar_mass * temperature) > _QUANTUM and _is_real(gas):
+            yield Notice(
+                "quantum_gas",
+                f"{gas.name} at {temperature:g} K is simulated classically, although quantum"
+                " effects lower its loading there; take the result as too high",
+            )
+    if not pressure or bulk == "ideal":
+        return
+    for gas in mixture.gases:
+        if fault := _wrong_constants(gas):
+            yield Notice("critical_constants", f"{fault}; correct them in {gas.source}")
+    mixture = mixture.at(temperature, pressure)
+    dew = dew_pressure(mixture.composition, temperature)
+    if dew is not None and exceeds(pressure, dew):
+        verb = "is liquid" if len(mixture.gases) == 1 else "may condense"
+        where = "" if mixture.vapour else f" above about {dew / 1e5:.3g} bar"
+        yield Notice(
+            "bulk_liquid",
+            f"bulk {mixture.label} {verb}{where} at {temperature:g} K; lower the pressures if a gas"
+            " is meant",
+        )
+    limit = _trusted_pressure(mixture, temperature)
+    if bulk == DEFAULT_BULK and pressure > limit:
+        yield Notice(
+            "inexact_bulk",
+            f"above about {limit / 1e5:.2g} bar at {temperature:g} K, Peng–Robinson's fugacity of"
+            f" {mixture.label} is some 5% or more too low; set bulk: coolprop",
+        )
+
+
+def _is_real(gas: Gas) -> bool:
+    """Whether it is a substance, and not a model fluid with a token mass of 1."""
+    return gas.molar_mass > 1.5
+
+
+def _trusted_pressure(mixture: Mixture, temperature: float) -> float:
+    """The pressure in Pa at which Peng–Robinson's fugacity is about 5% under CoolProp's."""
+    main = mixture.fractions.index(max(mixture.fractions))
+    fluid = fluid_of(mixture.gases[main].critical)
+    if fluid is None or temperature < fluid.critical_temperature:
+        return math.inf
+    if fluid.name in ("Hydrogen", "Helium"):
+        return 2.7e6 * (temperature / 77) ** 1.48  # 27 bar at 77 K, and 200 bar at 298 K
+    return _DENSE if fluid.name in ("Methane", "Nitrogen") else math.inf
+
+
+def _wrong_constants(gas: Gas) -> str | None:
+    """What is wrong with a gas's critical point, judged by its name or else by its mass."""
+    genuine, own = _GENUINE.get(gas_key(gas.name)), gas.critical
+    if genuine and (true := genuine.critical):
+        if own is None:
+            return f"{gas.name} is defined with no critical constants, so it is taken as ideal"
+        near = abs(own.acentric_factor - true.acentric_factor) < 0.05
+        if near and same_critical_point(own, true.temperature, true.pressure):
+            return None
+        found, right = (
+            f"{each.temperature:g} K, {each.pressure / 1e5:.4g} bar and ω {each.acentric_factor:g}"
+            for each in (own, true)
+        )
+        return f"the critical constants of {gas.name} are given as {found}, and are {right}"
+    for other in GASES if own else ():
+        copied = fluid_of(other.critical) == fluid_of(own)
+        if copied and abs(gas.molar_mass / other.molar_mass - 1) > 0.1 and _is_real(gas):
+            return f"{gas.name} has the critical constants of {other.name}, but not its mass"
+    return None
