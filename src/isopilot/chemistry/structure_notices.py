@@ -1,76 +1,110 @@
-"""What no real crystal has: split atoms, missing hydrogens and absurd charges."""
+"""What no real crystal has: split atoms, bonds too many or too few, and absurd charges."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import astuple
+from itertools import product
 
 import gemmi
 import numpy as np
+from numpy.typing import NDArray
 
 from isopilot.arrays import Floats
 from isopilot.chemistry.cif import CifContent
 from isopilot.chemistry.crystal import Indices, near_pairs
 from isopilot.chemistry.settings import CHARGE_SOURCES
-from isopilot.chemistry.system import Framework, Site
+from isopilot.chemistry.system import Cell, Framework, Site
 from isopilot.flags import Notice
 
 # The shortest bonds, as shares of the sum of the covalent radii, are 0.77 without a metal (N≡N)
 # and 0.66 with one (U=O, Cr≣Cr).
 _CLOSE, _CLOSE_TO_METAL = 0.7, 0.6
-_FARTHEST = 1.6  # Å: no pair beyond this is looked at
-_BONDED = 1.2  # times the sum of the covalent radii
-_BOND_REACH = 2.6  # Å, from carbon
+_SURELY_BONDED, _BONDED = 1.15, 1.25
+_NEAR = 1.7  # Å: it takes in carbon's bonds to H, C, N, O and F
+_LONGEST_BOND = 2.6  # Å, from carbon
 _BENT = np.cos(np.radians(150))  # a carbon with only two bonds has them in line
 _MOST_CHARGE = 4.0  # e: the formal charge of Si or Zr, which computed ones stay well below
 _MOST_CHARGE_OF = {"H": 1.0, "D": 1.0, "O": 2.1, "F": 1.1}
+_KEEP_ONE = "if the structure is disordered, keep one arrangement"
+
+Mask = NDArray[np.bool_]
+
+
+class _Contacts:
+    """The pairs of atoms in a filled cell that are within ``reach`` of each other."""
+
+    def __init__(self, cell: Cell, fractional: Floats, radii: Floats, reach: float) -> None:
+        self._atoms = len(fractional)
+        self.first, self.second, self._vectors = near_pairs(fractional, cell, reach)
+        self.lengths = np.linalg.norm(self._vectors, axis=1)
+        self.shares = self.lengths / (radii[self.first] + radii[self.second])
+
+    def counts(self, chosen: Mask) -> Indices:
+        """How many of the chosen pairs each atom is in."""
+        return np.bincount(self._ends(chosen), minlength=self._atoms)
+
+    def bent(self) -> Mask:
+        """Which atoms have just two bonds, at an angle."""
+        bonded = self.shares < _BONDED
+        directions = self._vectors[bonded] / self.lengths[bonded, None]
+        sums = np.zeros((self._atoms, 3))
+        np.add.at(sums, self._ends(bonded), np.concatenate([directions, -directions]))
+        cosines = (sums**2).sum(axis=1) / 2 - 1  # of the angle between two unit vectors
+        return np.asarray((self.counts(bonded) == 2) & (cosines > _BENT))
+
+    def _ends(self, chosen: Mask) -> Indices:
+        return np.concatenate([self.first[chosen], self.second[chosen]])
 
 
 def geometry_notices(
     name: str, listing: CifContent, rows: Indices, fractional: Floats
 ) -> Iterator[Notice]:
     """The doubts about a filled cell, whose atoms come from these ``rows`` of the listing."""
+    cell, fractional, copies = _widened(listing.cell, fractional)
+    rows = np.tile(rows, copies)
     symbols, kinds = np.unique(listing.elements, return_inverse=True)
-    elements = [gemmi.Element(symbol) for symbol in symbols.tolist()]
-    radii = np.array([each.covalent_r for each in elements])[kinds[rows]]
-    metal = np.array([each.is_metal for each in elements])[kinds[rows]]
+    elements, kinds = [gemmi.Element(symbol) for symbol in symbols.tolist()], kinds[rows]
+    radii = np.array([each.covalent_r for each in elements])[kinds]
+    metal = np.array([each.is_metal for each in elements])[kinds]
+    carbon, boron = (symbols == "C")[kinds], (symbols == "B")[kinds]
+    near = _Contacts(cell, fractional, radii, _NEAR)
+    first, second, shares = near.first, near.second, near.shares
 
-    first, second, vectors = near_pairs(fractional, listing.cell, _FARTHEST)
-    distances = np.linalg.norm(vectors, axis=1)
-    shares = distances / (radii[first] + radii[second])
     close = np.flatnonzero(shares < np.where(metal[first] | metal[second], _CLOSE_TO_METAL, _CLOSE))
     if close.size:
         worst = close[shares[close].argmin()]
         pair = listing.pair(rows[first[worst]], rows[second[worst]])
         yield Notice(
             "close_atoms",
-            f"in {name}, {pair} are {distances[worst]:.2f} Å apart, closer than any bond; if the"
-            " structure is disordered, keep one arrangement",
+            f"in {name}, {pair} are {near.lengths[worst]:.2f} Å apart, closer than any bond;"
+            f" {_KEEP_ONE}",
         )
-    if "C" in symbols and not any(each.is_hydrogen for each in elements):
-        bare = _bare_carbons(listing, fractional, radii, (symbols == "C")[kinds[rows]])
+    plain = ~(metal | boron)  # carbon has more than four neighbours in a ferrocene or a carborane
+    bonds = carbon * near.counts((shares < _SURELY_BONDED) & plain[first] & plain[second])
+    if bonds.max() > 4:
+        yield Notice(
+            "extra_bonds",
+            f"in {name}, carbon atom {listing.atom(rows[bonds.argmax()])} has {bonds.max()} bonds;"
+            f" {_KEEP_ONE}",
+        )
+    if (carbon & near.bent()).any():  # only then are the long bonds worth their time
+        bare = rows[carbon & _Contacts(cell, fractional, radii, _LONGEST_BOND).bent()]
         if bare.size:
             yield Notice(
                 "missing_hydrogens",
-                f"{name} has no hydrogen, though {bare.size:,} of its carbon atoms, such as"
-                f" {listing.atom(rows[bare[0]])}, lack a bond; add the hydrogens, which X-ray"
+                f"in {name}, carbon atom {listing.atom(bare[0])} has only two bonds, at an angle"
+                f" ({bare.size // copies:,} such in a cell); add the hydrogens, which X-ray"
                 " structures often leave out",
             )
 
 
-def _bare_carbons(
-    listing: CifContent, fractional: Floats, radii: Floats, carbon: Indices
-) -> Indices:
-    """The carbon atoms that have just two bonds, at an angle."""
-    first, second, vectors = near_pairs(fractional, listing.cell, _BOND_REACH)
-    lengths = np.linalg.norm(vectors, axis=1)
-    bonded = lengths < _BONDED * (radii[first] + radii[second])
-    ends = np.concatenate([first[bonded], second[bonded]])
-    directions = vectors[bonded] / lengths[bonded, None]
-    sums = np.zeros_like(fractional)
-    np.add.at(sums, ends, np.concatenate([directions, -directions]))
-    cosines = (sums**2).sum(axis=1) / 2 - 1  # of the angle between two unit vectors
-    two = np.bincount(ends, minlength=len(fractional)) == 2
-    return np.flatnonzero(carbon & two & (cosines > _BENT))
+def _widened(cell: Cell, fractional: Floats) -> tuple[Cell, Floats, int]:
+    """So many copies of a cell that no atom has bonds to two images of another."""
+    counts = np.ceil(2 * _LONGEST_BOND / np.maximum(cell.widths, 1)).astype(np.intp)
+    shifts = np.array([*product(*map(range, counts))])
+    wide = Cell(*(counts * astuple(cell)[:3]).tolist(), *astuple(cell)[3:])
+    return wide, ((fractional + shifts[:, None]) / counts).reshape(-1, 3), len(shifts)
 
 
 def no_charges(gas: str, framework: str, columns: Sequence[str]) -> Notice:

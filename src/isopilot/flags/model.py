@@ -25,8 +25,13 @@ FLAGS = (
         "keep one arrangement of the disordered atoms, and delete the other",
     ),
     Flag(
+        "extra_bonds",
+        "a carbon atom of the framework has more than four bonds, as in a disordered structure",
+        "keep one arrangement of the disordered atoms, and delete the other",
+    ),
+    Flag(
         "missing_hydrogens",
-        "the framework has no hydrogen atoms, though some of its carbon atoms lack a bond",
+        "a carbon atom of the framework lacks a bond, as when hydrogen atoms are left out",
         "add the hydrogens; or accept it, if the force field has united atoms",
     ),
     Flag(
