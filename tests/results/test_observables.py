@@ -51,3 +51,11 @@ def test_an_energy_that_is_always_zero_has_no_interval(role):
     values = observables(layout, analyses, [columns])
     assert values["coulomb"] == {"mean": 0, "half_width": None, "uSE": None, "unit": "K"}
     assert values["y"]["upper_bound"] > 0
+
+
+@pytest.mark.parametrize("gas", [ARGON, Adsorbate("Ar", 39.95, diameter=3.405)])
+def test_the_capacity_needs_no_critical_constants(gas):
+    box = Adsorption((gas,), 80, 5000, 8000)
+    counts = np.random.default_rng(1).poisson(10, 3000)
+    assert not found(box, Ar=counts + 205)[1]  # solid argon has 37.4 Å³ an atom
+    assert found(box, Ar=counts + 600)[1]

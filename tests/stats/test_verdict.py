@@ -100,6 +100,15 @@ def test_zero_meets_an_absolute_target_only():
     verdict = follow(empty, rule(within(0.02, relative=True)))
     assert verdict.status == "unconverged"
     assert "absolute" in verdict.reason
+    assert 20_000 <= verdict.cycles < 25_000 < CYCLES
+    assert verdict.analyses["N"].upper_bound < 0.01
+
+
+def test_a_gas_that_never_enters_does_not_cut_short_the_others():
+    chain = {"N": fast(), "trace": np.zeros(CYCLES)}
+    trace = within(0.02, relative=True, name="trace")
+    assert 20_000 <= follow(chain, rule(within(1), trace)).cycles < 25_000
+    assert follow(chain, rule(within(1e-6), trace)).cycles == CYCLES
 
 
 def test_a_trace_gas_that_comes_late_is_no_slow_relaxation():

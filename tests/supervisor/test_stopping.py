@@ -64,6 +64,14 @@ def test_a_slow_point_gives_up_at_its_wall_time(fake):
     assert "max_time" in point["reason"]
 
 
+def test_a_point_gives_up_at_its_cpu_time_and_goes_on_when_that_is_raised(fake):
+    stop = {"precision": 1e-9, "max_cycles": 10**9}
+    for seconds in (0.5, 1):
+        (point,) = fake.write(stop=stop | {"max_cpu_time": f"{seconds} s"}).run()
+        assert (point["status"], point["reason"][:12]) == ("unconverged", "max_cpu_time")
+        assert seconds <= point["cpu_seconds"] < seconds + 0.5
+
+
 @pytest.mark.parametrize("options", [(), ("fault=copies",)], ids=["goes on", "copies its table"])
 def test_a_segment_that_ends_early_is_extended_and_each_cycle_counts_once(fake, options):
     fake.write(*options, engine={"cycles": 700}, stop={"precision": 0.12}, observables=["y"])

@@ -59,6 +59,7 @@ class Stop(Section):
     production_cycles: Count | None = Field(None, description="Cycles after the transient.")
     max_cycles: Count = Field(1_000_000, description="Give up after this many cycles.")
     max_time: Seconds | None = Field(None, description="Give up after this wall time on a point.")
+    max_cpu_time: Seconds | None = Field(None, description="The same, for its CPU time.")
     min_cycles: Whole = Field(0, ge=0, description="Never stop before this many cycles.")
     check_every: Count = Field(500, description="Cycles between verdicts.")
     method: Literal["MSER", "MSER-m", "LLM", "LLM-m"] = Field(
@@ -110,11 +111,14 @@ class Stop(Section):
             *(f"a uSE of {amount}" for amount in self.uSE),
             *([f"{self.production_cycles:,} production cycles"] if self.production_cycles else []),
         ]
-        limits = f"{self.max_cycles:,} cycles" + (
-            f" or {self.max_time:g} s" if self.max_time else ""
-        )
         checks = f"checked every {self.check_every:,} cycles"
-        return f"at {' or '.join(targets)}, {checks}; give up at {limits}"
+        return f"at {' or '.join(targets)}, {checks}; give up at {self.limits_in_words()}"
+
+    def limits_in_words(self) -> str:
+        """The cycles and the times at which a point is given up."""
+        times = {"s": self.max_time, "s of CPU": self.max_cpu_time}
+        limits = (f"{seconds:g} {unit}" for unit, seconds in times.items() if seconds)
+        return " or ".join([f"{self.max_cycles:,} cycles", *limits])
 
     def _watch(self, column: Column, layout: Layout) -> Watch:
         quantum = 1.0 if column.counts else None

@@ -57,6 +57,7 @@ class Adsorbate:
         fraction: Its mole fraction in the bulk gas.
         fugacity: In Pa, if known.
         critical: Its critical temperature (K), pressure (Pa) and acentric factor, if known.
+        diameter: The σ of its largest site, in Å, if known.
     """
 
     name: str
@@ -64,6 +65,7 @@ class Adsorbate:
     fraction: float = 1.0
     fugacity: float | None = None
     critical: tuple[float, float, float] | None = None
+    diameter: float | None = None
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,7 @@ class Adsorption:
                     each.fraction,
                     each.fugacity,
                     astuple(each.gas.critical) if each.gas.critical else None,
+                    max((site.sigma for site in each.gas.sites if site.epsilon), default=0.0),
                 )
                 for each in system.components
             ),

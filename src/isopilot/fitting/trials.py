@@ -91,10 +91,9 @@ class Trials:
 
     def _stop_at(self, cycles: int) -> dict[str, Any]:
         stop = self._campaign.stop
-        keys = stop.model_dump(exclude={"precision", "uSE", "max_time"}, exclude_none=True)
+        keys = stop.model_dump(exclude={"precision", "uSE"}, exclude_none=True)
         keys |= {name: list(map(str, getattr(stop, name))) for name in ("precision", "uSE")}
-        if stop.max_time:
-            keys["max_time"] = f"{stop.max_time} s"
+        keys |= {name: f"{keys[name]} s" for name in ("max_time", "max_cpu_time") if name in keys}
         if (stop.production_cycles or 0) > cycles:
             keys |= {"production_cycles": None, "precision": [*keys["precision"], _UNREACHABLE]}
         return keys | {"max_cycles": cycles, "check_every": cycles}

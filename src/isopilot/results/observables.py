@@ -28,6 +28,8 @@ Found = stats.Analysis | stats.Estimate | None
 
 # Of the van der Waals covolume, RTc/8Pc: about a molecule's room in the coldest liquid or solid.
 _DENSEST = 0.6
+_SMALLEST = 15.0  # Å³; an atom of solid neon has 22
+_ROOM_BY_MASS = 1 / 3  # Å³ for each g/mol, or 5 g/cm³, as in solid iodine
 
 
 def no_estimate(unit: str) -> StoredEstimate:
@@ -74,10 +76,20 @@ def beyond_capacity(layout: Layout, analyses: Mapping[str, stats.Analysis]) -> b
     taken = 0.0
     for gas in box.adsorbates:
         analysis = analyses.get(count_column(gas.name))
-        if gas.critical and analysis and analysis.mean:
-            temperature, pressure, _ = gas.critical
-            taken += analysis.mean * _DENSEST * BOLTZMANN * temperature / (8 * pressure) * 1e30
+        if analysis and analysis.mean:
+            taken += analysis.mean * _least_room(gas, box)
     return taken > box.volume * (box.void_fraction or 1)
+
+
+def _least_room(gas: Adsorbate, box: Adsorption) -> float:
+    """The volume that one molecule takes in a solid, in Å³, or somewhat less."""
+    if gas.critical:
+        temperature, pressure, _ = gas.critical
+        return _DENSEST * BOLTZMANN * temperature / (8 * pressure) * 1e30
+    if gas.diameter is not None:
+        return gas.diameter**3 / math.sqrt(2)  # close-packed spheres
+    # A fluid with no framework is often a model in reduced units, whose molecules are tiny.
+    return max(_SMALLEST, _ROOM_BY_MASS * gas.molar_mass) if box.mass else 0.0
 
 
 def _adsorption(

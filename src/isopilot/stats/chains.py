@@ -28,7 +28,7 @@ SHORTEST_RUN = 2000
 # this, in cycles or in transients, must show that it is plainly fast.
 _EARLY_CYCLES, _EARLY_TRANSIENTS = 7000, 8
 _BRIEF_TRANSIENT = 1 / 15  # of a run that is early in cycles
-_STUCK_AFTER = 20_000  # cycles without a change
+STUCK_AFTER = 20_000  # cycles without a change
 _MOST_NON_FINITE = 0.01
 # A chain is slow if it took this many cycles to reach its mean, or has this τ.
 _SLOW_ARRIVAL, _SLOW_TAU = 400, 100
@@ -104,7 +104,7 @@ def _why_unsettled(analyses: Mapping[str, Analysis], rule: StopRule, length: int
     for watch in rule.watches:
         found = analyses[watch.name]
         unsure = found.status == "too_short" or (
-            found.status == "constant" and length - t0 < _STUCK_AFTER
+            found.status == "constant" and length - t0 < STUCK_AFTER
         )
         if found.status in ("drifting", "non_finite") or (unsure and watch.target):
             return found.about(watch.name)

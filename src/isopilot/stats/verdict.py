@@ -9,7 +9,7 @@ from math import ceil, inf
 from numpy.typing import ArrayLike
 
 from isopilot.stats.analysis import Analysis
-from isopilot.stats.chains import SHORTEST_RUN, Chain, examine
+from isopilot.stats.chains import SHORTEST_RUN, STUCK_AFTER, Chain, examine
 from isopilot.stats.pooling import APART, gap, gelman_rubin, pool
 from isopilot.stats.rule import StopRule, Watch
 
@@ -127,17 +127,28 @@ def _while_together(
         hopeless = broken and last.length >= SHORTEST_RUN
         return "unconverged" if hopeless else "running", last.unsettled
     targets = [(watch, analyses[watch.name]) for watch in rule.watches if watch.target]
-    stuck = [found.about(w.name) for w, found in targets if found.status == "constant"]
-    unmet = [(w, found) for w, found in targets if found.status != "constant" and _excess(w, found)]
+    stuck = {w.name: why for w, found in targets if (why := _why_stuck(w, found, rule))}
+    unmet = [(w, found) for w, found in targets if w.name not in stuck and _excess(w, found)]
     production = sum(chain.length - chain.t0 for chain in usable)
     if (unmet or not targets) and production < (rule.production_cycles or inf):
         if unmet and (unmet[0][0].precision or unmet[0][0].uSE):
             return "running", _unmet_reason(*unmet[0])
         return "running", f"only {production:,} cycles have run since the transient"
     if stuck:
-        return "unconverged", stuck[0]
+        return "unconverged", next(iter(stuck.values()))
     met = f"{production:,} cycles have run since the transient" if unmet else "the target is met"
     return "converged", met + (f", by {len(usable)} chains that agree" if len(usable) > 1 else "")
+
+
+def _why_stuck(watch: Watch, found: Analysis, rule: StopRule) -> str:
+    """Say why more cycles would not bring a column to its target; empty if they might."""
+    if found.status == "constant":
+        return found.about(watch.name)
+    # Whatever comes less than once in so many cycles needs 10⁸ of them for a few percent.
+    empty = found.status == "zero" and found.n >= STUCK_AFTER
+    if empty and not rule.production_cycles and _excess(watch, found) == inf:
+        return _unmet_reason(watch, found)
+    return ""
 
 
 def _excess(watch: Watch, found: Analysis) -> float:

@@ -152,7 +152,7 @@ def _ending(stop: Stop, layout: Layout, watched: list[str]) -> str:
     ends = [f"{subject} had reached {listed(errors, 'or')}, {trusted}"] if errors else []
     if stop.production_cycles:
         ends.append(f"{stop.production_cycles:,} cycles had followed the transient")
-    limit = f"{stop.max_cycles:,} cycles" + (f" or {stop.max_time:g} s" if stop.max_time else "")
+    limit = stop.limits_in_words()
     least = f", but not before {stop.min_cycles:,} cycles" if stop.min_cycles else ""
     return (
         f"Runs were checked every {stop.check_every:,} cycles (less often as they grew long) and"

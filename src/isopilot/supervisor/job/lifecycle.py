@@ -162,6 +162,8 @@ class Job:
             return "unconverged", f"max_cycles, {stop.max_cycles:,}, was reached"
         if self._seconds_left() <= 0:
             return "unconverged", f"the wall time of max_time, {stop.max_time:g} s, was reached"
+        if ledger.record.cpu_seconds >= (stop.max_cpu_time or math.inf):
+            return "unconverged", f"max_cpu_time, {stop.max_cpu_time:g} s, was reached"
         if not self.order.allows_more_than(ledger.record.cpu_seconds):
             return self._out_of_budget()
         if ledger.record.new_chain_number() > self._most_chains:
@@ -217,7 +219,8 @@ class Job:
         if ledger.segment.start == "warm" and not self._copy_warm_start():
             ledger.segment.start = "empty"
         deadline = time.monotonic() + self._seconds_left()
-        cpu_left = (self.order.allowance or math.inf) - ledger.record.cpu_seconds
+        allowed = filter(None, (self.order.allowance, plan.settings.stop.max_cpu_time))
+        cpu_left = min(allowed, default=math.inf) - ledger.record.cpu_seconds
         stalled_after = plan.settings.failures.stalled_after
         limits = Limits(self._interrupted, self._wake, stalled_after, deadline, cpu_left)
         ending = self._segment_run().run(limits)
