@@ -50,6 +50,7 @@ from isopilot_adapters.points import system_of, template_parameters
 
 _NAMES = ("DLMONTE-SRL.X", "DLMONTE-PRL.X", "dlmonte")
 _OUTPUTS = ("*.[0-9][0-9][0-9]", "*.[0-9][0-9][0-9]_*", "*.X", "TMATRX", "LICENSE", "stderr")
+_NEVER_READ = (".cif", ".xyz", ".pdb", ".py", ".ipynb", ".txt", ".csv")
 _CITATION = "A. V. Brukhno et al., Mol. Simul. (2019), doi:10.1080/08927022.2019.1569760"
 _GIBBS_WARNING = (
     "Gibbs runs of DL_MONTE 2.07 missed NIST's Lennard-Jones densities; "
@@ -77,10 +78,13 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         physics: dict[str, object] = {"moves_per_cycle": self.options.moves_per_cycle}
         warnings: list[str] = []
         notices: tuple[Notice, ...] = ()
-        goal = None
+        goal = essential = None
         if self._template:
             template, inputs = self._template
-            physics |= {"template": _digest(inputs), "files": template.digest(without=FILES)}
+            files = template.digest(without=FILES)
+            physics |= {"template": _digest(inputs), "files": files}
+            read = {name: each for name, each in files.items() if not name.endswith(_NEVER_READ)}
+            essential = physics | {"files": read}
             notices = tuple(effects.notices(inputs.control))
             if inputs.field.boxes > 1:
                 warnings.append(_GIBBS_WARNING)
@@ -89,7 +93,7 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         sampling = f"A sample was taken after each cycle of {self.options.moves_per_cycle:,} moves."
         version = _version(self._brief_command)
         engine = Engine(version, physics, _CITATION, tuple(warnings), goal, "DL_MONTE", sampling)
-        return replace(engine, notices=notices)
+        return replace(engine, notices=notices, essential=essential)
 
     def input_files(self) -> InputFiles:
         return self._template[0].input_files() if self._template else InputFiles()
@@ -176,7 +180,8 @@ class DLMonte(TaskInterface[DLMonteOptions]):
         if not any((folder / name).is_file() for name in FILES):
             return None
         control = Inputs.read(folder).control
-        if len(control.exchanged) != 1 or tmmc.WindowSettings.of(control):
+        has_ln_z = len(control.exchanged) == 1 and not control.find("use", "chempotkj")
+        if not has_ln_z or tmmc.WindowSettings.of(control):
             return {"sweep": {"temperature": [control.temperature]}}
         ln_z = float(f"{control.ln_z(control.exchanged[0]):.12g}")
         return {"sweep": {"temperature": [control.temperature], "ln_z": [ln_z]}}

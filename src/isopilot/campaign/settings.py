@@ -7,7 +7,14 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from isopilot.campaign.executor import Executor
 from isopilot.campaign.ranges import quantities, swept_values
@@ -133,6 +140,22 @@ class Settings(Section):
     executor: Annotated[Executor, BeforeValidator(_named, str | Executor)] = Field(
         Executor(), description="Where the jobs run."
     )
+
+    @field_validator("temperatures", "pressures", mode="before")
+    @classmethod
+    def _not_reduced(cls, written: object, info: ValidationInfo) -> object:
+        """Tell those whose template may be in reduced units where a bare number goes."""
+        if "template" in map(str.lower, info.data.get("engine", ())):
+            name = str(info.field_name).removesuffix("s")
+            unit = "K" if name == "temperature" else "bar"
+            for index, value in enumerate(as_list(written)):
+                if isinstance(value, int | float):
+                    raise InputError(
+                        f'{name} "{value}" has no unit; write {value} {unit}, or for a template '
+                        f"in reduced units, sweep: {{{name}: [{value}]}}",
+                        key=(index,),
+                    )
+        return written
 
     @property
     def engine_name(self) -> str:

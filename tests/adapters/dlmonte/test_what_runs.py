@@ -7,6 +7,7 @@ import pytest
 
 import isopilot
 from isopilot import InputError
+from isopilot_adapters.dlmonte import DLMonte
 from tests.adapters.dlmonte.runs import RUNS, edited
 from tests.adapters.physics.driving import needs_dlmonte
 from tests.conftest import ROOT
@@ -58,6 +59,22 @@ def test_output_of_another_temperature_is_not_taken(tmp_path):
     (point,) = isopilot.run(file).results()
     assert (point["status"], point["cycles"]) == ("failed", 0)
     assert "temperature 1.5, not 2" in point["reason"]
+
+
+def test_only_a_file_that_the_engine_may_read_starts_new_points(tmp_path):
+    engine = {"executable": script(tmp_path / "play", f'cp "{RUNS}"/lj/*.000 .')}
+    template = edited(RUNS / "lj", tmp_path / "t")
+    file = campaign(tmp_path, template, engine, stop={"precision": "1%", "max_cycles": 10})
+    isopilot.run(file)
+    (template / "unused.cif").write_text("data_unused")
+    assert isopilot.check(file).new == 0
+    (template / "TABLE").write_text("a potential")
+    assert isopilot.check(file).new == 1
+
+
+def test_init_takes_a_reservoir_whose_activity_is_unknown(tmp_path):
+    template = edited(FAULTS / "case", tmp_path / "t", "CONTROL", ("gaspressure", "chempotkj"))
+    assert DLMonte.starter(template) == {"sweep": {"temperature": [300.0]}}
 
 
 @pytest.mark.engine
