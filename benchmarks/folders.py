@@ -25,6 +25,7 @@ import isopilot
 
 ISOPILOT = Path(sys.executable).with_name("isopilot")
 ENDLESS = 1_000_000  # cycles
+BUG = re.compile("Traceback|This is a bug")
 ENGINE_ERROR = re.compile(rb"terminated due to error|^ *ERROR\b", re.MULTILINE)
 
 
@@ -40,7 +41,7 @@ class Trial:
         command = [ISOPILOT, "init", folder, "--to", self.file]
         done = subprocess.run(command, capture_output=True, text=True)
         if done.returncode:
-            raise (Broken if "Traceback" in done.stderr else isopilot.InputError)(done.stderr)
+            raise (Broken if BUG.search(done.stderr) else isopilot.InputError)(done.stderr)
         self.keys = yaml.safe_load(self.file.read_text())
         engine = self.keys["engine"] | options.keys.get("engine", {})
         self.keys |= {"chains": 1} | options.keys | {"engine": engine}
@@ -71,7 +72,7 @@ class Trial:
         finally:
             run.kill()
             run.wait()
-        if run.returncode not in (0, 1) or "Traceback" in log.read_text():
+        if run.returncode not in (0, 1) or BUG.search(log.read_text()):
             raise Broken(log.read_text()[-600:])
         if (point := self.point())["status"] == "failed":
             raise Broken(point["reason"])
