@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
 from pathlib import Path
 
 from pydantic import Field
@@ -13,26 +14,39 @@ from isopilot import (
     Engine,
     Failure,
     InputError,
+    InputFiles,
     Launch,
     Layout,
+    Notice,
     Parser,
     Point,
     Recording,
     Segment,
     TaskInterface,
 )
-from isopilot_adapters.external import ExternalOptions, command_line, template_folder
-from isopilot_adapters.lammps import log, recordings, restart, sweep
+from isopilot_adapters.external import ExternalOptions, command_line, template_folder, trial_command
+from isopilot_adapters.lammps import doubts, effect, log, recordings, restart
 from isopilot_adapters.lammps.printed import ThermoColumns
 from isopilot_adapters.lammps.program import HOW_TO_GET, LammpsProgram, version_in
 from isopilot_adapters.lammps.script import Gcmc, Script
-from isopilot_adapters.lammps.segment import segment_script
+from isopilot_adapters.lammps.segment import (
+    ARGUMENTS,
+    INPUT,
+    SegmentScript,
+    needed_keywords,
+    steps_of_a_pass,
+)
+from isopilot_adapters.lammps.starter import restated
 from isopilot_adapters.lammps.system import SCRIPT, SystemWriter
-from isopilot_adapters.lammps.template import ScriptTemplate
-from isopilot_adapters.points import system_of, template_parameters
+from isopilot_adapters.lammps.template import ScriptTemplate, files_in_place, scripts_in
+from isopilot_adapters.lammps.template_points import TemplatePoints
+from isopilot_adapters.points import system_of
 
-_INPUT = "in.isopilot"
 _CHECKED = 2025  # the year of the release that the adapter was checked against
+_OLD = (
+    f"some releases before {_CHECKED} never delete the last molecule of a charged gas; "
+    "check low loadings"
+)
 
 
 class LammpsOptions(ExternalOptions):
@@ -60,9 +74,7 @@ class Lammps(TaskInterface[LammpsOptions]):
         for name in ("script", "steps_per_cycle"):
             if not folder and getattr(options, name):
                 raise InputError(f"{name} is for a template; give one", key=("engine", name))
-        physics = folder and {"template": folder.digest(), "steps": options.steps_per_cycle}
-        warnings = folder.warnings() if folder else []
-        usage = self._program.usage(launched=bool(command_line(options, self.config_dir)))
+        usage = self._program.usage(options, self.config_dir)
         if usage and (not folder or folder.script.gcmc) and not re.search(r"\bgcmc\b", usage):
             raise InputError(
                 f"{self._program.path} has no fix gcmc; build it with the MC package",
@@ -70,46 +82,81 @@ class Lammps(TaskInterface[LammpsOptions]):
             )
         version = version_in(usage) or "unknown"
         year = re.search(r"\d{4}", version)
-        if year and int(year[0]) < _CHECKED:
-            warnings.append(
-                f"some releases before {_CHECKED} never delete the last molecule of a charged gas; "
-                "check low loadings"
-            )
-        citation = f"LAMMPS ({version}), www.lammps.org"
-        sampling = "A sample was taken after each cycle of a fixed number of steps."
-        return Engine(version, physics, citation, tuple(warnings), None, "LAMMPS", sampling)
+        steps = {"steps": options.steps_per_cycle}
+        return Engine(
+            version,
+            physics=folder and {"template": folder.digest(), **steps},
+            citation=f"LAMMPS ({version}), www.lammps.org",
+            warnings=(_OLD,) if year and int(year[0]) < _CHECKED else (),
+            title="LAMMPS",
+            sampling="A sample was taken after each cycle of a fixed number of steps.",
+            notices=tuple(doubts.of_script(folder.script)) if folder else (),
+            essential=folder and {"template": folder.digest(essential=True), **steps},
+        )
+
+    def input_files(self) -> InputFiles:
+        folder = self._folder
+        return (
+            folder.template.input_files(*files_in_place(folder.script)) if folder else InputFiles()
+        )
+
+    def notices(self, point: Point) -> Sequence[Notice]:
+        return self._points.notices(point) if self._points else ()
 
     def describe(self, point: Point) -> Layout:
+        if self._points:
+            self._steps(self._points.script(point))
         return self._selection(point).layout
 
+    def will_run(self, point: Point) -> Mapping[str, object] | None:
+        return self._points.will_run(point) if self._points else None
+
+    def overridden_by(self, point: Point, name: str) -> str:
+        return effect.why_idle(self._folder.script, name) if self._folder else ""
+
+    def asked_output(self, point: Point) -> Sequence[str]:
+        return self._points.asked_output(point) if self._points else ()
+
     def prepare(self, segment: Segment) -> Launch:
-        point, folder = segment.point, segment.folder
-        if self._folder:
-            self._folder.template.copy(folder)
-            script = self._script(point)
+        point, folder, previous = segment.point, segment.folder, segment.previous
+        ewald = ""
+        if self._points:
+            script, ewald = self._points.script(point), self._points.first_ewald(point)
+            self._points.folder.lay_out(script, folder)
+            if segment.start == "warm" and not self._points.fits_other_states(point):
+                previous = None
         else:
             script = _write(SystemWriter(system_of(point)), segment)
-        # Any other swept value may have gone into the box that another point's restart holds.
-        fits = point.system or segment.start == "continue" or {*point.parameters} <= {*sweep.STATE}
-        previous = segment.previous if fits else None
-        if previous:
-            (folder / restart.START).write_bytes((previous / restart.START).read_bytes())
-        printed, resume = self._selection(point).quantities, previous is not None
-        text = segment_script(script, printed, segment, self._steps(point), resume=resume)
-        (folder / _INPUT).write_text(text, encoding="utf-8")
-        words = ("-in", _INPUT, "-log", log.NAME, "-screen", "none", "-nocite")
-        command = command_line(self.options, self.config_dir, self._program.path, *words)
+        carried = restart.Carried.read(previous) if previous else None
+        if previous and carried:
+            data = restart.reseedable((previous / restart.START).read_bytes())
+            (folder / restart.START).write_bytes(data)
+            if not self._points:  # its script fixes the sum, which a warm start must not override
+                carried = restart.Carried({}, "")
+            carried.write(folder)
+            ewald = carried.ewald or ewald
+        writer = SegmentScript(script, self._selection(point).quantities, self._steps(script))
+        text = writer.text(segment.seed, segment.cycles, carried, ewald)
+        (folder / INPUT).write_text(text, encoding="utf-8")
+        command = command_line(self.options, self.config_dir, self._program.path, *ARGUMENTS)
         return Launch(command, self._program.environment)
 
     def parsers(self, segment: Segment) -> dict[str, Parser]:
-        return {log.NAME: log.ThermoRows(len(self._selection(segment.point).quantities))}
+        point = segment.point
+        width = len(self._selection(point).quantities)
+        if not self._points:
+            return {log.NAME: log.SegmentLog(width)}
+        unused = len(needed_keywords(self._points.script(point)))
+        return {log.NAME: log.SegmentLog(width, unused, partial(self._points.ran, point))}
 
     def checkpoint(self, segment: Segment, into: Path, *, running: bool) -> Checkpoint | None:
-        newest = restart.newest(segment.folder, self._steps(segment.point))
-        if not newest:
+        script = self._points.script(segment.point) if self._points else None
+        newest = restart.newest(segment.folder, self._steps(script) if script else 1)
+        if not newest or (self._points and self._points.trial(segment.point).obstacle):
             return None
         cycles, data = newest
         (into / restart.START).write_bytes(data)
+        restart.Carried.read(segment.folder).write(into)
         return Checkpoint(cycles, exact=True)
 
     def diagnose(self, segment: Segment, exit_code: int) -> Failure | None:
@@ -118,6 +165,17 @@ class Lammps(TaskInterface[LammpsOptions]):
     @classmethod
     def recognise(cls, path: Path, head: bytes) -> Recording | None:
         return recordings.recognise(path, head)
+
+    @classmethod
+    def starter(cls, folder: Path) -> Mapping[str, object] | None:
+        scripts = scripts_in(folder, surely=True)
+        if len(scripts) > 1:
+            raise InputError(
+                f"it has the LAMMPS scripts {', '.join(scripts[:6])}; keep one, or write a "
+                "campaign with `engine: {name: lammps, template: FOLDER, script: NAME}`",
+                file=folder,
+            )
+        return restated(ScriptTemplate.open(folder, scripts[0]).script) if scripts else None
 
     @cached_property
     def _program(self) -> LammpsProgram:
@@ -128,23 +186,29 @@ class Lammps(TaskInterface[LammpsOptions]):
         folder = template_folder(self.options, self.config_dir)
         return ScriptTemplate.open(folder, self.options.script) if folder else None
 
-    def _script(self, point: Point) -> Script:
-        if not self._folder:
-            return Script(())
-        return sweep.swept(self._folder.script, template_parameters(point))
+    @cached_property
+    def _points(self) -> TemplatePoints | None:
+        return TemplatePoints(self._folder, self._trial_launch) if self._folder else None
+
+    def _trial_launch(self) -> Launch:
+        command = trial_command(self.options, self.config_dir, self._program.path, *ARGUMENTS)
+        return Launch(command, self._program.environment)
 
     def _selection(self, point: Point) -> ThermoColumns:
-        script = self._script(point)
-        if self._folder:
-            usual = ThermoColumns.of_template(script, self._folder.read)
-        else:
-            usual = SystemWriter(system_of(point)).selection()
-        return usual.observing(point.observables, script)
+        if self._points:
+            return self._points.columns(point)
+        return SystemWriter(system_of(point)).selection().observing(point.observables, Script(()))
 
-    def _steps(self, point: Point) -> int:
-        """The steps in a cycle: by default, one turn of ``fix gcmc``."""
-        script = self._script(point)
-        turns = [script.number(fix.command.words[Gcmc.EVERY]) or 1 for fix in script.gcmc]
+    def _steps(self, script: Script) -> int:
+        """The steps in a cycle: a pass of the supervised loop, or else a turn of ``fix gcmc``."""
+        if len(script.production) > 1:
+            if self.options.steps_per_cycle:
+                raise InputError(
+                    "a cycle is one pass of the script's loop; take this out",
+                    key=("engine", "steps_per_cycle"),
+                )
+            return steps_of_a_pass(script)
+        turns = [fix.number(Gcmc.EVERY) or 1 for fix in script.gcmc]
         return self.options.steps_per_cycle or max(int(min(turns, default=1)), 1)
 
 

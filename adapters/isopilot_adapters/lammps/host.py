@@ -1,108 +1,73 @@
-"""What turns a template's molecules into a loading, where its files say it plainly."""
+"""What turns a template's molecules into a loading."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Mapping
 
 from isopilot import Adsorbate, Adsorption
-from isopilot.chemistry import BOLTZMANN, ELEMENTARY_CHARGE, KELVIN_PER_KCAL_MOL
+from isopilot_adapters.lammps.reservoirs import KELVIN, host_mass, reservoirs, state_of
 from isopilot_adapters.lammps.script import Gcmc, Reader, Script
-from isopilot_adapters.lammps.sweep import PASCALS
+from isopilot_adapters.lammps.trial import Trial
 
-#: K in the unit of energy, for the styles that have Å and g/mol.
-KELVIN = {"real": KELVIN_PER_KCAL_MOL, "metal": ELEMENTARY_CHARGE / BOLTZMANN}
-_TYPE_AT = {"atomic": 1, "charge": 1, "full": 2, "molecular": 2, "bond": 2, "angle": 2}
+#: Fixes that change the box, or the mass of what is not the gas.
 _CHANGES_HOST = re.compile(
-    r"\b(replicate|create_atoms|delete_atoms|change_box|include|npt|nph|deform|press/\w+|offset)\b"
+    r"(rigid/)?np[th].*|deform.*|press/.*|box/relax|deposit|evaporate|pour|\w+/swap|sgcmc"
 )
 
 
-@dataclass(frozen=True)
-class _Data:
-    volume: float
-    masses: dict[str, float]
-    atoms: Counter[str]  # by type
+def sizes_of(script: Script, read: Reader) -> dict[str, int]:
+    """The atoms in a molecule of each group that has a ``fix gcmc``."""
+    fixes = [*script.gcmc, *script.exchanging]
+    return {fix.group: _atoms_of(fix, script, read) for fix in fixes}
 
 
-def adsorption_of(script: Script, read: Reader) -> Adsorption | None:
-    """What turns a template's molecules into loadings, if that can be known.
-
-    It can for one data file that is used as it stands, in a box of fixed size.
-    """
-    text = "\n".join(map(str, script.commands))
-    files = set(re.findall(r"""\bread_data +([^\s"']+)""", text))
-    if len(files) != 1 or _CHANGES_HOST.search(text) or script.setting("units") not in KELVIN:
+def adsorption_of(script: Script, sizes: Mapping[str, int], trial: Trial) -> Adsorption | None:
+    """The box and its gases, if the box has a fixed size and the rest of it a fixed mass."""
+    gases = reservoirs(script) or reservoirs(script, trial.echoes)
+    masses = trial.molar_masses
+    if script.units not in KELVIN or not gases or not gases.keys() == masses.keys() == sizes.keys():
         return None
-    try:
-        type_at = _TYPE_AT[script.setting("atom_style") or "atomic"]
-        return _adsorption(script, _data(read(script.resolve(files.pop())) or "", type_at), read)
-    except (LookupError, ValueError):  # something that only LAMMPS can work out
+    state = state_of(gases, script.units, masses)
+    if "temperature" not in state or _host_changes(script) or trial.strangers_in(sizes):
         return None
+    fugacities = {name: state[f"fugacity:{name}"] for name in sizes}
+    total = sum(fugacities.values())
+    shares = {name: each / total if total else 1 / len(sizes) for name, each in fugacities.items()}
+    adsorbates = tuple(
+        Adsorbate(name, masses[name], state.get(f"fraction:{name}", shares[name]), each or None)
+        for name, each in fugacities.items()
+    )
+    ideal = (0.0,) * len(sizes) if set(sizes.values()) == {1} else None
+    mass, volume = host_mass(trial.echoes), trial.echoes["energy"][1]
+    return Adsorption(adsorbates, state["temperature"], mass, volume, ideal_energies=ideal)
 
 
-def molecule_types(fix: Gcmc, script: Script, read: Reader) -> list[str]:
-    """The type of each atom of what a fix exchanges."""
-    identity = fix.value_of("mol")
+def _host_changes(script: Script) -> bool:
+    """Whether steps, which the trial leaves out, may change the volume or the host's mass."""
+    groups, has_run = {fix.group for fix in script.gcmc}, False
+    for command in script.commands:
+        for part in command.parts():
+            words = [script.at(command).resolve(word) for word in part.words]
+            is_other_gas = part.is_fix("gcmc") and words[Gcmc.GROUP] not in groups
+            if is_other_gas or (part.is_fix("") and _CHANGES_HOST.fullmatch(words[3])):
+                return True
+            if has_run and words[0] in ("delete_atoms", "create_atoms", "change_box"):
+                return True
+            has_run = has_run or words[0] in ("run", "minimize")
+    return any("s" in "".join(each.words[1:]) for each in script.named("boundary"))
+
+
+def _atoms_of(fix: Gcmc, script: Script, read: Reader) -> int:
+    identity = fix.variables.resolve(fix.value_of("mol") or "")
     if not identity:
-        return [script.resolve(fix.command.words[Gcmc.TYPE])]
-    for command in script.named("molecule"):
-        if len(command.words) > 2 and script.resolve(command.words[1]) == script.resolve(identity):
-            rows = _section(read(script.resolve(command.words[2])) or "", "Types")
-            if rows:
-                return [row[-1] for row in rows]
+        return 1
+    for words in (script.expanded(each).words for each in script.named("molecule")):
+        if len(words) > 2 and words[1] == identity:
+            body = (read(words[2]) or "").partition("\n")[2]  # the first line is a title
+            if found := re.search(r"(?m)^\s*([1-9]\d*)\s+atoms\b", body):
+                return int(found[1])
     raise fix.command.error(
         f"the atoms of molecule {identity} are unknown; put its file, in the native format, "
         "in the template, and its molecule command outside any if"
     )
-
-
-def _adsorption(script: Script, data: _Data, read: Reader) -> Adsorption | None:
-    fixes = {script.resolve(fix.command.words[2]): fix for fix in script.gcmc}
-    (temperature,) = {float(script.resolve(f.command.words[Gcmc.TEMPERATURE])) for f in script.gcmc}
-    if any(fix.value_of("region") for fix in script.gcmc):
-        return None
-    given = (each.words[1:] for each in script.named("mass"))
-    masses = data.masses | {kind: float(script.resolve(mass)) for kind, mass in given}
-    types = {group: molecule_types(fix, script, read) for group, fix in fixes.items()}
-    pressures = {group: _pascals(fix, script) for group, fix in fixes.items()}
-    total = sum(pressure or 0 for pressure in pressures.values())
-    gases = []
-    for (group, fix), pressure in zip(fixes.items(), pressures.values(), strict=True):
-        coefficient = script.number(fix.value_of("fugacity_coeff") or "1")
-        fugacity = pressure * coefficient if pressure and coefficient else None
-        share = pressure / total if pressure else 1 / len(fixes)
-        gases.append(Adsorbate(group, sum(masses[kind] for kind in types[group]), share, fugacity))
-    guests = {kind for kinds in types.values() for kind in kinds}
-    if any(data.atoms[kind] for kind in guests) and any(len(each) > 1 for each in types.values()):
-        return None  # a molecule may share a type with the framework
-    mass = sum(masses[kind] * count for kind, count in data.atoms.items() if kind not in guests)
-    atomic = all(len(each) == 1 for each in types.values())
-    ideal = (0.0,) * len(gases) if atomic else None
-    return Adsorption(tuple(gases), temperature, mass, data.volume, ideal_energies=ideal)
-
-
-def _pascals(fix: Gcmc, script: Script) -> float | None:
-    pressure = script.number(fix.value_of("pressure") or "")
-    return pressure and pressure * PASCALS[script.setting("units")]
-
-
-@lru_cache(maxsize=4)
-def _data(text: str, type_at: int) -> _Data:
-    edges = [re.findall(rf"(\S+)\s+(\S+)\s+{a}lo\s+{a}hi", text)[0] for a in "xyz"]
-    x, y, z = (float(high) - float(low) for low, high in edges)
-    masses = {row[0]: float(row[1]) for row in _section(text, "Masses")}
-    return _Data(x * y * z, masses, Counter(row[type_at] for row in _section(text, "Atoms")))
-
-
-def _section(text: str, title: str) -> list[list[str]]:
-    rows: list[list[str]] = []
-    for line in re.split(rf"(?m)^[ \t]*{title}\b.*", text + f"\n{title}")[1].split("\n"):
-        words = line.partition("#")[0].split()
-        if words and not words[0].isdigit():
-            break
-        if words:
-            rows.append(words)
-    return rows

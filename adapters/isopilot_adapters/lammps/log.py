@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,6 +13,9 @@ from isopilot_adapters.external import tail_of
 
 NAME = "log.lammps"
 PRODUCTION = "isopilot: production"
+PAUSE = "isopilot: pause"
+#: It begins a line that holds a name, and then the numbers that LAMMPS has for it.
+ECHO = "isopilot: echo"
 NOT_CONTINUED = "ERROR: the script changed the atoms that it read from the restart"
 
 _ERROR = re.compile(r"^ERROR.*(?:\nLast (?:command|input line).*)?", re.MULTILINE)
@@ -22,6 +26,14 @@ _FLAGS = {
     b"WARNING: Energy of old configuration in fix gcmc": "overlapping_atoms",
     b"WARNING: System is not charge neutral": "net_charge",
     b"WARNING: Lost atoms": "lost_atoms",
+}
+#: The keywords of kspace_modify, and how the log names the values that LAMMPS chose for them.
+_EWALD = {
+    "gewald": r"(?:Coulomb )?G vector(?: \(1/distance\))? *= *([^\s,]+)",
+    "gewald/disp": r"Dispersion G vector(?: \(1/distance\))? *= *(\S+)",
+    "kmax/ewald": r"kxmax kymax kzmax *= *(\d+ \d+ \d+)",
+    "mesh": r"(?:Coulomb )?grid *= *(\d+ \d+ \d+)",
+    "mesh/disp": r"Dispersion grid *= *(\d+ \d+ \d+)",
 }
 _MOST_LOST = 100  # rows in a row
 
@@ -74,6 +86,64 @@ class ThermoRows(Parser):
         if self._lost >= _MOST_LOST:
             self.failure = Failure("crash", f"{_MOST_LOST} rows in a row are damaged or NaN")
         return None
+
+
+#: The numbers of each echo, by its name.
+Echoes = Mapping[str, list[float]]
+
+
+class SegmentLog(ThermoRows):
+    """The log of one of isopilot's segments: its samples, and what LAMMPS echoed before them.
+
+    Each row ends with ``unused`` more numbers. ``ran`` turns the log's echoes into ``Parser.ran``.
+    """
+
+    def __init__(
+        self,
+        width: int,
+        unused: int = 0,
+        ran: Callable[[SegmentLog], Mapping[str, object]] | None = None,
+    ) -> None:
+        super().__init__(width)
+        self._unused = unused
+        self._ran = ran
+        self.echoes: dict[str, list[float]] = {}
+        self.ewald: dict[str, str] = {}  # of the first supervised run
+        self.began = False
+
+    def _read(self, line: bytes) -> Sample | None:
+        if line.rstrip() == PAUSE.encode():
+            self._in_production = False
+        elif line.startswith(ECHO.encode()):
+            with suppress(ValueError):  # LAMMPS itself will refuse a word that is no number
+                name, *numbers = line.decode(errors="replace").removeprefix(ECHO).split()
+                self.echoes[name] = list(map(float, numbers))
+        elif self._in_production and not self.began:
+            self._read_setup(line.decode(errors="replace").strip())
+        return super()._read(line)
+
+    def _read_setup(self, line: str) -> None:
+        for keyword, pattern in _EWALD.items():
+            if found := re.match(pattern, line):
+                self.ewald[keyword] = found[1]
+        if line.startswith("Step"):
+            self.began = True
+            self.ran = self._ran(self) if self._ran else {}
+
+    def _row(self, words: list[bytes]) -> Sample | None:
+        return super()._row(words[: len(words) - self._unused])
+
+
+def ewald_in(folder: Path) -> str:
+    """The command that fixes the Ewald sum which LAMMPS chose for the run in this folder."""
+    log = SegmentLog(0)
+    with suppress(FileNotFoundError), (folder / NAME).open("rb") as lines:
+        for line in lines:
+            log.feed(line)
+            if log.began:
+                break
+    settings = [word for pair in log.ewald.items() for word in pair]
+    return " ".join(["kspace_modify", *settings]) if settings and log.began else ""
 
 
 def error_in(text: str) -> str | None:

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from isopilot import Adsorption, Column, InputError, Layout, count_column, suggest
-from isopilot_adapters.lammps.host import KELVIN, adsorption_of, molecule_types
-from isopilot_adapters.lammps.script import Reader, Script
+from isopilot_adapters.lammps.reservoirs import KELVIN
+from isopilot_adapters.lammps.script import Script
 from isopilot_adapters.selection import Printed, Selection
 
 #: The headings in a log that are not their keyword in another letter case.
@@ -49,14 +49,12 @@ class ThermoColumns(Selection[ThermoColumn]):
         )
 
     @classmethod
-    def of_template(cls, script: Script, read: Reader) -> ThermoColumns:
-        """The molecules that each ``fix gcmc`` exchanges, and the potential energy."""
-        sizes = {
-            script.resolve(fix.command.words[2]): len(molecule_types(fix, script, read))
-            for fix in script.gcmc
-        }
-        if adsorption := adsorption_of(script, read):
-            return cls.of_adsorption(adsorption, sizes, KELVIN[script.setting("units")])
+    def of_template(
+        cls, script: Script, sizes: Mapping[str, int], adsorption: Adsorption | None = None
+    ) -> ThermoColumns:
+        """The molecules in the group of each ``fix gcmc``, and the potential energy."""
+        if adsorption:
+            return cls.of_adsorption(adsorption, sizes, KELVIN[script.units])
         counts = (Column(count_column(group), counts=True) for group in sizes)
         energy = ThermoColumn(Column("pe", role="witness" if sizes else "target"), "pe")
         return cls((*map(_molecules, counts, sizes, sizes.values()), energy))
@@ -93,7 +91,7 @@ def _molecules(column: Column, group: str, atoms: int) -> ThermoColumn:
 
 
 def _require_defined(name: str, kind: str, identity: str, script: Script) -> None:
-    known = [script.resolve(each.words[1]) for each in script.named(kind) if len(each.words) > 1]
+    known = [script.expanded(each).words[1] for each in script.named(kind) if len(each.words) > 1]
     hidden = script.named("include") or script.named("if") or identity.startswith("thermo_")
     if identity not in known and not hidden:
         cure = suggest(identity, known) if known else "add it"

@@ -11,7 +11,7 @@ from importlib import metadata
 from pathlib import Path
 
 from isopilot import InputError
-from isopilot_adapters.external import ExternalOptions, find_executable
+from isopilot_adapters.external import ExternalOptions, find_executable, trial_command
 
 HOW_TO_GET = 'pip install "lammps[mpi]", or name your own build as `executable`.'
 _NAMES = ("lmp", "lmp_serial", "lmp_mpi")
@@ -31,12 +31,12 @@ class LammpsProgram:
             return wheel
         return cls(find_executable(options, config_dir, _NAMES, HOW_TO_GET))
 
-    def usage(self, *, launched: bool) -> str:
-        """What ``-h`` prints; nothing, for a build that starts only under its launcher."""
+    def usage(self, options: ExternalOptions, config_dir: Path) -> str:
+        """What ``-h`` prints; nothing, if the options' launcher starts it only in a job."""
         said = "it did not answer"
         with suppress(OSError, subprocess.TimeoutExpired):
             done = subprocess.run(
-                [self.path, "-h"],
+                trial_command(options, config_dir, self.path, "-h"),
                 env=os.environ | self.environment,
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
@@ -47,7 +47,7 @@ class LammpsProgram:
             if version_in(done.stdout):
                 return done.stdout
             said = " ".join((done.stderr or done.stdout or "it printed nothing").split())[:300]
-        if launched:
+        if options.launcher:
             return ""
         raise InputError(
             f"{self.path} -h does not answer as LAMMPS does: {said}; {HOW_TO_GET}",

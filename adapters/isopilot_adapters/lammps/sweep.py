@@ -8,25 +8,44 @@ from dataclasses import replace
 
 from isopilot import InputError, Value, suggest
 from isopilot.chemistry import ATMOSPHERE
-from isopilot_adapters.lammps.script import Gcmc, Script, ScriptCommand, variable_in
+from isopilot_adapters.lammps.commands import ScriptCommand, variable_in
+from isopilot_adapters.lammps.script import Gcmc, Script
+from isopilot_adapters.lammps.thermostats import same, temperatures_in
 from isopilot_adapters.points import positive
 
 STATE = ("temperature", "pressure")
 _RESERVED = ("run", "thermo", "thermo_style", "restart", "log")
-_THERMOSTATS = ("nvt", "npt", "langevin", "temp/", "rigid/nvt", "rigid/npt")
 #: Pa in the unit of pressure of each style; reduced units are taken as they are written.
 PASCALS = {"real": ATMOSPHERE, "metal": 1e5, "cgs": 0.1, "micro": 1e3, "nano": 1e6}
 
 
 def swept(script: Script, parameters: Mapping[str, Value]) -> Script:
     """A copy of the script with a point's values."""
+    written = script
     for name in sorted(parameters, key=lambda name: name in STATE):
         try:
             script = _with(script, name, parameters[name])
         except InputError as error:
             error.key = ("sweep", name)
             raise
-    return script
+    return _following(written, script)
+
+
+def _following(written: Script, script: Script) -> Script:
+    """The script with every temperature that was that of ``fix gcmc`` still equal to it."""
+    if not written.gcmc or not script.gcmc:
+        return script
+    before, now = (each.gcmc[-1].number(Gcmc.TEMPERATURE) for each in (written, script))
+    if now is None or same(before, now):
+        return script
+    commands = list(script.commands)
+    added = len(commands) - len(written.commands)  # definitions, at the top
+    for index, old in enumerate(written.commands, added):
+        was = temperatures_in(written, old)
+        for place, value in temperatures_in(script, commands[index]).items():
+            if same(was.get(place), before) and same(value, before):
+                commands[index] = commands[index].with_word(place, f"{now:.12g}")
+    return Script(tuple(commands), script.after)
 
 
 def _with(script: Script, name: str, value: Value) -> Script:
@@ -43,12 +62,22 @@ def _with(script: Script, name: str, value: Value) -> Script:
 
 def _with_variable(script: Script, name: str, text: str) -> Script:
     """Set a variable, which the script may use without defining it."""
-    definitions = [each for each in script.named("variable", name) if len(each.words) > 3]
+
+    def defines(command: ScriptCommand) -> bool:
+        return command.starts("variable", name) and len(command.words) > 3
+
+    definitions = list(filter(defines, script.parts("variable")))
     style = "equal" if any(each.words[2] == "equal" for each in definitions) else "index"
     new = ScriptCommand.of(f'variable {name} {style} "{text}"')
-    for old in definitions:
-        script = script.replacing(old, new)
-    return script if definitions else Script((new, *script.commands))
+    # Those within an "if" go, so the new one must come first.
+    first = () if definitions and all(each in script.commands for each in definitions) else (new,)
+    commands = (
+        replace(each, words=new.words)
+        if defines(each)
+        else each.rewritten(lambda part: None if defines(part) else part) or each
+        for each in script.commands
+    )
+    return Script((*first, *commands), script.after)
 
 
 def _with_command(script: Script, name: str, text: str) -> Script:
@@ -67,28 +96,23 @@ def _with_command(script: Script, name: str, text: str) -> Script:
 
 
 def _at_temperature(script: Script, kelvin: float) -> Script:
-    thermostats = [each for each in script.commands if each.is_fix(*_THERMOSTATS)]
     for fix in script.gcmc:
-        if thermostats and not variable_in(fix.command.words[Gcmc.TEMPERATURE]):
-            raise thermostats[0].error(
-                "this thermostat would not follow the temperature; "
-                "write one variable, such as ${T}, both here and in fix gcmc"
-            )
         script = _set(script, fix.command, Gcmc.TEMPERATURE, kelvin)
     return script
 
 
 def _at_pressure(script: Script, pascals: float) -> Script:
     """The script at this total pressure. Several fixes keep the ratio of theirs."""
-    total = pascals / PASCALS.get(script.setting("units"), 1.0)
-    first, *others = script.gcmc
+    total = pascals / PASCALS.get(script.units, 1.0)
+    fixes = script.exchanging or script.gcmc
+    first, *others = fixes
     if not others:
         if place := first.place_of("pressure"):
             return _set(script, first.command, place, total)
         words = (*first.command.words, "pressure", f"{total:.12g}")
         return script.replacing(first.command, replace(first.command, words=words))
-    shares = [script.number(fix.value_of("pressure") or "") or 0 for fix in script.gcmc]
-    for fix, share in zip(script.gcmc, shares, strict=True):
+    shares = [fix.number("pressure") or 0 for fix in fixes]
+    for fix, share in zip(fixes, shares, strict=True):
         place = fix.place_of("pressure")
         if share <= 0 or not place:
             raise fix.command.error(

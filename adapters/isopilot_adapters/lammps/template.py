@@ -1,22 +1,26 @@
-"""The user's folder: which file is the script, and what in it would spoil a result."""
+"""The user's folder: which file is the script, and which files it reads."""
 
 from __future__ import annotations
 
 import hashlib
 import re
-from dataclasses import dataclass, field
-from functools import cached_property
+from contextlib import suppress
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cache, partial
 from pathlib import Path
 
 from isopilot import InputError, read_text
 from isopilot_adapters.external import Template
-from isopilot_adapters.lammps.script import Script
-from isopilot_adapters.lammps.segment import can_resume
+from isopilot_adapters.lammps.commands import ScriptCommand
+from isopilot_adapters.lammps.outputs import written_by
+from isopilot_adapters.lammps.script import MAKES_BOX, Reader, Script
 
 _OUTPUTS = ("log.*", "*.lammpstrj", "dump.*", "*.dump", "*.dcd")
 _SCRIPT = re.compile(r"in[._].*|.*\.(in|lmp|lammps)")
 _LARGEST_SCRIPT = 16 << 20  # bytes
 _COSMETIC = ("thermo", "thermo_style", "restart", "log", "echo", "print")
+_FILE_AT = {"read_data": 1, "read_restart": 1, "read_dump": 1, "include": 1, "molecule": 2}
 
 
 @dataclass(frozen=True)
@@ -25,86 +29,145 @@ class ScriptTemplate:
 
     template: Template
     name: str  # of the script
-    _texts: dict[str, str] = field(default_factory=dict, init=False)
+    script: Script
+    read: Reader
 
     @classmethod
     def open(cls, folder: Path, name: str | None) -> ScriptTemplate:
-        """The folder with the script ``name``, or else with its only script that runs."""
-        template = Template.open(folder, needs=[name] if name else [], outputs=_OUTPUTS)
-        scripts = [name] if name else list(filter(_SCRIPT.fullmatch, template.files))
-        if len(scripts) > 1:
-            runs = re.compile(rb"(?m)^\s*run\s")
-            scripts = [each for each in scripts if runs.search((folder / each).read_bytes())]
-        if len(scripts) != 1:
-            found = f"scripts {', '.join(scripts[:6])}" if scripts else "no in.* or *.in that runs"
+        """The folder with the script ``name``, or else with the one that is plainly meant."""
+        names = [name] if name else scripts_in(folder)
+        if len(names) != 1:
+            found = f"scripts {', '.join(names[:6])}" if names else "no in.* or *.in that runs"
             raise InputError(
                 f"the template {folder} has {found}; name the one to run as `script`",
                 key=("engine", "template"),
             )
-        return cls(template, scripts[0])
-
-    def read(self, name: str) -> str | None:
-        """The text of one of the template's files, if it has that file."""
-        if Path(name).as_posix() not in self.template.files:
-            return None
-        if name not in self._texts:
-            self._texts[name] = read_text(self.template.folder / name)
-        return self._texts[name]
-
-    @cached_property
-    def script(self) -> Script:
-        """The parsed and checked script."""
-        path = self.template.folder / self.name
-        script = Script.parse(read_text(path, limit=_LARGEST_SCRIPT), str(path), self.read)
-        if not can_resume(script):
+        Template.open(folder, needs=names, outputs=_OUTPUTS)
+        read = cache(partial(_read, folder))
+        script = _parse(folder, names[0], read)
+        if not script.parts(*MAKES_BOX):
             raise InputError(
                 "it has no read_data, read_restart or create_box; add one, or if it is in an "
                 "included file, put that in the template and write its name with no variable",
-                file=path,
+                file=folder / names[0],
             )
-        self._check(script)
-        return script
+        if absent := _absent(script, folder):
+            command, file = absent[0]
+            raise command.error(f"{file} is not among the template's inputs; put it there")
+        # What the script reads is input, whatever it is called.
+        needs = [*names, *(each for each in _named_files(script) if _is_within(folder, each))]
+        return cls(Template.open(folder, needs=needs, outputs=_OUTPUTS), names[0], script, read)
 
-    def digest(self) -> dict[str, str]:
-        """The hash of each file. The script's leaves out comments, its length and its printing."""
-        kept = [each for each in self.script.commands[:-1] if each.words[0] not in _COSMETIC]
-        every = str(self.script.commands[-1]).partition(" every ")[2]
+    def lay_out(self, script: Script, into: Path) -> None:
+        """Copy the files, and make the folders that ``script`` writes to, as a job script would."""
+        self.template.copy(into)
+        for folder in {Path(each).parent for each in written_by(script, script.commands)}:
+            if not re.search(r"^/|[*\[]|\.\.", folder.as_posix()):
+                with suppress(OSError):  # LAMMPS will say which file it cannot open
+                    (into / folder).mkdir(parents=True, exist_ok=True)
+
+    def digest(self, *, essential: bool = False) -> dict[str, str]:
+        """The hash of each file. The script's leaves out comments, its length and its printing.
+
+        The ``essential`` files are those that a run by hand in the folder does not write.
+        """
+        script = self.script
+        kept = [each for each in script.commands[:-1] if each.words[0] not in _COSMETIC]
+        every = str(script.commands[-1]).partition(" every ")[2]
         text = "\n".join([*map(str, kept), every])
-        inlined = {Path(each.file).name for each in self.script.commands}
-        others = self.template.digest(without=[self.name, *inlined])
+        without = {self.name, *(Path(each.file).name for each in script.commands)}
+        if essential:
+            globs = [
+                each for each in written_by(script, script.commands + script.after) if each != "*"
+            ]
+            written = {n for n in self.template.files if any(fnmatchcase(n, g) for g in globs)}
+            if not any("$" in name for name in _named_files(script)):
+                without |= written - {*_named_files(script)}
+        others = self.template.digest(without=[*without])
         return {**others, "script": hashlib.sha256(text.encode()).hexdigest()}
 
-    def warnings(self) -> list[str]:
-        """What in the script is known to bias a loading."""
-        script = self.script
-        tails = (each for each in script.named("pair_modify") if " tail yes" in str(each))
-        found = []
-        if script.gcmc and any(tails):
-            found.append("fix gcmc leaves the tail correction out of its deletions, which biases N")
-        if any(fix.value_of("mol") for fix in script.gcmc):
-            found.append(
-                "fix gcmc does not insert molecules in uniform orientations, which biases N in "
-                "anisotropic pores; a campaign's own frameworks and gases are corrected for it"
-            )
-        coefficients = {script.number(fix.value_of("fugacity_coeff") or "") for fix in script.gcmc}
-        if coefficients - {None, 1}:
-            found.append("fugacity_coeff is a constant, and will not follow a swept state")
-        return found
 
-    def _check(self, script: Script) -> None:
-        uncorrected = any(
-            fix.value_of("mol") and not fix.value_of("intra_energy") for fix in script.gcmc
-        )
-        for command in script.named("neigh_modify"):
-            if uncorrected and script.named("kspace_style") and "exclude molecule" in str(command):
-                raise command.error(
-                    "with kspace, excluded pairs leave each molecule with a large false energy; "
-                    "take this out, and give the molecule file Bonds"
-                )
-        for command in script.commands:
-            if command.words[0] in ("read_data", "read_restart", "include", "molecule"):
-                written = command.words[2:] if command.starts("molecule") else command.words[1:]
-                name = written[0].strip("\"'") if written else "$"
-                absent = Path(name).as_posix() not in self.template.files
-                if absent and not re.search(r"[$*%]", name) and not Path(name).is_absolute():
-                    raise command.error(f"{name} is not among the template's inputs; put it there")
+def scripts_in(folder: Path, *, surely: bool = False) -> list[str]:
+    """The files that may be the script to run. It is one, unless the folder leaves it open.
+
+    With ``surely``, a name alone is not enough: other engines have files called so.
+    """
+    files = Template.open(folder, outputs=_OUTPUTS).files
+    usual = [name for name in files if _SCRIPT.fullmatch(name) and not name.endswith(".md")]
+    others = (name for name in files if "/" not in name)
+    if len(usual) == 1 and _rank(folder, usual[0])[0]:
+        return usual
+    found = (
+        [name for name in usual if _is_script(folder, name, rb"run\s")]
+        or [
+            name for name in others if _is_script(folder, name, rb"run\s", rb"(units|pair_style)\s")
+        ]
+        or (usual if len(usual) == 1 and not surely else [])
+    )
+    if len(found) > 1:
+        ranks = {name: _rank(folder, name) for name in found}
+        found = [name for name in found if ranks[name] == max(ranks.values())]
+    return found
+
+
+def _is_script(folder: Path, name: str, *starts: bytes) -> bool:
+    """Whether a file is no log, and has a line that begins with each of these."""
+    path = folder / name
+    text = path.read_bytes() if path.stat().st_size <= _LARGEST_SCRIPT else b""
+    has_all = all(re.search(rb"(?m)^[ \t]*" + start, text) for start in starts)
+    return has_all and not text.startswith(b"LAMMPS (")
+
+
+def _rank(folder: Path, name: str) -> tuple[bool, bool, bool]:
+    """Of several scripts, the best is whole, has ``fix gcmc``, and finds its files."""
+    with suppress(InputError):
+        script = _parse(folder, name, partial(_read, folder))
+        return bool(script.parts(*MAKES_BOX)), bool(script.gcmc), not _absent(script, folder)
+    return False, False, False
+
+
+def _parse(folder: Path, name: str, read: Reader) -> Script:
+    return Script.parse(read_text(folder / name, limit=_LARGEST_SCRIPT), str(folder / name), read)
+
+
+def _read(folder: Path, name: str) -> str | None:
+    return read_text(folder / name) if _is_within(folder, name) else None
+
+
+def _is_within(folder: Path, name: str) -> bool:
+    path = Path(name)
+    with suppress(OSError):  # a word may be too long for a name
+        return not path.is_absolute() and ".." not in path.parts and (folder / path).is_file()
+    return False
+
+
+def files_in_place(script: Script) -> list[Path]:
+    """The files that the script reads by their absolute paths."""
+    paths = map(Path, dict.fromkeys(_named_files(script)))
+    return [path for path in paths if path.is_absolute() and path.is_file()]
+
+
+def _named_files(script: Script) -> list[str]:
+    """The words that may name a file which the script reads."""
+    return [
+        Path(script.at(command).resolve(word)).as_posix()
+        for command in script.commands
+        for part in command.parts(*_FILE_AT, "pair_coeff", "pair_style")
+        for word in part.words[1:]
+    ]
+
+
+def _absent(script: Script, folder: Path) -> list[tuple[ScriptCommand, str]]:
+    """Each file that is read by a plain name, and that neither is there nor will be written."""
+    if any(each.words[1:2] != ("mkdir",) for each in script.parts("shell")):
+        return []
+    written, found = written_by(script, script.commands), []
+    for command in script.commands:
+        place = _FILE_AT.get(command.words[0], len(command.words))
+        for name in (word.strip("\"'") for word in command.words[place : place + 1]):
+            unclear = re.search(r"[$*%]", name) or Path(name).is_absolute()
+            if not (
+                unclear or _is_within(folder, name) or any(fnmatchcase(name, g) for g in written)
+            ):
+                found.append((command, name))
+    return found

@@ -49,4 +49,36 @@ FLAGS = (
         "ensemble",
         "analyse it with `isopilot coexist`",
     ),
+    Flag(
+        "biased_exchanges",
+        "`fix gcmc` leaves the tail correction out of its trial deletions, which biases the "
+        "loading",
+        "take out `pair_modify tail yes`, and use a longer cutoff",
+    ),
+    Flag(
+        "false_intramolecular_energy",
+        "pairs within a molecule are excluded from the real part of the Ewald sum, but not from "
+        "its reciprocal part",
+        "give the molecule bonds instead of `neigh_modify exclude`",
+    ),
+    Flag(
+        "cannot_continue",
+        "a restart file does not restore the run, so each segment began a new chain",
+        "give all styles and coefficients in the script, after the box is made",
+    ),
+    Flag(
+        "mixed_gas_group",
+        "the group of `fix gcmc` holds other atoms than its gas",
+        "give each gas a group of its own",
+    ),
+    Flag(
+        "two_temperatures",
+        "a thermostat and the Monte Carlo moves were at different temperatures",
+        "write one variable for both",
+    ),
+    Flag(
+        "loop_cut_short",
+        "only the first value of a loop in the script was run",
+        "give the loop's values as a `sweep`",
+    ),
 )

@@ -55,6 +55,7 @@ def test_a_mixture_keeps_its_composition(template, tmp_path):
     assert len({each[8] for each in fixes} - {"11", "12"}) == 2
 
 
+@needs_lammps
 @pytest.mark.parametrize(
     ("name", "gas", "mass", "fugacity"),
     [("methane", "gas", 16.04246, 980000), ("co2", "co2", 44.0095, 5e5)],
@@ -71,8 +72,16 @@ def test_the_data_file_gives_a_loading(template, name, gas, mass, fugacity):
     )
 
 
-def test_a_box_that_the_script_changes_gives_no_loading(template):
+@needs_lammps
+def test_a_replicated_host_is_weighed_whole(template):
     folder = template("methane", ("pair_style", "replicate 2 1 1\npair_style"))
+    box = adapter_of(Lammps, template=folder).describe(Point("p", {})).adsorption
+    assert (box.mass, box.volume) == pytest.approx((2000 / 0.16234, 2 * 25.832**3), rel=3e-4)
+
+
+@needs_lammps
+def test_a_box_that_changes_as_it_runs_gives_no_loading(template):
+    folder = template("methane", ("thermo 1", "fix grow all deform 1 x scale 2"))
     layout = adapter_of(Lammps, template=folder).describe(Point("p", {}))
     assert (layout.names, layout.adsorption) == (("molecules:gas", "pe"), None)
 
@@ -103,9 +112,7 @@ def test_a_bad_campaign_is_refused(template, swept, observables, words):
         ("run 30", "", 'no "run"'),
         ("read_data host.data", "read_data absent.data", "in.co2:5: absent.data"),
         ("include forces.inc", "include in.co2", "includes itself"),
-        ("exclude group host host", "exclude molecule/intra co2", "in.co2:15: .*Bonds"),
         (" 298 0 0.8 mol co2 pressure ${P} full_energy", "", "in full"),
-        ("thermo 1", "fix md co2 nvt temp 298 298 100", "thermostat"),
     ],
 )
 def test_a_bad_template_is_refused(template, tmp_path, old, new, words):
@@ -176,7 +183,8 @@ class TestLive:
         assert run(adapter, tmp_path / "next", previous=ran.saved).failure.kind == "checkpoint"
 
     def test_an_error_is_told_in_the_engines_words(self, template, tmp_path):
-        adapter = adapter_of(Lammps, template=template("methane", ("neigh_modify", "neigh_modfy")))
+        late = """if "$(step) > 2" then "neigh_modfy"\nthermo 1"""  # the trial takes no steps
+        adapter = adapter_of(Lammps, template=template("methane", ("thermo 1", f"run 3\n{late}")))
         failure = run(adapter, tmp_path / "run").failure
         assert failure.kind == "input"
         assert "Unknown command: neigh_modfy" in failure.reason
@@ -202,4 +210,6 @@ class TestLive:
             found("same", ("run ${STEPS}", "run 5"), ("\n", " # note\r\n")).physics == plain.physics
         )
         assert tail.physics != plain.physics
-        assert "tail" in ({*tail.warnings} - {*plain.warnings}).pop()
+        assert [each.flag for each in tail.notices if each not in plain.notices] == [
+            "biased_exchanges"
+        ]
