@@ -76,7 +76,7 @@ class Queue:
             if job.in_queue and job.bundle.name in names
         }
 
-    def cancel(self, job_id):
+    def cancel(self, job_id, name):
         job = self.submitted[int(job_id) - 1]
         job.listed = False
         job.stop_signal.interrupt()

@@ -1,6 +1,7 @@
 """The settings, the script, and the scheduler's commands, for which shell scripts stand in."""
 
 import os
+import pwd
 import subprocess
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 import isopilot
 from isopilot.campaign.executor import Executor
 from isopilot.campaign.plan import Plan
-from isopilot.cluster.bundle import QueueListing
+from isopilot.cluster.bundle import Bundle, QueueListing
 from isopilot.cluster.scheduler import Commands, Outage, SubmissionRefused
 from isopilot.cluster.script import script
 from isopilot.errors import InputError
@@ -121,7 +122,7 @@ def test_a_listing_that_hangs_or_fails_is_not_an_empty_one(command, body):
 
 def test_a_listing_gives_the_reason_and_ignores_the_users_filters(command, monkeypatch):
     monkeypatch.setenv("SQUEUE_STATES", "running")
-    row = "<><> ".join(["7", "PD", "Nodes are DOWN", "a", "me", "p", "1:00", "1", "2", "0:00", "0"])
+    row = "7|PENDING|a|Nodes are DOWN"
     command("squeue", f"test -n \"$SQUEUE_STATES\" || echo '{row}'")
     assert Commands("slurm").jobs(["a"]) == {"a": QueueListing("7", "pending", "Nodes are DOWN")}
 
@@ -131,3 +132,77 @@ def test_a_controller_in_a_batch_job_keeps_its_resources_to_itself(command, monk
         monkeypatch.setenv(f"SLURM_{name}", value)
     command("sbatch", 'echo "Submitted batch job $SLURM_CONF$SLURM_MEM_PER_CPU"')
     assert Commands("slurm").submit(tmp_path / "job.sh", tmp_path) == "5"
+
+
+@pytest.mark.parametrize(
+    ("name", "program", "user"),
+    [("slurm", "squeue", f"--user={os.getuid()}"), ("sge", "qstat", pwd.getpwuid(os.getuid())[0])],
+)
+def test_the_user_is_the_real_one(command, monkeypatch, tmp_path, name, program, user):
+    for variable in ("USER", "LOGNAME"):
+        monkeypatch.setenv(variable, "somebody-else")
+    command(program, f'echo "$@" > {tmp_path}/asked')
+    assert Commands(name).jobs(["a"]) == {}
+    assert user in (tmp_path / "asked").read_text().split()
+
+
+def sge_queue(**states):
+    rows = (
+        f"<job_list><JB_job_number>{at}</JB_job_number><JB_name>{name}</JB_name>"
+        f"<state>{state}</state></job_list>"
+        for at, (name, state) in enumerate(states.items(), 6)
+    )
+    return f"<job_info><queue_info>{''.join(rows)}</queue_info></job_info>"
+
+
+SGE_STATES = {"Rr": "running", "Rq": "pending", "Rt": "running", "hr": "running", "z": "z"}
+SGE_STATES |= {"S": "suspended", "T": "suspended", "hqw": "held"}
+PBS_QUEUE = """Job Id: 6
+    Job_Name = other
+    job_state = ?
+
+Job Id: 7
+    Job_Name = o
+\turs
+    job_state = {}
+    Variable_List = A=1,
+\tJob_Name = other
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "output", "state"),
+    [
+        ("slurm", "6|NEW|a|b|None\n7|REQUEUED|ours|None", "requeued"),
+        ("slurm", "CLUSTER: far\n7|NEW_STATE|ours|None", "new_state"),
+        ("pbs", PBS_QUEUE.format("Q"), "pending"),
+        ("pbs", PBS_QUEUE.format("Z"), "Z"),
+        *(("sge", sge_queue(other=s, ours=s), word) for s, word in SGE_STATES.items()),
+    ],
+)
+def test_a_listed_job_lives_whatever_its_state_and_its_neighbours(command, name, output, state):
+    command("squeue" if name == "slurm" else "qstat", f"echo '{output}'")
+    assert Commands(name).jobs(["ours"]) == {"ours": QueueListing("7", state)}
+
+
+@pytest.mark.parametrize(
+    ("setup", "variable"),
+    [
+        ("#SBATCH --clusters=far", "near"),
+        ("#SBATCH -M far  # the new one", ""),
+        ("#SBATCH --clusters far", ""),
+        ("true", "far"),
+    ],
+)
+def test_a_job_on_another_cluster_is_found_there(command, monkeypatch, tmp_path, setup, variable):
+    bundle = Bundle.new(tmp_path)
+    bundle.path.mkdir(parents=True)
+    monkeypatch.setenv("SBATCH_CLUSTERS", variable)
+    bundle.script.write_text(script(Executor(name="slurm", setup=setup), 1, bundle.path, tmp_path))
+    monkeypatch.delenv("SBATCH_CLUSTERS")
+    command("squeue", f'case "$*" in *--clusters=far) echo "7|RUNNING|{bundle.name}|None"; esac')
+    command("scancel", f'echo "$@" > {tmp_path}/asked')
+    ((far, named),) = Commands("slurm").by_cluster([bundle]).items()
+    assert far.jobs(named) == {bundle.name: QueueListing("7", "running")}
+    far.cancel("7", bundle.name)
+    assert (tmp_path / "asked").read_text() == f"--clusters=far --name={bundle.name}\n"

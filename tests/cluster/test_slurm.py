@@ -203,3 +203,46 @@ def test_a_run_in_the_users_own_script_uses_its_cores_and_obeys_its_signal(fake,
     fake.run()
     assert len(fake.launches()) == 3
     assert_unbroken(fake)
+
+
+def test_the_campaign_file_beats_the_environment(fake, monkeypatch):
+    site = {"TIMELIMIT": "7", "ACCOUNT": "site", "MEM_PER_CPU": "9", "JOB_NAME": "x", "QOS": ""}
+    for name, value in site.items():
+        monkeypatch.setenv(f"SBATCH_{name}", value)
+    for name in ("USER", "LOGNAME"):
+        monkeypatch.setenv(name, "nobody")
+    asked = {"time": "20 min", "account": "mine", "memory": "300 MB", "setup": "#SBATCH --hold"}
+    fake.write(x=[10], executor=SLURM | asked).run(detach=True)
+    (allocation,) = allocations(fake.out)
+    assert ask("squeue", "-h", "-j", allocation.job, "-o", "%l %a %m") == "20:00 mine 300M"
+    assert Commands("slurm").jobs([allocation.name])[allocation.name].id == allocation.job
+
+
+@pytest.mark.engine
+@pytest.mark.parametrize("launcher", ["mpiexec -n 2", "srun --mpi=pmi2 -n 2"])
+def test_a_lammps_of_two_processes(tmp_path, launcher):
+    pytest.importorskip("lammps")
+    fake = Fake(tmp_path)
+    program, _, words = launcher.partition(" ")
+    program = Path(sys.executable).with_name(program) if program == "mpiexec" else program
+    template = ROOT / "configs" / "templates" / "lammps-lj"
+    settings = {
+        "engine": {"name": "lammps", "template": str(template), "launcher": f"{program} {words}"},
+        "sweep": {"T": [2.0], "P": [0.02]},
+        "observables": ["density"],
+        "stop": {"production_cycles": 200, "check_every": 100},
+        "chains": 1,
+        "keep_output": True,
+        "executor": SLURM | {"allocations": 1, "cpus": 2, "time": "10 min"},
+    }
+    fake.file.write_text(json.dumps(settings))
+    fake.run(detach=True)
+    (allocation,) = allocations(fake.out)
+    assert "NumTasks=2 " in ask("scontrol", "show", "job", allocation.job)
+    (point,) = fake.run()
+    assert point["status"] == "converged"
+    # The gas is nearly ideal, so its density is P/T.
+    assert point["observables"]["density"]["mean"] == pytest.approx(0.01, rel=0.2)
+    logs = [path.read_text(errors="replace") for path in fake.out.rglob("*log*") if path.is_file()]
+    assert any("1 by 1 by 2 MPI processor grid" in log for log in logs)
+    assert point["cpu_seconds"] > 0.3  # the launcher's own is a tenth of that

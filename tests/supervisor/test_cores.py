@@ -1,12 +1,16 @@
 """Engines of several processes, and batch jobs of several nodes."""
 
+import time
+
 import pytest
 
 import isopilot
+from isopilot import Launch
 from isopilot.campaign.plan import Plan
 from isopilot.cluster.script import example_script
 from isopilot.service.sharing import Claim, allot
 from isopilot.supervisor import cores
+from isopilot.supervisor.job.process import EngineProcess
 from isopilot_adapters.external import ExternalOptions
 
 
@@ -81,3 +85,14 @@ def test_an_allocation_too_small_for_one_engine_is_refused(fake):
     fake.write(engine={"cores": 4}, executor={"name": "slurm", "cpus": 2})
     with pytest.raises(isopilot.InputError, match=r"fake.yaml:\d+: .*4 cores.*raise cpus"):
         fake.run()
+
+
+def test_a_running_job_step_counts_as_busy(tmp_path):
+    (srun := tmp_path / "srun").write_text("#!/bin/sh\nexec sleep 60\n")
+    srun.chmod(0o755)
+    process = EngineProcess(Launch([str(srun), "-n", "4"]), tmp_path, lambda: None, cores=4)
+    try:
+        time.sleep(0.1)
+        assert process.cpu_seconds() >= 0.4
+    finally:
+        process.stop()

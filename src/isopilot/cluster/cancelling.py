@@ -57,13 +57,15 @@ def _cancel_jobs(bundles: Sequence[Bundle]) -> list[Bundle]:
     from isopilot.cluster.scheduler import Absent, Commands, Outage  # slow to import
 
     cancelled = []
+    groups: dict[Commands, dict[str, Bundle]] = {}
     for name in {bundle.terms.scheduler for bundle in bundles}:
-        scheduler = Commands(name)
-        named = {bundle.name: bundle for bundle in bundles if bundle.terms.scheduler == name}
+        groups |= Commands(name).by_cluster(b for b in bundles if b.terms.scheduler == name)
+    for scheduler, named in groups.items():
+        name = scheduler.name
         try:
             with suppress(Absent):
                 for job, listing in scheduler.jobs(named).items():
-                    scheduler.cancel(listing.id)
+                    scheduler.cancel(listing.id, job)
                     cancelled.append(named[job])
                     log.info("Cancelled job %s.", listing.id)
         except Outage as error:

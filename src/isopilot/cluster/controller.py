@@ -156,8 +156,12 @@ class Controller:
 
     def _listed(self) -> dict[str, QueueListing]:
         """With no bundle there is nothing to ask, unless to learn that an outage is over."""
-        names = [bundle.name for bundle in self._bundles]
-        return self._scheduler.jobs(names) if names or self._outage else {}
+        if not self._bundles:
+            return self._scheduler.jobs(()) if self._outage else {}
+        listed: dict[str, QueueListing] = {}
+        for scheduler, named in self._scheduler.by_cluster(self._bundles).items():
+            listed |= scheduler.jobs(named)
+        return listed
 
     def _retire(self, listed: Mapping[str, QueueListing]) -> None:
         idle = []

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import getpass
 import os
 import re
 import shlex
 import subprocess
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from qtoolkit.core.exceptions import QTKError
 from qtoolkit.io import scheduler_mapping
 
-from isopilot.cluster.bundle import QueueListing
+from isopilot.cluster.bundle import Bundle, QueueListing
+from isopilot.cluster.listings import question
 from isopilot.errors import IsopilotError
 
 _TIMEOUT = 90.0  # seconds; Slurm's own commands give up on a silent controller sooner
@@ -24,8 +25,9 @@ _NO_ANSWER = re.compile(
     r"|cannot connect|communication (connection )?failure|unable to send",
     re.IGNORECASE,
 )
-# These would make a living job look dead, or a command wait.
-_PREFERENCES = ("SQUEUE_", "SCANCEL_", "SBATCH_JOB_NAME", "SBATCH_ARRAY_INX", "SBATCH_WAIT")
+# These would make a living job look dead, a command wait, or a log lose its errors.
+_PREFERENCES = ("SQUEUE_", "SCANCEL_", "SBATCH_ARRAY_INX", "SBATCH_WAIT", "SBATCH_ERROR")
+_CLUSTERS = re.compile(r"(?:^| )(?:--clusters?[= ]|-M ?)(\S+)")
 _SITE = ("SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_CLUSTERS", "SLURM_JWT")
 
 
@@ -43,20 +45,31 @@ class Absent(IsopilotError):
 
 @dataclass(frozen=True)
 class Commands:
-    """A scheduler's own commands, run with a timeout and no shell."""
+    """A scheduler's own commands, run with a timeout and no shell.
+
+    ``clusters`` is what Slurm's ``--clusters`` was given, for jobs that were sent elsewhere.
+    """
 
     name: str
     timeout: float = _TIMEOUT
+    clusters: str = ""
+
+    def by_cluster(self, bundles: Iterable[Bundle]) -> dict[Commands, dict[str, Bundle]]:
+        """The bundles by name, under the commands that reach the cluster that each was sent to."""
+        groups: dict[Commands, dict[str, Bundle]] = {}
+        for bundle in bundles:
+            *_, clusters = "", *_CLUSTERS.findall(" ".join(self._directives(bundle.script)))
+            groups.setdefault(replace(self, clusters=clusters), {})[bundle.name] = bundle
+        return groups
 
     @property
     def _dialect(self) -> Any:
-        dialect = scheduler_mapping[self.name]()
-        dialect.check_job_ids = False  # they are the scheduler's own, and meet no shell
-        return dialect
+        return scheduler_mapping[self.name]()
 
     def submit(self, script: Path, folder: Path) -> str | None:
         """Queue a script that starts in ``folder``. It gives the job's id, if it is told."""
-        command = self._dialect.get_submit_cmd(shlex.quote(str(script)))
+        # Variables such as SBATCH_ACCOUNT beat a script's directives, and arguments beat those.
+        command = [self._dialect.SUBMIT_CMD, *self._directives(script), str(script)]
         code, output, errors = answer = self._run(command, folder)
         if code:
             words = errors.strip() or output.strip() or f"it exited with code {code}"
@@ -68,47 +81,43 @@ class Commands:
 
     def jobs(self, names: Collection[str]) -> dict[str, QueueListing]:
         """Those of the named jobs that are queued or running, by name."""
-        # Asked for an id, squeue fails alike for a job that is gone and for an outage.
-        command = self._dialect.get_jobs_list_cmd(None, getpass.getuser())
-        narrowed = {"SQUEUE_NAMES": ",".join(names), "SQUEUE_ALL": "1"}
-        _, output, errors = answer = self._run(command, variables=narrowed)
+        command, read = question(self.name, names)
+        code, output, errors = self._run([*command, *self._elsewhere])
+        if code:
+            raise Outage(errors.strip() or f"{command[0]} exited with code {code}")
         try:
-            jobs = self._dialect.parse_jobs_list_output(*answer)
-        except (QTKError, KeyError, ValueError) as error:
-            raise Outage(errors.strip() or str(error)) from error
-        reasons = self._reasons(output)
-        listed = {}
-        for job in jobs:
-            if job.name in names:
-                state = job.sub_state.name.lower()
-                listed[job.name] = QueueListing(job.job_id, state, reasons.get(job.job_id, ""))
-        return listed
+            return {name: listing for name, listing in read(output) if name in names}
+        except ValueError as error:
+            raise Outage(str(error)) from error
 
-    def cancel(self, job_id: str) -> None:
+    def cancel(self, job_id: str, name: str) -> None:
         """End a job, if it has not ended."""
-        code, _, errors = self._run(self._dialect.get_cancel_cmd(shlex.quote(job_id)))
+        which = f"--name={name}" if self.clusters else job_id  # two clusters may share an id
+        program = "scancel" if self.name == "slurm" else "qdel"
+        code, _, errors = self._run([program, *self._elsewhere, which])
         if code and _NO_ANSWER.search(errors):  # any other complaint is of a job that has ended
             raise Outage(errors.strip())
 
-    def _reasons(self, listing: str) -> dict[str, str]:
-        """Why each job waits: qtoolkit asks Slurm for it, and then drops it."""
-        if self.name != "slurm":
-            return {}
-        rows = (line.split(self._dialect.split_separator) for line in listing.splitlines())
-        return {row[0]: row[2].strip() for row in rows if row[2:] and row[2].strip() != "None"}
+    @property
+    def _elsewhere(self) -> list[str]:
+        return [f"--clusters={self.clusters}"] if self.clusters else []
 
-    def _run(
-        self, command: str, folder: Path | None = None, variables: Mapping[str, str] | None = None
-    ) -> tuple[int, str, str]:
-        words, environment = shlex.split(command), {**_environment(), **(variables or {})}
-        while "=" in words[0]:
-            name, _, value = words.pop(0).partition("=")
-            environment[name] = value
+    def _directives(self, script: Path) -> Iterator[str]:
+        """The words of the #SBATCH lines that come before a script's first command."""
+        with suppress(FileNotFoundError):  # its bundle has just been closed
+            for line in script.read_text("utf-8", "surrogateescape").splitlines():
+                if line.strip() and not line.startswith("#"):
+                    return
+                if line.startswith("#SBATCH") and self.name == "slurm":
+                    with suppress(ValueError):  # sbatch has its own words for an open quote
+                        yield from shlex.split(line.removeprefix("#SBATCH"), comments=True)
+
+    def _run(self, words: Sequence[str], folder: Path | None = None) -> tuple[int, str, str]:
         try:
             done = subprocess.run(
                 words,
                 cwd=folder,
-                env=environment,
+                env=_environment(),
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
                 text=True,

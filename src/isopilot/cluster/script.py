@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import shlex
 import sys
 from pathlib import Path
@@ -82,6 +83,9 @@ def _options(executor: Executor, cpus: int, name: str, tasks: bool) -> dict[str,
     limit, early = _clock(executor.time), notice(executor.time)
     shared = {"job_name": name, "qout_path": f"{name}.log"}
     if executor.name == "slurm":
+        # The script is the record of where its job went, for a later run with other variables.
+        clusters = os.environ.get("SBATCH_CLUSTERS") or os.environ.get("SLURM_CLUSTERS")
+        sent_to = f"\n#SBATCH --clusters={shlex.quote(clusters)}" if clusters else ""
         return shared | {
             "partition": executor.partition,
             "account": executor.account,
@@ -91,7 +95,7 @@ def _options(executor: Executor, cpus: int, name: str, tasks: bool) -> dict[str,
             "cpus_per_task": 1 if tasks else cpus,
             "mem": memory and f"{memory}M",
             "time": limit,
-            "qverbatim": f"#SBATCH --signal=B:USR1@{early}\n#SBATCH --open-mode=append",
+            "qverbatim": f"#SBATCH --signal=B:USR1@{early}\n#SBATCH --open-mode=append{sent_to}",
         }
     shared |= {"walltime": limit, "queue": executor.partition or ""}
     if executor.name == "pbs":

@@ -23,6 +23,7 @@ _UNPINNED = {
     "I_MPI_PIN": "0",
     "MV2_ENABLE_AFFINITY": "0",
 }
+_STARTERS = ("HYDRA_BOOTSTRAP", "HYDRA_LAUNCHER", "I_MPI_HYDRA_BOOTSTRAP")
 
 
 def usable_cores() -> int:
@@ -92,8 +93,9 @@ def sharing_environment(command: Sequence[str], cores: int) -> Mapping[str, str]
     if "SLURM_JOB_ID" not in os.environ or spans_nodes:
         return shared
     if not is_job_step(command):
-        # An MPI's own launcher would start its helpers as a job step, and wait for the last one.
-        return shared | {"SLURM_OVERLAP": "1"}
+        # An MPI's own launcher would start its processes as a job step, whose CPU is not seen
+        # here. One that does so all the same must not wait for the last engine's step to end.
+        return shared | dict.fromkeys(_STARTERS, "fork") | {"SLURM_OVERLAP": "1"}
     tasks = dict.fromkeys(("SLURM_NTASKS", "SLURM_NPROCS"), str(cores))
     nodes = dict.fromkeys(("SLURM_NNODES", "SLURM_JOB_NUM_NODES"), "1")
     # A step that is given the job's memory makes the next one wait; with 0, they share it.

@@ -66,14 +66,18 @@ class EngineProcess:
 
     def _wait(self, on_exit: Callable[[], None]) -> None:
         _, status, usage = os.wait4(self._engine.pid, 0)
-        held = self._unseen_cores * (time.monotonic() - self._began)
-        self._cpu = max(self._cpu, usage.ru_utime + usage.ru_stime, held)
+        self._cpu = max(self._cpu, usage.ru_utime + usage.ru_stime, self._held())
         self.exit_code = self._engine.returncode = os.waitstatus_to_exitcode(status)
         on_exit()
+
+    def _held(self) -> float:
+        """The core-seconds of a Slurm step, whose processes cannot be seen and count as busy."""
+        return self._unseen_cores * (time.monotonic() - self._began)
 
     def cpu_seconds(self, *, children: bool = False) -> float:
         """The CPU used so far. Looking for living ``children`` means reading every process."""
         if self.exit_code is None:
+            self._cpu = max(self._cpu, self._held())
             with suppress(psutil.Error):
                 engine = psutil.Process(self._engine.pid)
                 family = [engine, *engine.children(recursive=True)] if children else [engine]
