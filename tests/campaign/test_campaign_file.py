@@ -50,7 +50,7 @@ def ids(file):
         ("2%", "0.05", 8, "0.05 mol/kg"),
         ("2%", "1 cm3/g", 8, "cm3(STP)/g"),
         ("2%", "0%", 8, "above zero"),
-        ("2%", "2%\n  max_cycles: many", 9, "integer"),
+        ("2%", "2%\n  max_cycles: many", 9, "whole number"),
         ("2%", "2%\nengine: raspa4", 9, "did you mean"),
         ("2%", "2%\nengine: {cycel: raspa}", 9, 'did you mean "cycle"'),
         ("2%", "2%\nforcefield: {cutof: 12 A}", 9, 'did you mean "cutoff"'),

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from isopilot.errors import InputError
 from isopilot.files.settings import Seconds, Section, Whole, as_list, quantity
+from isopilot.units.numbers import as_typed
 
 _MINUTE = 60.0
 _YEAR = 365 * 86_400.0
@@ -18,7 +19,7 @@ _OUR_DIRECTIVES = re.compile(r"#SBATCH.*\s(--job-name|--array|-J|-a)|#(PBS|\$).*
 
 def _name(written: object) -> object:
     """A scheduler's directives know no quoting that holds for all, so a name must need none."""
-    text = str(written).strip()
+    text = as_typed(written).strip()
     if not re.fullmatch(r"\w[\w.,:@+/-]{0,199}", text, re.ASCII):
         raise InputError(
             f"{text[:60]!r} is not a name that a scheduler takes; use letters, digits and . , _ -"

@@ -24,7 +24,15 @@ from isopilot.chemistry.relative import Relative
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
 from isopilot.engine.layout import Value
 from isopilot.errors import InputError, suggest
-from isopilot.files.settings import Seconds, Section, Whole, Words, as_list, respell_keys
+from isopilot.files.settings import (
+    Seconds,
+    Section,
+    Whole,
+    Words,
+    as_list,
+    respell_keys,
+    written_quantity,
+)
 
 DEFAULT_ENGINE = "raspa3"
 MAX_ISOTHERM = 1000  # pressures; a longer one is not reviewed as a whole
@@ -54,6 +62,13 @@ def _bulk(written: object) -> str:
     if word not in get_args(BulkModel):
         raise InputError(f'unknown bulk "{written}"; {suggest(word, get_args(BulkModel))}')
     return word
+
+
+def _cpu_time(written: object) -> object:
+    """Core-hours are hours of CPU time, and of no other time."""
+    if not isinstance(written, str):
+        return written
+    return re.sub(r"(?i)(?:core|cpu)[- ·]?(?=[dhms])", "", written)
 
 
 def _share(written: object) -> float:
@@ -122,8 +137,10 @@ class Settings(Section):
         "auto",
         description="With 2, a second chain from a full pore; with auto, where there is cause.",
     )
-    cpu_budget: Seconds | None = Field(
-        None, description="The engines' CPU time in all, spent where the intervals are widest."
+    cpu_budget: Annotated[Seconds, BeforeValidator(_cpu_time, written_quantity("time"))] | None = (
+        Field(
+            None, description="The engines' CPU time in all, spent where the intervals are widest."
+        )
     )
     warm_start: bool = Field(
         False, description="Start from a finished lower pressure. A seed then fixes no result."

@@ -12,7 +12,7 @@ from isopilot.engine.layout import Column, Layout, count_column, one_molecule
 from isopilot.errors import InputError
 from isopilot.files.settings import Count, Seconds, Section, Whole, as_list, validate
 from isopilot.stats import StopRule, Target, Watch
-from isopilot.units.numbers import parse_number, split_number
+from isopilot.units.numbers import parse_number, split_number, with_percent_sign
 
 _DEFAULT_BATCH = 5  # MSER-5, the usual choice
 
@@ -32,7 +32,8 @@ def parse_amount(written: object) -> Amount:
     """Read a target such as ``2%`` or ``0.05 mol/kg``."""
     if isinstance(written, Amount):
         return written
-    digits, unit = split_number(str(written).strip().removeprefix("±").strip()) or ("nan", "")
+    text = with_percent_sign(str(written).strip().removeprefix("±").strip())
+    digits, unit = split_number(text) or ("nan", "")
     value = parse_number(digits)
     if not 0 < value < math.inf:
         raise InputError(f'"{written}" is not a target above zero; write 2% or 0.05 mol/kg')

@@ -10,7 +10,7 @@ from isopilot.chemistry.eos import Composition
 from isopilot.chemistry.relative import Relative, parse_relative
 from isopilot.chemistry.system import Gas
 from isopilot.errors import InputError
-from isopilot.units.numbers import parse_number
+from isopilot.units.numbers import parse_number, with_percent_sign
 
 _SLACK = 1.5e-3  # thirds written as 0.333 still add up
 
@@ -102,6 +102,7 @@ def mole_fractions(written: Mapping[str, object]) -> dict[str, float]:
 
 def parse_fraction(text: str) -> float:
     """Read a number that may be written as a percentage: 15% is 0.15."""
+    text = with_percent_sign(text)
     number = parse_number(text.removesuffix("%"))
     return number / 100 if text.endswith("%") else number
 

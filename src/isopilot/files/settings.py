@@ -5,7 +5,18 @@ from __future__ import annotations
 import shlex
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar, get_args, get_origin
+from types import NoneType, UnionType
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    Literal,
+    Self,
+    TypeVar,
+    Union,
+    get_args,
+    get_origin,
+)
 
 from pydantic import (
     BaseModel,
@@ -18,6 +29,7 @@ from pydantic import (
 )
 
 from isopilot.errors import InputError, Key, suggest
+from isopilot.units.numbers import parse_whole
 from isopilot.units.quantities import BASE_UNITS, Kind, parse_quantity
 
 if TYPE_CHECKING:
@@ -52,13 +64,27 @@ class Section(BaseModel):
 
 
 def respelled(model: type[BaseModel], data: Mapping[Any, Any]) -> dict[Any, Any]:
-    """A copy with the model's own spelling of each key, and of each word from a fixed choice."""
+    """A copy with the model's own spelling of each key, count, and word from a fixed choice."""
     tidy = respell_keys(data, _keys(model))
     for name, field in model.model_fields.items():
         key = field.alias or name
         if key in tidy and get_origin(field.annotation) is Literal:
             tidy[key] = _respell(tidy[key], get_args(field.annotation))
+        elif isinstance(tidy.get(key), str | float) and _takes_only_counts(field.annotation):
+            try:
+                tidy[key] = parse_whole(tidy[key])
+            except InputError as error:
+                raise InputError(f"{key}: {error.message}", key=(key,)) from None
     return tidy
+
+
+def _takes_only_counts(annotation: Any) -> bool:
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        return _takes_only_counts(arguments[0])
+    if origin in (Union, UnionType):
+        return all(each is NoneType or _takes_only_counts(each) for each in arguments)
+    return annotation is int
 
 
 def respell_keys(data: Mapping[Any, Any], known: Collection[str]) -> dict[Any, Any]:

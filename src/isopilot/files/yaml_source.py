@@ -13,6 +13,7 @@ import yaml
 
 from isopilot.errors import InputError, Key
 from isopilot.files.text import read_text
+from isopilot.units.numbers import TypedInteger, TypedReal, as_typed
 
 MAX_BYTES = 4_000_000
 MAX_VALUES = 200_000  # with every alias expanded
@@ -24,6 +25,11 @@ _TOO_DEEP = f"nested over the limit of {MAX_DEPTH} levels; flatten it"
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?(0|[1-9][0-9_]{0,30})")
 _REAL = re.compile(r"[-+]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
+# What follows the comma of [1,5 bar].
+_DIGITS_WITH_UNIT = re.compile(r"\d+(?: +[^\d\s].*|%|[kMm]?(?:Pa|bar)|atm|K|°?C)")
+
+yaml.SafeDumper.add_representer(TypedReal, yaml.SafeDumper.represent_float)
+yaml.SafeDumper.add_representer(TypedInteger, yaml.SafeDumper.represent_int)
 
 
 @dataclass(frozen=True)
@@ -89,9 +95,24 @@ def _folded(part: str | int) -> str | int:
 def _plain(text: str) -> object:
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
-    if _INTEGER.fullmatch(text):
-        return int(text.replace("_", ""))
-    return float(text) if _REAL.fullmatch(text) else text
+    if not (_INTEGER.fullmatch(text) or _REAL.fullmatch(text)):
+        return text
+    number = int(text.replace("_", "")) if _INTEGER.fullmatch(text) else float(text)
+    if str(number) == text:
+        return number
+    spelt = TypedInteger(number) if isinstance(number, int) else TypedReal(number)
+    spelt.typed = text
+    return spelt
+
+
+def _cut_at_comma(first: Any, second: Any) -> bool:
+    """Whether two values in brackets are digits, a comma and digits, with no space between."""
+    return (
+        all(isinstance(each, yaml.ScalarEvent) and not each.style for each in (first, second))
+        and second.start_mark.index == first.end_mark.index + 1
+        and re.fullmatch(r"[-+]?[\d.]+", first.value) is not None
+        and second.value[:1].isdecimal()
+    )
 
 
 def _line(event: Any) -> int:
@@ -176,7 +197,16 @@ class _Reader:
 
     def _list(self, key: Key) -> list[object]:
         items: list[object] = []
+        last: Any = None
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+            if _cut_at_comma(last, event) and _DIGITS_WITH_UNIT.fullmatch(event.value):
+                raise self._refuse(
+                    f'a comma parts the values of a list, so "{last.value},{event.value}" is two; '
+                    "write decimals with a point and thousands with no comma, and give each value "
+                    "its unit",
+                    event,
+                )
+            last = event
             self.lines[(*key, len(items))] = _line(event)
             items.append(self._value(event, (*key, len(items))))
         return items
@@ -184,14 +214,20 @@ class _Reader:
     def _mapping(self, key: Key) -> dict[str, object]:
         items: dict[str, object] = {}
         merged: dict[str, object] = {}
+        last: Any = None  # the event of the value before
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._refuse("a key must be a word; quote text that has { in it", event)
+            following = next(self._events)
+            if _cut_at_comma(last, event) and getattr(following, "value", None) == "":
+                before = next(reversed(items))  # {max_cycles: 100,000} is one value
+                items[before], last = f"{as_typed(items[before])},{event.value}", event
+                continue
             if event.value in items:
                 raise self._refuse(f'"{event.value}" is given twice; keep one', event)
             inner = (*key, _folded(event.value))
             self.lines[inner] = _line(event)
-            value = self._value(next(self._events), inner)
+            value, last = self._value(following, inner), following
             if event.value == "<<" and isinstance(value, dict):
                 merged |= value
             else:

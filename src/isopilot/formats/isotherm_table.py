@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
+from collections.abc import Callable
 
+from isopilot.chemistry.gases import gas_key
 from isopilot.errors import InputError
 from isopilot.files.tables import Table, parse_table
 from isopilot.formats.isotherm import SAME_TEMPERATURE, Branch, Measured, Row, kind_in
@@ -33,17 +35,34 @@ def parse_csv(data: bytes, source: str) -> list[Measured]:
         pressure_unit = "relative"
     pressures, loadings = table.column(pressure).tolist(), table.column(loading).tolist()
     rows = zip(pressures, loadings, _uncertainties(table, loading, unit), strict=True)
-    labels = zip(*(_texts(table, each) for each in _LABELS), _temperatures(table), strict=True)
+    materials, gases, branches = (_texts(table, each) for each in _LABELS)
+    labels = zip(
+        _first_spellings(materials, str.casefold),
+        _first_spellings(gases, gas_key),
+        _first_spellings(branches, _branch),
+        _temperatures(table),
+        strict=True,
+    )
     groups: dict[tuple[str, str, str, float | None], list[Row]] = defaultdict(list)
     for label, row in zip(labels, rows, strict=True):
         if not _SUMMARY.fullmatch(label[0] or label[1]):
             groups[label].append(row)
     kind, found = kind_in(table.names[loading]), []
     for (material, gas, written, temperature), group in groups.items():
-        branch: Branch = "desorption" if written.casefold().startswith("des") else "adsorption"
-        about = Measured(source, material or None, gas or None, temperature, kind, branch)
+        about = Measured(source, material or None, gas or None, temperature, kind, _branch(written))
         found.append(about.with_rows(group, pressure_unit, unit))
     return found
+
+
+def _branch(written: str) -> Branch:
+    return "desorption" if written.casefold().startswith("des") else "adsorption"
+
+
+def _first_spellings(cells: list[str], meaning: Callable[[str], str]) -> list[str]:
+    """The cells, with those of one meaning all spelt as the first of them is."""
+    first: dict[str, str] = {}
+    spelling = {cell: first.setdefault(meaning(cell), cell) for cell in dict.fromkeys(cells)}
+    return [spelling[cell] for cell in cells]
 
 
 def _columns(table: Table, pattern: str) -> list[tuple[int, str]]:

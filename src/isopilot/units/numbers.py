@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from math import nan
 
 from isopilot.errors import InputError
@@ -31,6 +32,47 @@ _TO_PYTHON = {
     ".": str.maketrans({**_SPELLING, ",": None}),
     ",": str.maketrans({**_SPELLING, ".": None, ",": "."}),
 }
+_PERCENT = re.compile(r"\s*(?:%|per ?cent|pct)$", re.IGNORECASE)
+
+
+class TypedReal(float):
+    """A number that remembers how it was typed: 2024.10 is another name than 2024.1."""
+
+    typed: str
+
+
+class TypedInteger(int):
+    """The same for a whole number, such as 2024_10."""
+
+    typed: str
+
+
+def as_typed(value: object) -> str:
+    """A value as text, spelt as it was in its file."""
+    return getattr(value, "typed", None) or str(value)
+
+
+def with_percent_sign(text: str) -> str:
+    """The text with a percentage in its one spelling: "2 percent" is "2%"."""
+    return _PERCENT.sub("%", text)
+
+
+def parse_whole(value: object) -> int:
+    """A count, such as ``100000``, ``100,000``, ``100 000`` or ``1e5``.
+
+    Raises:
+        InputError: If it is no whole number, or could be either of two, as ``100.000`` could.
+    """
+    text = plain_text(as_typed(value))
+    if "." in text and reads_both_ways(text):
+        grouped, number = text.replace(".", ""), float(text.replace("–", "-"))
+        either = f"{grouped} or {number:g}" if number.is_integer() else grouped
+        raise InputError(f'the point in "{text}" is ambiguous; write {either}')
+    with suppress(ValueError):
+        return int(text)  # with every digit, however many
+    if is_number(text) and (number := to_float(text, ".")).is_integer():
+        return int(number)
+    raise InputError(f'"{text[:60]}" is not a whole number; write it in digits, like 2000')
 
 
 def parse_number(text: str, *, decimal_comma: bool = False) -> float:

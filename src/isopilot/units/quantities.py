@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from isopilot.errors import InputError, suggest
+from isopilot.errors import InputError
 from isopilot.units.constants import (
     ATMOSPHERE,
     BOLTZMANN,
@@ -46,6 +46,7 @@ _SCALES: dict[str, _Scale] = {
             "mbar hPa millibar": 100,
             "atm": ATMOSPHERE,
             "Torr": ATMOSPHERE / 760,
+            "mTorr": ATMOSPHERE / 760e3,
             "mmHg": 133.322387415,
             "psi psia": 6894.757293168,
             "GPa": 1e9,
@@ -91,6 +92,8 @@ BASE_UNITS = {
     for kind, scale in _SCALES.items()
 }
 _CELSIUS = {"°C", "C", "degC", "celsius", "oC"}
+_MILLI = {"mbar", "mTorr", "meV", "ms"}
+_GAUGE = re.compile(r"(m?bar|[kM]Pa|psi|atm)\(?(?:g|gauge)\)?", re.IGNORECASE)
 _CLOCK = re.compile(r"(?:(\d+)-)?(\d+):([0-5]\d):([0-5]\d)|(\d+)-(\d+)(?::([0-5]\d))?")
 _TIME_PART = re.compile(r"(\d+(?:[.,]\d+)?) *([A-Za-z]+) *")
 
@@ -144,11 +147,24 @@ def _unit(written: str, kind: str, text: str) -> str:
     matches = {units[unit]: unit for unit in units if unit.casefold() == word.casefold()}
     if len(matches) > 1:
         raise InputError(f'{kind} "{text}" is ambiguous; write MPa for mega or mPa for milli')
+    if kind == "pressure" and (gauge := _GAUGE.fullmatch(word)):
+        raise InputError(
+            f'{kind} "{text}" is a gauge pressure; add the pressure of the air, about '
+            f"{ATMOSPHERE / parse_quantity(f'1 {gauge[1]}', 'pressure'):.4g} {gauge[1]}, "
+            f"and write the sum in {gauge[1]}"
+        )
     if not matches:
+        # A unit that is spelt nearly alike, as °C is to °F, is no cure: the number must change too.
         known = [spellings.split()[0] for spellings in _SCALES[kind].factors]
         known = [unit for unit in known if unit != "mPa"]  # it would take the place of MPa
-        raise InputError(f'{kind} "{text}" has an unknown unit "{written}"; {suggest(word, known)}')
-    return next(iter(matches.values()))
+        raise InputError(
+            f'{kind} "{text}" has an unknown unit "{written}"; give its value in one of '
+            + ", ".join(known)
+        )
+    (unit,) = matches.values()
+    if unit in _MILLI and word[0] == "M" and not word.isupper():
+        raise InputError(f'{kind} "{text}" is ambiguous, since M is mega; write {unit} for milli')
+    return unit
 
 
 def _clock_seconds(text: str) -> float | None:
