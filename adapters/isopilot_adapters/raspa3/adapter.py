@@ -41,6 +41,9 @@ class Raspa3(TaskInterface[Raspa3Options]):
     def find(self) -> Engine:
         return self._engine.find()
 
+    def self_test(self) -> None:
+        self._engine.self_test()
+
     def describe(self, point: Point) -> Layout:
         return self._engine.describe(point)
 

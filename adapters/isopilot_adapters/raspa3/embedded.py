@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import shutil
+import signal
+import subprocess
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
@@ -38,6 +40,7 @@ from isopilot_adapters.raspa3.xyz import CONFIGURATION, as_xyz
 
 _VERSION = "3.1.0"
 _CITATION = "Y. A. Ran et al., J. Chem. Phys. 161, 114106 (2024), doi:10.1063/5.0226249"
+_SELF_TEST_LIMIT = 120  # seconds; it takes under one
 _EWALD_PRECISION = 1e-6  # raspalib has no other
 # Each move copies the framework. By default glibc hands that memory back to the kernel every time.
 _ENVIRONMENT = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
@@ -64,6 +67,17 @@ class Embedded(TaskInterface[Raspa3Options]):
             raise InputError(f"{found}. {self.how_to_get}", key=("engine",))
         sampling = self.options.sampling
         return Engine(version, self._physics(), _CITATION, title="RASPA3", sampling=sampling)
+
+    def self_test(self) -> None:
+        command = [sys.executable, "-P", "-m", f"{child.__name__}.self_test"]
+        try:
+            done = subprocess.run(command, capture_output=True, timeout=_SELF_TEST_LIMIT)
+        except subprocess.TimeoutExpired:
+            raise InputError("raspalib's self-test did not end") from None
+        if code := done.returncode:
+            last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            words = signal.strsignal(-code) if code < 0 else last
+            raise InputError(f"raspalib fails its self-test: {words}")
 
     def describe(self, point: Point) -> Layout:
         system = _system(point)

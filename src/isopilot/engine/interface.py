@@ -261,6 +261,13 @@ class TaskInterface(ABC, Generic[Options]):
             The engine's version, and what in the options can change a result.
         """
 
+    def self_test(self) -> None:
+        """Try the engine briefly, in a child process, for ``isopilot engines``.
+
+        Raises:
+            InputError: If the engine is there, but does not work on this machine.
+        """
+
     @abstractmethod
     def describe(self, point: Point) -> Layout:
         """Check that the engine can run a point.

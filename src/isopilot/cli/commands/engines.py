@@ -37,10 +37,14 @@ def _look_for(name: str) -> dict[str, Any]:
     if needed := [f"`{key}`" for key, field in fields.items() if field.is_required()]:
         reason = f"a campaign must give its {' and '.join(needed)}"
         return row | {"status": "ready", "reason": reason}
+    version = None
     try:
-        version = adapter(adapter.options_model(), Path.cwd()).find().version
+        engine = adapter(adapter.options_model(), Path.cwd())
+        row["version"] = version = engine.find().version
+        engine.self_test()
     except InputError as error:
-        return row | {"status": "not found", "reason": error.message}
+        status = "not found" if version is None else "broken"
+        return row | {"status": status, "reason": error.message}
     except Exception as error:  # one faulty adapter must not hide the others
         return row | {"reason": f"its adapter failed: {describe_unexpected(error)}"}
-    return row | {"status": "found", "version": version}
+    return row | {"status": "found"}
