@@ -2,8 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+DEBIAN_PYTHON ?= /usr/bin/python3
+# The newest for which every dependency has a wheel.
+NEWEST ?= 3.14
+NEWEST_PYTHON ?= $(VENV)/python-$(NEWEST)/bin/python
+INSTALL := $(BIN)/python tests/installation.py $(VENV)/wheel/*.whl
 
-.PHONY: demo test lint
+.PHONY: demo test lint wheel installed installed-debian installed-lowest installed-newest
 
 demo: $(VENV)/.core
 	$(BIN)/isopilot run configs/methane.yaml
@@ -16,6 +21,24 @@ lint: $(VENV)/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Each installs the built wheel in a new environment, and runs a campaign there.
+installed: installed-debian installed-lowest installed-newest
+
+installed-debian: wheel
+	$(INSTALL) $(DEBIAN_PYTHON)
+
+installed-lowest: wheel
+	$(INSTALL) $(DEBIAN_PYTHON) --lowest
+
+installed-newest: wheel $(NEWEST_PYTHON)
+	$(INSTALL) $(NEWEST_PYTHON)
+
+wheel: $(VENV)/.tools
+	$(BIN)/hatchling build --clean --target wheel --directory $(VENV)/wheel
+
+$(VENV)/python-%/bin/python:
+	micromamba create -qy -p $(abspath $(VENV))/python-$* -c conda-forge python=$*
 
 $(VENV)/.core: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
