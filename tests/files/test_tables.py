@@ -93,7 +93,7 @@ def test_junk_is_read_or_refused(text):
         ("a\tb\n1\t1,234\n2\t2,345\n", "decimals or thousands"),
         ("y\nabout 2.5\n1.5\n1.6\n1.7\n", 't.csv:2: "about 2.5"'),
         ("y\n#DIV/0!\n1.5\n1.6\n1.7\n", 't.csv:2: "#DIV/0!"'),
-        ("PK\x03\x04", "save the sheet as CSV"),
+        ("PK\x03\x04", "the workbook is damaged"),
     ],
 )
 def test_faults_are_named(text, message):

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,11 +21,26 @@ _JOINT = "\x1f"  # separates cells that held the file's own separator in quotes
 _SAMPLE = 200  # rows that are searched for a decimal mark
 
 
+class Cells(Protocol):
+    """Where a table keeps its cells."""
+
+    @property
+    def separator(self) -> str:
+        """What parts the cells of a row."""
+
+    def text(self, index: int) -> list[str]:
+        """A column's cells as text."""
+
+    def numbers(self, index: int) -> Floats:
+        """A column's numbers."""
+
+
 @dataclass(frozen=True)
 class ArrayCells:
     """The cells of a NumPy array, by column."""
 
     columns: Sequence[NDArray[np.generic]]
+    separator: str = SPACES
 
     def text(self, index: int) -> list[str]:
         """A column's values as text."""
@@ -32,7 +48,7 @@ class ArrayCells:
 
     def numbers(self, index: int) -> Floats:
         """A column's values as floats."""
-        return self.columns[index].astype(np.float64)
+        return self.columns[index].astype(np.float64, copy=False)
 
 
 @dataclass(frozen=True)
@@ -129,13 +145,13 @@ class Table:
     preamble: tuple[str, ...]
     notes: tuple[str, ...]
     lines: Sequence[int] = field(repr=False)
-    _cells: ArrayCells | TextCells = field(repr=False)
+    _cells: Cells = field(repr=False)
 
     @classmethod
     def of(
         cls,
         source: str,
-        cells: ArrayCells | TextCells,
+        cells: Cells,
         lines: Sequence[int],
         numeric: Iterable[int],
         width: int,
@@ -171,7 +187,7 @@ class Table:
     @property
     def separator(self) -> str:
         """What parts the cells of a row; a space stands for any run of blanks."""
-        return self._cells.separator if isinstance(self._cells, TextCells) else SPACES
+        return self._cells.separator
 
     def find(self, *names: str) -> int | None:
         """The index of the first of these names that the table has."""

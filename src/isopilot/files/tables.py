@@ -1,4 +1,4 @@
-"""Reads a table of numbers as people save it: CSV, TSV, columns of spaces, or a NumPy array."""
+"""Reads a table as people save it: CSV, TSV, columns of spaces, a workbook or an array."""
 
 from __future__ import annotations
 
@@ -12,7 +12,9 @@ from isopilot.errors import InputError
 from isopilot.files import dialect as dialects
 from isopilot.files.columns import ArrayCells, Table, TextCells
 from isopilot.files.dialect import BLANK, RULE, SPACES, TableDialect, is_units, split
+from isopilot.files.legends import special_header
 from isopilot.files.text import NPY, FilePath, decode, joined, name_of, whole_lines
+from isopilot.files.workbooks import ZIP, sheet_text
 from isopilot.units.numbers import is_missing, is_number, is_text
 
 __all__ = ["Table", "parse_table", "read_table"]
@@ -29,7 +31,7 @@ def read_table(path: FilePath) -> Table:
     """Read a whole table, whatever its encoding, separator, decimal mark and title rows.
 
     Args:
-        path: A text file, gzipped or not, a ``.npy`` file, or ``-`` for standard input.
+        path: A text file, gzipped or not, ``.npy``, ``.xlsx``, or ``-`` for standard input.
 
     Returns:
         The table. Its ``column(name)`` gives a column's numbers, and ``names`` the headings.
@@ -42,11 +44,14 @@ def read_table(path: FilePath) -> Table:
     return parse_table(data, name_of(path), notes=notes)
 
 
-def parse_table(data: bytes, source: str, *, notes: Sequence[str] = ()) -> Table:
-    """The table in these bytes; ``source`` names them in errors."""
+def parse_table(data: bytes, source: str, *, notes: Sequence[str] = (), shift: int = 0) -> Table:
+    """The table in these bytes. Messages call them ``source``, and add ``shift`` to each line."""
     if data.startswith(NPY):
         return _array_table(data, source)
-    return _TextTable(decode(data, source), source, notes).read()
+    if data.startswith(ZIP):
+        text, more = sheet_text(data, source)
+        return _TextTable(text, source, [*notes, *more], "\t").read()
+    return _TextTable(decode(data, source), source, notes, shift=shift).read()
 
 
 def _array_table(data: bytes, source: str) -> Table:
@@ -70,13 +75,21 @@ def _array_table(data: bytes, source: str) -> Table:
 class _TextTable:
     """Narrows the lines of a file down to the rows of its table."""
 
-    def __init__(self, text: str, source: str, notes: Sequence[str]) -> None:
+    def __init__(
+        self,
+        text: str,
+        source: str,
+        notes: Sequence[str],
+        separator: str | None = None,
+        shift: int = 0,
+    ) -> None:
+        self.shift = shift
         self.source = source
         self.notes = list(notes)
         self.all = text.split("\n")
         if '"' in text:
             _join_quoted_lines(self.all)
-        self.declared = None
+        self.declared = separator
         if declared := _DECLARED.fullmatch(self.all[0]):
             self.declared, self.all[0] = declared[1], ""
         self.lines = [
@@ -96,7 +109,9 @@ class _TextTable:
         start = self._first_row(dialect)
         above = [line.strip(" ") for line in self.all[: self.lines[start] - 1]]
         above = [line for line in above if line.strip(BLANK) and not RULE.fullmatch(line)]
-        names, units = _header(above, dialect)
+        raw = [line for line in self.all[: self.lines[start] - 1] if line.strip()]
+        special = special_header(raw, dialect.width) if dialect.separator in " \t" else None
+        names, units = special or _header(above, dialect)
         if names is None and start and self._is_heading(self.rows[start - 1], dialect):
             raise InputError(
                 f"the header has {len(split(self.rows[start - 1], dialect.separator))} names, but"
@@ -106,7 +121,10 @@ class _TextTable:
             )
         headings = set(self.rows[:start])
         del self.rows[:start], self.lines[:start]
-        self._drop_ends(dialect)
+        unended = self.lines[-1] == len(self.all)
+        if self.shift:
+            self.lines = [line + self.shift for line in self.lines]
+        self._drop_ends(dialect, unended=unended)
         self._drop_repeated(headings)
         width = max(dialect.width, len(names or ()))
         cells = TextCells.of(self.rows, self.lines, dialect.separator, width, self.source)
@@ -151,8 +169,8 @@ class _TextTable:
         cells = split(row, dialect.separator)
         return dialect.separator != SPACES and len(cells) > 1 and all(map(is_text, cells))
 
-    def _drop_ends(self, dialect: TableDialect) -> None:
-        if self.lines[-1] == len(self.all) and _is_cut_off(self.rows[-1000:], dialect):
+    def _drop_ends(self, dialect: TableDialect, *, unended: bool) -> None:
+        if unended and _is_cut_off(self.rows[-1000:], dialect):
             self._drop_last("is cut off")
         for _ in range(_MOST_BELOW):
             if len(self.rows) > 1 and dialect.is_label(self.rows[-1]):

@@ -38,8 +38,8 @@ _BY_ZEROS: dict[tuple[bool, ...], str] = {  # which of every four bytes are most
     (True, False, True, False): "utf-16-be",
 }
 _NOT_TEXT = {
-    b"PK\x03\x04": "a spreadsheet or a zip archive; save the sheet as CSV, or unpack it",
-    b"\xd0\xcf\x11\xe0": "an Office document; save it as CSV or plain text",
+    b"PK\x03\x04": "a spreadsheet or a zip archive; save it as plain text, or unpack it",
+    b"\xd0\xcf\x11\xe0": "an Office document; save it as .xlsx, CSV or plain text",
     b"%PDF-": "a PDF; save the data as plain text",
     b"{\\rtf": "rich text; save it as plain text",
     b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",

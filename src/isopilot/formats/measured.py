@@ -6,6 +6,7 @@ import re
 
 from isopilot.errors import InputError, blame_file
 from isopilot.files.text import MEBIBYTE, FilePath, decode, name_of, read_bytes
+from isopilot.files.workbooks import ZIP
 from isopilot.formats.aif import parse_aif
 from isopilot.formats.isodb import parse_isodb
 from isopilot.formats.isotherm import Measured
@@ -21,7 +22,7 @@ _JSON = re.compile(r'\A\s*(\[\s*)?\{\s*["“\'/}]|"isotherm_data"')
 def read_measured(path: FilePath) -> list[Measured]:
     """An isotherm for each material, gas, temperature and branch that the file holds."""
     source, data = name_of(path), read_bytes(path, limit=_LIMIT)
-    text = decode(data, source)
+    text = "" if data.startswith(ZIP) else decode(data, source)
     with blame_file(source):
         if _JSON.search(text):
             found = parse_isodb(text, source)
