@@ -41,7 +41,7 @@ from .files.text import read_text as read_text
 from .fitting.run import Fit as Fit
 from .fitting.run import fit as fit
 from .flags.flag import Notice as Notice
-from .recordings.samples import analyze as analyze
+from .recordings.analyzing import analyze as analyze
 from .recordings.stopping import replay as replay
 from .results.campaign import Campaign as Campaign
 from .screening.mixtures import iast as iast

@@ -150,14 +150,13 @@ def test_an_engine_is_found_in_its_folder_and_cut_mid_line(analyze, toy, tmp_pat
         (["a.csv", "--plot", "absent/a.png"], "absent/a.png: it cannot be written"),
         (["a.csv", "--temperature", "-5"], "-5"),
         (["a.csv", "b.csv"], "choose one quantity"),
-        (["."], "2 outputs"),
         (["empty"], "no samples"),
     ],
 )
 def test_faults_are_named(command, toy, tmp_path, monkeypatch, arguments, message):
     monkeypatch.chdir(tmp_path)
     write(tmp_path / "a.csv", "loading", SERIES[:50])
-    write(tmp_path / "b.csv", "mg/g", SERIES[:50])
+    write(tmp_path / "b.csv", "mg/g", SERIES[50:100])
     if arguments == ["empty"]:
         (tmp_path / "empty").write_text(toy.output([]))
     done = command("analyze", *arguments)

@@ -42,7 +42,7 @@ def test_a_masked_sample_is_not_averaged():
     assert isopilot.analyze(masked).status == "non_finite"
 
 
-@pytest.mark.parametrize("samples", [3.0, None, "text", ["a"], np.ones((5, 2)), [1j], {"a": [1]}])
+@pytest.mark.parametrize("samples", [3.0, None, ["a", 1], np.ones((5, 2)), [1j], {"a": [1]}])
 def test_what_is_no_series_is_refused(samples):
     with pytest.raises(InputError, match="samples"):
         isopilot.analyze(samples)

@@ -241,7 +241,7 @@ def _read_runs(content: Iterable[bytes]) -> list[Run]:
             clock="steps",
             engine="LAMMPS",
             flags=stage.rows.flags,
-            failure=stage.rows.failure and stage.rows.failure.reason,
+            failure=stage.rows.failure.reason if stage.rows.failure else None,
             notes=(note,) if left and stage is kept[0] else (),
         )
         for stage in kept

@@ -13,7 +13,7 @@ import numpy as np
 
 from isopilot import ENERGY, Average, Layout, Parser, Run, Value, count_column
 from isopilot.chemistry import GAS_CONSTANT
-from isopilot_adapters.raspa.header import NUMBER, Header, number
+from isopilot_adapters.raspa.header import NUMBER, Header, number, numbers
 
 _HEADING = re.compile(r"^(Average Properties at |.*)Current cycle: (\d+) out of (\d+)", re.M)
 _PRODUCTION = ("", "[Production] ")
@@ -22,6 +22,7 @@ _COUNT = re.compile(
     rf"({NUMBER})"
 )
 _ENERGY = re.compile(rf"otal potential energy[^(\n]*\((?:avg\.)? *({NUMBER})")
+_DENSITY = re.compile(rf", density: +\S+ \((?:average|avg\.) *({NUMBER})\) \[?kg/m")
 _HENRY = re.compile(rf"Component (\d+): +({NUMBER}) \[mol/kg/Pa\]")
 _WEIGHT = re.compile(rf"Component \[(.+)\] average Widom: +({NUMBER})")
 _CLOSING = re.compile(r"Finishing simulation|Simulation finished!")
@@ -46,6 +47,7 @@ _TITLES = {
     "Enthalpy of adsorption": ("enthalpy", "K"),
     "Total energy": (ENERGY, "K"),
     "Average Density": ("density", "kg/m³"),
+    "Average density": ("density", "kg/m³"),
 }
 #: The lines of a header that define the model, and do not change with temperature or pressure.
 _MODEL = re.compile(
@@ -79,7 +81,7 @@ def read_runs(
         preparing=scan.preparing,
         engine=version[0] if version else "RASPA",
         flags=parser.flags,
-        failure=parser.failure and parser.failure.reason,
+        failure=parser.failure.reason if parser.failure else None,
         notes=("it is one box of a Gibbs run; `isopilot gemc` reads both",) if header.gibbs else (),
     )
     return [run]
@@ -93,11 +95,18 @@ def _state(header: Header, top: str) -> dict[str, Value]:
     state: dict[str, Value] = {"framework": framework[1] or framework[2]} if framework else {}
     state |= {"gas": " + ".join(names), "temperature": header.box.temperature}
     if header.open or header.resizes:
-        # RASPA2 first lists every pressure of the input, in lines that are indented.
-        state["pressure"] = number(r"\n(?:External )?Pressure:", top) or 0.0
+        state["pressure"] = _pressure(top)
     if not header.open and any(header.molecules):
         state["molecules"] = " + ".join(map(str, header.molecules))
     return state
+
+
+def _pressure(top: str) -> float:
+    """RASPA2 lists every pressure of its input; the partial pressures tell which is this run's."""
+    if listed := numbers(r"point +\d+: External Pressure:", top):
+        total = sum(numbers("Partial pressure:", top))
+        return min(listed, key=lambda each: abs(each - total))
+    return number(r"\n(?:External )?Pressure:", top) or 0.0
 
 
 class _Scan:
@@ -147,6 +156,8 @@ class _Scan:
         counts, energy = _COUNT.findall(block), _ENERGY.search(block)
         if energy and block.find(")", energy.end()) > 0:
             self._running[ENERGY][cycles] = float(energy[1])
+            if len(densities := _DENSITY.findall(block)) == len(self._gases):
+                self._running["density"][cycles] = sum(map(float, densities))
             for gas, count in zip(self._gases, counts, strict=False):
                 if len(counts) == len(self._gases):
                     self._running[count_column(gas)][cycles] = float(count)
@@ -226,4 +237,5 @@ def _converted(average: Average, unit: str, scale: float, shift: float = 0.0) ->
         None if average.mean is None else (average.mean + shift) * scale,
         None if average.error is None else average.error * scale,
         [(each + shift) * scale for each in average.blocks],
+        {cycles: (each + shift) * scale for cycles, each in average.running.items()},
     )

@@ -14,10 +14,11 @@ from isopilot.arrays import Floats
 from isopilot.plot.drawing import Panels, literal, panels
 from isopilot.plot.palette import INK, SHADE, series_colour
 from isopilot.recordings.findings import Findings
-from isopilot.recordings.reading import Series
+from isopilot.recordings.series import Series
 from isopilot.recordings.text import headline
 from isopilot.stats import mser_curve
 
+_FEW = 100  # values, which are then drawn one by one
 _BINS = 2000  # more than a figure has pixels across
 
 
@@ -38,7 +39,11 @@ def plot_series(
     unit = found["unit"]
     label = f"{found['column']} ({unit})" if unit not in found["column"] else found["column"]
     title = f"{headline(found)}  ({found['status']})"
-    samples.set(title=literal(title), xlabel="sample", ylabel=literal(label))
+    samples.set(
+        title=literal(title),
+        xlabel="batch" if chains[0].batched else "sample",
+        ylabel=literal(label),
+    )
     mse.set(xlabel="samples left out", ylabel="MSE")
     mse.locator_params("x", nbins=5)
     blocks.set(xlabel="samples in a block", ylabel="error of the mean")
@@ -53,7 +58,17 @@ def _draw_series(ax: Axes, series: Series, found: Findings, colour: str, alone: 
     shown = _extremes(series.values)
     label = None if alone else literal(f" {series.source[-50:]}")
     alpha = 0.8 if alone else 0.35
-    ax.plot(shown, series.values[shown], color=colour, linewidth=0.5, alpha=alpha, label=label)
+    marker = "o" if len(shown) <= _FEW else ""
+    ax.plot(
+        shown,
+        series.values[shown],
+        f"-{marker}",
+        color=colour,
+        lw=0.5,
+        ms=3,
+        alpha=alpha,
+        label=label,
+    )
     ink = INK if alone else colour
     cut_label, mean_label = (
         (f"t0 = {found['t0']:,}", "mean and 95% interval") if alone else ("", "")

@@ -17,10 +17,10 @@ from isopilot.engine.table_stream import TableStream
 from isopilot.errors import InputError
 from isopilot.files.growing_rows import GrowingRows
 from isopilot.files.tables import Table, parse_table
-from isopilot.files.text import MEBIBYTE, is_plain, joined, name_of
+from isopilot.files.text import MEBIBYTE, is_plain, name_of
 from isopilot.recordings import headings
-from isopilot.recordings.observables import choose_observable
-from isopilot.recordings.reading import engine_columns
+from isopilot.recordings.observables import choose, observables
+from isopilot.recordings.reading import engine_runs, table_in
 from isopilot.recordings.recognition import opened, recognise
 
 _ROWS_TO_KNOW_A_TABLE = 200  # fewer could be the parameters that open an engine's output
@@ -84,10 +84,11 @@ def follow(path: Path, column: str | None, *, last_chance: bool) -> Follower | N
 def _of_finished(path: Path, column: str | None, head: bytes, content: Iterator[bytes]) -> Follower:
     """A follower of a file that is read once, as gzip data, an array or UTF-16 must be."""
     if recording := recognise(path, head):
-        follower = _of_engine(recording, path, column)
-        columns = list(engine_columns(recording, path, content, []).values())
+        run = engine_runs(recording, path, content, [])[-1]
+        follower = _of_engine(replace(recording, layout=run.layout), path, column)
+        columns = list(run.samples.T)
     else:
-        table = parse_table(joined(content, path), name_of(path))
+        table = table_in(path, head, content)
         follower, indices = _of_table(table, column)
         columns = [table.column(index) for index in indices]
     return replace(follower, waiting=np.column_stack(columns))
@@ -98,7 +99,7 @@ def _of_engine(recording: Recording, path: Path, wanted: str | None) -> Follower
     layout = recording.layout
     if wanted is None:
         return Follower(layout, [])
-    chosen, notes = choose_observable(layout, wanted, name_of(path))
+    chosen, notes = choose(observables(layout), wanted, name_of(path))
     columns = (
         replace(each, role="target")
         if each == chosen.column

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
+
+import numpy as np
 
 from isopilot.errors import InputError
 from isopilot.files.tables import Table
@@ -11,8 +14,8 @@ from isopilot.units.loadings import loading_unit
 _COUNTER = re.compile(
     r"(.* )?(time ?steps?|steps?|cycles?|sweeps?|iter(ation)?s?|index|time|frame)"
 )
-_MOLECULES = re.compile(r"n|n ?mol|n ?ads|(.* )?molecules( .*)?")
-_ENERGY = re.compile(r"u|e|pe|pot ?eng|e ?pot|(total )?(potential )?energy( k)?")
+_MOLECULES = re.compile(r"n|n ?mols?( \d+)?|n ?ads|tot mol|(.* )?molecules( .*)?")
+_ENERGY = re.compile(r"u|e|pe|pot ?eng|e ?pot|(total )?(potential )?energy( k| total)?|tot en")
 _LOADING = re.compile(r"(.* )?(loading|uptake)( .*)?")
 
 
@@ -30,7 +33,24 @@ def _has_digits(table: Table, index: int) -> bool:
 
 def molecule_columns(table: Table) -> list[int]:
     """The indices of the columns that count molecules."""
-    return [index for index in _matching(table, _MOLECULES) if not _is_counter(table, index)]
+    found = [index for index in _matching(table, _MOLECULES) if not _is_counter(table, index)]
+    # One that never changes is a framework's, as in Cassandra, whose species 1 may be one.
+    return [index for index in found if len(found) == 1 or _varies(table, index)] or found
+
+
+def _varies(table: Table, index: int) -> bool:
+    return index not in table.numeric or bool(np.ptp(table.column(index)) != 0)
+
+
+def spacing(table: Table) -> tuple[float | None, str]:
+    """The cycles, steps or sweeps from one row to the next, and which of them; if a column says."""
+    for index in _matching(table, _COUNTER):
+        clock = re.search("cycle|step|sweep", table.names[index].casefold())
+        with suppress(InputError):
+            if clock and len(table) > 1:
+                step = float(np.median(np.diff(table.column(index)[:1000])))
+                return (step, f"{clock[0]}s") if step >= 1 else (None, "samples")
+    return None, "samples"
 
 
 def energy_column(table: Table) -> int | None:
@@ -53,10 +73,18 @@ def choose_column(table: Table, wanted: str | None) -> tuple[int, list[str]]:
     loadings = [index for index in table.numeric if _loading_unit(table, index)]
     loadings = sorted({*loadings, *_matching(table, _LOADING)})
     measured = [index for index in table.numeric if not _is_counter(table, index)]
-    first, *others = loadings or molecule_columns(table) or measured or table.numeric[-1:]
+    first, *others = (
+        loadings or _gomc_guests(table) or molecule_columns(table) or measured or table.numeric[-1:]
+    )
     rest = ", ".join(table.names[index] for index in others[:12])
     note = f'using column "{table.names[first]}"; --column chooses another ({rest})'
     return first, [note] if others else []
+
+
+def _gomc_guests(table: Table) -> list[int]:
+    """GOMC's total counts a framework's atoms too, so the densities that vary come before it."""
+    found = (index for index in table.numeric if table.names[index].startswith("MOLDENS_"))
+    return [index for index in found if _varies(table, index)]
 
 
 def _loading_unit(table: Table, index: int) -> str | None:

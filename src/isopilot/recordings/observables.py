@@ -42,11 +42,10 @@ def observables(layout: Layout) -> list[Observable]:
     return loadings + plain
 
 
-def choose_observable(
-    layout: Layout, wanted: str | None, source: str
+def choose(
+    known: list[Observable], wanted: str | None, source: str
 ) -> tuple[Observable, list[str]]:
     """The wanted observable, or else the first; and a note if others fit the name too."""
-    known = observables(layout)
     name = (wanted or known[0].name.partition(":")[0]).casefold()
     fits = [each for each in known if each.name.casefold() == name]
     fits = fits or [each for each in known if name in each.name.casefold().split(":")]

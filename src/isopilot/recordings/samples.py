@@ -6,36 +6,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from isopilot import stats
 from isopilot.arrays import Floats
 from isopilot.errors import InputError, suggest
 from isopilot.stats import analysis
 
 _METHODS = ("MSER", "MSER-m", "LLM", "LLM-m")
 _USUAL_BATCH = 5
-
-
-def analyze(
-    samples: ArrayLike, *, method: str = "MSER", batch: int | None = None
-) -> stats.Analysis:
-    """Find the transient, the mean and its 95% interval for one finished series.
-
-    Args:
-        samples: One number for each cycle, as a list, an array or a pandas series.
-        method: How the transient is found: MSER, MSER-m, LLM or LLM-m, in any letter case.
-        batch: The samples that are averaged into one for that search; by default 5 for a
-            method that ends in -m, and otherwise 1.
-
-    Returns:
-        The analysis, in the unit of the samples. Its ``status`` says whether to trust the mean.
-
-    Raises:
-        InputError: If the samples are not one series of real numbers, or an option is unknown.
-    """
-    method, batch = cut_options(method, batch)
-    return stats.analyze(as_series(samples), method=method, batch=batch)
 
 
 def cut_options(method: str, batch: int | None) -> tuple[str, int]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,12 @@ from isopilot.arrays import Floats
 from isopilot.campaign.stop import Stop
 from isopilot.engine.layout import Layout
 from isopilot.errors import InputError
+from isopilot.recordings.estimates import Request
+from isopilot.recordings.findings import findings
 from isopilot.recordings.following import Follower, follow
+from isopilot.recordings.reading import read_series
 from isopilot.recordings.recognition import NoOutputError, output_in
+from isopilot.recordings.samples import cut_options
 from isopilot.recordings.stopping import Replay, outcome, referee_for
 from isopilot.recordings.text import describe_progress
 from isopilot.recordings.writing_process import WritingProcess
@@ -54,8 +58,19 @@ class OutputWatcher:
             self._catch_up(follower, referee)
             ended = follower.ended or ended
             if ended or referee.stopped:
-                return _result(follower, referee, ended or "")
+                return _result(follower, referee, ended or "") | {"file": str(file)}
             time.sleep(_POLL)
+
+    def whole_file(self, file: Path) -> WatchReport:
+        """What ``analyze`` finds in an engine's output, whose averages cover unprinted cycles."""
+        relative = next((each for each in self.stop.precision if each.unit == "%"), None)
+        request = Request(*cut_options(self.stop.method, self.stop.batch))
+        request = replace(request, precision=(relative.value, "%")) if relative else request
+        try:
+            series = read_series(file, self.column)
+        except InputError:  # the verdict stands, even if the file is gone or was written anew
+            return {}
+        return {"whole_file": findings([series], request)} if series.printed else {}
 
     def _catch_up(self, follower: Follower, referee: Referee) -> None:
         shown = referee.judged

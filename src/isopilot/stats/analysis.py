@@ -194,13 +194,18 @@ def steady(x: Floats, quantum: float | None) -> Analysis:
         return Analysis("too_short", reason, mean=float((x / n).sum()) if n else None, n=n)
     low, high = float(x.min()), float(x.max())
     if low == high == 0:
-        bound = missed_visits(quantum or 1.0, n)
-        reason = "the series is zero throughout, so only an upper bound is known"
-        return Analysis("zero", reason, mean=0.0, half_width=bound, upper_bound=bound, n=n)
+        return always_zero(quantum or 1.0, n)
     if high - low <= _ROUNDING * abs(high):
         reason = "the series never changes, so its error cannot be estimated"
         return Analysis("constant", reason, mean=float(x[-1]), n=n)
     return _allow_for_rare_visits(_fluctuating(x, low, high - low), x, quantum)
+
+
+def always_zero(quantum: float, n: int) -> Analysis:
+    """The analysis of ``n`` zeros, where one count is ``quantum``."""
+    bound = missed_visits(quantum, n)
+    reason = "the series is zero throughout, so only an upper bound is known"
+    return Analysis("zero", reason, mean=0.0, half_width=bound, upper_bound=bound, n=n)
 
 
 def _fluctuating(x: Floats, low: float, span: float) -> Analysis:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isopilot.arrays import Floats
-from isopilot.stats.analysis import FEWEST_EFFECTIVE, Analysis, steady
+from isopilot.stats.analysis import FEWEST_EFFECTIVE, Analysis, always_zero, steady
 from isopilot.stats.spectrum import FEWEST_SAMPLES, MeanError, skewness
 
 FEWEST_BATCHES = 3
@@ -37,7 +37,8 @@ def batch_means(counts: ArrayLike, running: ArrayLike) -> Floats:
         [1.0, 3.0, 2.0]
     """
     n = np.asarray(counts, dtype=float)
-    return np.diff(n * np.asarray(running, dtype=float), prepend=0) / np.diff(n, prepend=0)
+    sums = n * np.asarray(running, dtype=float)
+    return np.asarray(np.diff(sums, prepend=0) / np.diff(n, prepend=0))
 
 
 def even_batches(counts: ArrayLike, running: ArrayLike) -> Floats:
@@ -59,23 +60,30 @@ def even_batches(counts: ArrayLike, running: ArrayLike) -> Floats:
 
 
 def analyze_batches(
-    means: Floats, spread: float | None = None, quantum: float | None = None
+    means: Floats, snapshots: Floats | None = None, quantum: float | None = None
 ) -> Analysis:
     """Analyse a few finite batch means; lengths in the result count batches.
 
-    ``spread`` is the standard deviation of single cycles, which tells how many independent samples
-    a batch holds. The first batches are cut only if they plainly differ from the rest.
+    ``snapshots`` are single samples of the same cycles, whose spread tells how many independent
+    samples a batch holds. The first batches are cut only if they plainly differ from the rest.
     """
     t0 = _transient(means)
     kept = means[t0:]
-    found = _student(kept) if len(kept) < FEWEST_SAMPLES else steady(kept, quantum)
+    few = len(kept) < FEWEST_SAMPLES
+    found = _student(kept) if few else steady(kept, quantum)
+    if few and not kept.any() and quantum:
+        found = always_zero(quantum, len(kept))
     found = replace(found, t0=t0, cut=t0)
     if found.status not in ("converged", "too_short") or not (found.uSE and found.SD):
         return found
     if _trends(kept):
         return replace(found, status="drifting", reason="the batch means rise or fall throughout")
-    if spread is None:
+    if snapshots is None or len(snapshots) < FEWEST_BATCHES:
         return found
+    later = snapshots[t0 * len(snapshots) // len(means) :]
+    if len(later) < 2 or not np.ptp(later):  # a rare molecule may be in none of them
+        return found
+    spread = max(float(later.std(ddof=1)), found.SD)
     effective = (spread / found.uSE) ** 2
     long = (spread / found.SD) ** 2 >= LONG_BATCH
     if effective < FEWEST_EFFECTIVE or not (long or len(kept) >= FEWEST_SAMPLES):

@@ -68,11 +68,13 @@ def watch(
     patience = math.inf if writer else _IDLE
     if idle:
         patience = parse_quantity(options.with_unit(idle, "s"), "time")
-    result = OutputWatcher(path, column, stop, writer, patience, say).run()
+    watcher = OutputWatcher(path, column, stop, writer, patience, say)
+    result = watcher.run()
     # A chain that is merely stuck is left running, unless the user set the limit that it reached.
     if writer and (result["status"] == "converged" or result["cycles"] == max_cycles):
         sent = writer.send(number)
         say(f"sent {number.name} to process {pid}" if sent else f"process {pid} has ended")
+    result |= watcher.whole_file(Path(result["file"]))
     for flag in result["flags"]:
         say(f"flag: {flag}")
     print(as_json(result) if format == "json" else describe_outcome(result))

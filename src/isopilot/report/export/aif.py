@@ -34,7 +34,7 @@ _COLUMNS = {"amount": "loading", "amount_excess": "excess", "enthalpy": "enthalp
 
 
 @dataclass(frozen=True)
-class _Row:
+class Row:
     """What one point, or one of its branches, adds to an isotherm."""
 
     pressure: float
@@ -58,32 +58,58 @@ def write_aifs(selection: Selection, folder: Path) -> Iterator[Path]:
         rows = sorted((row for each in points for row in each), key=lambda row: row.pressure)
         left_out += points.count([])
         for index, gas in enumerate(rows[0].box["adsorbates"] if rows else ()):
-            head = _head(manifest, model, shared, rows[0], gas) | _flags(rows)
-            lines = ["data_isopilot", *(f"{tag} {_value(each)}" for tag, each in head.items())]
-            lines += _loops(rows, index)
-            path = names.path(_name(manifest, shared, rows[0].box, gas["name"]), "aif")
-            with writing(path) as file:
-                file.write("\n".join(lines) + "\n")
-            yield path
+            items = _of_campaign(manifest, model, gas["name"])
+            yield write_aif(names, rows, index, shared, manifest.name, items)
     if left_out:
         log.warning("points left out, for want of a converged loading: %s", f"{left_out:,}")
 
 
-def _rows(point: Result, box: Box | None) -> Iterator[_Row]:
+def write_aif(
+    names: Names,
+    rows: Sequence[Row],
+    index: int,
+    shared: Mapping[str, Any],
+    material: str,
+    items: Mapping[str, object],
+) -> Path:
+    """Write the isotherm of gas number ``index``, with these further items; give its path.
+
+    ``shared`` holds the parameters of all the rows, and ``material`` stands in for its framework.
+    """
+    gas = rows[0].box["adsorbates"][index]
+    head = _head(material, shared, rows[0], gas, items) | _flags(rows)
+    lines = ["data_isopilot", *(f"{tag} {_value(each)}" for tag, each in head.items())]
+    path = names.path(_name(material, shared, rows[0].box, gas["name"]), "aif")
+    with writing(path) as file:
+        file.write("\n".join([*lines, *_loops(rows, index)]) + "\n")
+    return path
+
+
+def _of_campaign(manifest: Manifest, model: Model | None, gas: str) -> dict[str, object]:
+    return {
+        "_audit_creation_method": f"isopilot {manifest.isopilot}",
+        "_simltn_code": engine_title(manifest),
+        "_simltn_sampling": f"GCMC. {manifest.engine.get('sampling', '')}".strip(),
+        **forcefield_items(model, gas),
+        "_isopilot_seed": manifest.settings["seed"],
+    }
+
+
+def _rows(point: Result, box: Box | None) -> Iterator[Row]:
     if not (box and box["mass"]):
         return
     converged = {"": point["observables"]} if point["status"] == "converged" else {}
     branches = point.get("branches", {}) if point["status"] == "unconverged" else converged
     for name, observables in branches.items():
         desorbs = name.startswith("desorption")
-        yield _Row(point["parameters"]["pressure"], desorbs, observables, box, point["flags"])
+        yield Row(point["parameters"]["pressure"], desorbs, observables, box, point["flags"])
 
 
-def _name(manifest: Manifest, shared: Mapping[str, Any], box: Box, gas: str) -> list[str]:
+def _name(material: str, shared: Mapping[str, Any], box: Box, gas: str) -> list[str]:
     state = ("framework", "gas", "temperature")
     mixture = [f"in {shared.get('gas', 'mixture')}"] if len(box["adsorbates"]) > 1 else []
     return [
-        str(shared.get("framework", manifest.name)),
+        str(shared.get("framework", material)),
         gas,
         *(each.replace(" + ", "+") for each in mixture),
         f"{box['temperature']:g}K",
@@ -92,36 +118,32 @@ def _name(manifest: Manifest, shared: Mapping[str, Any], box: Box, gas: str) -> 
 
 
 def _head(
-    manifest: Manifest,
-    model: Model | None,
+    material: str,
     shared: Mapping[str, Any],
-    first: _Row,
+    first: Row,
     gas: Mapping[str, Any],
+    items: Mapping[str, object],
 ) -> dict[str, object]:
     box, unit = first.box, next(iter(first.observables.values()))["unit"]
     if unit not in _UNITS:
         raise InputError(f"AIF has no unit {unit}; choose from {', '.join(_UNITS)}")
-    amount, material, amount_basis, material_basis = _UNITS[unit]
+    amount, per, amount_basis, material_basis = _UNITS[unit]
     return {
         "_audit_aif_version": _VERSION,
-        "_audit_creation_method": f"isopilot {manifest.isopilot}",
         "_exptl_adsorptive": gas["name"],
         "_exptl_temperature": box["temperature"],
         "_exptl_method": "simulation",
         "_exptl_isotherm_type": "absolute",
-        "_adsnt_material_id": str(shared.get("framework", manifest.name)),
-        "_simltn_code": engine_title(manifest),
-        "_simltn_sampling": f"GCMC. {manifest.engine.get('sampling', '')}".strip(),
+        "_adsnt_material_id": str(shared.get("framework", material)),
         "_simltn_lot": "classical",
         "_simltn_size": f"unit cells: {box['unit_cells']}; volume: {box['volume']:.6g} A^3",
-        **_forcefield(model, gas["name"]),
+        **items,
         "_units_temperature": "K",
         "_units_pressure": "Pa",
         "_units_mass": "g",
-        "_units_loading": f"{amount}/{material}",
+        "_units_loading": f"{amount}/{per}",
         "_isopilot_uncertainty": "half-width of the 95% interval",
         "_isopilot_enthalpy": "dU/dN - RT in kJ/mol, at each pressure; negative for binding",
-        "_isopilot_seed": manifest.settings["seed"],
         "_isopilot_parameters": ", ".join(f"{name} = {value}" for name, value in shared.items()),
         # With these pyGAPS does not parse the units, which some of its installations get wrong.
         "_pygaps_pressure_mode": "absolute",
@@ -129,12 +151,12 @@ def _head(
         "_pygaps_loading_basis": amount_basis,
         "_pygaps_loading_unit": amount,
         "_pygaps_material_basis": material_basis,
-        "_pygaps_material_unit": material,
+        "_pygaps_material_unit": per,
         "_pygaps_temperature_unit": "K",
     }
 
 
-def _flags(rows: Sequence[_Row]) -> dict[str, str]:
+def _flags(rows: Sequence[Row]) -> dict[str, str]:
     """The isotherm's flags, and an item for each that says what it means and where it holds."""
     names = sorted({name for row in rows for name in row.flags})
     items = {"_isopilot_flags": " ".join(names)} if names else {}
@@ -147,7 +169,9 @@ def _flags(rows: Sequence[_Row]) -> dict[str, str]:
     return items
 
 
-def _forcefield(model: Model | None, gas: str) -> dict[str, str]:
+def forcefield_items(model: Model | None, gas: str) -> dict[str, str]:
+    """The items that describe the model; with none, they point to the engine's input."""
+
     def cite(source: str) -> str:
         return f" [{source}]"
 
@@ -159,7 +183,7 @@ def _forcefield(model: Model | None, gas: str) -> dict[str, str]:
     return {"_simltn_forcefield_adsorbent": adsorbent, "_simltn_forcefield_adsorptive": adsorptive}
 
 
-def _loops(rows: Sequence[_Row], gas: int) -> Iterator[str]:
+def _loops(rows: Sequence[Row], gas: int) -> Iterator[str]:
     """The adsorption and the desorption loop.
 
     Both loops get the same columns, as pyGAPS needs. Desorption runs from high to low.
@@ -173,7 +197,7 @@ def _loops(rows: Sequence[_Row], gas: int) -> Iterator[str]:
             yield from (" ".join(_value(each[tag]) for tag in tags) for each in branch[::step])
 
 
-def _cells(row: _Row, index: int) -> dict[str, float | None]:
+def _cells(row: Row, index: int) -> dict[str, float | None]:
     gas, mixed = row.box["adsorbates"][index], len(row.box["adsorbates"]) > 1
     cells = {"pressure": row.pressure}
     for tag, name in _COLUMNS.items():

@@ -1,0 +1,1 @@
+"""Engines that isopilot can read but not run, and so have no adapter."""
