@@ -94,7 +94,9 @@ class Failures(Section):
     """What to do about an engine that fails."""
 
     retries: Whole = Field(3, ge=0, le=100, description="Launches after a crash or a stall.")
-    stalled_after: Seconds = Field(1800.0, description="Silence after which an idle engine is ended.")
+    stalled_after: Seconds = Field(
+        1800.0, description="Silence after which an idle engine is ended."
+    )
 
 
 class Settings(Section):

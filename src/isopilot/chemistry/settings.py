@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
     AfterValidator,
@@ -80,7 +80,8 @@ File = Annotated[str, Field(min_length=1), BeforeValidator(_path)]
 SiteName = Annotated[str, AfterValidator(_site_name)]
 
 #: The values of ``charges`` that name no column.
-CHARGE_SOURCES = ("cif", "sites", "eqeq", "none")
+ChargeSource = Literal["cif", "sites", "eqeq", "none"]
+CHARGE_SOURCES: tuple[str, ...] = get_args(ChargeSource)
 
 _OR_A_WORD = ConfigDict(json_schema_extra={"type": ["object", "string"]})
 
@@ -208,10 +209,7 @@ class ForceFieldSettings(_Settings):
         True, description="Shift the potential to zero at the cutoff; false with a tail correction."
     )
     tail_correction: bool = Field(False, description="Add the energy beyond the cutoff.")
-    charges: Annotated[str, Field(pattern=r"^[\w.-]+$")] = Field(
-        "cif",
-        description=f"The framework's charges: {', '.join(CHARGE_SOURCES)}, or a CIF's column.",
-    )
+    charges: str = Field("cif", description="The framework's: a source, or a CIF's column.")
     ewald_precision: Annotated[float, Field(ge=1e-12, le=1e-2), _NUMBER] = Field(
         1e-6, description="The relative precision of the Ewald sum."
     )
@@ -245,10 +243,13 @@ class ForceFieldSettings(_Settings):
             raise InputError(f"a cutoff of {cutoff:g} Å is outside 1 to 100 Å; 12.8 A is usual")
         return cutoff
 
-    @field_validator("charges", mode="before")
+    @field_validator("charges", mode="before", json_schema_input_type=ChargeSource | str)
     @classmethod
     def _source_of_charges(cls, value: object) -> str:
         word = str(value).strip().lower()
+        if not re.fullmatch(r"[\w.-]+", word):
+            sources = ", ".join(CHARGE_SOURCES)
+            raise InputError(f'charges is "{value}"; write one of {sources}, or a CIF\'s column')
         return {"true": "cif", "false": "none"}.get(word, word)
 
     @field_validator("files", mode="before", json_schema_input_type=str | list[str])

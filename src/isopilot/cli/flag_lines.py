@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from isopilot.flags import look_up
@@ -14,11 +14,19 @@ if TYPE_CHECKING:
 _LISTED = 10
 
 
-def flag_lines(status: Progress) -> Iterator[str]:
-    """A line for each flag with its count, meaning and cure; then the skipped files."""
+def flag_lines(status: Progress, accept: Iterable[str] = ()) -> Iterator[str]:
+    """A line for each flag with its count, meaning and cure; then the skipped files.
+
+    What ``accept`` names is left out.
+    """
+    silent = {word.casefold() for word in accept}
     for name, count in status.flags.items():
+        if name in silent:
+            continue
         flag = look_up(name)
         yield printable(f"{name} ({counted(count, 'point')}): {flag.meaning}. Cure: {flag.cure}.")
+    if "skipped" in silent:
+        return
     for each in status.skipped[:_LISTED]:
         yield printable(f"skipped {each['file']}: {each['reason']}")
     if len(status.skipped) > _LISTED:

@@ -35,6 +35,6 @@ def results(
     sys.stdout.flush()
     status = campaign.status()
     if format == "table":
-        say(*flag_lines(status))
+        say(*flag_lines(status, campaign.manifest.settings.get("accept", ())))
     if not status.all_is_well:
         raise typer.Exit(options.SOME_POINT_IS_BAD)

@@ -74,7 +74,7 @@ def run(
         return
     if status.total <= _LONGEST_TABLE:
         print(*table_lines(campaign.outline(), campaign.results()), sep="\n", flush=True)
-    say(*flag_lines(status))
+    say(*flag_lines(status, plan.settings.accept))
     say(wording.tally(status) + ". Intervals are 95%.")
     if status.counts["failed"]:
         say("`isopilot status` shows why points failed, and --retry-failed runs them again.")

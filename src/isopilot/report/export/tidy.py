@@ -62,5 +62,5 @@ def write_json(selection: Selection, folder: Path) -> Path:
         file.write(f'{{"campaign": {json.dumps(head, indent=1)},\n"points": [')
         for number, (point, _) in enumerate(selection):
             file.write(f"{',' if number else ''}\n{json.dumps(point)}")
-        file.write("\n]}\n")
+        file.write(f'\n], "skipped": {json.dumps(manifest.skipped)}}}\n')
     return path
