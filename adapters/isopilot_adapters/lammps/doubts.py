@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from isopilot import Notice
 from isopilot_adapters.lammps.outputs import written_by
 from isopilot_adapters.lammps.script import MAKES_BOX, Gcmc, Script, loops_in
-from isopilot_adapters.lammps.thermostats import same, temperatures_in
+from isopilot_adapters.lammps.thermostats import pressures_in, same, temperatures_in
 from isopilot_adapters.lammps.trial import Trial
 
 
@@ -17,6 +17,14 @@ def of_script(script: Script) -> Iterator[Notice]:
         if " tail yes" in str(command):
             message = "fix gcmc leaves the tail correction out of its deletions, which biases N"
             yield command.notice("biased_exchanges", message)
+    for fix in script.exchanging:
+        if fix.value_of("max") or (fix.number("min") or 0) > 0:
+            message = "min and max keep N within limits, which biases it if it reaches one"
+            yield fix.command.notice("biased_exchanges", message)
+    for command, _ in script.possible_fixes:
+        if command.is_fix("gcmc") and command not in script.fixes:
+            message = "a fix gcmc within an if is neither swept nor counted; move it out of the if"
+            yield command.notice("", message)
     molecular = [fix for fix in script.gcmc if fix.value_of("mol")]
     for fix in molecular[:1] if script.exchanging else ():
         yield fix.command.notice(
@@ -44,6 +52,7 @@ def of_script(script: Script) -> Iterator[Notice]:
 def of_point(written: Script, script: Script) -> Iterator[Notice]:
     """The doubts about a script with one point's values, which was ``written`` with others."""
     yield from _thermostats(script)
+    yield from _barostats(written, script)
     yield from _loops(script)
     for before, fix in zip(written.gcmc, script.gcmc, strict=False):
         coefficient = fix.number("fugacity_coeff")
@@ -55,7 +64,7 @@ def of_point(written: Script, script: Script) -> Iterator[Notice]:
             yield fix.command.notice(
                 "stale_value",
                 f"fugacity_coeff {coefficient:g} belongs to the script's own state, and stays "
-                "at the others; make it a formula of the state, or take it out and sweep fugacities",
+                "at the others; make it a formula of the state, or sweep fugacities without it",
             )
 
 
@@ -82,14 +91,27 @@ def of_trial(script: Script, trial: Trial, sizes: Mapping[str, int]) -> Iterator
 
 def _thermostats(script: Script) -> Iterator[Notice]:
     kelvin = script.exchanging[-1].number(Gcmc.TEMPERATURE) if script.exchanging else None
-    for fix in script.fixes if kelvin else ():
-        others = [t for t in temperatures_in(script, fix).values() if t and not same(t, kelvin)]
+    for fix, variables in script.possible_fixes if kelvin else ():
+        others = [t for t in temperatures_in(fix, variables).values() if t and not same(t, kelvin)]
         if others:
             yield fix.notice(
                 "two_temperatures",
                 f"this fix is at {others[0]:g} and fix gcmc is not, so the run has no one "
                 "temperature; write one variable, such as ${T}, in both",
                 refuses=True,
+            )
+
+
+def _barostats(written: Script, script: Script) -> Iterator[Notice]:
+    before, now = (
+        sum(fix.number("pressure") or 0 for fix in each.exchanging) for each in (written, script)
+    )
+    for fix, variables in script.possible_fixes if before and not same(before, now) else ():
+        if any(same(each, before) for each in pressures_in(fix, variables)):
+            yield fix.notice(
+                "stale_value",
+                f"this barostat stays at {before:g}, the script's own pressure, while the gas is "
+                "swept; write one variable, such as ${P}, here and in fix gcmc",
             )
 
 

@@ -100,6 +100,20 @@ class Script:
         return list(dict.fromkeys(fix for at in self.production for fix in runs.get(at, ())))
 
     @cached_property
+    def possible_fixes(self) -> list[tuple[ScriptCommand, Variables]]:
+        """The ``fixes`` and those that an ``if`` may add, each with the variables that it finds."""
+        unfixed = {
+            each.words[-1]: at for at, each in enumerate(self.commands) if each.starts("unfix")
+        }
+        conditional = [
+            (fix, self.at(each))
+            for at, each in enumerate(self.commands)
+            for fix in (each.parts("fix") if each.starts("if") else ())
+            if fix.is_fix("") and unfixed.get(fix.words[1], 0) <= at
+        ]
+        return [(fix, self.at(fix)) for fix in self.fixes] + conditional
+
+    @cached_property
     def gcmc(self) -> list[Gcmc]:
         """Those of the fixes that are ``fix gcmc``."""
         return [Gcmc(fix, self.at(fix)) for fix in self.fixes if fix.is_fix("gcmc")]

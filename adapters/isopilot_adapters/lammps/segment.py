@@ -23,6 +23,7 @@ ARGUMENTS = ("-in", INPUT, "-log", NAME, "-screen", "none", "-nocite")
 _MOST_STEPS = 2**31 - 1
 _LARGEST_SEED = 899_999_999  # the most that Marsaglia's generator in LAMMPS takes
 _CYCLES_A_CHECKPOINT = 50
+_STEPS_A_CHECKPOINT = 5000  # or fewer cycles, if they are long
 _REPLACED = ("log", "restart", "timer")
 #: The keywords of thermo_modify that change more than the look of the log.
 _KEPT_SETTINGS = ("norm", "temp", "press", "lost", "lost/bond", "triclinic/general")
@@ -63,7 +64,8 @@ class SegmentScript:
             yield ewald
         yield echo_of_masses(self.script)
         yield f'print "$(step)" file {FIRST_STEP} screen no'
-        steps, interval = self.steps, min(cycles, _CYCLES_A_CHECKPOINT)
+        steps = self.steps
+        interval = min(cycles, _CYCLES_A_CHECKPOINT, max(_STEPS_A_CHECKPOINT // steps, 1))
         if len(self.script.production) > 1:
             yield from self._loop(seed, cycles, interval)
         else:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 from isopilot import InputError, Value, suggest
 from isopilot.chemistry import ATMOSPHERE
 from isopilot_adapters.lammps.commands import ScriptCommand, variable_in
 from isopilot_adapters.lammps.script import Gcmc, Script
 from isopilot_adapters.lammps.thermostats import same, temperatures_in
+from isopilot_adapters.lammps.variables import Variables
 from isopilot_adapters.points import positive
 
 STATE = ("temperature", "pressure")
@@ -38,14 +40,23 @@ def _following(written: Script, script: Script) -> Script:
     before, now = (each.gcmc[-1].number(Gcmc.TEMPERATURE) for each in (written, script))
     if now is None or same(before, now):
         return script
-    commands = list(script.commands)
-    added = len(commands) - len(written.commands)  # definitions, at the top
-    for index, old in enumerate(written.commands, added):
-        was = temperatures_in(written, old)
-        for place, value in temperatures_in(script, commands[index]).items():
-            if same(was.get(place), before) and same(value, before):
-                commands[index] = commands[index].with_word(place, f"{now:.12g}")
+    added = len(script.commands) - len(written.commands)  # definitions, at the top
+    commands = list(script.commands[:added])
+    for old, new in zip(written.commands, script.commands[added:], strict=True):
+        move = partial(_moved, states=(written.at(old), script.at(new)), before=before, now=now)
+        commands.append(new.rewritten(move) or new)
     return Script(tuple(commands), script.after)
+
+
+def _moved(
+    command: ScriptCommand, states: tuple[Variables, Variables], before: float | None, now: float
+) -> ScriptCommand:
+    """The command at ``now`` wherever it names ``before``, with both states of the variables."""
+    was, still = (temperatures_in(command, each) for each in states)
+    for place in was:
+        if same(was[place], before) and same(still[place], before):
+            command = command.with_word(place, f"{now:.12g}")
+    return command
 
 
 def _with(script: Script, name: str, value: Value) -> Script:

@@ -1,20 +1,21 @@
-"""Where commands other than ``fix gcmc`` name a temperature."""
+"""Where commands other than ``fix gcmc`` name a temperature or a pressure."""
 
 from __future__ import annotations
 
 import math
 
 from isopilot_adapters.lammps.commands import ScriptCommand
-from isopilot_adapters.lammps.script import Script
+from isopilot_adapters.lammps.variables import Variables
 
 _PLACES = {
     **dict.fromkeys(("langevin", "temp/berendsen", "temp/csvr", "temp/csld", "gjf"), (4, 5)),
     **{"temp/rescale": (5, 6), "widom": (8,), "atom/swap": (7,), "mol/swap": (9,)},
 }
 _BY_KEYWORD = ("nvt", "npt", "rigid")
+_COUPLINGS = ("iso", "aniso", "tri", "x", "y", "z")
 
 
-def temperatures_in(script: Script, command: ScriptCommand) -> dict[int, float | None]:
+def temperatures_in(command: ScriptCommand, variables: Variables) -> dict[int, float | None]:
     """The temperatures that a command names, by their place; None for one that is not known."""
     words = command.words
     places: tuple[int, ...] = ()
@@ -25,7 +26,14 @@ def temperatures_in(script: Script, command: ScriptCommand) -> dict[int, float |
         places = tuple(at + step for at in keywords for step in (1, 2))
     elif command.is_fix(""):
         places = _PLACES.get(words[3], ())
-    return {at: script.at(command).number(words[at]) for at in places if at < len(words)}
+    return {at: variables.number(words[at]) for at in places if at < len(words)}
+
+
+def pressures_in(command: ScriptCommand, variables: Variables) -> list[float | None]:
+    """The pressures at which a barostat ends."""
+    words = command.words if command.is_fix("np", "rigid/np", "press/") else ()
+    places = (at + 2 for at, word in enumerate(words[:-2]) if at > 3 and word in _COUPLINGS)
+    return [variables.number(words[at]) for at in places]
 
 
 def same(one: float | None, other: float | None) -> bool:

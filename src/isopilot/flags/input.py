@@ -51,9 +51,8 @@ FLAGS = (
     ),
     Flag(
         "biased_exchanges",
-        "`fix gcmc` leaves the tail correction out of its trial deletions, which biases the "
-        "loading",
-        "take out `pair_modify tail yes`, and use a longer cutoff",
+        "the exchanges of `fix gcmc` are biased, by a tail correction or a limit on the count",
+        "take out `min` and `max`, and use a longer cutoff in place of `pair_modify tail yes`",
     ),
     Flag(
         "false_intramolecular_energy",

@@ -20,6 +20,7 @@ pytestmark = [pytest.mark.engine, needs_lammps]
 
 PER_PASCAL = 30e-10**3 / (1.380649e-23 * 300)  # molecules of an ideal gas in the boxes of 30 Å
 ATMOSPHERE = 101325
+BATH = "fix bath gas langevin 300 300 40 1"
 
 
 @pytest.fixture
@@ -94,8 +95,9 @@ class TestSweeps:
         folder = fault("mu", ("pressure 15", "pressure $(lx/3) fugacity_coeff 0.8"))
         assert echoed(folder, mu=0)["fugacity:gas"] == pytest.approx(8 * ATMOSPHERE)
 
-    def test_a_thermostat_follows_the_temperature(self, fault, tmp_path):
-        adapter = adapter_of(Lammps, template=fault("thermostat"))
+    @pytest.mark.parametrize("bath", [BATH, f'if "1 > 0" then "{BATH}"'])
+    def test_a_thermostat_follows_the_temperature(self, fault, tmp_path, bath):
+        adapter = adapter_of(Lammps, template=fault("thermostat", (BATH, bath)))
         point = Point("p", {"temperature": 200.0}, None, ("ke",))
         molecules, _, kinetic = run(adapter, tmp_path / "run", point, 1000).rows.T
         assert agrees(kinetic / molecules / (1.5 * 0.0019872), 200, within=0.1)
@@ -106,6 +108,19 @@ class TestSweeps:
         own, other = (Point("p", {"pressure": atm * ATMOSPHERE}) for atm in (15.0, 30.0))
         assert not adapter.notices(own)
         assert [each.flag for each in adapter.notices(other)] == ["stale_value"]
+
+    @pytest.mark.parametrize(
+        ("old", "new", "flag"),
+        [
+            (BATH, 'if "1 > 0" then "fix bath gas langevin 250 250 40 1"', "two_temperatures"),
+            (BATH, "fix piston all press/berendsen iso 30 30 1000", "stale_value"),
+            ("pressure 30", "pressure 30 max 35", "biased_exchanges"),
+        ],
+    )
+    def test_what_keeps_a_point_from_its_state_is_flagged(self, fault, old, new, flag):
+        adapter = adapter_of(Lammps, template=fault("thermostat", (old, new)))
+        notices = [*adapter.find().notices, *adapter.notices(Point("p", {"pressure": 1e6}))]
+        assert [each.flag for each in notices] == [flag]
 
     def test_reduced_units_need_no_kelvin(self, fault):
         ran = result(fault("press"), sweep={"temperature": [2.5]})["ran"]
