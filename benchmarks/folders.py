@@ -45,6 +45,8 @@ class Trial:
         self.keys = yaml.safe_load(self.file.read_text())
         engine = self.keys["engine"] | options.keys.get("engine", {})
         self.keys |= {"chains": 1} | options.keys | {"engine": engine}
+        if isinstance(self.keys.get("pressures"), list):  # the trial follows one point
+            self.keys["pressures"] = self.keys["pressures"][:1]
 
     def aim_at(self, cycles):
         stop = {"min_cycles": cycles, "max_cycles": cycles, "check_every": self.options.cycles}

@@ -9,6 +9,8 @@ ADVICE = {
     r"DLMONTE": "need DL_MONTE: build it from CCP5's source, and set DLMONTE to its executable",
     r"RASPA3_EXECUTABLE": "need RASPA3's executable: install conda-forge's raspa3, and set "
     "RASPA3_EXECUTABLE",
+    r"RASPA2_SIMULATE": "need a native RASPA2: install conda-forge's raspa2, and set "
+    "RASPA2_SIMULATE",
     r"(?i)raspa2": "need RASPA2: pip install -e '.[raspa2]'",
     r"(?i)lammps": "need LAMMPS: pip install -e '.[lammps]'",
     r"Slurm": "need a Slurm of your own on this machine: start one, and set SLURM_CONF",

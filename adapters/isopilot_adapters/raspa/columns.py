@@ -20,6 +20,7 @@ from isopilot import (
     read_chunks,
     suggest,
 )
+from isopilot_adapters.raspa import widom
 from isopilot_adapters.raspa.averages import read_runs
 from isopilot_adapters.raspa.header import Header
 from isopilot_adapters.raspa.report import CYCLE, Dialect, Reading, Report
@@ -36,9 +37,17 @@ def needs_report(observables: Sequence[str]) -> bool:
     return any(name.partition(":")[0] not in (*_OF_LOADING, ENERGY) for name in observables)
 
 
-def choose(header: Header, observables: Sequence[str]) -> tuple[Layout, Reading]:
-    """The columns of one box, or of both boxes of a Gibbs run, with the observables as targets."""
-    usual = _usual(header, adsorbs=header.open)
+def choose(
+    header: Header, observables: Sequence[str], *, widom_energy: bool = False
+) -> tuple[Layout, Reading]:
+    """The columns of one box, or of both boxes of a Gibbs run, with the observables as targets.
+
+    ``widom_energy`` says whether this RASPA prints the energy of its Widom insertions.
+    """
+    if header.probes:
+        usual, header = widom.layout(header, enthalpy=widom_energy), replace(header, printed={})
+    else:
+        usual = _usual(header, adsorbs=header.open)
     printed = {_plain(name): name for name in header.printed}
     known = _aliases(usual) | {_plain(name): name for name in _phased(usual, header).names}
     wanted, more = set(), {}

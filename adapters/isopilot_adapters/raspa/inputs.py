@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 from isopilot import InputError, Point, Segment, Value
@@ -13,6 +14,8 @@ from isopilot_adapters.points import swept
 NEVER = 2_000_000_000
 #: A chain's first segment ends here, so that the next can suit its cycle to the loading.
 _FIRST_SEGMENT = 500
+#: The most cycles between two writes of a histogram, as a verdict may end a segment at any time.
+WRITE_EVERY = 250
 _STATE_KEYWORDS = {"temperature": "ExternalTemperature", "pressure": "ExternalPressure"}
 
 
@@ -31,6 +34,18 @@ def swept_keywords(point: Point, managed: Sequence[str]) -> dict[str, Value]:
                 f"isopilot sets {keyword} itself; see stop and seed", key=("sweep", name)
             )
     return values
+
+
+def other_fractions(given: Sequence[float], swept: Collection[int]) -> dict[int, float]:
+    """The mole fractions, by their places, that fill up to 1 what the ``swept`` ones leave.
+
+    They keep their ratios. RASPA would scale all of them, the swept ones too.
+    """
+    others = {place: each for place, each in enumerate(given) if place not in swept and each > 0}
+    left, total = 1 - sum(given[place] for place in swept), sum(others.values())
+    if not swept or left < 0 or math.isclose(left, total):
+        return {}
+    return {place: each * left / total for place, each in others.items()}
 
 
 def state_keywords(point: Point) -> dict[str, Value]:

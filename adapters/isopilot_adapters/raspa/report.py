@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from isopilot import Failure, Parser, Sample
+from isopilot_adapters.raspa import echo
 from isopilot_adapters.raspa.cycles import LEAST_MOVES, Thinning
 from isopilot_adapters.raspa.header import Header
 
@@ -25,6 +26,13 @@ PrintedValues = dict[str, tuple[float, str]]
 
 
 @dataclass(frozen=True)
+class Drift:
+    """The gap between the running energy and one that was worked out afresh, in K."""
+
+    kelvin: float
+
+
+@dataclass(frozen=True)
 class Dialect:
     """How one RASPA words its report. Each pattern holds the number and what ends it."""
 
@@ -36,8 +44,8 @@ class Dialect:
     #: From the text before the first block, that block, and the text up to the second.
     header: Callable[[str, str, str], Header | None]
     printed: Callable[[str], PrintedValues]
-    #: The flags and failures in the text between blocks.
-    notices: Callable[[bytes], Iterator[str | Failure]]
+    #: The flags, failures and drifts in the text between blocks.
+    notices: Callable[[bytes], Iterator[str | Failure | Drift]]
 
     def read_header(self, text: bytes) -> Header | None:
         """The header of a report that begins with ``text``; ``None`` until a cycle is whole."""
@@ -131,6 +139,9 @@ class Report(Parser):
         for notice in self._dialect.notices(between):
             if isinstance(notice, Failure):
                 self._on_failure(notice)
+            elif isinstance(notice, Drift):
+                drift = abs(notice.kelvin) / self._reading.header.box.temperature
+                self.drift = math.inf if math.isnan(drift) else max(self.drift, drift)
             elif not self.failure:
                 self._flag(notice)
 
@@ -202,6 +213,17 @@ class SegmentReport(Report):
         super().__init__(dialect, reading)
         self._thinning = thinning
         self._restart = restart
+        self._top: bytearray | None = bytearray()  # until the header is read
+        self._uncounted: list[float] | None = None
+
+    def feed(self, lines: bytes) -> Sequence[Sample]:
+        samples = super().feed(lines)
+        if self._top is not None:
+            self._top += lines
+            if self._seen:
+                header, self._top = self._dialect.read_header(bytes(self._top)), None
+                self.ran = echo.of_report(header) if header else {}
+        return samples
 
     def _on_failure(self, failure: Failure) -> None:
         self.failure = self.failure or failure
@@ -212,7 +234,15 @@ class SegmentReport(Report):
         self._restart = None
         if not finite or cycle == 0 or stage not in _PRODUCTION:
             return False
+        self._check_uncounted(counts)
         return self._thinning is None or self._thinning.keeps(round(sum(counts)))
+
+    def _check_uncounted(self, counts: list[float]) -> None:
+        """Flag a change in a species that the moves' names said would stay as it is."""
+        uncounted = [count for index, count in enumerate(counts) if index not in self._guests]
+        if self._uncounted not in (None, uncounted):
+            self._flag("uncounted_species")
+        self._uncounted = uncounted
 
     def _check_start(
         self, restart: Mapping[str, int], counts: list[float], *, finite: bool

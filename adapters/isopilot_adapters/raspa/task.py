@@ -5,7 +5,7 @@ from __future__ import annotations
 import signal
 import subprocess
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -18,8 +18,10 @@ from isopilot import (
     Engine,
     Failure,
     InputError,
+    InputFiles,
     Launch,
     Layout,
+    Notice,
     Point,
     Recording,
     Sample,
@@ -27,10 +29,17 @@ from isopilot import (
     TaskInterface,
 )
 from isopilot.chemistry import System
-from isopilot_adapters.external import ExternalOptions, Template, command_line, tail_of
+from isopilot_adapters.external import (
+    ExternalOptions,
+    Template,
+    command_line,
+    tail_of,
+    trial_command,
+)
 from isopilot_adapters.points import swept
-from isopilot_adapters.raspa import columns, gibbs
+from isopilot_adapters.raspa import columns, doubts, echo, gibbs
 from isopilot_adapters.raspa.cycles import SAMPLING, Cycle
+from isopilot_adapters.raspa.doubts import Stated
 from isopilot_adapters.raspa.header import Header
 from isopilot_adapters.raspa.inputs import check_state
 from isopilot_adapters.raspa.report import CYCLE, Dialect, Reading
@@ -39,6 +48,7 @@ if TYPE_CHECKING:
     from isopilot.thermo import Trajectory
 
 _PATIENCE = 600  # seconds for RASPA to read its input and print one cycle
+_NOTICED_MODELS = 200  # for which `notices` runs a trial; the rest get their flags as they run
 _SUMMARY = 2 << 20  # bytes; the most that follows a report's last cycle
 
 
@@ -80,6 +90,8 @@ class RaspaTask(TaskInterface[RaspaOptions]):
 
     options_model = RaspaOptions
     dialect: ClassVar[Dialect]
+    input_name: ClassVar[str]
+    widom_energy: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -108,12 +120,42 @@ class RaspaTask(TaskInterface[RaspaOptions]):
     def _complaints(self, log: str) -> str:
         """The lines of a log that tell of trouble."""
 
+    @abstractmethod
+    def _stated(self, point: Point | None) -> Stated:
+        """What the template's input says at a point, or as it is written."""
+
+    @abstractmethod
+    def _doubts(self, point: Point, header: Header) -> Iterator[Notice]:
+        """The doubts about a template that only this RASPA gives cause for."""
+
     def _fault_in(self, log: str) -> str | None:
         """What spoils a run that went on regardless."""
         return None
 
     def describe(self, point: Point) -> Layout:
         return self._columns(point)[0]
+
+    def notices(self, point: Point) -> Sequence[Notice]:
+        if not self._template or point.system:
+            return ()
+        try:
+            found = list(doubts.stale_values(self._stated(None), self._stated(point), self._input))
+            if _model(point) in self._findings or len(self._findings) < _NOTICED_MODELS:
+                found += self._found_by_trial(point)
+        except InputError:  # `describe` raises it
+            return ()
+        return found
+
+    def will_run(self, point: Point) -> Mapping[str, object] | None:
+        if not self._template and not swept(point):
+            return None
+        return echo.of_trial(self._header(point), point)
+
+    def overridden_by(self, point: Point, name: str) -> str:
+        return echo.why_idle(name, self._stated(point).keywords)
+
+    def input_files(self) -> InputFiles:
+        return self._template.input_files() if self._template else InputFiles()
 
     def prepare(self, segment: Segment) -> Launch:
         self._write(segment)
@@ -144,11 +186,43 @@ class RaspaTask(TaskInterface[RaspaOptions]):
     def _template(self) -> Template | None:
         return self._given[0] if self._given else None
 
+    @property
+    def _input(self) -> Path:
+        return (self._template.folder if self._template else Path()) / self.input_name
+
+    @cached_property
+    def _findings(self) -> dict[str, list[Notice]]:
+        return {}
+
+    def _found_by_trial(self, point: Point) -> list[Notice]:
+        """The doubts that a trial brings out, which are the same at every state."""
+        if not self._template:
+            return []
+        if _model(point) not in self._findings:
+            header, stated = self._header(point), self._stated(point)
+            self._findings[_model(point)] = [
+                *doubts.of_molecules(header, stated, self._input),
+                *doubts.of_averages(header, stated, self._input),
+                *self._doubts(point, header),
+            ]
+        return self._findings[_model(point)]
+
     def _engine(self, title: str, version: str, physics: dict[str, object], source: str) -> Engine:
         """What ``find`` gives, once the launcher is known to be there."""
         command_line(self.options, self.config_dir)
         physics, sampling = {"cycle": self.options.cycle, **physics}, SAMPLING[self.options.cycle]
-        return Engine(version, physics, source, title=title, sampling=sampling)
+        engine = Engine(version, physics, source, title=title, sampling=sampling)
+        if not self._template:
+            return engine
+        # Of the structures in a folder, RASPA reads only those that the input names.
+        named = self._stated(None).values("FrameworkName")
+        files = self._template.digest(without=[self.input_name])
+        read = {
+            name: each
+            for name, each in files.items()
+            if not name.endswith(".cif") or any(_names(word, name) for word in named)
+        }
+        return replace(engine, essential=physics | {"files": read})
 
     def _write_model(self, segment: Segment, files: Callable[[System], Mapping[str, str]]) -> None:
         """Write the force field, the molecules and the framework."""
@@ -178,7 +252,10 @@ class RaspaTask(TaskInterface[RaspaOptions]):
         return tail_of(segment.folder / LOG, 1 << 16)
 
     def _columns(self, point: Point) -> tuple[Layout, Reading]:
-        return columns.choose(self._header(point), point.observables)
+        header = self._header(point)
+        flags = {notice.flag for notice in self._found_by_trial(point) if notice.flag}
+        header = replace(header, flags=header.flags | flags)
+        return columns.choose(header, point.observables, widom_energy=self.widom_energy)
 
     def _header(self, point: Point) -> Header:
         check_state(point)
@@ -216,7 +293,8 @@ class RaspaTask(TaskInterface[RaspaOptions]):
 
     def _try(self, trial: Segment) -> Header:
         self._write(trial, trial=True)
-        code = run_briefly(self._command, trial.folder)
+        command = trial_command(self.options, self.config_dir, *self._command)
+        code = run_briefly(command, trial.folder)
         report, log = self._report(trial), self._log(trial)
         header = self.dialect.read_header(columns.top_of(report)) if report else None
         if header is None:
@@ -224,7 +302,7 @@ class RaspaTask(TaskInterface[RaspaOptions]):
             words = self._complaints(log) or "it gave no reason"
             fault = f"RASPA ended before its first cycle ({end}): {words}"
         else:
-            fault = self._fault_in(log) or header.fault or self._unfit(header) or ""
+            fault = self._fault_in(log) or header.fault or self._unfit(header, trial.point) or ""
             if not fault:
                 return header
         values = ", ".join(f"{name} {value}" for name, value in swept(trial.point).items())
@@ -232,8 +310,10 @@ class RaspaTask(TaskInterface[RaspaOptions]):
             fault = f"with {values}: {fault}"
         raise InputError(fault, key=("engine", "template") if self._template else ("sweep",))
 
-    def _unfit(self, header: Header) -> str | None:
+    def _unfit(self, header: Header, point: Point) -> str | None:
         """Why isopilot cannot supervise such a run, if it cannot."""
+        if unknown := header.moves.unknown:
+            return f'isopilot does not know what the move "{unknown[0]}" changes; take it out'
         closed_fluid = not (header.box.mass or header.open)
         if (self._boxes == 2) != header.gibbs or (header.gibbs and not closed_fluid):
             return (
@@ -242,4 +322,17 @@ class RaspaTask(TaskInterface[RaspaOptions]):
             )
         if header.open and not any(header.species[each].gas.fugacity for each in header.guests):
             return "molecules are swapped at no pressure; give pressures, or ExternalPressure"
+        if header.probes and point.parameters.get("pressure"):
+            return "Widom moves in an empty host give the limit of no pressure; take pressures out"
         return None
+
+
+def _model(point: Point) -> str:
+    return repr(sorted(swept(point).items()))
+
+
+def _names(word: float | str, file: str) -> bool:
+    """Whether a word of ``Stated`` may name this file. A name that looks like a number may."""
+    if not isinstance(word, str):
+        return True
+    return Path(file.lower()).stem == Path(word).name.removesuffix(".cif")

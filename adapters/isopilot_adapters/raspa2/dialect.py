@@ -15,10 +15,12 @@ from isopilot_adapters.raspa.header import (
     adsorbate,
     bulk_density,
     components,
+    digest,
     number,
     numbers,
 )
-from isopilot_adapters.raspa.report import Dialect, PrintedValues
+from isopilot_adapters.raspa.moves import Moves
+from isopilot_adapters.raspa.report import Dialect, Drift, PrintedValues
 
 MISSING = "missing_interactions"
 _FLAGS = {
@@ -41,6 +43,11 @@ _GAS_LABELS = (
     *("MolFraction:", "Partial fugacity:"),
     *(r"Critical temp\w+ \[K\]:", r"Critical pressure \[Pa\]:", r"Acentric factor \[-\]:"),
 )
+_MOVE = re.compile(rf"Percentage of ([^:\n]*): +({NUMBER})")
+_DRIFT = re.compile(rf"^Total energy-drift: +({NUMBER})".encode(), re.MULTILINE)
+_SITE = re.compile(r"Pseudo Atom\[ *\d+\] Name (\S+) .*Mass=(\S+).*\n +Charge=(\S+)")
+_SUBSTITUTION = re.compile(r"substitued the (\d+)-th atom of type (\S+) by type (\S+)")
+_CHAIN = r"Number of (?:torsions|intra Van der Waals|intra charge-charge Coulomb) +:"
 _UNITS = {"[mol/uc]": "molecules/uc", "[A^3]": "Å³", "[A]": "Å"}
 
 
@@ -56,36 +63,59 @@ def _header(top: str, block: str, after: str) -> Header | None:
     void = number("Helium void fraction:", top) or None
     pressure, z = number("External Pressure:", top), number("\tCompressibility:", top)
     density = bulk_density(pressure, z, temperature)
+    defined = components(top.partition("\nFramework Status")[0])
+    moves = Moves.of(_MOVE.findall(top))
+    electrostatics = "\nNo electrostatics" not in top
+    sites = re.findall(r"is of type: +\d+ \[ *(\S+)\]", top)
+    sites += re.findall(r"Name (\S+) .*\n.*\n.*Framework-atom: yes", top)
     return Header(
-        tuple(_species(name, text) for name, text in components(top)),
+        tuple(_species(name, text) for name, text in defined),
         Adsorption((), temperature, mass, volume, max(cells, 1), void, density),
-        resizes=any(numbers("Percentage of (?:volume|box-shape)-change moves:", top)),
-        gibbs=any(numbers(r"Percentage of [\w/ ]*Gibbs (?!Widom)[\w-]+ moves:", top))
-        or any(numbers("Percentage of fractional mol. to other box moves:", top)),
         fault=_SMALL_BOX if _UNIT_CELLS in after else _no_interaction(harmful),
-        flags=frozenset({FRACTIONAL} if _fractional(top) else ()),
+        flags=frozenset({FRACTIONAL} if moves.any("fractional") else ()),
         harmless=frozenset({MISSING} if known and not harmful else ()),
+        pressure=[None, *numbers("External Pressure:", top)][-1],  # a full start has one before
+        model=_model(top, electrostatics=electrostatics),
+        definitions=digest(re.sub(r"MoleculeDefinitions: .*", "", text) for _, text in defined),
+        sites=frozenset(sites),
+        electrostatics=electrostatics,
+        host_charged=any(numbers("(?:largest charge |smallest charge):", top)),
+        substitutions=tuple(_SUBSTITUTION.findall(top)),
     )
+
+
+def _model(top: str, *, electrostatics: bool) -> dict[str, object]:
+    model: dict[str, object] = {"cutoff_vdw": number("CutOff VDW :", top)}
+    if electrostatics:
+        model["cutoff_coulomb"] = number("CutOff charge-charge :", top)
+    if ewald := re.search(r"Alpha convergence parameter +: (\S+)\nkvec \(x,y,z\) +: (.*)", top):
+        model["ewald"] = [float(ewald[1]), *map(int, re.findall(r"\d+", ewald[2]))]
+    if atoms := number("Number of framework atoms:", top):
+        charges = numbers("(?:largest charge |smallest charge):", top)
+        model["framework_atoms"] = digest([atoms, charges, sorted(_SUBSTITUTION.findall(top))])
+    sites, pairs = _SITE.findall(top), re.findall(r"\n *\S+ - +\S+ \[[A-Z].*", top)
+    if sites and pairs:  # an input can keep either out of the report
+        model["force_field"] = digest([*sites, *pairs])
+    return model
 
 
 def _species(name: str, text: str) -> ReportedComponent:
     mass = sum(float(each) for each in re.findall(rf"Mass: ({NUMBER}) \[a\.u\.\]", text))
-    gas = adsorbate(name, mass, text, _GAS_LABELS)
     one_body = text.count("the group is ") == text.count("the group is rigid") == 1
+    rigid = one_body or "Molecule contains 1 number of atoms" in text
     return ReportedComponent(
-        gas,
-        exchanged=any(numbers(r"Percentage of (?:CF |CB/CFMC )?swap [^:\n]*:", text)),
-        rigid=one_body or "Molecule contains 1 number of atoms" in text,
+        adsorbate(name, mass, text, _GAS_LABELS),
+        Moves.of(_MOVE.findall(text)),
+        rigid=rigid,
         cation=text.startswith(" (Cation"),
+        charged=any(numbers(r"\] Charge:", text)),
+        chain=not rigid and any(numbers(_CHAIN, text)),
+        ideal_weight=number("Ideal chain Rosenbluth weight:", text) or 1.0,
     )
 
 
 def _volume(block: str) -> float | None:
     return number("\nVolume:", block)
-
-
-def _fractional(top: str) -> bool:
-    return any(numbers(r"Percentage of [^:\n]*(?:lambda|reactive)[^:\n]*:", top))
 
 
 def _missing_pairs(top: str, after: str) -> tuple[list[str], bool]:
@@ -134,7 +164,8 @@ def _printed(block: str) -> PrintedValues:
     return found
 
 
-def _notices(text: bytes) -> Iterator[str | Failure]:
+def _notices(text: bytes) -> Iterator[str | Failure | Drift]:
+    yield from (Drift(float(each)) for each in _DRIFT.findall(text))
     for warning in _WARNING.findall(text):
         if warning.startswith(_UNIT_CELLS.encode()):
             yield Failure("input", _SMALL_BOX)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from isopilot import InputError, Value, read_text, suggest
-from isopilot_adapters.raspa2.keywords import fault_of, is_number
+from isopilot import InputError, Notice, Value, read_text, suggest
+from isopilot_adapters.raspa.doubts import Stated
+from isopilot_adapters.raspa2.keywords import fault_of, is_number, is_skipped
 
 INPUT = "simulation.input"
 _SYSTEMS = ("framework", "box", "boxmatrix")
@@ -27,20 +28,26 @@ class Directives:
     """
 
     lines: tuple[Directive, ...]
+    #: Of a user's file: the lines that RASPA2 would ignore or misread. They are left out.
+    notices: tuple[Notice, ...] = field(default=(), compare=False)
 
     @classmethod
     def read(cls, path: Path, *, without: Collection[str] = ()) -> Directives:
         """The checked lines of a user's file, apart from those of the keywords ``without``."""
         skipped = {keyword.lower() for keyword in without}
-        lines = []
+        lines, notices = [], []
         for number, text in enumerate(read_text(path, limit=1 << 22).split("\n"), start=1):
             line = tuple(_COMMENT.sub("", text).split())
             if not line or line[0].lower() in skipped:
                 continue
             if not is_number(line[0]) and (fault := _fault(line)):  # else a row of a matrix
-                raise InputError(fault, file=path, line=number)
-            lines.append(line)
-        return cls(tuple(lines))
+                flag, subject = ("ignored_keyword", line[0]) if _is_idle(line) else ("", "")
+                notices.append(
+                    Notice(flag, fault, file=path, line=number, subject=subject, refuses=True)
+                )
+            else:
+                lines.append(line)
+        return cls(tuple(lines), tuple(notices))
 
     @classmethod
     def parse(cls, text: str) -> Directives:
@@ -71,6 +78,29 @@ class Directives:
     def systems(self) -> list[Directives]:
         """The section of each Framework or Box."""
         return [each for each in self._sections() if each.lines[0][0].lower() in _SYSTEMS]
+
+    @property
+    def components(self) -> list[Directives]:
+        """The section of each Component."""
+        return [each for each in self._sections() if each.molecules]
+
+    @property
+    def stated(self) -> Stated:
+        """The input in the form that both RASPAs share."""
+        return Stated(
+            [
+                {line[0]: line[1:] for line in each.lines} | {"MoleculeName": each.molecules}
+                for each in self._sections()
+            ]
+        )
+
+    def in_component(self, place: int, keyword: str, value: Value) -> Directives:
+        """A copy with the keyword set in one component, counted from 0."""
+        chosen = self.components[place]
+        return _joined(
+            each._with(_line(keyword, value)) if each == chosen else each
+            for each in self._sections()
+        )
 
     def first(self, **values: Value) -> Directives:
         """A copy with these keywords of the whole run at the top, and nowhere else."""
@@ -151,6 +181,10 @@ def _fault(line: Directive) -> str | None:
     if line[0].lower() == "component" and len(line) < 4:
         return "a component begins on one line, as in: Component 0 MoleculeName methane"
     return fault_of(line[0], line[1:])
+
+
+def _is_idle(line: Directive) -> bool:
+    return line[0].lower() not in _SECTIONS and is_skipped(line[0], line[1:])
 
 
 def _line(keyword: str, value: Value) -> Directive:

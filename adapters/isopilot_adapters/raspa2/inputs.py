@@ -7,7 +7,7 @@ from pathlib import Path
 
 from isopilot import InputError
 from isopilot.chemistry import Component, System
-from isopilot_adapters.external import Template, file_digest
+from isopilot_adapters.external import Template
 from isopilot_adapters.raspa.inputs import files_named
 from isopilot_adapters.raspa2.directives import INPUT, Directives
 
@@ -32,6 +32,10 @@ def read_template(folder: Path) -> tuple[Template, Directives]:
     """A user's folder of input files, and its checked ``simulation.input``."""
     path = Template.open(folder, needs=[INPUT], outputs=_OUTPUTS, inputs=()).folder / INPUT
     directives = Directives.read(path, without=MANAGED)
+    if not all(each.subject for each in directives.notices):  # else `accept:` can keep them all
+        first, *others = directives.notices
+        lines = [first.message, *(f"{path}:{each.line}: {each.message}" for each in others)]
+        raise InputError("\n".join(lines), file=path, line=first.line)
     if directives.value("SimulationType").lower() not in {"montecarlo", "mc"}:
         raise InputError('isopilot supervises only "SimulationType MonteCarlo"', file=path)
     if len(directives.systems) not in {1, 2} or not directives.molecules:
@@ -45,8 +49,8 @@ def read_template(folder: Path) -> tuple[Template, Directives]:
     return template, directives
 
 
-def library_digest(directives: Directives, template: Template, data: Path) -> dict[str, str]:
-    """The hashes of the files of RASPA2's own that a template draws on."""
+def library_files(directives: Directives, template: Template, data: Path) -> dict[str, Path]:
+    """The files of RASPA2's own that a template draws on, by their paths under share/raspa."""
     patterns = [
         place.format(values[0])
         for keyword, place in _LIBRARY.items()
@@ -59,13 +63,31 @@ def library_digest(directives: Directives, template: Template, data: Path) -> di
         for molecule in directives.molecules
         if values
     ]
+    patterns += _grids(directives)
     share = data / "share" / "raspa"
     paths = {path for pattern in patterns for path in share.glob(pattern)}
     return {
-        path.relative_to(share).as_posix(): file_digest(path)
+        path.relative_to(share).as_posix(): path
         for path in sorted(paths)
         if path.name not in template.files
     }
+
+
+def _grids(directives: Directives) -> list[str]:
+    if directives.value("UseTabularGrid").lower() != "yes":
+        return []
+    name = directives.value("FrameworkName")
+    folder = f"grids/{directives.value('Forcefield', '*')}/{name}"
+    spacings = (directives.value(f"Spacing{kind}Grid") for kind in ("VDW", "Coulomb"))
+    vdw, coulomb = (f"{folder}/{float(each):f}" if each else f"{folder}/*" for each in spacings)
+    sites = (site for values in directives.values("GridTypes") for site in values)
+    return [*(f"{vdw}/{name}_{site}_*.grid" for site in sites), f"{coulomb}/*/*.grid"]
+
+
+def framework_seed(folder: Path) -> int:
+    """The seed with which RASPA2, run by hand, would choose the atoms to substitute."""
+    seed = Directives.read(folder / INPUT).value("RandomSeed", "1")
+    return max(int(float(seed)), 1)
 
 
 def of_system(system: System) -> Directives:

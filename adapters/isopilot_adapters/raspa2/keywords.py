@@ -30,6 +30,16 @@ def is_number(word: str) -> bool:
     return bool(_NUMBER.fullmatch(word))
 
 
+def is_keyword(word: str) -> bool:
+    """Whether RASPA2 knows the word, in any letter case."""
+    return word.lower() in _known()
+
+
+def is_skipped(keyword: str, values: Sequence[str]) -> bool:
+    """Whether a faulty line does nothing at all, so that a user may choose to keep it."""
+    return not values or not is_keyword(keyword) or "|" in _known()[keyword.lower()][1]
+
+
 def fault_of(keyword: str, values: Sequence[str]) -> str | None:
     """Why RASPA2 would ignore or misread this line."""
     if keyword.lower() not in _known():

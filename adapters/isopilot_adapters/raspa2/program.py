@@ -5,16 +5,23 @@ from __future__ import annotations
 import os
 import re
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from isopilot import LOG, InputError
-from isopilot_adapters.external import ExternalOptions, find_executable, locate
+from isopilot_adapters.external import ExternalOptions, find_executable, locate, trial_command
 from isopilot_adapters.raspa.task import run_briefly
 
-HOW_TO_GET = "Install it with pip install raspa2==2.0.4, or build github.com/iRASPA/RASPA2."
+HOW_TO_GET = "Install conda-forge's raspa2, or an older one with pip install raspa2==2.0.4."
+#: A run of no cycles. Its report has the true version, while -v has said 2.0.41 ever since.
+_EMPTY_RUN = {
+    "simulation.input": "SimulationType MonteCarlo\nNumberOfCycles 0\nForcefield Local\n"
+    "ChargeMethod None\nBox 0\nBoxLengths 30 30 30\nExternalTemperature 300\n",
+    "pseudo_atoms.def": "#\n0\n#\n",
+}
 _VERSION = re.compile(rb"RASPA (2\.\d+\.\d+)")
 
 
@@ -35,7 +42,7 @@ class Raspa2Program:
         executable = find_executable(options, config_dir, ["simulate"], HOW_TO_GET)
         if package := _wrapped_by(executable):
             return _hosted(package)
-        return _native(executable)
+        return _native(executable, trial_command(options, config_dir, executable))
 
 
 def _installed() -> Path | None:
@@ -64,10 +71,16 @@ def _hosted(package: Path) -> Raspa2Program:
     return Raspa2Program(command, data, found[1].decode() if found else "2")
 
 
-def _native(executable: Path) -> Raspa2Program:
-    with TemporaryDirectory(prefix="isopilot-") as folder:
-        run_briefly([str(executable), "-v"], Path(folder))
-        answer = Path(folder, LOG).read_bytes()
+def _native(executable: Path, command: Sequence[str]) -> Raspa2Program:
+    with TemporaryDirectory(prefix="isopilot-") as name:
+        folder = Path(name)
+        run_briefly([*command, "-v"], folder)
+        answer = (folder / LOG).read_bytes()
+        if _VERSION.search(answer):
+            for file, text in _EMPTY_RUN.items():
+                (folder / file).write_text(text)
+            run_briefly(command, folder)
+            answer = b"".join(map(Path.read_bytes, folder.glob("Output/*/*"))) + answer
     found = _VERSION.search(answer)
     if not found:
         said = answer.decode(errors="replace").strip()[-200:] or "nothing"
@@ -75,11 +88,8 @@ def _native(executable: Path) -> Raspa2Program:
             f"{executable} is not RASPA2's simulate: asked for its version, it says {said}",
             key=("engine", "executable"),
         )
-    # A report has the true version; -v has said 2.0.41 for several releases since.
-    compiled = _VERSION.findall(executable.read_bytes())
-    version = max([found[1], *compiled], key=lambda each: [*map(int, each.split(b"."))])
     data = _data(executable.resolve().parents[1])
-    return Raspa2Program((str(executable), "-d", str(data)), data, version.decode())
+    return Raspa2Program((str(executable), "-d", str(data)), data, found[1].decode())
 
 
 def _data(beside: Path) -> Path:

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from isopilot_adapters.raspa.header import distinct
 from isopilot_adapters.raspa2.directives import Directives
 
 _COMPONENTS = re.compile(rb"\nComponents: (\d+) \(Adsorbates (\d+), Cations (\d+)\)")
@@ -17,6 +18,7 @@ _SECTION = re.compile(rb"\nComponent: +\d+ +\w+ +(\d+) molecules of (\S+)")
 _KIND = re.compile(rb"\n\w+-atom-(\w+):")
 _POSITION = re.compile(rb"-atom-position: +(\d+) +\d+(?: +-?\d+\.\d+){3}(?=\n)")
 _EDGE = re.compile(rb"\ncell-vector-[abc]: +(-?\d+\.\d+) +(-?\d+\.\d+) +(-?\d+\.\d+)")
+_STEPS = re.compile(rb"Maximum-translation-.*")
 _FRACTIONAL = re.compile(rb"Fractional-molecule-id component \d+: \d|\nReactions: [1-9]")
 
 
@@ -28,8 +30,8 @@ class Restart:
     molecules: Mapping[str, int]
 
     @classmethod
-    def read(cls, path: Path) -> Restart | None:
-        """The file, if it is whole."""
+    def read(cls, path: Path, *, edited: bool = False) -> Restart | None:
+        """The file, if it is whole. A user's ``edited`` one needs no last blank line."""
         try:
             with path.open("rb", buffering=0) as file:
                 # One read, since a second could go on in the file's next version.
@@ -37,8 +39,15 @@ class Restart:
         except OSError:
             return None
         content = content.replace(b"\r\n", b"\n")
+        if edited:
+            content = content.rstrip() + b"\n\n\n"
         molecules = _molecules(content)
         return None if molecules is None else cls(content, molecules)
+
+    @property
+    def readable(self) -> bytes:
+        """The content with its step sizes parted by spaces: RASPA2 cannot read its own commas."""
+        return _STEPS.sub(lambda line: line[0].replace(b",", b" "), self.content)
 
     @property
     def volume(self) -> float:
@@ -60,7 +69,7 @@ def _molecules(content: bytes) -> dict[str, int] | None:
         return None
     if sum(counts) != int(totals[2]) + int(totals[3]) or not all(map(_whole, sections, counts)):
         return None
-    return dict(zip((name.decode(errors="replace") for name in names), counts, strict=True))
+    return dict(zip(distinct(name.decode(errors="replace") for name in names), counts, strict=True))
 
 
 def _whole(section: bytes, molecules: int) -> bool:

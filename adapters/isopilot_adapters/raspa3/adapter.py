@@ -10,8 +10,10 @@ from isopilot import (
     Checkpoint,
     Engine,
     Failure,
+    InputFiles,
     Launch,
     Layout,
+    Notice,
     Parser,
     Point,
     Recording,
@@ -46,6 +48,21 @@ class Raspa3(TaskInterface[Raspa3Options]):
 
     def describe(self, point: Point) -> Layout:
         return self._engine.describe(point)
+
+    def notices(self, point: Point) -> Sequence[Notice]:
+        return self._engine.notices(point)
+
+    def will_run(self, point: Point) -> Mapping[str, object] | None:
+        return self._engine.will_run(point)
+
+    def overridden_by(self, point: Point, name: str) -> str:
+        return self._engine.overridden_by(point, name)
+
+    def input_files(self) -> InputFiles:
+        return self._engine.input_files()
+
+    def asked_output(self, point: Point) -> Sequence[str]:
+        return self._engine.asked_output(point)
 
     def prepare(self, segment: Segment) -> Launch:
         return self._engine.prepare(segment)

@@ -14,6 +14,36 @@ FLAGS = (
         "name that species' count among the `observables`",
     ),
     Flag(
+        "ignored_keyword",
+        "the input has a line that the engine skips",
+        "correct the line, or take it out",
+    ),
+    Flag(
+        "ignored_charges",
+        "the engine does not use the partial charges that the CIF holds",
+        "name their column `_atom_site_charge`, and have the input take them from the CIF",
+    ),
+    Flag(
+        "ignored_potential",
+        "a site runs with another potential than its own line of the force field gives",
+        "correct that line, or move it below the more general one",
+    ),
+    Flag(
+        "stale_value",
+        "a value of the input holds for another state than the point's",
+        "take the value out, or give each state a campaign of its own",
+    ),
+    Flag(
+        "no_rosenbluth_weight",
+        "a flexible molecule is inserted without its ideal-gas Rosenbluth weight",
+        "find the weight by Widom moves in an empty box, and give it in the input",
+    ),
+    Flag(
+        "unset_fugacity",
+        "a gas with no swap moves runs at another fugacity than its pressure gives",
+        "give the gas swap moves too",
+    ),
+    Flag(
         "box_too_small",
         "the box is narrower than twice the cutoff",
         "use more unit cells, or a shorter cutoff",

@@ -33,6 +33,8 @@ def result(
     point_id: str, parameters: Parameters, summary: Summary, status: Status, unit: str | None
 ) -> Result:
     """A point's result as nested JSON data, shown with ``status`` and loadings in ``unit``."""
+    if any(name.partition(":")[0] == "henry" for name in summary.observables):
+        parameters = {**parameters, "pressure": 0.0}  # the limit that a Henry coefficient is of
     found: Result = {
         "id": point_id,
         "status": status,

@@ -1,5 +1,7 @@
 """RASPA2's input and restart files, with no engine."""
 
+import re
+
 import pytest
 
 from isopilot import InputError, Point
@@ -23,8 +25,17 @@ def at(directives, **parameters):
 def test_a_misspelt_keyword_is_named_with_its_line(tmp_path):
     text = (RECORDED / "raspa2" / "methane" / "simulation.input").read_text()
     (tmp_path / "simulation.input").write_text(text.replace("SwapProbability", "SwapProbabilty"))
-    with pytest.raises(InputError, match=r'input:\d+: .*did you mean "SwapProbability"'):
+    (notice,) = read_template(tmp_path)[1].notices
+    assert (notice.refuses, notice.subject) == (True, "SwapProbabilty")
+    assert "SwapProbability" in text.split("\n")[notice.line - 1]
+    assert 'did you mean "SwapProbability"' in notice.message
+
+
+def test_a_misread_line_is_reported_with_all_the_others(tmp_path):
+    (tmp_path / "simulation.input").write_text("Charge Ewald\nCutOff 12,8\nMovies true\n")
+    with pytest.raises(InputError) as error:
         read_template(tmp_path)
+    assert re.findall(r"input:(\d): ", str(error.value)) == ["1", "2", "3"]
 
 
 @pytest.mark.parametrize(
@@ -42,8 +53,9 @@ def test_a_misspelt_keyword_is_named_with_its_line(tmp_path):
 )
 def test_a_line_that_raspa2_would_misread_is_refused(tmp_path, line, words):
     (tmp_path / "input").write_text(f"# title\n\n{line}\n")
-    with pytest.raises(InputError, match=f"input:3: .*{words}"):
-        Directives.read(tmp_path / "input")
+    (notice,) = Directives.read(tmp_path / "input").notices
+    assert (notice.refuses, notice.line) == (True, 3)
+    assert words in notice.message
 
 
 def test_how_a_file_is_saved_changes_nothing(mixture, tmp_path):
@@ -55,7 +67,7 @@ def test_how_a_file_is_saved_changes_nothing(mixture, tmp_path):
 
 def test_a_sweep_sets_every_component_or_the_one_that_it_names(mixture):
     swept = at(mixture, **{"CO2.MolFraction": 0.2, "swapprobability": 3, "UnitCells": "2 1 1"})
-    assert swept.values("MolFraction") == [("0.2",), ("0.5",)]
+    assert swept.values("MolFraction") == [("0.2",), ("0.8",)]
     assert swept.values("SwapProbability") == [("3",), ("3",)]
     assert file_name(swept.systems[0]) == "restart_framework_2.1.1_298.000000_1e+06"
     assert at(mixture, **{"methane.MoleculeName": "N2"}).molecules == ["CO2", "N2"]

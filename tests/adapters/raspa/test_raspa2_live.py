@@ -211,6 +211,8 @@ def test_a_template_begins_from_its_own_restart_at_any_pressure(tmp_path):
     with pytest.raises(InputError, match="no whole System_0/restart_IRMOF-1"):
         raspa2(template=folder).describe(Point("point", {}))
     shutil.copytree(first.saved, folder / "RestartInitial")
+    (own,) = folder.glob("RestartInitial/*/*")
+    own.write_text(own.read_text().rstrip())  # as an editor may save it
     ran = run(
         raspa2(template=folder), tmp_path / "run", Point("point", {"pressure": 15 * 101325}), 1
     )

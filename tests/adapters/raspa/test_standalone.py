@@ -118,8 +118,6 @@ def test_swept_values_get_the_place_and_the_type_that_raspa3_reads(gibbs, tmp_pa
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (('"TranslationProbability": 1.0', '"TranslationProbability": 1'), "ignore.*as in 1.0"),
-        (("[340, 40]", "3e2"), "write a whole number"),
         (("GibbsSwapProbability", "GibbsSwapProbabilty"), "Unknown component input"),
         (('"MonteCarlo",', '"MonteCarlo"'), "simulation.json:3: this is not JSON"),
         (('"MonteCarlo"', '"MolecularDynamics"'), "supervises only"),
@@ -130,3 +128,16 @@ def test_swept_values_get_the_place_and_the_type_that_raspa3_reads(gibbs, tmp_pa
 def test_a_mistake_in_a_template_is_found_before_launch(gibbs, change, words):
     with pytest.raises(InputError, match=words):
         gibbs(change).describe(Point("point", {}))
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (('"TranslationProbability": 1.0', '"TranslationProbability": 1'), "as in 1.0"),
+        (("[340, 40]", "3e2"), "write a whole number"),
+    ],
+)
+def test_a_number_that_raspa3_would_skip_is_refused(gibbs, change, words):
+    (notice,) = gibbs(change).find().notices
+    assert notice.refuses
+    assert words in notice.message

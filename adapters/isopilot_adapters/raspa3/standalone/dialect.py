@@ -15,10 +15,12 @@ from isopilot_adapters.raspa.header import (
     adsorbate,
     bulk_density,
     components,
+    digest,
     number,
     numbers,
 )
-from isopilot_adapters.raspa.report import Dialect, PrintedValues
+from isopilot_adapters.raspa.moves import Moves
+from isopilot_adapters.raspa.report import Dialect, Drift, PrintedValues
 
 _COUNT = rf"\)\n +(?:absolute adsorption|molecules): +({NUMBER}) molecules".encode()
 _PER_KB = "(?:/kʙ)?"  # 3.0.0 has a colon in its place
@@ -34,11 +36,14 @@ _GAS_LABELS = (
     *("Mol-fraction:", "Fugacity:"),
     *("Critical temperature:", "Critical pressure:", "Acentric factor:"),
 )
+_MOVES = re.compile(r"Move probabilities:\s*((?:.+: +[\d.]+ \[-\]\n)*)")
+_ATOM = re.compile(r"\n +\d+: \S+ +position .*")
 _GROUP = re.compile(r"[A-Za-z]+-molecule")
 
 
 def _header(top: str, block: str, after: str) -> Header | None:
-    species = tuple(_species(name, text) for name, text in components(top))
+    defined = components(top.partition("\nNumber of pseudo-atoms")[0])
+    species = tuple(_species(name, text) for name, text in defined)
     molecules = tuple(round(float(each)) for each in re.findall(_COUNT, block.encode()))
     temperature, volume = number("\nTemperature:", top), _volume(block)
     if not temperature or not volume or len(molecules) != len(species):
@@ -49,25 +54,48 @@ def _header(top: str, block: str, after: str) -> Header | None:
         pairs = zip(species, molecules, strict=True)
         mass += sum(each.gas.molar_mass * count for each, count in pairs if each.cation)
     fault = _small_box(top)
-    flags = {FRACTIONAL: any(numbers(r"wap \([\w/]*CFCMC\):", top)), "box_too_small": fault}
+    fractional = any(each.moves.any("fractional") for each in species)
+    flags = {FRACTIONAL: fractional, "box_too_small": fault}
     cells = round(volume / (_volume(framework) or volume))
     density = bulk_density(number("\nPressure:", top), number("Compressibility:", top), temperature)
     return Header(
         species,
         Adsorption((), temperature, mass, volume, cells, _void_fraction(top), density),
-        gibbs=any(numbers(r"Gibbs swap \(\w+\):", top)),
         fault=fault,
         flags=frozenset(flag for flag, raised in flags.items() if raised),
-        resizes=any(numbers("Volume change:", top)),
+        pressure=number("\nPressure:", top),
+        model=_model(top, framework.partition("\nComponent ")[0]),
+        definitions=digest(text for _, text in defined),
+        host_charged=any(numbers("(?:smallest|largest) charge:", framework)),
     )
 
 
+def _model(top: str, framework: str) -> dict[str, object]:
+    """RASPA3 prints an Ewald sum whether or not it uses one."""
+    force_field = re.search(r"\nPseudo-atoms\n.*?\nEwald", top, re.DOTALL)
+    model = {
+        "cutoff_vdw": number("Cutoff Framework-Molecule VDW:", top),
+        "cutoff_molecules": number("Cutoff Molecule-Molecule VDW:", top),
+        "cutoff_coulomb": number("Cutoff Coulomb:", top),
+        "ewald": numbers("Ewald alpha:", top) + numbers(r"Ewald k-vectors:", top),
+        "framework_atoms": framework and digest(_ATOM.findall(framework)),
+        "force_field": force_field and digest([force_field[0]]),
+    }
+    return {name: value for name, value in model.items() if value}
+
+
 def _species(name: str, text: str) -> ReportedComponent:
+    atoms = number("Number Of Atoms:", text) or 1
+    rigid = "modelled as 'rigid'" in text or atoms == 1
+    table = "".join(_MOVES.findall(text)) or text
+    moves = re.findall(rf"^ *([A-Z][^:\n]*): +({NUMBER}) \[-\]$", table, re.MULTILINE)
     return ReportedComponent(
         adsorbate(name, number("Mass:", text) or 0.0, text, _GAS_LABELS),
-        exchanged=any(numbers(r"\n +Swap[^:\n]*:", text)),
-        rigid="modelled as 'rigid'" in text or number("Number Of Atoms:", text) == 1,
+        Moves.of(moves),
+        rigid=rigid,
         cation="Type: Cation" in text,
+        charged=any(numbers(", charge", text)),
+        chain=not rigid and atoms > 3,
     )
 
 
@@ -110,11 +138,11 @@ def _printed(block: str) -> PrintedValues:
     return found
 
 
-def _notices(text: bytes) -> Iterator[str]:
+def _notices(text: bytes) -> Iterator[str | Drift]:
     for energy, drift in _DRIFT.findall(text):
         # 0.01 K is where RASPA2 warns; the second term allows for rounding in a large box.
         if not abs(float(drift)) <= 0.01 + 1e-9 * abs(float(energy)):
-            yield "energy_drift"
+            yield from ("energy_drift", Drift(float(drift)))
 
 
 DIALECT = Dialect(

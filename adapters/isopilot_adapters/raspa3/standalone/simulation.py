@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from isopilot import InputError, Point, Value, read_text, suggest
+from isopilot import InputError, Notice, Point, Value, read_text, suggest
 from isopilot.chemistry import Component, System
-from isopilot_adapters.raspa.inputs import state_keywords, swept_keywords
+from isopilot_adapters.raspa.doubts import Stated
+from isopilot_adapters.raspa.inputs import (
+    WRITE_EVERY,
+    other_fractions,
+    state_keywords,
+    swept_keywords,
+)
 
 INPUT = "simulation.json"
 #: The key of the production cycles up to release 3.1.0, and after it.
@@ -39,6 +45,7 @@ _OF_COMPONENT = re.compile(
     r"|ThermodynamicIntegration|LambdaBiasFileName|BlockingPockets",
     re.IGNORECASE,
 )
+_DEFAULTS = {"molfraction": 1, "idealgasrosenbluthweight": 1}  # a probability's is 0
 
 JsonObject = dict[str, Any]
 
@@ -90,11 +97,48 @@ def _faults(simulation: object) -> Iterator[str]:
         yield "isopilot does not read reduced units; give the model in K and Å"
     if len(get(simulation, "Systems")) > 2:
         yield "there are over two systems; give one, or the two boxes of a Gibbs run"
+    names = [str(get(each, "Name")) for each in get(simulation, "Components")]
+    if len(set(names)) < len(names):
+        yield "RASPA3's restart file cannot tell two components of one Name apart; rename one"
+
+
+def ignored(simulation: JsonObject, path: Path) -> Iterator[Notice]:
+    """The keys that RASPA3 skips for the type of their values."""
     for section in sections(simulation):
-        yield from filter(None, (_skipped(key, value) for key, value in section.items()))
+        for key, value in section.items():
+            if fault := _skipped(key, value):
+                yield Notice("ignored_keyword", fault, file=path, subject=key, refuses=True)
+
+
+def stated(simulation: JsonObject) -> Stated:
+    """The input in the form that both RASPAs share."""
+
+    def words(section: JsonObject, name: str) -> dict[str, Sequence[object]]:
+        return {
+            name if key.lower() == "name" else key: value if isinstance(value, list) else [value]
+            for key, value in section.items()
+            if key.lower() not in {"systems", "components"} and not _skipped(key, value)
+        }
+
+    systems = (words(each, "FrameworkName") for each in get(simulation, "Systems"))
+    components = (words(each, "MoleculeName") for each in get(simulation, "Components"))
+    return Stated([words(simulation, "Name"), *systems, *components])
+
+
+def write_often(simulation: JsonObject) -> None:
+    """Have each histogram that the input asks for written within a segment."""
+    for system in get(simulation, "Systems"):
+        for key in [key for key, value in system.items() if value is True]:
+            if name := re.fullmatch(r"(?i)Compute(\w*(Histogram|RDF|DensityGrid))", key):
+                every = f"Write{name[1]}Every"
+                given = get(system, every)
+                put(system, every, min(given, WRITE_EVERY) if type(given) is int else WRITE_EVERY)
 
 
 def _skipped(key: str, value: object) -> str | None:
+    default = 0 if key.lower().endswith("probability") else _DEFAULTS.get(key.lower())
+    if default is not None and value == default:
+        return None
     if _REAL.fullmatch(key) and not isinstance(value, float | list):
         example = float(value) if type(value) is int else 1.0
         return f'RASPA3 would ignore "{key}": {json.dumps(value)}; write a decimal, as in {example}'
@@ -151,11 +195,29 @@ def of_point(simulation: JsonObject, point: Point) -> JsonObject:
             raise InputError(fault, key=("sweep", name))
         for section in _owners(simulation, molecule, key):
             put(section, key, typed)
+    _fill_fractions(get(simulation, "Components"), point)
     for key, value in state_keywords(point).items():
         for system in get(simulation, "Systems"):
             put(system, key, float(value))
     _refuse_overridden_pressure(simulation, point)
     return simulation
+
+
+def _fill_fractions(components: list[JsonObject], point: Point) -> None:
+    swept = {name.lower() for name in point.parameters}
+    places = [
+        place
+        for place, each in enumerate(components)
+        if f"{get(each, 'Name')}.MolFraction".lower() in swept
+    ]
+    given = [get(each, "MolFraction", 1.0) if _is_swapped(each) else 0.0 for each in components]
+    if all(isinstance(each, int | float) for each in given):
+        for place, fraction in other_fractions(given, places).items():
+            put(components[place], "MolFraction", fraction)
+
+
+def _is_swapped(component: JsonObject) -> bool:
+    return any(re.match(r"(?i)(?!gibbs).*swap", key) and each for key, each in component.items())
 
 
 def _refuse_overridden_pressure(simulation: JsonObject, point: Point) -> None:

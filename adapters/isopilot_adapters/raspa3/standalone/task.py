@@ -4,15 +4,25 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from isopilot import LOG, Checkpoint, Engine, Failure, InputError, Parser, Point, Segment
+from isopilot import LOG, Checkpoint, Engine, Failure, InputError, Notice, Parser, Point, Segment
 from isopilot.chemistry import raspa3_files
-from isopilot_adapters.external import Template, file_digest, find_executable, template_folder
+from isopilot_adapters.external import (
+    Template,
+    file_digest,
+    find_executable,
+    template_folder,
+    trial_command,
+)
+from isopilot_adapters.raspa import doubts, widom
 from isopilot_adapters.raspa.cycles import Thinning
+from isopilot_adapters.raspa.header import Header
 from isopilot_adapters.raspa.inputs import NEVER, cycles_of, files_named, state_keys
 from isopilot_adapters.raspa.report import SegmentReport
 from isopilot_adapters.raspa.task import RaspaTask, run_briefly
@@ -22,8 +32,15 @@ from isopilot_adapters.raspa3.standalone.simulation import INPUT, JsonObject, dr
 
 #: RASPA3 writes its restart every 5,000 cycles and at its end, so the end is the one to wait for.
 _LONGEST_SEGMENT = 2_500
+_WIDOM_BLOCK = 50  # cycles in one sample of a Henry coefficient
+_BIASES = "bias_factors"
+#: The folders that RASPA3 writes only when it is asked to.
+_PROPERTIES = (
+    *("movies", "*_histogram", "*_evolution", "*rdf", "density_grids", "molecule_properties"),
+    *("lammps", "msd", "vacf"),
+)
 _INPUTS = ("*.json", "*.cif", "*.cube")
-_OUTPUTS = ("output", "bias_factors", "movies", "tmmc")
+_OUTPUTS = ("output", _BIASES, "movies", "tmmc")
 
 
 class Standalone(RaspaTask):
@@ -31,6 +48,7 @@ class Standalone(RaspaTask):
 
     how_to_get = "Install conda-forge's raspa3, or get it from github.com/iRASPA/RASPA3."
     dialect = DIALECT
+    input_name = INPUT
 
     def find(self) -> Engine:
         physics: dict[str, object] = {"executable": True}
@@ -38,17 +56,26 @@ class Standalone(RaspaTask):
             template, given = self._given
             physics |= {"input": given, "files": template.digest(without=[INPUT])}
         version = f"3, build {file_digest(self._executable)[:12]}"  # no option prints its version
-        return self._engine("RASPA3", version, physics, "RASPA3, github.com/iRASPA/RASPA3")
+        engine = self._engine("RASPA3", version, physics, "RASPA3, github.com/iRASPA/RASPA3")
+        notices = simulation.ignored(self._given[1], self._input) if self._given else ()
+        return replace(engine, notices=tuple(notices))
+
+    def asked_output(self, point: Point) -> Sequence[str]:
+        return _PROPERTIES
 
     @classmethod
     def starter(cls, folder: Path) -> Mapping[str, object] | None:
         if not (folder / INPUT).is_file():
             return None
-        system = get(simulation.read(folder / INPUT), "Systems")[0]
-        return state_keys([get(system, "ExternalTemperature")], [get(system, "ExternalPressure")])
+        given = simulation.read(folder / INPUT)
+        system = get(given, "Systems")[0]
+        pressure = None if simulation.stated(given).only_probes else get(system, "ExternalPressure")
+        return state_keys([get(system, "ExternalTemperature")], [pressure])
 
     def parsers(self, segment: Segment) -> Mapping[str, Parser]:
         reading = self._columns(segment.point)[1]
+        if reading.header.probes:
+            return {self._reports(segment)[0]: widom.ClosingWidom(DIALECT, reading)}
         thins = self.options.cycle == "fixed" and reading.header.open
         parsers = {
             report: SegmentReport(DIALECT, reading, Thinning() if thins else None)
@@ -64,7 +91,27 @@ class Standalone(RaspaTask):
             return None
         states = self._states(segment.point, segment.folder / "output")
         _store(states, into)
-        return Checkpoint() if states else None
+        if _fractional(self._of_point(segment.point)):
+            _copy_biases(segment.folder, into)
+        # Widom weights are too wild for the supervisor's search for a jump, and carry no state.
+        return Checkpoint(exact=bool(self._header(segment.point).probes)) if states else None
+
+    def _stated(self, point: Point | None) -> doubts.Stated:
+        if point:
+            return simulation.stated(self._of_point(point))
+        assert self._given
+        return simulation.stated(self._given[1])
+
+    def _doubts(self, point: Point, header: Header) -> Iterator[Notice]:
+        system = get(self._of_point(point), "Systems")[0]
+        cif = self._input.parent / f"{get(system, 'Name')}".removesuffix(".cif")
+        cif = cif.with_name(f"{cif.name}.cif")
+        source = str(get(system, "UseChargesFrom", "")).lower()
+        header = replace(
+            header, electrostatics=str(get(system, "ChargeMethod", "")).lower() != "none"
+        )
+        asked = source == "cif_file" if source else None
+        yield from doubts.of_charges(header, cif if cif.is_file() else None, asked=asked)
 
     @cached_property
     def _executable(self) -> Path:
@@ -78,7 +125,7 @@ class Standalone(RaspaTask):
         """
         with TemporaryDirectory(prefix="isopilot-") as folder:
             Path(folder, INPUT).write_text(json.dumps({simulation.OLD_CYCLES: 0}))
-            run_briefly(self._command, Path(folder))
+            run_briefly(trial_command(self.options, self.config_dir, *self._command), Path(folder))
             refused = f"Unknown input '{simulation.OLD_CYCLES}'".encode()
             is_new = refused in Path(folder, LOG).read_bytes()
         return simulation.NEW_CYCLES if is_new else simulation.OLD_CYCLES
@@ -113,13 +160,19 @@ class Standalone(RaspaTask):
         folder, written = segment.folder, self._of_point(segment.point)
         self._write_model(segment, raspa3_files)
         self._restart(segment, written)
-        if trial or not _fractional(written):  # a restart does not hold the Wang-Landau bias
+        biased = segment.start == "continue" and self._restore_biases(segment, written)
+        if trial or biased or not _fractional(written):  # Wang-Landau biasing needs the stage
             drop(written, "NumberOfEquilibrationCycles")
+        simulation.write_often(written)
+        cycles, every = cycles_of(segment, _LONGEST_SEGMENT), 1
+        if not trial and self._template and self._header(segment.point).probes:
+            cycles, every = widom.BLOCKS * _WIDOM_BLOCK, _WIDOM_BLOCK
+            drop(written, "NumberOfBlocks")
         written |= {
-            self._cycles_key: cycles_of(segment, _LONGEST_SEGMENT),
+            self._cycles_key: cycles,
             "NumberOfInitializationCycles": 0,
             "RandomSeed": segment.seed,
-            "PrintEvery": 1,
+            "PrintEvery": every,
             "WriteBinaryRestartEvery": NEVER,
         }
         (folder / INPUT).write_text(json.dumps(written, indent=2), encoding="utf-8")
@@ -136,6 +189,17 @@ class Standalone(RaspaTask):
             put(system, "RestartFileName", _file_name(box))
         for component in get(written, "Components"):
             drop(component, "CreateNumberOfMolecules")
+
+    def _restore_biases(self, segment: Segment, written: JsonObject) -> bool:
+        """Have the input read the CFCMC bias that the chain has found, if the checkpoint has it."""
+        if not segment.previous or not _copy_biases(segment.previous, segment.folder):
+            return False
+        for component in get(written, "Components"):
+            name = get(component, "Name")
+            files = [f"{_BIASES}/lambda_bias_{name}.s{box}.json" for box in range(self._boxes)]
+            if all((segment.folder / each).is_file() for each in files):
+                put(component, "LambdaBiasFileName", files if len(files) > 1 else files[0])
+        return True
 
     def _check_own_restarts(self, written: JsonObject) -> None:
         """Refuse a template's torn restart, in place of which RASPA3 takes an empty box."""
@@ -164,6 +228,15 @@ class Standalone(RaspaTask):
 def _fractional(written: JsonObject) -> bool:
     moves = (item for component in get(written, "Components") for item in component.items())
     return any("cfcmc" in key.lower() and value for key, value in moves)
+
+
+def _copy_biases(source: Path, into: Path) -> bool:
+    if not (source / _BIASES).is_dir():
+        return False
+    shutil.copytree(
+        source / _BIASES, into / _BIASES, copy_function=shutil.copyfile, dirs_exist_ok=True
+    )
+    return True
 
 
 def _state(path: Path | None, components: list[str]) -> bytes | None:
