@@ -2,6 +2,7 @@
 
 import math
 import shutil
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -110,3 +111,12 @@ def test_a_torn_matrix_is_refused(run):
     matrix.write_text("".join(matrix.read_text().splitlines(True)[:10]))
     with pytest.raises(InputError, match="cut off"):
         read_window(matrix)
+
+
+def test_a_full_matrix_of_many_states_is_read_in_one_pass(tmp_path, monkeypatch):
+    row = "   1.00000000000000000E+00" * 120
+    head = "# FED TM matrix after 2000 MC iterations\n# This matrix is for 120 FED states\n"
+    (tmp_path / "TMATRX").write_text(head + f"{row}\n" * 120)
+    passes = Mock(wraps=np.loadtxt)
+    monkeypatch.setattr(np, "loadtxt", passes)
+    assert (moves_in_matrix(tmp_path / "TMATRX"), passes.call_count) == (2000, 1)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -19,6 +20,7 @@ from isopilot.units.numbers import decimal_marks, has_ambiguous_comma, is_text, 
 _UNIT_SUFFIX = re.compile(r"(.*\S)\s*(?:\[([^\]]*)\]|(?<=\s)\((.*)\))")
 _JOINT = "\x1f"  # separates cells that held the file's own separator in quotes
 _SAMPLE = 200  # rows that are searched for a decimal mark
+_WIDE = 50  # columns
 
 
 class Cells(Protocol):
@@ -91,7 +93,9 @@ class TextCells:
 
     def numbers(self, index: int) -> Floats:
         """A column's numbers, with nan for a gap."""
-        if "," not in self._marks() and all(self.rows):
+        if "," not in self._marks and all(self.rows):
+            if self._wide_block is not None:
+                return self._wide_block[:, index].copy()
             with suppress(ValueError):  # NumPy reads plain numbers several times faster
                 return np.loadtxt(self.rows, float, None, self.joint, usecols=index, ndmin=1)
         return self._spelt_numbers(index)
@@ -113,6 +117,15 @@ class TextCells:
                 )
         return np.array([to_float(cell, mark) for cell in cells])
 
+    @cached_property
+    def _wide_block(self) -> Floats | None:
+        """All of a wide table of plain numbers, since each column alone costs a pass over it."""
+        if self.rows and len(self.rows[0].split(self.joint)) > _WIDE:
+            with suppress(ValueError):
+                return np.loadtxt(self.rows, float, None, self.joint, ndmin=2)
+        return None
+
+    @cached_property
     def _marks(self) -> set[str]:
         rows = self.rows[:: max(1, len(self.rows) // _SAMPLE)]
         return decimal_marks(cell.strip() for row in rows for cell in row.split(self.joint))
@@ -120,7 +133,7 @@ class TextCells:
     def _decimal_mark(self, cells: Sequence[str]) -> str:
         """The mark that the column proves, or else the table; "1,234" alone proves none."""
         stride = max(1, len(cells) // _SAMPLE)
-        marks = decimal_marks(cells[::stride]) or self._marks()
+        marks = decimal_marks(cells[::stride]) or self._marks
         if len(marks) != 1 and any(map(has_ambiguous_comma, cells)):
             marks = decimal_marks(cells) or marks  # the sample may have missed the proof
         if mark := settled_mark(marks, cells, self.separator):
