@@ -9,7 +9,8 @@ from collections.abc import Callable
 
 _OPERATORS: dict[type, Callable[..., float]] = {
     **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul},
-    **{ast.Div: operator.truediv, ast.Pow: math.pow, ast.Mod: math.fmod, ast.USub: operator.neg},
+    **{ast.Div: operator.truediv, ast.Pow: math.pow, ast.Mod: math.fmod},
+    ast.USub: operator.neg,
 }
 _FUNCTIONS: dict[str, Callable[[float], float]] = {
     **{"sqrt": math.sqrt, "exp": math.exp, "ln": math.log, "log": math.log10, "abs": abs},

@@ -11,7 +11,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from isopilot import InputError, read_text
-from isopilot_adapters.external import Template
+from isopilot_adapters.external import Template, file_digest
 from isopilot_adapters.lammps.commands import ScriptCommand
 from isopilot_adapters.lammps.outputs import written_by
 from isopilot_adapters.lammps.script import MAKES_BOX, Reader, Script
@@ -53,7 +53,9 @@ class ScriptTemplate:
             )
         if absent := _absent(script, folder):
             command, file = absent[0]
-            raise command.error(f"{file} is not among the template's inputs; put it there")
+            raise command.error(
+                f"{file} is not among the template's inputs; put it there, or give its full path"
+            )
         # What the script reads is input, whatever it is called.
         needs = [*names, *(each for each in _named_files(script) if _is_within(folder, each))]
         return cls(Template.open(folder, needs=needs, outputs=_OUTPUTS), names[0], script, read)
@@ -84,6 +86,7 @@ class ScriptTemplate:
             if not any("$" in name for name in _named_files(script)):
                 without |= written - {*_named_files(script)}
         others = self.template.digest(without=[*without])
+        others |= {str(path): file_digest(path) for path in files_in_place(script)}
         return {**others, "script": hashlib.sha256(text.encode()).hexdigest()}
 
 

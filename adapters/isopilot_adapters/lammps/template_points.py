@@ -33,7 +33,8 @@ class TemplatePoints:
     def script(self, point: Point) -> Script:
         """The script with a point's values."""
         values = template_parameters(point).items()
-        return self._swept(tuple((name, value, type(value)) for name, value in values))
+        # The repr keeps 1, 1.0 and True apart, which are equal as keys.
+        return self._swept(tuple((name, value, repr(value)) for name, value in values))
 
     def trial(self, point: Point) -> Trial:
         """The trial of a point's script."""
@@ -106,7 +107,7 @@ class TemplatePoints:
             script, (c for c in script.commands if c.words[0] not in ("log", "restart"))
         )
 
-    def _sweep(self, values: tuple[tuple[str, Value, type], ...]) -> Script:
+    def _sweep(self, values: tuple[tuple[str, Value, str], ...]) -> Script:
         return sweep.swept(self.folder.script, {name: value for name, value, _ in values})
 
 

@@ -149,7 +149,7 @@ def _cure(error: str) -> str:
     if found := re.search(r"illegal variable (\w+)", error):
         return f"if you give it with -var, add `sweep: {{{found[1]}: [VALUE]}}` to the campaign"
     if re.search(r"(?i)cannot open", error):
-        return "every file and folder that it uses must be within the template"
+        return "put each file that it reads within the template, or give its full path"
     return "mend the script, or name the LAMMPS that it was written for as `executable`"
 
 

@@ -217,6 +217,18 @@ def test_all_objections_come_at_once_and_may_be_accepted(fault):
     assert {*flags} <= {*result(folder, accept=flags)["flags"]}
 
 
+def test_a_file_that_is_read_in_place_is_watched_and_names_the_point(fault, tmp_path):
+    data = tmp_path / "host.data"
+    folder = fault("toff", ("host.data", str(data)))
+    (folder / "host.data").rename(data)
+    before = adapter_of(Lammps, template=folder).find()
+    data.write_text(data.read_text().replace("900", "800"))
+    adapter = adapter_of(Lammps, template=folder)
+    after = adapter.find()
+    assert adapter.input_files().in_place == (data,)
+    assert (after.physics != before.physics, after.essential != before.essential) == (True, True)
+
+
 def test_an_error_in_the_script_is_told_at_check(fault):
     with pytest.raises(InputError, match="Unknown command: pair_cof"):
         isopilot.check(campaign(fault("press", ("pair_coeff", "pair_cof"))))
