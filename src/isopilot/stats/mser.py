@@ -16,6 +16,7 @@ METHODS = ("MSER", "LLM")
 _SEARCHED = 0.75
 # A transient that noise hides is sought in this many blocks, and must lower their MSE this much.
 _BLOCKS, _CLEAR_GAIN = 128, 0.85
+_PIECE = 1 << 16  # samples that are summed at once, so that a long series is copied only once
 
 
 def mser_curve(samples: ArrayLike, batch: int = 1) -> Floats:
@@ -33,12 +34,16 @@ def mser_curve(samples: ArrayLike, batch: int = 1) -> Floats:
     if not len(x):
         return x
     # Summing from the end keeps an offset, and a huge transient, out of the later sums.
-    back = x[::-1] - x[-1]
-    count = np.arange(1.0, len(x) + 1)
-    sums = back.cumsum()
-    curve: Floats = np.square(back, out=back).cumsum()
-    curve -= np.divide(np.square(sums, out=sums), count, out=sums)
-    curve /= np.square(count, out=count)
+    curve: Floats = x[::-1] - x[-1]
+    total = squares = 0.0
+    for start in range(0, len(x), _PIECE):
+        piece = curve[start : start + _PIECE]
+        count, sums = np.arange(start + 1.0, start + len(piece) + 1), piece.copy()
+        np.square(piece, out=piece)
+        sums[0], piece[0] = sums[0] + total, piece[0] + squares
+        total, squares = sums.cumsum(out=sums)[-1], piece.cumsum(out=piece)[-1]
+        piece -= np.divide(np.square(sums, out=sums), count, out=sums)
+        piece /= np.square(count, out=count)
     return np.maximum(curve, 0, out=curve)[::-1]
 
 

@@ -12,11 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isopilot.stats import Estimate, jackknife
+from isopilot.stats.blocks import block_averages
 from isopilot.units.constants import GAS_CONSTANT_KJ
 
 # A count that changed less often than this gives a value, but no interval.
 _FEWEST_CHANGES = 20
 _SINGULAR = 1e-9
+_MOST_VALUES = 1 << 20  # the moments of a longer series are averaged in blocks, to save memory
 
 
 def enthalpy(counts: ArrayLike, energy: ArrayLike, temperature: float) -> list[Estimate | None]:
@@ -26,15 +28,19 @@ def enthalpy(counts: ArrayLike, energy: ArrayLike, temperature: float) -> list[E
     slope of U on the counts, cov(N, N)⁻¹ cov(N, U). A gas whose count never changes has None.
     """
     n = np.asarray(counts, dtype=float)
-    table = np.column_stack([n, np.asarray(energy, dtype=float)])
-    *gases, u = table[np.isfinite(table).all(axis=1)].T
+    n, u = n[:, None] if n.ndim == 1 else n, np.asarray(energy, dtype=float)
+    if not (finite := np.isfinite(n).all(axis=1) & np.isfinite(u)).all():
+        n, u = n[finite], u[finite]
+    gases = list(n.T)
     changes = [int(np.count_nonzero(np.diff(count))) for count in gases]
     present = [gas for gas, changed in enumerate(changes) if changed]
     found: list[Estimate | None] = [None] * len(gases)
     if not present:
         return found
     centred = [(gases[gas] - gases[gas].mean()) for gas in present] + [u - u.mean()]
-    columns = centred + [a * b for a in centred[:-1] for b in centred]
+    size = len(u) // _MOST_VALUES + 1
+    columns = [block_averages(each, size) for each in centred]
+    columns += [block_averages(a * b, size) for a in centred[:-1] for b in centred]
     for place, gas in enumerate(present):
         estimate = jackknife(partial(_enthalpy, place, len(present), temperature), columns)
         found[gas] = _trusted(estimate, changes[gas])

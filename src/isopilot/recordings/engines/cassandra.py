@@ -11,7 +11,7 @@ from isopilot.files.text import read_text
 from isopilot.recordings.series import Origin
 from isopilot.units.numbers import is_number, parse_number
 
-_SECTION = re.compile(r"^# +(\w+).*\n((?:[^#].*\n)*)", re.M)
+_SECTION = re.compile(r"^# +(\w+).*\n((?:(?!#).*\n)*)", re.M)
 _MODEL = ("Sim_Type", "VDW_Style", "Charge_Style", "Mixing_Rule", "Molecule_Files", "Box_Info")
 #: The name of each section of the state, and its factor to our unit.
 _STATE = {
