@@ -22,10 +22,10 @@ from isopilot.native.poses import Quaternion, Vector, atom_place, pose_at
 from isopilot.units.constants import COULOMB
 
 SPACING = 0.3  # Å
-CEILING = 3e4  # K; no value is higher, or lower than its negative
+CEILING = 1e7  # K; no value is higher, yet repulsion outweighs the pull of a bare charge
 _MOST_POINTS = 4_000_000  # of one grid; a larger cell gets a wider spacing
 _TILE = 8  # points along each edge of a block that shares one list of near atoms
-_FORMAT = 1  # raise it when what a grid holds changes
+_FORMAT = 2  # raise it when what a grid holds changes
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,6 +65,7 @@ class Model(Struct):
         sizes: [gas]: the atoms of a molecule.
         kinds: [gas, atom]; past a molecule's size, the blank.
         bodies: [gas, atom, axis], in Å from the molecule's centre.
+        radii: [gas]: from the centre to the farthest atom, and at least 0.5 Å.
         constants: [gas]: a molecule's Ewald self-energy, and its tail correction with the host.
         tails: [gas, gas]: the tail correction among molecules is ``N @ tails @ N``.
         pockets: [gas, pocket]: fractions of the unit cell, and a radius, which is 0 in padding.
@@ -82,6 +83,7 @@ class Model(Struct):
     sizes: Ints
     kinds: Ints
     bodies: Floats
+    radii: Floats
     constants: Floats
     tails: Floats
     pockets: Floats
@@ -145,6 +147,7 @@ class Model(Struct):
             sizes=np.array([len(shape) for shape in shapes]),
             kinds=kinds,
             bodies=_stacked(shapes, 0.0),
+            radii=np.array([np.linalg.norm(shape, axis=1).max(initial=0.5) for shape in shapes]),
             constants=own + counts @ host_tail,
             tails=counts @ _tail(forcefield, among) @ counts.T / box.volume,
             pockets=_stacked(pockets, 0.0),

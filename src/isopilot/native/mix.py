@@ -1,0 +1,118 @@
+"""Which moves a cycle is made of: a pure function of counts, never of the clock."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from isopilot.arrays import Floats
+from isopilot.native.compiled import Struct
+from isopilot.native.model import Ints, Model
+
+SWAP, DISPLACE, CHANGE, BLIND_SWAP, BLIND_DISPLACE = range(5)
+
+_ORIENTATIONS = 6
+_BLIND = 0.02  # of the deletions, and of the displacements
+_STEPS = 0.02, 2.0  # Å
+_DISPLACED = 0.25  # the share of displacements that should be accepted
+_MOST_SKEW = 8.0
+_MOST_OFFSET = 10.0  # kT
+_TURNOVER = 6.0  # molecules that a cycle should replace
+_EFFORT = 1.0
+_LOCAL = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Mix(Struct):
+    """The settings of the moves. Any values give the same distribution.
+
+    Attributes:
+        counts: [move, gas]: the mean number in a cycle.
+        steps: [gas]: the longest displacement along an axis, in Å.
+        skews: [gas]: the insertions that are tried for each deletion. Most of them cost little in
+            a full pore, since they end at the first overlap.
+        orientations: [gas]: those that a swap chooses among.
+        offsets: [gas]: what is added to an energy from the grids, in kT.
+    """
+
+    counts: Floats
+    steps: Floats
+    skews: Floats
+    orientations: Ints
+    offsets: Floats
+
+    @property
+    def moves(self) -> int:
+        """The number in each cycle."""
+        return max(round(self.counts.sum()), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Tally(Struct):
+    """What came of each gas's moves that were not blind, since the mix was last chosen.
+
+    Attributes:
+        cycles: How many have run.
+        molecules: Their sum over the cycles.
+        insertions: Those that were tried.
+        roomy: Those of them that overlapped no molecule.
+        inserted: Those that were accepted.
+        errors: The sum over these of the exact energy less the guess, in kT.
+        deletions: Those that were tried on a molecule.
+        deleted: Those that were accepted.
+        displacements: Those that were tried on a molecule.
+        displaced: Those that were accepted.
+    """
+
+    cycles: Floats
+    molecules: Floats
+    insertions: Floats
+    roomy: Floats
+    inserted: Floats
+    errors: Floats
+    deletions: Floats
+    deleted: Floats
+    displacements: Floats
+    displaced: Floats
+
+    @classmethod
+    def blank(cls, gases: int) -> Tally:
+        """The tally of no moves."""
+        return cls(*np.zeros((len(fields(cls)), gases)))
+
+
+def is_due(cycles: int) -> bool:
+    """Whether to choose the mix again: ever more rarely, so that the chain's statistics hold."""
+    return cycles >= 4 and cycles.bit_count() == 1
+
+
+def first_mix(model: Model, molecules: Floats) -> Mix:
+    """A mix that suits most points, for a box that holds so many of each gas."""
+    ones = np.ones(len(molecules))
+    counts = _counts(np.maximum(molecules, 5), 0.05 * ones, ones)
+    shaped = (model.sizes > 1) & bool(model.host_atoms)
+    return Mix(counts, 0.5 * ones, ones, np.where(shaped, _ORIENTATIONS, 1), 0 * ones)
+
+
+def next_mix(mix: Mix, tally: Tally) -> Mix:
+    """The mix to go on with. Each share is drawn towards a harmless value if counts are few."""
+    displaced = (tally.displaced + 10 * _DISPLACED) / (tally.displacements + 10)
+    steps = np.clip(mix.steps * np.clip(displaced / _DISPLACED, 0.3, 3) ** 0.5, *_STEPS)
+    skews = np.minimum((tally.insertions + 10) / (tally.roomy + 10), _MOST_SKEW)
+    offsets = np.clip(mix.offsets + tally.errors / (tally.inserted + 10), -_MOST_OFFSET, _MOST_OFFSET)
+    ease = (tally.deleted + 1) / (tally.deletions + 5)
+    counts = _counts(tally.molecules / tally.cycles, ease, skews)
+    return Mix(counts, steps, skews, mix.orientations, offsets)
+
+
+def _counts(molecules: Floats, ease: Floats, skews: Floats) -> Floats:
+    """The moves of a cycle, given the share of each gas's deletions that is accepted."""
+    turnover = np.maximum(np.minimum(1 + molecules, _TURNOVER), molecules / 10)
+    deletions = np.minimum(turnover / ease, _EFFORT * (20 + molecules))
+    displacements = _LOCAL * np.minimum(molecules, deletions) * np.clip(0.02 / ease, 0.05, 1) + 0.2
+    counts = np.zeros((5, len(molecules)))
+    counts[SWAP], counts[BLIND_SWAP] = 2 * skews * deletions, 2 * _BLIND * deletions
+    counts[DISPLACE], counts[BLIND_DISPLACE] = displacements, _BLIND * displacements
+    counts[CHANGE] = (len(molecules) > 1) * 0.25 * deletions.mean()
+    return counts
