@@ -13,7 +13,6 @@ from importlib import metadata
 from pathlib import Path
 
 from isopilot import (
-    LOG,
     Adsorption,
     Checkpoint,
     Engine,
@@ -25,18 +24,17 @@ from isopilot import (
     Point,
     Segment,
     TaskInterface,
-    suggest,
 )
-from isopilot.chemistry import System
-from isopilot_adapters.external import tail_of
+from isopilot.chemistry import Cell, System
+from isopilot_adapters.children import SampleLines, check_observables, failure_of
 from isopilot_adapters.points import swept
 from isopilot_adapters.raspa3 import child
 from isopilot_adapters.raspa3.child import protocol
 from isopilot_adapters.raspa3.job import job_of
 from isopilot_adapters.raspa3.options import Raspa3Options
 from isopilot_adapters.raspa3.phases import share_out
-from isopilot_adapters.raspa3.samples import GIBBS_LAYOUT, GibbsLines, SampleLines
-from isopilot_adapters.raspa3.xyz import CONFIGURATION, as_xyz
+from isopilot_adapters.raspa3.samples import GIBBS_LAYOUT, GibbsLines
+from isopilot_adapters.xyz import CONFIGURATION, as_xyz
 
 _VERSION = "3.1.0"
 _CITATION = "Y. A. Ran et al., J. Chem. Phys. 161, 114106 (2024), doi:10.1063/5.0226249"
@@ -120,17 +118,17 @@ class Embedded(TaskInterface[Raspa3Options]):
             state = protocol.read_state(into / protocol.STATE)
         except (FileNotFoundError, protocol.BadState):
             return None
-        (into / CONFIGURATION).write_text(as_xyz(_system(segment.point), state), encoding="utf-8")
+        system = _system(segment.point)
+        frames = (
+            (frame["cycle"], number, _cell(system, box).matrix, box["positions"])
+            for frame in (*state["earlier"], state)
+            for number, box in enumerate(frame["boxes"])
+        )
+        (into / CONFIGURATION).write_text(as_xyz(system, frames), encoding="utf-8")
         return Checkpoint(samples=state["samples"], exact=True)
 
     def diagnose(self, segment: Segment, exit_code: int) -> Failure | None:
-        if exit_code <= 0:
-            return None
-        last = tail_of(segment.folder / LOG, 1 << 16).strip().rpartition("\n")[2]
-        last = last or f"the engine exited with code {exit_code}, and could write no message"
-        if exit_code == protocol.BadState.exit_code:
-            return Failure("checkpoint", f"the engine could not go on from its checkpoint: {last}")
-        return Failure("input" if exit_code == protocol.Refusal.exit_code else "crash", last)
+        return failure_of(segment, exit_code)
 
     def _physics(self) -> object:
         options = self.options
@@ -147,6 +145,12 @@ def _system(point: Point) -> System:
     return point.system
 
 
+def _cell(system: System, box: protocol.BoxState) -> Cell:
+    if system.framework is None:
+        return Cell(*box["edges"])
+    return system.framework.cell.repeated(system.unit_cells)
+
+
 def _check_names(point: Point) -> None:
     if names := list(swept(point)):
         raise InputError(
@@ -154,13 +158,7 @@ def _check_names(point: Point) -> None:
             "template for RASPA3's executable",
             key=("sweep", names[0]),
         )
-    known = ("loading", "enthalpy", "selectivity", "density", "energy")
-    for name in point.observables:
-        if name.partition(":")[0] not in known:
-            raise InputError(
-                f'the embedded engine does not measure "{name}"; {suggest(name, known)}',
-                key=("observables",),
-            )
+    check_observables(point, "the embedded engine")
 
 
 def _check_pure_fluid(system: System) -> None:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
-from isopilot import Column, Failure, Layout, Parser, Sample
+from isopilot import Column, Layout, Sample
+from isopilot_adapters.children import SampleLines
 
 GIBBS_LAYOUT = Layout(
     (
@@ -17,27 +17,6 @@ GIBBS_LAYOUT = Layout(
 _DALTON_PER_CUBIC_ANGSTROM = 1.66053906892  # g/mL
 _ALIKE = 0.6  # boxes whose densities are in a higher ratio than this hold one phase
 _OFTEN = 0.05  # of the samples
-
-
-class SampleLines(Parser):
-    """Parses lines that each hold ``width`` numbers. Any other line is a failure."""
-
-    def __init__(self, width: int) -> None:
-        self._width = width
-
-    def feed(self, lines: bytes) -> Sequence[Sample]:
-        samples: list[Sample] = []
-        for line in lines.splitlines() if self.failure is None else ():
-            try:
-                sample = tuple(map(float, line.split()))
-            except ValueError:
-                sample = ()
-            if len(sample) != self._width or not math.isfinite(sum(sample)):
-                text = line[:80].decode(errors="replace")
-                self.failure = Failure("crash", f"the engine wrote {text!r} for a sample")
-                break
-            samples.append(sample)
-        return samples
 
 
 class GibbsLines(SampleLines):

@@ -134,7 +134,9 @@ class Chain:
         mix = self.walker.mix
         samples, made = np.empty((cycles, len(mix.steps) + 1)), 0
         shares = np.cumsum(mix.counts) / mix.counts.sum()
-        while (made := int(_run(self.walker, shares, mix.moves, made, samples))) < cycles * mix.moves:
+        while (
+            made := int(_run(self.walker, shares, mix.moves, made, samples))
+        ) < cycles * mix.moves:
             self._enlarge()
         return samples
 

@@ -100,7 +100,9 @@ def next_mix(mix: Mix, tally: Tally) -> Mix:
     displaced = (tally.displaced + 10 * _DISPLACED) / (tally.displacements + 10)
     steps = np.clip(mix.steps * np.clip(displaced / _DISPLACED, 0.3, 3) ** 0.5, *_STEPS)
     skews = np.minimum((tally.insertions + 10) / (tally.roomy + 10), _MOST_SKEW)
-    offsets = np.clip(mix.offsets + tally.errors / (tally.inserted + 10), -_MOST_OFFSET, _MOST_OFFSET)
+    offsets = np.clip(
+        mix.offsets + tally.errors / (tally.inserted + 10), -_MOST_OFFSET, _MOST_OFFSET
+    )
     ease = (tally.deleted + 1) / (tally.deletions + 5)
     counts = _counts(tally.molecules / tally.cycles, ease, skews)
     return Mix(counts, steps, skews, mix.orientations, offsets)

@@ -72,7 +72,9 @@ def change_identity(walker: Walker, gas: int) -> None:
     centre, old_turn = pose_at(box.poses, slot)
     _, old_guess, old_weight = _orient(walker, gas, centre, old_turn, True)
     turn, guessed, weight = _orient(walker, other, centre, old_turn, False)
-    odds = walker.activities[other] - walker.activities[gas] + math.log(weight) - math.log(old_weight)
+    odds = (
+        walker.activities[other] - walker.activities[gas] + math.log(weight) - math.log(old_weight)
+    )
     odds += math.log(box.counts[gas] / (box.counts[other] + 1))
     propose(box, other, centre, turn)
     attempt(walker, slot, box.spare, odds, guessed - old_guess, False)

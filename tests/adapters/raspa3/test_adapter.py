@@ -6,10 +6,11 @@ import pytest
 from pydantic import ValidationError
 
 from isopilot import InputError, Point, Segment
+from isopilot_adapters.children import SampleLines
 from isopilot_adapters.raspa3.child import moves
 from isopilot_adapters.raspa3.child.moves import SwapCounts
 from isopilot_adapters.raspa3.job import job_of
-from isopilot_adapters.raspa3.samples import GibbsLines, SampleLines
+from isopilot_adapters.raspa3.samples import GibbsLines
 from tests.adapters.raspa3.runs import IRMOF, adapter_of, system_of
 
 
