@@ -11,7 +11,7 @@ from isopilot.chemistry.gases import ALIASES, gas_key
 CATIONS_EXAMPLE = "`isopilot init --example cations` writes a template with mobile cations"
 _CHAINS = "prop|but|pent|hex|hept|oct|non|dec|undec|dodec|hexadec"
 _FLEXIBLE = re.compile(
-    rf".*(?:(?:{_CHAINS})(?:ane|[ae]?ne|ylene|adiene|an\d?ol)|m?ethanol)|(?:n|i|iso)?c(?:[3-9]|\d\d)"
+    rf".*(?:(?:{_CHAINS})(?:ane|[ae]?ne|ylene|adiene|an\d?ol)|m?ethanol)|(?:n|i|iso)?c(?:[3-9]|[12]\d)"
     r"|(?:n|i|iso)?c(?:3h[68]|4h(?:8|10)|5h1[02]|6h1[24]|7h16|8h18|9h20|10h22)|ch3oh|c2h5oh|m?etoh|meoh"
 )
 _CATION = re.compile(
@@ -37,7 +37,8 @@ def unknown_gas(name: str, known: Sequence[str]) -> str:
             " weight, to adapt"
         )
     names = {each.casefold(): each for each in (*known, *ALIASES)}
-    near = [] if _OTHERS.fullmatch(key) else get_close_matches(name.casefold(), names, 2, 0.7)
-    near = [each for each in near if sorted(each) == sorted(name.casefold())] or near
+    typed = name.casefold().replace("c0", "co")  # a zero for an O
+    near = [] if _OTHERS.fullmatch(key) else get_close_matches(typed, names, 2, 0.7)
+    near = [each for each in near if sorted(each) == sorted(typed)] or near
     cure = f'did you mean "{names[near[0]]}"?' if near else f"choose from {', '.join(known)}"
     return f'unknown gas "{name}"; define it in forcefield.gases, or {cure}'
