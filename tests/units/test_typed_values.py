@@ -56,6 +56,7 @@ def test_other_spellings(settings):
         ("stop: {max_cycles: 2.500}", "write 2500$"),
         ("stop: {max_cycles: 2,5}", "not a whole number"),
         ("stop: {max_cycles: 100k}", "not a whole number"),
+        ("stop: {precision: 1,000}", "write 1000 or 1.000"),
         ("stop: {precision: [1,5%]}", "decimals with a point"),
         ("pressures: [1,5 bar]", "decimals with a point"),
         ("pressures: [1 bar, 0,05bar]", "decimals with a point"),
@@ -77,6 +78,12 @@ def test_an_adapters_counts_are_read_alike(source):
     assert validate(ExternalOptions, source("cores: 1,024").data).cores == 1024
     with pytest.raises(InputError, match="cores: the point"):
         validate(ExternalOptions, source("cores: 1.000").data)
+
+
+def test_a_commands_word_is_not_respelt_in_silence(settings, caplog):
+    assert settings("on_finish: [tell, 4, 2.10, '3.10']").on_finish == ("tell", "4", "2.1", "3.10")
+    (warning,) = caplog.messages
+    assert 'passed as 2.1; write "2.10"' in warning
 
 
 def test_numbers_stay_numbers(source):

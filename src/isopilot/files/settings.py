@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 import shlex
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from types import NoneType, UnionType
 from typing import (
     TYPE_CHECKING,
@@ -29,7 +30,7 @@ from pydantic import (
 )
 
 from isopilot.errors import InputError, Key, suggest
-from isopilot.units.numbers import parse_whole
+from isopilot.units.numbers import as_typed, parse_whole
 from isopilot.units.quantities import BASE_UNITS, Kind, parse_quantity
 
 if TYPE_CHECKING:
@@ -122,8 +123,19 @@ def _words(value: object) -> object:
         if isinstance(word, dict):  # YAML reads a bare {seed} as a mapping
             name = next(iter(word), "")
             raise ValueError(f'put quotes around a placeholder, as in "{{{name}}}"')
+        if (typed := as_typed(word)) != str(word):
+            _warn_of_respelling(typed, str(word))
     # YAML reads the 4 of [mpirun, -n, 4] as a number.
     return [word if isinstance(word, list | None) else str(word) for word in value]
+
+
+@cache
+def _warn_of_respelling(typed: str, passed: str) -> None:
+    """A command is part of its points' ids, so its words stay as the first release made them."""
+    logging.getLogger("isopilot").warning(
+        'warning: %s in a command is read as a number, and passed as %s; write "%s" to keep it',
+        *(typed, passed, typed),
+    )
 
 
 def written_quantity(kind: Kind) -> Any:
