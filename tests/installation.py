@@ -8,6 +8,7 @@
 import argparse
 import json
 import os
+import re
 import subprocess
 import tempfile
 import tomllib
@@ -21,6 +22,7 @@ temperatures: [298 K]
 pressures: [0.5 bar, 1 bar]
 stop: {{production_cycles: {cycles}, check_every: 250}}
 """
+NOISE = re.compile(r"Traceback|\wWarning: |leaked")  # what a library prints when it is ill-suited
 # A dependency that is imported late would otherwise go untried.
 IMPORT_ALL = """
 import importlib, pkgutil, isopilot, isopilot_adapters
@@ -45,11 +47,12 @@ def check(wheel, python, pins, folder):
     variables["XDG_STATE_HOME"] = str(folder / "state")
 
     def call(*words):
-        done = subprocess.run(words, cwd=folder, env=variables, stdout=subprocess.PIPE, timeout=900)
-        assert done.returncode == 0, (
-            f"{words} exited with {done.returncode}: {done.stdout.decode()}"
-        )
-        return done.stdout.decode()
+        options = {"capture_output": True, "text": True, "timeout": 900}
+        done = subprocess.run(words, cwd=folder, env=variables, **options)
+        told = f"{words} exited with {done.returncode}:\n{done.stdout}{done.stderr[-4000:]}"
+        assert done.returncode == 0, told
+        assert not NOISE.search(done.stderr), told
+        return done.stdout
 
     def isopilot(*words):
         return call(programs / "isopilot", *words)
