@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 from isopilot.engine.layout import Value
 from isopilot.store.grid import Parameters
+from isopilot.units.constants import BAR
 
 _FIRST_GUESS = 20.0  # seconds, for a dilute gas in a box of _ATOMS
 _ATOMS = 3000
 _LEAST = 0.1  # seconds; to launch anything costs this
-_BAR = 1e5
 
 
 @dataclass
@@ -62,4 +62,4 @@ class Costs:
     def _guess(self, parameters: Parameters) -> float:
         atoms = self._atoms.get(str(parameters.get("framework"))) or _ATOMS
         pressure = parameters.get("pressure", 0) if self._atoms else 0
-        return _FIRST_GUESS * atoms / _ATOMS * (1 + math.log10(1 + float(pressure) / _BAR))
+        return _FIRST_GUESS * atoms / _ATOMS * (1 + math.log10(1 + float(pressure) / BAR))

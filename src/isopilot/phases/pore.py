@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -13,91 +13,94 @@ from isopilot.arrays import Floats
 from isopilot.chemistry.bulk import outside
 from isopilot.chemistry.relative import Relative
 from isopilot.chemistry.system import CriticalPoint
-from isopilot.engine.layout import ENERGY, Adsorption, count_column
+from isopilot.engine.layout import Adsorption, one_molecule
 from isopilot.errors import InputError
-from isopilot.results.campaign import Campaign
-from isopilot.results.point import Result
 from isopilot.thermo.ensembles import grand_canonical
-from isopilot.thermo.free_energies import LEAST_SAMPLES, Run
+from isopilot.thermo.free_energies import Run
 from isopilot.thermo.reweighting import Reweighted, reweight
-from isopilot.units.loadings import per_molecule
 
 
 @dataclass(frozen=True, eq=False)
-class _Chain:
-    """The equilibrated samples of one chain, and the state at which they were taken."""
+class Sampled:
+    """The equilibrated samples of one state, at its ``value`` of what the isotherm sweeps."""
 
-    temperature: float
-    state: Floats
-    samples: Floats  # U, N₁, N₂, …
+    value: float
+    temperature: float  # K
+    fugacities: Floats  # Pa, as they ran
+    chains: Sequence[Floats]  # each with the columns U, N₁, N₂, …
+    observables: Mapping[str, Any]  # its own estimates, by the names of ``Pore.names``
 
 
 @dataclass(frozen=True)
 class Pore:
-    """The grand-canonical chains of one framework and one gas or mixture."""
+    """The grand-canonical points of one framework and one gas or mixture.
 
-    adsorption: Adsorption
-    chains: Sequence[_Chain]
+    Attributes:
+        box: What turns molecules into loadings; without it they are reported as counts.
+        names: The name of each gas's loading among the observables.
+        unit: That of the loadings.
+        refusal: Why the samples cannot be reweighted at all, if they cannot.
+    """
 
-    @classmethod
-    def load(cls, campaign: Campaign, results: Sequence[Result]) -> Pore | None:
-        """The equilibrated samples of these points, if they are grand-canonical."""
-        chains, adsorption = [], None
-        for result in results:
-            adsorption = campaign.layout(result["id"]).adsorption
-            if adsorption is None:
-                return None
-            gases, temperature = adsorption.adsorbates, adsorption.temperature
-            own = bulk_fugacities(adsorption, temperature, result["parameters"]["pressure"])
-            fugacities = [gas.fugacity or each for gas, each in zip(gases, own, strict=True)]
-            names = [ENERGY, *(count_column(gas.name) for gas in gases)]
-            for chain in campaign.samples(result["id"]):
-                rows = np.transpose([chain.columns[name][chain.cut :] for name in names])
-                rows = rows[np.isfinite(rows).all(axis=1)]
-                if len(rows) >= LEAST_SAMPLES:
-                    state = grand_canonical(temperature, fugacities)
-                    chains.append(_Chain(temperature, state, rows))
-        return cls(adsorption, chains) if adsorption and chains else None
+    box: Adsorption | None
+    names: Sequence[str]
+    unit: str
+    points: Sequence[Sampled]
+    refusal: str | None = None
 
-    @property
-    def temperatures(self) -> set[float]:
-        """The simulated temperatures, in K."""
-        return {chain.temperature for chain in self.chains}
+    def at(self, temperature: float) -> list[Sampled]:
+        """The points at this temperature."""
+        return [each for each in self.points if math.isclose(each.temperature, temperature)]
 
-    @property
-    def names(self) -> list[str]:
-        """The name of each gas's loading among the observables."""
-        gases = self.adsorption.adsorbates
-        return ["loading"] if len(gases) == 1 else [f"loading:{gas.name}" for gas in gases]
-
-    def scales(self, unit: str) -> Floats:
+    def scales(self) -> Floats:
         """The loading of one molecule of each gas."""
-        box = self.adsorption
-        scale = partial(per_molecule, mass=box.mass, volume=box.volume, unit_cells=box.unit_cells)
-        return np.array([scale(unit, molar_mass=gas.molar_mass) for gas in box.adsorbates])
+        if self.box is None:
+            return np.ones(len(self.names))
+        return np.array([one_molecule(self.unit, self.box, gas) for gas in self.box.adsorbates])
 
-    def refusal(self, temperature: float) -> str | None:
+    def refusal_at(self, temperature: float) -> str | None:
         """Why the samples cannot be reweighted to this temperature; ``None`` if they can."""
-        inner = self.adsorption.ideal_energies
-        if self._at(temperature) or (inner is not None and not any(inner)):
-            return None
+        inner = self.box and self.box.ideal_energies
+        if self.refusal or self.at(temperature) or (inner and not any(inner)):
+            return self.refusal
         return "another temperature needs molecules that are known to be rigid; simulate this one"
 
-    def reweighted(self, temperature: float, pressures: Floats) -> Reweighted:
+    def reweighted(self, temperature: float, fugacities: Sequence[Floats]) -> Reweighted:
         """The molecules of each gas. A temperature that was simulated needs only its own N."""
-        own = self._at(temperature)
+        own = self.at(temperature)
         used = slice(1 if own else 0, None)
         runs = [
-            Run(chain.state[used], chain.samples[:, used], chain.samples[:, 1:])
-            for chain in own or self.chains
+            Run(
+                grand_canonical(each.temperature, each.fugacities)[used], rows[:, used], rows[:, 1:]
+            )
+            for each in own or self.points
+            for rows in each.chains
         ]
-        fugacities = (
-            bulk_fugacities(self.adsorption, temperature, each) for each in pressures.tolist()
-        )
         return reweight(runs, [grand_canonical(temperature, each)[used] for each in fugacities])
 
-    def _at(self, temperature: float) -> list[_Chain]:
-        return [chain for chain in self.chains if math.isclose(chain.temperature, temperature)]
+
+@dataclass(frozen=True)
+class Line:
+    """The points that share all their parameters but the ``axis`` and the temperature.
+
+    ``unused`` holds the temperature, if known, the value and the status of each that is left out.
+    """
+
+    shared: dict[str, Any]
+    axis: str
+    pore: Pore
+    unused: Sequence[tuple[float | None, float, str]]
+    notes: Sequence[str] = ()
+
+
+#: Whether to read the samples of a line with these parameters, and these values of its axis.
+Wanted = Callable[[Mapping[str, Any], Collection[float]], bool]
+
+
+def loading_names(box: Adsorption) -> list[str]:
+    """The name of each gas's loading among a point's observables."""
+    gases = box.adsorbates
+    return ["loading"] if len(gases) == 1 else [f"loading:{gas.name}" for gas in gases]
 
 
 def bulk_fugacities(box: Adsorption, temperature: float, pressure: float) -> list[float]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from isopilot.results.point import Result
 from isopilot.store.campaign_folder import Store
+from isopilot.units.constants import BAR
 
 
 def is_campaign(path: Path) -> bool:
@@ -33,3 +34,8 @@ def label(parameters: Mapping[str, object]) -> str:
     others = dict(parameters)
     named = " in ".join(str(others.pop(key)) for key in ("gas", "framework") if key in others)
     return ", ".join(filter(None, [named, *(f"{key} = {value}" for key, value in others.items())]))
+
+
+def axis_heading(axis: str) -> tuple[str, float]:
+    """How an isotherm's axis is headed, and how many of its stored units make one that is shown."""
+    return ("pressure (bar)", BAR) if axis == "pressure" else (axis, 1.0)

@@ -1,6 +1,7 @@
-"""``isopilot reweight``: continuous isotherms from the samples of a campaign."""
+"""``isopilot reweight``: continuous isotherms from the samples of a campaign, or of other runs."""
 
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
@@ -10,6 +11,7 @@ from isopilot.cli.live import say
 from isopilot.errors import InputError
 from isopilot.files.rows import as_csv, as_json, as_table
 from isopilot.plot.saving import save_figure
+from isopilot.units.numbers import parse_number
 from isopilot.units.printing import plus_minus
 from isopilot.units.quantities import parse_quantity
 
@@ -17,7 +19,12 @@ _IsothermData = dict[str, Any]
 
 
 def reweight(
-    folder: options.CampaignFolder,
+    folder: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="DIR...", help="A campaign, or the folders of runs made without one."
+        ),
+    ],
     pressure: options.Pressures = None,
     temperature: options.Temperatures = None,
     framework: options.OnlyFramework = None,
@@ -25,6 +32,17 @@ def reweight(
     unit: options.Unit = None,
     format: options.FormatOrCsv = "table",
     plot: options.PlotFile = None,
+    along: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The axis: a swept name; for other runs activity, ln_z or chemical_potential.",
+        ),
+    ] = None,
+    at: Annotated[
+        list[str] | None,
+        typer.Option(metavar="X", help="A value on an axis other than pressure. May be repeated."),
+    ] = None,
 ) -> None:
     """Give isotherms at other pressures and nearby temperatures, with no new simulation.
 
@@ -32,15 +50,16 @@ def reweight(
     """
     kelvins = [options.kelvin(each) for each in temperature or ()]
     pascals = [parse_quantity(each, "pressure") for each in pressure or ()]
+    values = [parse_number(each) for each in at or ()]
     found = isopilot.phases.continuous_isotherms(
-        isopilot.open(folder), kelvins, pascals, unit=unit, framework=framework, gas=gas
+        folder, kelvins, pascals, unit=unit, framework=framework, gas=gas, along=along, at=values
     )
     if not found:
         which = "of that framework and gas " if framework or gas else ""
         raise InputError(
-            f"there is nothing {which}to reweight; it takes converged adsorption points at two "
-            "pressures, or one with --pressure or --temperature",
-            file=folder,
+            f"there is nothing {which}to reweight; it takes converged GCMC points at two "
+            "pressures, activities or chemical potentials, or one with --pressure or --temperature",
+            file=folder[0],
         )
     if plot:
         save_figure(isopilot.plot.plot_isotherms(found)[0], plot)
@@ -60,28 +79,31 @@ def reweight(
 def _title(isotherm: _IsothermData) -> str:
     from isopilot.phases.series import label
 
-    return f"{label(isotherm['parameters'])} at {isotherm['temperature']:g} K"
+    return f"{label(isotherm['parameters'])} at {isotherm['temperature']:g} K".strip()
 
 
 def _rows(isotherm: _IsothermData) -> list[dict[str, object]]:
     return [
         isotherm["parameters"]
-        | {"temperature": isotherm["temperature"], "pressure": pressure, "observable": name}
+        | {"temperature": isotherm["temperature"], isotherm["axis"]: value, "observable": name}
         | {key: values[index] for key, values in band.items()}
         | {"unit": isotherm["unit"]}
         for name, band in isotherm["observables"].items()
-        for index, pressure in enumerate(isotherm["pressures"])
+        for index, value in enumerate(isotherm["values"])
     ]
 
 
 def _described(isotherm: _IsothermData) -> str:
+    from isopilot.phases.series import axis_heading
 
+    heading, scale = axis_heading(isotherm["axis"])
+    unit = f" ({isotherm['unit']})" if isotherm["unit"] else ""
     rows = [
-        {"pressure (bar)": f"{pressure / 1e5:.4g}"}
+        {heading: f"{value / scale:.{4 if scale > 1 else 5}g}"}
         | {
-            f"{name} ({isotherm['unit']})": plus_minus(band["mean"][i], band["half_width"][i])
+            name + unit: plus_minus(band["mean"][i], band["half_width"][i])
             for name, band in isotherm["observables"].items()
         }
-        for i, pressure in enumerate(isotherm["pressures"])
+        for i, value in enumerate(isotherm["values"])
     ]
     return f"{_title(isotherm)}\n{as_table(rows)}"

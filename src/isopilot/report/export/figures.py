@@ -15,12 +15,13 @@ from isopilot.phases import coexistence_curves
 from isopilot.plot.journal import Curve, Dot, Plot, plot_curves, save_for_journal
 from isopilot.plot.phases import plot_coexistence_curves
 from isopilot.report.export.selection import Selection
-from isopilot.report.export.sheets import BAR, Sheet, x_axis
+from isopilot.report.export.sheets import Sheet, x_axis
 from isopilot.report.html.curves import MOST_REWEIGHTED, bands
 from isopilot.report.output import Names, writing_bytes
 from isopilot.report.overlays import Boxes, Overlay, overlays
 from isopilot.report.stored import axis_units, kind_of
 from isopilot.results.point import Result
+from isopilot.units.constants import BAR
 
 log = logging.getLogger("isopilot")
 

@@ -13,8 +13,8 @@ from isopilot.report.export.selection import without
 from isopilot.report.stored import axis_units
 from isopilot.results.point import Result
 from isopilot.store.campaign_folder import Manifest
+from isopilot.units.constants import BAR
 
-BAR = 1e5  # Pa
 _TITLES = {
     "loading": "Absolute loading",
     "excess": "Excess loading",

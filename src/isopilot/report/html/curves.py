@@ -47,6 +47,6 @@ def curves(campaign: Campaign) -> Curves:
 def bands(campaign: Campaign, **choice: Any) -> list[dict[str, Any]]:
     """The reweighted isotherms; none if a file of samples is damaged, as the points stand alone."""
     try:
-        return continuous_isotherms(campaign, **choice)
+        return continuous_isotherms(campaign, along="pressure", **choice)
     except IsopilotError:
         return []
