@@ -93,6 +93,7 @@ SPELLINGS = {
     "Hall symbol": CELL + "_space_group_name_Hall '-P 3'\n" + ATOMS,
     "number": CELL + "_space_group_IT_number 147\n" + ATOMS,
     "no spaces": CRYSTAL.replace("'P -3'", "P-3"),
+    "no quotes": CRYSTAL.replace("'P -3'", "P -3  # trigonal"),
     "operations": CELL + listed(*P_3) + ATOMS,
     "capital operations": CELL + listed(*(t.upper().replace(",", ", ") for t in P_3)) + ATOMS,
     "generators": CELL + listed("-y,x-y,z", "-x,-y,-z") + ATOMS,

@@ -26,7 +26,7 @@ def raised(source):
     for node in ast.walk(ast.parse(source)):
         match node:
             case ast.Call(function, [first, *_]):
-                if re.search(r"(\bNotice|\b_?flag|\bflags\.add)$", ast.unparse(function)):
+                if re.search(r"(\b_?[Nn]otice|\b_?flag|\bflags\.add)$", ast.unparse(function)):
                     yield from words(first)
             case ast.AugAssign(target, _, value) | ast.Assign([target], value):
                 if re.search(r"(\.flags|^_FLAGS)$", ast.unparse(target)):

@@ -13,6 +13,7 @@ from isopilot.errors import InputError
 _NEEDED = r"_(?:cell|symmetry|space_group|atom_site(?![_.]aniso)|atom_type)"
 _MMCIF_TAG = re.compile(rf"^([ \t]*{_NEEDED}\w*)\.", re.M | re.I)
 _BLOCK = re.compile(r"^[ \t]*data_(.*)", re.M | re.I)
+_UNQUOTED_GROUP = re.compile(r"^(\s*_\w*space_group_name\S*\s+)([-\w][-\w /:()]*)(?=#|$)", re.I)
 _STRAIGHT_QUOTES = str.maketrans("‘’“”", "''\"\"")
 
 
@@ -37,7 +38,7 @@ def structure_block(text: str, path: Path) -> gemmi.cif.Block:
 def _salvaged(text: str, path: Path) -> gemmi.cif.Document:
     """Parse only the items that describe the structure.
 
-    Many published files have a broken citation, or no valid first line.
+    Many published files have a broken citation, no valid first line, or P 1 with no quotes.
     """
     try:
         return gemmi.cif.read_string("data_head " + "\n".join(_needed_lines(text)) + "\n")
@@ -71,4 +72,4 @@ def _needed_lines(text: str) -> Iterator[str]:
             in_header = False
         elif not in_header:
             keep = bool(re.match(_NEEDED, word))
-        yield line if keep else ""
+        yield _UNQUOTED_GROUP.sub(r"\1'\2' ", line) if keep else ""
