@@ -88,9 +88,11 @@ class LnPiHistory:
         if moves := dlmonte.moves_in_matrix(into / _MATRIX):
             blocks = moves // self._window.block
             # The bias is written after the matrix, and only guides the first moves of a resume.
-            biases = map(self._bias, (blocks, blocks - 1))
+            # A launch that ends within its first block writes one too, which is no estimate.
+            biases = map(self._bias, (blocks, blocks - 1) if blocks else (1,))
             if bias := next(filter(self._is_whole, biases), None):
-                self.stable(int(bias.name.rpartition("_")[2]) * self._window.block + 1)
+                whole = min(int(bias.name.rpartition("_")[2]), blocks)
+                self.stable(whole * self._window.block + 1)
                 history = {"moves": self._earlier + moves, "checks": self._checks}
                 (into / _HISTORY).write_text(json.dumps(history))
                 shutil.copyfile(bias, into / _BIAS)

@@ -112,3 +112,11 @@ class TestLive:
         isopilot.run(campaign(tmp_path, template, stop={"precision": "1%", "max_cycles": 50}))
         (archive,) = tmp_path.glob("c.campaign/points/*/*/output/segment-0001/ARCHIVE.000")
         assert "MOLECULE m" in archive.read_text()
+
+    def test_a_transition_matrix_run_shorter_than_its_block_keeps_its_counts(self, tmp_path):
+        template = ROOT / "configs" / "templates" / "dlmonte-tmmc"
+        for cycles in (10, 20):
+            ran = isopilot.run(campaign(tmp_path, template, stop={"max_cycles": cycles}))
+        (point,) = ran.results()
+        assert point["status"] == "unconverged"
+        assert [each["start"] for each in ran.segments(point["id"])] == ["empty", "continue"]
