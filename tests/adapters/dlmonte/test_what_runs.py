@@ -2,12 +2,14 @@
 
 import json
 import shutil
+from unittest.mock import patch
 
 import pytest
 
 import isopilot
 from isopilot import InputError
 from isopilot_adapters.dlmonte import DLMonte
+from isopilot_adapters.dlmonte.inputs import Inputs
 from tests.adapters.dlmonte.runs import RUNS, edited
 from tests.adapters.physics.driving import needs_dlmonte
 from tests.conftest import ROOT
@@ -87,6 +89,17 @@ class TestLive:
         assert loading["mean"] == pytest.approx(129.6, rel=0.04)
         assert point["ran"]["masses"] == {"Ca": 40, "CA": 12, "M": 16}
         assert point["ran"]["fugacity:me"] == pytest.approx(15 * 101325, rel=1e-4)
+
+    def test_a_point_that_was_stored_with_those_names_confused_is_put_right(self, tmp_path):
+        file = campaign(tmp_path, FAULTS / "case", stop={"precision": "5%"})
+        with (
+            patch.object(Inputs, "has_names_alike", return_value=False),
+            patch("isopilot_adapters.dlmonte.quantities._host_mass", return_value=160.0),
+        ):
+            (before,) = isopilot.run(file).results()
+        (after,) = isopilot.run(file).results()
+        means = [each["observables"]["loading"]["mean"] for each in (before, after)]
+        assert (after["id"], means) == (before["id"], pytest.approx([61.6, 129.6], rel=0.1))
 
     def test_cubic_volume_moves_go_on_and_give_an_ideal_gas_its_volume(self, tmp_path):
         for cycles in (300, 2000):
