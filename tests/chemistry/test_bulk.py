@@ -1,5 +1,7 @@
 """The bulk's three models, and pressures written against saturation."""
 
+from dataclasses import replace
+
 import pytest
 
 from isopilot.campaign.plan import Plan
@@ -96,3 +98,10 @@ def test_saturation_pressures_are_the_reference_equations(fluid):
         temperature = low + share * (high - low)
         measured = library.PropsSI("P", "T", temperature, "Q", 1, fluid.name)
         assert fluid.saturation_pressure(temperature) == pytest.approx(measured, rel=1e-3)
+
+
+def test_only_points_that_were_taken_for_liquid_get_new_ids(tmp_path):
+    state = {"gases": "water", "temperatures": "298.15 K", "pressures": ["2500 Pa", "2850 Pa"]}
+    grid = Plan(Source(tmp_path / "c.yaml", {"frameworks": [{"box": "30 A"}], **state})).grid
+    pairs = zip(grid, replace(grid, corrected={}), strict=True)
+    assert [new.id == old.id for new, old in pairs] == [True, False]

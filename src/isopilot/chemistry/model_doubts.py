@@ -40,10 +40,10 @@ def forcefield_doubts(
     """
     default = sorted({site.element for site in sites.values() if unset(site)})
     if name == TRAPPE_ZEO and (foreign := [each for each in default if each not in SILICA]):
-        ions = f"; {CATIONS_EXAMPLE}" if "Al" in foreign else ""
+        pointer = f"; {CATIONS_EXAMPLE}" if "Al" in foreign else ""
         raise InputError(
             f"{TRAPPE_ZEO} is for silica, and {framework.name} has {', '.join(foreign)}; give their"
-            f" values in forcefield.sites, or choose UFF{ions}"
+            f" values in forcefield.sites, or choose UFF{pointer}"
         )
     counts = Counter(sites[site].element for site in framework.sites)
     centres = sum(counts[each] for each in _TETRAHEDRAL)
@@ -115,8 +115,8 @@ def state_doubts(
 
 
 def _is_real(gas: Gas) -> bool:
-    """Whether it is a substance, and not a model fluid with a token mass of 1."""
-    return gas.molar_mass > 1.5
+    """Whether it is a substance, and not a model fluid with a token mass or ε of 1."""
+    return gas.molar_mass > 1.5 and max(site.epsilon for site in gas.sites) > 1.5
 
 
 def _trusted_pressure(mixture: Mixture, temperature: float) -> float:
@@ -126,7 +126,7 @@ def _trusted_pressure(mixture: Mixture, temperature: float) -> float:
     if fluid is None or temperature < fluid.critical_temperature:
         return math.inf
     if fluid.name in ("Hydrogen", "Helium"):
-        return 2.7e6 * (temperature / 77) ** 1.48  # 27 bar at 77 K, and 200 bar at 298 K
+        return 2.7e6 * math.pow(temperature / 77, 1.48)  # 27 bar at 77 K, and 200 bar at 298 K
     return _DENSE if fluid.name in ("Methane", "Nitrogen") else math.inf
 
 
