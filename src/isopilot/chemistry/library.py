@@ -4,39 +4,29 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import astuple, replace
+from dataclasses import replace
 from pathlib import Path
 
 from isopilot.chemistry.bulk import DEFAULT_BULK, BulkModel, outside
 from isopilot.chemistry.cif import structure_name
-from isopilot.chemistry.definitions import GasDefinition, written_definitions
+from isopilot.chemistry.definitions import written_definitions
 from isopilot.chemistry.digest import digest, on_grid
 from isopilot.chemistry.eos import dew_pressure, exceeds
-from isopilot.chemistry.gases import GASES, gas_key
+from isopilot.chemistry.gas_table import GasTable
 from isopilot.chemistry.host import Host, Structure, empty_box, read_structure, unit_cells
-from isopilot.chemistry.mixture import Mixture, split_vapour
+from isopilot.chemistry.mixture import Mixture
 from isopilot.chemistry.model_doubts import forcefield_doubts, state_doubts, truncation_doubts
 from isopilot.chemistry.pockets import read_pockets
 from isopilot.chemistry.raspa.read import read_definitions
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
 from isopilot.chemistry.sites import SiteTable
 from isopilot.chemistry.structure_notices import charge_notices, no_charges
-from isopilot.chemistry.system import Component, ForceField, Gas, Pocket, Site, System
-from isopilot.chemistry.unknown_gases import unknown_gas
+from isopilot.chemistry.system import Component, ForceField, Pocket, Site, System
 from isopilot.errors import InputError, blame_file, suggest
 from isopilot.files.paths import expanded
 from isopilot.flags import Notice
 
 _NET_CHARGE = 0.05  # e in a unit cell; less comes from rounding the charges
-_BUILT_IN = {
-    gas_key(gas.name): GasDefinition(
-        gas.name,
-        tuple(zip((site.name for site in gas.sites), gas.positions, strict=True)),
-        gas.critical,
-        gas.source,
-    )
-    for gas in GASES
-}
 
 
 class Library:
@@ -68,7 +58,7 @@ class Library:
         written = written_definitions(settings)
         files = read_definitions(map(self._path, settings.files))
         self._table = SiteTable(settings, written, files)
-        self._molecules = {**_BUILT_IN, **files.molecules, **written.molecules}
+        self._gases = GasTable(self._table, files.molecules | written.molecules)
         self._rules = rules = replace(
             ForceField(settings.name, {}, settings.cutoff), **files.options | written.options
         )
@@ -95,7 +85,7 @@ class Library:
         counts = unit_cells(structure.framework, self._rules.cutoff, settings.unit_cells)
         pockets = self._pockets(settings.block)
         blocked = {
-            self._gas_digest(self._gas(name)): sorted(
+            self._gases.digest(self._gases.find(name)): sorted(
                 [*on_grid(pocket.centre).tolist(), pocket.radius] for pocket in spheres
             )
             for name, spheres in pockets.items()
@@ -126,24 +116,7 @@ class Library:
         Raises:
             InputError: A gas is unknown or cannot be simulated, or the fractions do not add up.
         """
-        shares: dict[str, tuple[Gas, float]] = {}
-        written = {entry: 1} if isinstance(entry, str) else entry
-        dry, vapours = split_vapour(written)
-        for name, fraction in (dry | dict.fromkeys(vapours, 0.0)).items():
-            gas = self._gas(name)
-            if gas.name.casefold() in shares:
-                raise InputError(f"{gas.name} is in this mixture twice; keep one")
-            shares[gas.name.casefold()] = (gas, fraction)
-        gases, fractions = zip(*(shares[name] for name in sorted(shares)), strict=True)
-        self._table.pairs((), (site for gas in gases for site in gas.sites))  # refuses bad pairs
-        # A mixture's samples are stored under its gases' names, so there the names are content.
-        names = [gas.name for gas in gases] if len(gases) > 1 else []
-        _refuse_namesakes(gases)
-        content = [[*map(self._gas_digest, gases)], fractions, names]
-        for share in vapours.values():
-            wet = digest(*content, share.share)
-            return Mixture(gases, fractions, wet, (fractions.index(0.0), share))
-        return Mixture(gases, fractions, digest(*content))
+        return self._gases.mixture(entry)
 
     def warnings(self, host: Host, mixture: Mixture) -> list[str]:
         """List what the user should check about a host, and about these gases in it.
@@ -231,10 +204,10 @@ class Library:
         """
         for name in self._settings.gases:
             try:
-                self._gas(name)
+                self._gases.find(name)
             except InputError as error:
                 raise InputError(str(error), key=("forcefield", "gases", name)) from None
-        self._table.check_names(site for each in self._usable_gases() for site, _ in each.atoms)
+        self._table.check_names(site for each in self._gases.usable() for site, _ in each.atoms)
 
     def system(
         self, host: Host | None, mixture: Mixture, temperature: float, pressure: float | None
@@ -322,7 +295,7 @@ class Library:
     def _pockets(self, files: Mapping[str, str]) -> dict[str, tuple[Pocket, ...]]:
         pockets: dict[str, tuple[Pocket, ...]] = {}
         for name, file in files.items():
-            gas = self._gas(name)
+            gas = self._gases.find(name)
             if gas.name in pockets:
                 raise InputError(f"{gas.name} has two block files; keep one")
             pockets[gas.name] = read_pockets(self._path(file))
@@ -348,33 +321,6 @@ class Library:
                 f" {self._settings.name}'s is used; to choose another, add it to forcefield.sites",
             )
 
-    def _usable_gases(self) -> list[GasDefinition]:
-        return [each for each in self._molecules.values() if isinstance(each, GasDefinition)]
-
-    def _gas(self, name: object) -> Gas:
-        molecule = self._molecules.get(gas_key(str(name)))
-        if isinstance(molecule, InputError):
-            raise molecule
-        if molecule is None:
-            raise InputError(unknown_gas(str(name), [each.name for each in self._usable_gases()]))
-        own = molecule is not _BUILT_IN.get(gas_key(molecule.name))
-        sites = tuple(self._table.of_gas(site, own_gas=own) for site, _ in molecule.atoms)
-        positions = tuple(position for _, position in molecule.atoms)
-        gas = Gas(molecule.name, sites, positions, molecule.critical, molecule.source)
-        net = math.fsum(site.charge for site in sites)
-        if abs(net) > 1e-4:
-            raise InputError(f"{gas.name} has a net charge of {net:+.4g} e; balance its sites")
-        if gas.molar_mass <= 0:
-            raise InputError(f"{gas.name} has no mass; give its sites a mass, in g/mol")
-        return gas
-
-    def _gas_digest(self, gas: Gas) -> str:
-        atoms = [
-            digest(self._table.content(site, in_framework=False), site.charge, site.mass, place)
-            for site, place in zip(gas.sites, gas.positions, strict=True)
-        ]
-        return digest(sorted(atoms), astuple(gas.critical) if gas.critical else None)
-
     def _forcefield(self, host: Host | None, mixture: Mixture) -> ForceField:
         of_gases = [site for gas in mixture.gases for site in gas.sites]
         return self._among(host.sites.values() if host else (), of_gases)
@@ -383,16 +329,3 @@ class Library:
         fixed = list(framework)
         sites = {site.name: site for site in (*fixed, *gases)}
         return replace(self._rules, sites=sites, pairs=self._table.pairs(fixed, gases))
-
-
-def _refuse_namesakes(gases: Iterable[Gas]) -> None:
-    """Refuse a mixture in which one name stands for two different sites."""
-    seen: dict[str, tuple[Site, Gas]] = {}
-    for gas in gases:
-        for site in gas.sites:
-            first, owner = seen.setdefault(site.name.casefold(), (site, gas))
-            if first != site:
-                raise InputError(
-                    f"{owner.name} and {gas.name} each have a site {site.name}, with other values;"
-                    " rename that of your own gas"
-                )
