@@ -199,17 +199,20 @@ class _Reader:
         items: list[object] = []
         last: Any = None
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
-            if _cut_at_comma(last, event) and _DIGITS_WITH_UNIT.fullmatch(event.value):
-                raise self._refuse(
-                    f'a comma parts the values of a list, so "{last.value},{event.value}" is two; '
-                    "write decimals with a point and thousands with no comma, and give each value "
-                    "its unit",
-                    event,
-                )
+            self._refuse_decimal_comma(last, event)
             last = event
             self.lines[(*key, len(items))] = _line(event)
             items.append(self._value(event, (*key, len(items))))
         return items
+
+    def _refuse_decimal_comma(self, first: Any, second: Any) -> None:
+        if _cut_at_comma(first, second) and _DIGITS_WITH_UNIT.fullmatch(second.value):
+            raise self._refuse(
+                f'a comma parts the values of a list, so "{first.value},{second.value}" is two; '
+                "write decimals with a point and thousands with no comma, and give each value "
+                "its unit",
+                second,
+            )
 
     def _mapping(self, key: Key) -> dict[str, object]:
         items: dict[str, object] = {}
