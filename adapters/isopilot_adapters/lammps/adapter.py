@@ -25,7 +25,7 @@ from isopilot import (
     TaskInterface,
 )
 from isopilot_adapters.external import ExternalOptions, command_line, template_folder, trial_command
-from isopilot_adapters.lammps import doubts, effect, log, recordings, restart
+from isopilot_adapters.lammps import corrections, doubts, effect, log, recordings, restart
 from isopilot_adapters.lammps.printed import ThermoColumns
 from isopilot_adapters.lammps.program import HOW_TO_GET, LammpsProgram, version_in
 from isopilot_adapters.lammps.script import Gcmc, Script
@@ -82,16 +82,18 @@ class Lammps(TaskInterface[LammpsOptions]):
             )
         version = version_in(usage) or "unknown"
         year = re.search(r"\d{4}", version)
-        steps = {"steps": options.steps_per_cycle}
+        rest: dict[str, object] = {"steps": options.steps_per_cycle}
+        rest |= corrections.of_physics(folder.script) if folder else {}
         return Engine(
             version,
-            physics=folder and {"template": folder.digest(), **steps},
+            physics=folder and {"template": folder.digest(), **rest},
             citation=f"LAMMPS ({version}), www.lammps.org",
             warnings=(_OLD,) if year and int(year[0]) < _CHECKED else (),
+            goal=corrections.of_goal(folder.script) if folder else None,
             title="LAMMPS",
             sampling="A sample was taken after each cycle of a fixed number of steps.",
             notices=tuple(doubts.of_script(folder.script)) if folder else (),
-            essential=folder and {"template": folder.digest(essential=True), **steps},
+            essential=folder and {"template": folder.digest(essential=True), **rest},
         )
 
     def input_files(self) -> InputFiles:

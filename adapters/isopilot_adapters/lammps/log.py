@@ -20,7 +20,7 @@ NOT_CONTINUED = "ERROR: the script changed the atoms that it read from the resta
 
 _ERROR = re.compile(r"^ERROR.*(?:\nLast (?:command|input line).*)?", re.MULTILINE)
 _CHANCE = re.compile(
-    r"Lost atoms|missing on proc|Out of range atoms|Non-numeric|allocate|I/O error"
+    r"Lost atoms|missing on proc|Out of range atoms|Non-numeric|list overflow|allocate|I/O error"
 )
 _FLAGS = {
     b"WARNING: Energy of old configuration in fix gcmc": "overlapping_atoms",

@@ -192,6 +192,21 @@ def test_a_molecules_offset_types_weigh_as_the_gas(fault):
     assert loading == pytest.approx(9.91, abs=0.005)
 
 
+@pytest.mark.parametrize(
+    ("name", "new", "judged_again", "run_again"),
+    [
+        ("toff", None, True, False),
+        ("thermostat", None, False, True),
+        ("thermostat", "langevin ${T} ${T}", False, False),
+    ],
+)
+def test_only_what_the_release_got_wrong_is_done_again(fault, name, new, judged_again, run_again):
+    folder = fault(name, *([("langevin 300 300", new)] if new else []))
+    engine = adapter_of(Lammps, template=folder).find()
+    assert (engine.goal is not None) == judged_again
+    assert (engine.physics.keys() != {"template", "steps"}) == run_again
+
+
 def test_a_long_preparation_is_no_stall(fault):
     pause = 'run 100 every 20 "shell sleep 0.5"\nrun 1000'  # it uses no CPU, and outlasts the limit
     folder = fault("press", ("run 1000", pause))
