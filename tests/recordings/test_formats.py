@@ -128,3 +128,9 @@ def test_the_enthalpy_of_a_long_series_takes_few_copies():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert (found.mean, peak < 6 * n.nbytes) == (pytest.approx(-1300 * R), True)
+
+
+@pytest.mark.parametrize("head", ["cycle,rho (g/mL)\n-,-\n", "cycle,rho（g/mL）\n"])
+def test_a_heading_keeps_its_unit(tmp_path, head):
+    (tmp_path / "a.csv").write_text(head + "1,0.5\n2,0.6\n", encoding="utf-8")
+    assert isopilot.read_table(tmp_path / "a.csv").units == ("", "g/mL")

@@ -18,7 +18,8 @@ from isopilot_adapters.raspa.header import NUMBER, Header, number, numbers
 _HEADING = re.compile(r"^(Average Properties at |.*)Current cycle: (\d+) out of (\d+)", re.M)
 _PRODUCTION = ("", "[Production] ")
 _COUNT = re.compile(
-    rf"(?:reaction molecules: +[\d/]+ \(avg\. *|absolute adsorption: +\S+ molecules +\( *)"
+    rf"(?:reaction molecules: +[\d/]+ \((?:avg\.|average) *"
+    rf"|absolute adsorption: +\S+ molecules +\( *)"
     rf"({NUMBER})"
 )
 _ENERGY = re.compile(rf"otal potential energy[^(\n]*\((?:avg\.)? *({NUMBER})")

@@ -17,7 +17,7 @@ from isopilot.errors import InputError, suggest
 from isopilot.files.dialect import SPACES, split
 from isopilot.units.numbers import decimal_marks, has_ambiguous_comma, is_text, to_float
 
-_UNIT_SUFFIX = re.compile(r"(.*\S)\s*(?:\[([^\]]*)\]|(?<=\s)\((.*)\))")
+_UNIT_SUFFIX = re.compile(r"(.*\S)\s*(?:\[([^\]]*)\]|(?:(?<=\s)\(|（)(.*)[)）])")
 _JOINT = "\x1f"  # separates cells that held the file's own separator in quotes
 _SAMPLE = 200  # rows that are searched for a decimal mark
 _WIDE = 50  # columns

@@ -21,7 +21,8 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _NAME = re.compile(r'"([^"]*)"|(\S+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?)')  # keeps "p [bar]" whole
 _ONE_COMMA = re.compile(r"[+-]?\d+(,\d+([eEdD][+-]?\d+)?)?")
 _UNIT = re.compile(
-    r"\[.*\]|\(.*\)|[^/]{0,12}/.{1,20}|-*|1|%|wt ?%|°?[CK]|[kMm]?Pa|m?bar|atm|torr|[kM]?J|eV|kcal"
+    r"\[.*\]|\(.*\)|(?![^/]+ [(\[][^)\]]*/)[^/]{0,12}/.{1,20}"  # but "rho (g/mL)" is a name
+    r"|-*|1|%|wt ?%|°?[CK]|[kMm]?Pa|m?bar|atm|torr|[kM]?J|eV|kcal"
     r"|[fpnmµ]?s|m?mol|[mk]?g|(A|Å|nm|cm|m)\^?[23²³]?|#|counts?|cycles?|steps?|molecules|units?",
     re.IGNORECASE,
 )

@@ -59,7 +59,7 @@ def read_two_boxes(path: Path, molar_mass: float | None) -> Trajectory:
 def _both(table: Table, quantity: str, notes: list[str]) -> Floats | None:
     """A quantity by cycle and box, in the unit of ``Trajectory``, if the table has it."""
     pattern = re.compile(f"{_BOX}(?:{_HEADINGS[quantity]}){_BOX}")
-    words = (re.sub(r"\[.*\]|\(.*\)|[\W_]", "", name.casefold()) for name in table.names)
+    words = (re.sub(r"\[.*\]|[(（].*[)）]|[\W_]", "", name.casefold()) for name in table.names)
     columns = [index for index, word in enumerate(words) if pattern.fullmatch(word)]
     values = []
     for index in columns:

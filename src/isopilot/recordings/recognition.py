@@ -24,6 +24,7 @@ log = logging.getLogger("isopilot")
 
 _DEEPEST = 5  # folders; RASPA2 writes to Output/System_0, and an isotherm has many of those
 _MOST_FILES = 20_000
+_OPENING = 500  # lines
 _TABLES = {".csv", ".tsv", ".dat", ".npy", ".xlsx", ".xvg"}
 # What engines read, or write beside their output, often by the thousand.
 _OTHER_FILES = {".cif", ".def", ".pdb", ".psf", ".xyz", ".vtk", ".dcd", ".png", ".pdf", ".json"}
@@ -72,7 +73,7 @@ def unknown_format(path: Path, head: bytes, table: Table | None = None) -> Input
     lines = [
         line for line in head.splitlines() if line.strip() and line.lstrip()[:1] not in b"#@%!"
     ]
-    sample = lines[:: len(lines) // 500 + 1]
+    sample = lines[:_OPENING]  # a report may go on with long lists of numbers
     wordy = sum(len(re.findall(rb"\b[A-Za-z_]{2,}", line)) > 1 for line in sample)
     if len(lines) < 10 or 2 * wordy < len(sample) or (table and 2 * len(table) > len(lines)):
         return None

@@ -1,7 +1,7 @@
 """Means of long batches of cycles: how to get them from running averages, and their error.
 
 An engine that prints seldom still averages every cycle, so its few batch means hold all that the
-run knows of the mean. docs/analyze.md has the method and its measured coverage.
+run knows of the mean. docs/validation/analyze.md has the measured coverage.
 """
 
 from __future__ import annotations
@@ -13,13 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isopilot.arrays import Floats
-from isopilot.stats.analysis import FEWEST_EFFECTIVE, Analysis, always_zero, steady
+from isopilot.stats.analysis import DOUBTFUL_DRIFT, Analysis, always_zero, steady
 from isopilot.stats.spectrum import FEWEST_SAMPLES, MeanError, skewness
 
 FEWEST_BATCHES = 3
+_NORMAL = 1.96  # standard errors in a 95% half-width
 _RARE = 0.002  # the chance of a step or a trend that is taken as real
 # A batch that holds fewer independent samples than this is correlated with its neighbours.
 LONG_BATCH = 10
+_USUAL_BLOCKS = 5  # a run should be worth this many long batches, however often it prints
 
 
 def batch_means(counts: ArrayLike, running: ArrayLike) -> Floats:
@@ -78,22 +80,22 @@ def analyze_batches(
         return found
     if _trends(kept):
         return replace(found, status="drifting", reason="the batch means rise or fall throughout")
-    if snapshots is None or len(snapshots) < FEWEST_BATCHES:
-        return found
-    later = snapshots[t0 * len(snapshots) // len(means) :]
-    if len(later) < 2 or not np.ptp(later):  # a rare molecule may be in none of them
-        return found
+    level = replace(
+        found, status="converged", reason=f"the means of {len(kept):,} batches are steady"
+    )
+    later = np.empty(0) if snapshots is None else snapshots[t0 * len(snapshots) // len(means) :]
+    if len(later) < FEWEST_BATCHES or not np.ptp(later):  # a rare molecule may be in none of them
+        return level if found.drift_chance <= DOUBTFUL_DRIFT else found
     spread = max(float(later.std(ddof=1)), found.SD)
     effective = (spread / found.uSE) ** 2
-    long = (spread / found.SD) ** 2 >= LONG_BATCH
-    if effective < FEWEST_EFFECTIVE or not (long or len(kept) >= FEWEST_SAMPLES):
+    # Student's interval needs long batches. The spectrum's allows for correlation between them.
+    needed = LONG_BATCH * (max(len(kept), _USUAL_BLOCKS) if few else _USUAL_BLOCKS)
+    # So few batches may agree by chance, so the count is taken from their wide interval.
+    assured = (_NORMAL * spread / found.half_width) ** 2 if few and found.half_width else effective
+    if assured < needed or found.drift_chance > 0.5:
         reason = "the series holds too few independent samples"
         return replace(found, status="too_short", reason=reason, effective_samples=effective)
-    if long and found.drift_chance <= 0.5:
-        found = replace(found, status="converged")
-    if found.status == "converged":
-        found = replace(found, reason=f"the means of {len(kept):,} batches are steady")
-    return replace(found, effective_samples=effective)
+    return replace(level, effective_samples=effective)
 
 
 def _t(freedom: int, chance: float) -> float:

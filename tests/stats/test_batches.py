@@ -1,0 +1,28 @@
+"""Batch means from running averages, and their interval."""
+
+import numpy as np
+import pytest
+
+from benchmarks.coverage_batches import judged, runs
+from isopilot.stats.batches import even_batches
+
+
+def test_running_averages_give_the_exact_batch_means():
+    [x] = runs(1, 5, 1000)
+    counts = np.arange(100, 1001, 100)
+    found = even_batches(counts, x.cumsum()[counts - 1] / counts)
+    assert found == pytest.approx(x.reshape(10, 100).mean(axis=1))
+
+
+@pytest.mark.parametrize("batches", [5, 25])
+@pytest.mark.parametrize("tau", [2, 20])
+def test_a_long_run_converges_and_covers_however_seldom_it_prints(tau, batches):
+    found = [judged(x, batches) for x in runs(200, tau)]
+    covered = [abs(each.mean) <= each.half_width for each in found if each.status == "converged"]
+    assert len(covered) > (170 if tau == 2 else 40)
+    assert np.mean(covered) > 0.91
+
+
+@pytest.mark.parametrize("batches", [5, 10, 25])
+def test_a_run_of_few_correlation_times_seldom_converges(batches):
+    assert sum(judged(x, batches).status == "converged" for x in runs(200, 500)) < 20
