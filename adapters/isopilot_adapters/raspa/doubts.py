@@ -59,15 +59,27 @@ class Stated:
     @property
     def only_probes(self) -> bool:
         """Whether it has Widom moves, and no move that would make use of a pressure."""
-        moves = [each for each in self.keywords if any(self.values(each))]
-        words = " ".join(each.lower() for each in moves if "probability" in each.lower())
         created = any(
             any(each.values("CreateNumberOfMolecules"))
             and "yes" not in each.values("ExtraFrameworkMolecule")
             and "cation" not in each.values("Type")
             for each in self.components
         )
-        return "widom" in words and not created and not re.search("swap|volume|box", words)
+        return self.has_move("widom") and not created and not self.has_move("swap|volume|box")
+
+    @property
+    def semigrand(self) -> bool:
+        """Whether some gases are swapped, and others only change their identity."""
+        swapped = [each.has_move("swap") for each in self.components]
+        converted = [each.has_move("identity") for each in self.components]
+        return any(swapped) and any(
+            converts and not swaps for swaps, converts in zip(swapped, converted, strict=True)
+        )
+
+    def has_move(self, words: str) -> bool:
+        """Whether a move whose keyword has this pattern in it is ever tried."""
+        moves = (each for each in self.keywords if "probability" in each.lower())
+        return any(re.search(words, each.lower()) and any(self.values(each)) for each in moves)
 
     def agrees(self, other: Stated, keyword: str) -> bool:
         """Whether both give the keyword the same values."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import signal
-import subprocess
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -43,11 +42,11 @@ from isopilot_adapters.raspa.doubts import Stated
 from isopilot_adapters.raspa.header import Header
 from isopilot_adapters.raspa.inputs import check_state
 from isopilot_adapters.raspa.report import CYCLE, Dialect, Reading
+from isopilot_adapters.raspa.trial import run_briefly, unfit
 
 if TYPE_CHECKING:
     from isopilot.thermo import Trajectory
 
-_PATIENCE = 600  # seconds for RASPA to read its input and print one cycle
 _NOTICED_MODELS = 200  # for which `notices` runs a trial; the rest get their flags as they run
 _SUMMARY = 2 << 20  # bytes; the most that follows a report's last cycle
 
@@ -56,29 +55,6 @@ class RaspaOptions(ExternalOptions):
     """The options of both RASPA executables."""
 
     cycle: Cycle = "fixed"
-
-
-def run_briefly(command: Sequence[str], folder: Path) -> int:
-    """Run the engine to see what it makes of an input. Its words go to the folder's log."""
-    try:
-        with (folder / LOG).open("wb") as log:
-            return subprocess.run(
-                command,
-                cwd=folder,
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-                timeout=_PATIENCE,
-            ).returncode
-    except subprocess.TimeoutExpired:
-        raise InputError(
-            f"{command[0]} did not finish one cycle in {_PATIENCE} s; see that the molecules to"
-            " create fit into the box"
-        ) from None
-    except OSError as error:
-        raise InputError(
-            f"{command[0]} cannot be run: {error.strerror}", key=("engine", "executable")
-        ) from None
 
 
 class RaspaTask(TaskInterface[RaspaOptions]):
@@ -211,6 +187,8 @@ class RaspaTask(TaskInterface[RaspaOptions]):
         """What ``find`` gives, once the launcher is known to be there."""
         command_line(self.options, self.config_dir)
         physics, sampling = {"cycle": self.options.cycle, **physics}, SAMPLING[self.options.cycle]
+        if self._template and (self._stated(None).only_probes or self._stated(None).semigrand):
+            physics["columns"] = 2  # 0.1.0 sampled other columns, so its points cannot go on
         engine = Engine(version, physics, source, title=title, sampling=sampling)
         if not self._template:
             return engine
@@ -302,29 +280,15 @@ class RaspaTask(TaskInterface[RaspaOptions]):
             words = self._complaints(log) or "it gave no reason"
             fault = f"RASPA ended before its first cycle ({end}): {words}"
         else:
-            fault = self._fault_in(log) or header.fault or self._unfit(header, trial.point) or ""
+            fault = (
+                self._fault_in(log) or header.fault or unfit(header, trial.point, self._boxes) or ""
+            )
             if not fault:
                 return header
         values = ", ".join(f"{name} {value}" for name, value in swept(trial.point).items())
         if values:
             fault = f"with {values}: {fault}"
         raise InputError(fault, key=("engine", "template") if self._template else ("sweep",))
-
-    def _unfit(self, header: Header, point: Point) -> str | None:
-        """Why isopilot cannot supervise such a run, if it cannot."""
-        if unknown := header.moves.unknown:
-            return f'isopilot does not know what the move "{unknown[0]}" changes; take it out'
-        closed_fluid = not (header.box.mass or header.open)
-        if (self._boxes == 2) != header.gibbs or (header.gibbs and not closed_fluid):
-            return (
-                "a template holds one system, or the two boxes of a fluid with Gibbs swaps and no"
-                " framework; sweep what differs between other systems"
-            )
-        if header.open and not any(header.species[each].gas.fugacity for each in header.guests):
-            return "molecules are swapped at no pressure; give pressures, or ExternalPressure"
-        if header.probes and point.parameters.get("pressure"):
-            return "Widom moves in an empty host give the limit of no pressure; take pressures out"
-        return None
 
 
 def _model(point: Point) -> str:

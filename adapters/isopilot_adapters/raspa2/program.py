@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 
 from isopilot import LOG, InputError
 from isopilot_adapters.external import ExternalOptions, find_executable, locate, trial_command
-from isopilot_adapters.raspa.task import run_briefly
+from isopilot_adapters.raspa.trial import run_briefly
 
 HOW_TO_GET = "Install conda-forge's raspa2, or an older one with pip install raspa2==2.0.4."
 #: A run of no cycles. Its report has the true version, while -v has said 2.0.41 ever since.

@@ -8,7 +8,7 @@ import pytest
 
 from isopilot import InputError
 from isopilot_adapters.raspa.moves import Moves
-from isopilot_adapters.raspa.task import run_briefly
+from isopilot_adapters.raspa.trial import run_briefly
 from isopilot_adapters.raspa2 import Raspa2
 from tests.adapters.physics.driving import agrees, run
 from tests.adapters.raspa.templates import RASPA3, SIMULATE, Case, needs_raspa2, needs_raspa3
@@ -118,6 +118,7 @@ def test_a_gas_that_comes_only_by_identity_changes_is_reported(tmp_path):
     (point,) = case.run(stop={"max_cycles": 50})
     assert point["observables"]["loading:gasB"]["mean"] > 0
     assert "unset_fugacity" in point["flags"]
+    assert case.plan().engine.physics["columns"] == 2
 
 
 def test_two_components_of_one_name_go_on_from_a_restart(tmp_path):

@@ -25,7 +25,8 @@ from isopilot_adapters.raspa.cycles import Thinning
 from isopilot_adapters.raspa.header import Header
 from isopilot_adapters.raspa.inputs import NEVER, cycles_of, files_named, state_keys
 from isopilot_adapters.raspa.report import SegmentReport
-from isopilot_adapters.raspa.task import RaspaTask, run_briefly
+from isopilot_adapters.raspa.task import RaspaTask
+from isopilot_adapters.raspa.trial import run_briefly
 from isopilot_adapters.raspa3.standalone import simulation
 from isopilot_adapters.raspa3.standalone.dialect import DIALECT
 from isopilot_adapters.raspa3.standalone.simulation import INPUT, JsonObject, drop, get, put
