@@ -16,11 +16,11 @@ _ORIENTATIONS = 6
 _BLIND = 0.02  # of the deletions, and of the displacements
 _STEPS = 0.02, 2.0  # Å
 _DISPLACED = 0.25  # the share of displacements that should be accepted
-_MOST_SKEW = 8.0
+_MOST_SKEW = 10.0
 _MOST_OFFSET = 10.0  # kT
-_TURNOVER = 6.0  # molecules that a cycle should replace
-_EFFORT = 1.0
-_LOCAL = 1.0
+_TURNOVER = 6.0  # molecules that a cycle should replace, or a tenth of them if that is more
+_HARD = 0.03  # with this share of deletions accepted, as many displacements are tried
+_CHANGES = 0.25  # for each deletion
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,10 +111,13 @@ def next_mix(mix: Mix, tally: Tally) -> Mix:
 def _counts(molecules: Floats, ease: Floats, skews: Floats) -> Floats:
     """The moves of a cycle, given the share of each gas's deletions that is accepted."""
     turnover = np.maximum(np.minimum(1 + molecules, _TURNOVER), molecules / 10)
-    deletions = np.minimum(turnover / ease, _EFFORT * (20 + molecules))
-    displacements = _LOCAL * np.minimum(molecules, deletions) * np.clip(0.02 / ease, 0.05, 1) + 0.2
+    if len(molecules) > 1:  # a trace gas needs very many cycles, so the others need less of each
+        turnover = np.maximum(turnover * np.clip(molecules.min(), 0.15, 1), 1)
+    deletions = np.minimum(turnover / ease, 15 + 0.6 * molecules)
+    # The harder a swap, the more depends on displacements, which make room and loosen molecules.
+    displacements = np.minimum(molecules, deletions) * np.clip(_HARD / ease, 0.05, 2) + 0.2
     counts = np.zeros((5, len(molecules)))
     counts[SWAP], counts[BLIND_SWAP] = 2 * skews * deletions, 2 * _BLIND * deletions
     counts[DISPLACE], counts[BLIND_DISPLACE] = displacements, _BLIND * displacements
-    counts[CHANGE] = (len(molecules) > 1) * 0.25 * deletions.mean()
+    counts[CHANGE] = (len(molecules) > 1) * _CHANGES * deletions.mean()
     return counts
