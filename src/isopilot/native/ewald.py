@@ -120,7 +120,7 @@ def _waves(most: NDArray[np.int64]) -> NDArray[np.int64]:
             f"the Ewald sum of this box would need over {_MOST_WAVES:,} waves; "
             "make the box smaller, or the cutoff longer"
         )
-    waves = np.indices(2 * most + 1).reshape(3, -1).T - most
+    waves = np.indices(tuple(2 * most + 1)).reshape(3, -1).T - most
     half = waves[len(waves) // 2 + 1 :]
     return np.asarray(half[np.sum(half**2, axis=1) <= most.max() ** 2])
 
