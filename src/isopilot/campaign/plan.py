@@ -17,8 +17,8 @@ from isopilot.campaign.settings import Settings
 from isopilot.campaign.sweeps import SweepCheck
 from isopilot.chemistry import Library, Mixture
 from isopilot.chemistry.wording import model_lines
-from isopilot.engine.discovery import adapter_class
-from isopilot.engine.interface import Adapter, Point, TaskInterface
+from isopilot.engine.discovery import adapter_class, henry_adapter_class
+from isopilot.engine.interface import Adapter, EngineOptions, Point, TaskInterface
 from isopilot.engine.layout import Layout, Value
 from isopilot.engine.watched import WatchedFiles
 from isopilot.errors import InputError
@@ -103,9 +103,25 @@ class Plan:
             )
         return Point(point_id, given, system, self.settings.observables)
 
+    def is_henry(self, parameters: Parameters) -> bool:
+        """Whether a point is one of those that ``henry: true`` adds."""
+        return self.settings.henry and parameters.get("pressure") == 0
+
+    def adapter_for(self, point: Point) -> Adapter:
+        """The adapter that runs a point: the engine's, or that of Widom insertion."""
+        return self._henry_adapter if self.is_henry(point.parameters) else self.adapter
+
+    def version_for(self, point: Point) -> str:
+        """The version of what runs a point."""
+        return __version__ if self.is_henry(point.parameters) else self.engine.version
+
+    @cached_property
+    def _henry_adapter(self) -> Adapter:
+        return henry_adapter_class()(EngineOptions(), self.source.folder)
+
     def flags(self, point: Point) -> set[str]:
         """The flags of a point's model and input; ``InputError`` if a notice refuses it."""
-        notices = [*self._state_notices(point.parameters), *self.adapter.notices(point)]
+        notices = [*self._state_notices(point.parameters), *self.adapter_for(point).notices(point)]
         for notice in filter(self.objections.refuses, notices):
             raise self.objections.refusal(notice)
         own = (notice.flag for notice in notices if notice.flag)
@@ -166,10 +182,11 @@ class Plan:
 
     def _refuse_too_many(self, frameworks: int) -> None:
         settings = self.settings
-        axes = (settings.gases, settings.temperatures, settings.pressures, *settings.sweep.values())
+        pressures = (*settings.pressures, *[0.0] * settings.henry)
+        axes = (settings.gases, settings.temperatures, pressures, *settings.sweep.values())
         count = max(frameworks, 1) * math.prod(max(len(axis), 1) for axis in axes)
         if settings.refine:
-            count = count // len(settings.pressures) * settings.refine.max_points
+            count = count // len(pressures) * (settings.refine.max_points + settings.henry)
         if count > MAX_POINTS:
             raise InputError(
                 f"{count:,} points are over the limit of {MAX_POINTS:,}; split the campaign",
@@ -225,6 +242,12 @@ class Plan:
     def _try_points(self) -> None:
         """Gather the adapter's objections to some points, and keep the layout of the first."""
         axes, first = self.grid.axes, next(iter(self.grid))
+        if self.settings.henry:
+            self._try_henry_points(first.id)
+            if not self.settings.pressures:
+                return
+            tokens = {value: text for value, text in axes[-1].tokens.items() if value}
+            axes = (*axes[:-1], Axis("pressure", tokens))
         if self.grid.pressures:  # another gas's or temperature's may be far beyond saturation
             lowest = min(axes[-1].tokens)
             axes = (*axes[:-1], Axis("pressure", {lowest: token(lowest)}))
@@ -240,9 +263,21 @@ class Plan:
                     self.settings.stop.rule(self.layout)
             if self.objections.broken:  # the others would mostly say the same, and slowly
                 return
+        if self.settings.henry:  # which has no sweep
+            return
         sweeps = SweepCheck(self.adapter, self.grid, partial(self.point, first.id))
         with self.objections.gather("engine"):
             self.objections.note(sweeps.refusals(_DESCRIBED // max(len(axes), 1)), ("engine",))
+
+    def _try_henry_points(self, point_id: str) -> None:
+        gas = next(label for label, each in self.mixtures.items() if len(each.gases) == 1)
+        state = {"gas": gas, "temperature": self.settings.temperatures[0], "pressure": 0.0}
+        lightest = min(self.hosts, key=lambda name: self.hosts[name].framework.mass)
+        with self.objections.gather("henry"):
+            point = self.point(point_id, {"framework": lightest, **state})
+            self.layout = self.adapter_for(point).describe(point)
+            with self.source.blame("stop"):
+                self.settings.stop.rule(self.layout)
 
 
 def _own_states(grid: Grid, axes: Sequence[Axis]) -> Iterator[Parameters]:

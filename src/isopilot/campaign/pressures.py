@@ -17,7 +17,7 @@ from isopilot.store.grid import Axis, Grid, gas_state, token
 
 def with_pressures(grid: Grid, settings: Settings, mixtures: Mapping[str, Mixture]) -> Grid:
     """The grid with the pressure as its last axis, if the campaign has pressures."""
-    if not settings.pressures:
+    if not settings.pressures and not settings.henry:
         return grid
     absolute = [each for each in settings.pressures if not isinstance(each, Relative)]
     highest = max(absolute, default=0.0)
@@ -33,10 +33,35 @@ def with_pressures(grid: Grid, settings: Settings, mixtures: Mapping[str, Mixtur
             ends = corrected_pressures(mixture.composition, temperature, highest)
             if ends:
                 corrected[state] = list(ends)
+    if settings.henry:
+        own = _with_zero(own, absolute, settings, mixtures)
     values = dict.fromkeys(each for some in own.values() for each in some) or absolute
     axis = Axis("pressure", {value: token(value) for value in values})
-    pressures = own if len(own) > 1 else {}
+    differ = len({*map(tuple, own.values())}) > 1
+    pressures = own if (differ if settings.henry else len(own) > 1) else {}
     return replace(grid, axes=(*grid.axes, axis), pressures=pressures, corrected=corrected)
+
+
+def _with_zero(
+    own: Mapping[str, list[float]],
+    absolute: list[float],
+    settings: Settings,
+    mixtures: Mapping[str, Mixture],
+) -> dict[str, list[float]]:
+    """The pressures by ``gas_state``, after the Henry point's for each pure gas."""
+    mixed = [label for label, mixture in mixtures.items() if len(mixture.gases) > 1]
+    if mixed and not settings.pressures:
+        raise InputError(
+            f'{mixed[0]} has no Henry coefficient, and needs pressures; add "pressures: [1 bar]"',
+            key=("gases",),
+        )
+    if len(mixed) == len(mixtures):
+        raise InputError("henry is for pure gases; list each under gases too", key=("henry",))
+    found = {}
+    for label, temperature in product(mixtures, settings.temperatures):
+        state = gas_state({"gas": label, "temperature": temperature})
+        found[state] = [*([] if label in mixed else [0.0]), *own.get(state, absolute)]
+    return found
 
 
 def _in_pascals(pressure: float | Relative, mixture: Mixture, temperature: float) -> float:

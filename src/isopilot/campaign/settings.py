@@ -118,6 +118,9 @@ class Settings(Section):
     pressures: Annotated[tuple[float | Relative, ...], quantities("pressure")] = Field(
         (), description="Pressures with units, as p/p0 or as a humidity; or a range."
     )
+    henry: bool = Field(
+        False, description="Add each pure gas's Henry coefficient, as a point at zero pressure."
+    )
     bulk: Annotated[BulkModel, BeforeValidator(_bulk)] = Field(
         DEFAULT_BULK, description="What turns a pressure into fugacities and a density."
     )
@@ -185,7 +188,7 @@ class Settings(Section):
     def _whole(self) -> Self:
         needs = [
             ("frameworks", "gases", "[methane]"),
-            ("frameworks", "pressures", "[1 bar]"),
+            *([] if self.henry else [("frameworks", "pressures", "[1 bar]")]),
             ("gases", "temperatures", "[298 K]"),
         ]
         for given, needed, example in needs:
@@ -193,6 +196,18 @@ class Settings(Section):
                 raise InputError(
                     f'there are {given} but no {needed}; add "{needed}: {example}"', key=(given,)
                 )
+        if self.henry and not self.frameworks:
+            raise InputError(
+                "henry needs frameworks and gases; add them, or in a RASPA template use Widom "
+                "moves and take henry out",
+                key=("henry",),
+            )
+        if self.henry and self.sweep:
+            raise InputError(
+                "a Henry coefficient is isopilot's own, and the engine's swept values would not "
+                "change it; give it a campaign with no sweep",
+                key=("henry",),
+            )
         if not self.gases:
             relative = any(isinstance(each, Relative) for each in self.pressures)
             if relative or self.bulk != DEFAULT_BULK:

@@ -8,10 +8,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from isopilot.engine.layout import Column, Layout, count_column, one_molecule
+from isopilot.engine.layout import HENRY_UNIT, Column, Layout, count_column, one_molecule
 from isopilot.errors import InputError
 from isopilot.files.settings import Count, Seconds, Section, Whole, as_list, validate
 from isopilot.stats import StopRule, Target, Watch
+from isopilot.thermo.widom import NEGLIGIBLE
 from isopilot.units.numbers import parse_number, split_number, with_percent_sign
 
 _DEFAULT_BATCH = 5  # MSER-5, the usual choice
@@ -48,6 +49,7 @@ Amounts = Annotated[
 # The absolute target ends points that adsorb next to nothing, where 2% is out of reach.
 _RELATIVE = Amount(2, "%")
 _ABSOLUTE = Amount(0.001, "mol/kg")
+_LEAST_HENRY = Amount(1e-12, HENRY_UNIT)  # likewise; it is 1e-7 mol/kg at 1 bar
 
 
 class Stop(Section):
@@ -99,8 +101,15 @@ class Stop(Section):
 
     def precision_for(self, layout: Layout) -> tuple[Amount, ...]:
         """The precision that was asked for, or the default where no target was."""
-        if self.precision or self.uSE or self.production_cycles:
-            return self.precision
+        asked = _meant_for(layout, self.precision)
+        others = _meant_for(layout, self.uSE) or self.production_cycles
+        if layout.is_henry:
+            if others and not asked:
+                return ()
+            floor = () if any(each.unit != "%" for each in asked) else (_LEAST_HENRY,)
+            return (*(asked or (_RELATIVE,)), *floor)
+        if asked or others:
+            return asked
         return (
             (_RELATIVE, _ABSOLUTE) if layout.adsorption and layout.adsorption.mass else (_RELATIVE,)
         )
@@ -109,7 +118,7 @@ class Stop(Section):
         """The rule as a phrase that follows the word "stop"."""
         targets = [
             *(f"a 95% half-width of {amount}" for amount in self.precision_for(layout)),
-            *(f"a uSE of {amount}" for amount in self.uSE),
+            *(f"a uSE of {amount}" for amount in _meant_for(layout, self.uSE)),
             *([f"{self.production_cycles:,} production cycles"] if self.production_cycles else []),
         ]
         checks = f"checked every {self.check_every:,} cycles"
@@ -122,12 +131,24 @@ class Stop(Section):
         return " or ".join([f"{self.max_cycles:,} cycles", *limits])
 
     def _watch(self, column: Column, layout: Layout) -> Watch:
-        quantum = 1.0 if column.counts else None
+        quantum = 1.0 if column.counts else NEGLIGIBLE if column.unit == HENRY_UNIT else None
         if column.role == "witness":
             return Watch(column.name, target=False, quantum=quantum)
         precision = _targets("precision", self.precision_for(layout), column, layout)
-        uSE = _targets("uSE", self.uSE, column, layout)
+        uSE = _targets("uSE", _meant_for(layout, self.uSE), column, layout)
         return Watch(column.name, precision=precision, uSE=uSE, quantum=quantum)
+
+
+def _meant_for(layout: Layout, amounts: tuple[Amount, ...]) -> tuple[Amount, ...]:
+    """A campaign may hold both loadings and Henry coefficients, and absolute targets for each."""
+    if layout.adsorption is None:
+        return amounts
+    return tuple(
+        each
+        for each in amounts
+        if each.unit in ("%", "")
+        or (each.unit.casefold() == HENRY_UNIT.casefold()) == layout.is_henry
+    )
 
 
 def _targets(

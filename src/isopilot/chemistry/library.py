@@ -228,7 +228,7 @@ class Library:
         """
         mixture = mixture.at(temperature, pressure)
         fugacities, density = [0.0] * len(mixture.gases), None
-        if pressure is not None:
+        if pressure:  # 0 is a Henry coefficient's
             names = [gas.name for gas in mixture.gases]
             fugacities, density = outside(
                 self._bulk, names, mixture.composition, temperature, pressure

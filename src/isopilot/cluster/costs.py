@@ -12,6 +12,7 @@ from isopilot.store.grid import Parameters
 from isopilot.units.constants import BAR
 
 _FIRST_GUESS = 20.0  # seconds, for a dilute gas in a box of _ATOMS
+_HENRY_GUESS = 2.0  # seconds, for a point at zero pressure
 _ATOMS = 3000
 _LEAST = 0.1  # seconds; to launch anything costs this
 
@@ -61,5 +62,7 @@ class Costs:
 
     def _guess(self, parameters: Parameters) -> float:
         atoms = self._atoms.get(str(parameters.get("framework"))) or _ATOMS
+        if self._atoms and parameters.get("pressure") == 0:
+            return _HENRY_GUESS
         pressure = parameters.get("pressure", 0) if self._atoms else 0
         return _FIRST_GUESS * atoms / _ATOMS * (1 + math.log10(1 + float(pressure) / BAR))

@@ -42,6 +42,14 @@ def adapter_class(name: str) -> type[Adapter]:
     return found
 
 
+def henry_adapter_class() -> type[Adapter]:
+    """Import the adapter of the points that ``henry: true`` adds, which is no engine to name."""
+    for entry in entry_points(group="isopilot.methods", name="henry"):
+        found: type[Adapter] = entry.load()
+        return found
+    raise InputError("Widom insertion is not installed; install isopilot again", key=("henry",))
+
+
 def usable_adapters() -> Iterator[tuple[str, type[Adapter]]]:
     """Each name whose adapter can be imported, with it; ``isopilot engines`` tells of the rest."""
     for name in adapter_names():

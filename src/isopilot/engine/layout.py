@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 Value = str | int | float | bool
 
 ENERGY = "energy"
+HENRY, HENRY_UNIT = "henry", "mol/kg/Pa"
+WEIGHTED_ENTHALPY = "weighted_enthalpy"  # its mean over that of ``HENRY`` is the enthalpy
 
 
 def count_column(gas: str) -> str:
@@ -166,6 +168,28 @@ class Layout:
         """
         counts = (Column(count_column(gas.name), counts=True) for gas in adsorption.adsorbates)
         return cls((*counts, Column(ENERGY, "K", "witness"), *more), adsorption)
+
+    @classmethod
+    def of_henry(cls, adsorption: Adsorption) -> Layout:
+        """Make the layout of Widom insertions of one gas.
+
+        Args:
+            adsorption: The box, which stays empty.
+
+        Returns:
+            The two columns that ``thermo.henry_sample`` gives.
+        """
+        return cls((Column(HENRY, HENRY_UNIT), Column(WEIGHTED_ENTHALPY, role="extra")), adsorption)
+
+    @property
+    def is_henry(self) -> bool:
+        """Whether ``of_henry`` made it."""
+        return self.adsorption is not None and HENRY in self.names
+
+    @property
+    def has_loadings(self) -> bool:
+        """Whether the samples count the molecules in a grand-canonical box."""
+        return self.adsorption is not None and not self.is_henry
 
     @property
     def names(self) -> tuple[str, ...]:

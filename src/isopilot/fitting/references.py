@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from isopilot.diagnostics import describe_unexpected
-from isopilot.engine.layout import ENERGY, count_column
+from isopilot.engine.layout import ENERGY, HENRY, HENRY_UNIT, WEIGHTED_ENTHALPY, count_column
 from isopilot.errors import InputError, blame_file, suggest
 from isopilot.files.paths import expanded
 from isopilot.files.tables import read_table
@@ -138,7 +138,10 @@ class Reference:
                 found |= {name + tail: stored_unit(box.mass) for name in _LOADINGS}
                 found[f"enthalpy{tail}"] = "kJ/mol"
             for gas in box.adsorbates:
-                del found[count_column(gas.name)]  # the results give it as a loading
+                found.pop(count_column(gas.name), None)  # the results give it as a loading
+            found.pop(WEIGHTED_ENTHALPY, None)
+            if plan.mixtures:
+                found[HENRY] = HENRY_UNIT
             if ENERGY not in [each.name for each in plan.layout.columns if each.role == "target"]:
                 found.pop(ENERGY, None)
             found |= {f"selectivity:{a}/{b}": "" for a in mixed for b in mixed if a != b}
@@ -166,7 +169,7 @@ class Reference:
     def _state_of(self, measured: Measured) -> Conditions:
         states = self._states
         said = {"framework": measured.material, "gas": measured.gas}
-        part: Conditions = {"pressure": states.axes["pressure"][0], **self._at}
+        part: Conditions = {"pressure": states.axes["pressure"][-1], **self._at}
         only, *others = states.axes.get("framework", [""])
         material = None if others or "framework" in part else said.pop("framework")
         if material and only and folded(material) != folded(str(only)):

@@ -15,6 +15,8 @@ from isopilot.errors import InputError, suggest
 from isopilot.fitting.template import Conditions
 from isopilot.formats.measured import Measured
 
+_ZERO = re.compile(r"\s*0+(\.0*)?\s*[A-Za-z]*\s*")  # with any unit
+
 
 class States:
     """Matches what references say to the campaign's axes.
@@ -64,17 +66,23 @@ class States:
     def all_at(self, part: Conditions) -> list[Conditions]:
         """Every state of the campaign that agrees with ``part``."""
         axes = [[part[name]] if name in part else values for name, values in self.axes.items()]
-        return [dict(zip(self.axes, values, strict=True)) for values in product(*axes)]
+        states = (dict(zip(self.axes, values, strict=True)) for values in product(*axes))
+        return [each for each in states if not self._is_henry_of_mixture(each)]
+
+    def _is_henry_of_mixture(self, state: Conditions) -> bool:
+        return self.plan.is_henry(state) and len(self.plan.mixtures[str(state["gas"])].gases) > 1
 
     def layout(self, state: Conditions) -> Layout:
         """What the engine records at a state."""
         point = self.plan.point(self._first.id, {**self._first.parameters, **state})
-        return self.plan.adapter.describe(point)
+        return self.plan.adapter_for(point).describe(point)
 
     def _in_units(self, name: str, value: Value) -> Value:
         if name == "temperature" and self.plan.settings.temperatures:
             return parse_quantity(value, "temperature")
-        if name == "pressure" and self.plan.settings.pressures:
+        if name == "pressure" and self.plan.settings.henry and _ZERO.fullmatch(str(value)):
+            return 0.0
+        if name == "pressure" and (self.plan.settings.pressures or self.plan.settings.henry):
             return parse_quantity(value, "pressure")
         return value
 

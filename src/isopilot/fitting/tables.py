@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 
-from isopilot.engine.layout import Value
+from isopilot.engine.layout import HENRY, Value
 from isopilot.errors import InputError
 from isopilot.files.tables import Table
 from isopilot.fitting.states import States
@@ -46,6 +46,11 @@ def table_data(
     if not columns:
         return
     places = {name: table.find(name, *_aliases(states, name)) for name in states.axes}
+    is_henry = HENRY in columns and bool(states.plan.mixtures)
+    if is_henry and not states.plan.settings.henry:
+        raise InputError('it gives Henry coefficients; add "henry: true" to the campaign')
+    if is_henry and places["pressure"] is None:
+        at = {"pressure": 0.0} | at  # so an enthalpy beside them is that at zero loading
     given = {name: index for name, index in places.items() if index is not None and name not in at}
     cells = {name: _cells(table, index, name, states, warn) for name, index in given.items()}
     used = {*places.values(), *(index for index, _ in columns.values())}
@@ -60,7 +65,8 @@ def table_data(
         for row, value in enumerate(values):
             if math.isfinite(value):
                 part = {axis: _placed(table, row, states, axis, cells[axis][row]) for axis in cells}
-                yield Datum(name, states.whole(part | at), value, observables[name])
+                limit: Conditions = {"pressure": 0.0} if is_henry and name == HENRY else {}
+                yield Datum(name, states.whole(part | at | limit), value, observables[name])
 
 
 def _aliases(states: States, name: str) -> tuple[str, ...]:
@@ -105,7 +111,10 @@ def _cells(table: Table, index: int, name: str, states: States, warn: Warn) -> l
             f'its {name}s have no unit, and are taken as {unit}; name the column "{name} [{unit}]"'
         )
     kind: Kind = "temperature" if name == "temperature" else "pressure"
-    return [n if math.isnan(n) else parse_quantity(f"{n} {unit}", kind) for n in numbers]
+    kept = (0,) if kind == "pressure" and states.plan.settings.henry else ()
+    return [
+        n if math.isnan(n) or n in kept else parse_quantity(f"{n} {unit}", kind) for n in numbers
+    ]
 
 
 def _placed(table: Table, row: int, states: States, name: str, cell: Value) -> Value:

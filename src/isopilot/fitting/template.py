@@ -74,8 +74,11 @@ class TrialCampaign:
         axes = {name: list(dict.fromkeys(state[name] for state in states)) for name in states[0]}
         keys["sweep"] = {name: axes[name] for name in self.settings.sweep if name in axes}
         for name, unit in (("temperature", "K"), ("pressure", "Pa")):
-            if getattr(self.settings, f"{name}s"):
-                keys[f"{name}s"] = [f"{value!r} {unit}" for value in sorted(axes[name])]
+            if getattr(self.settings, f"{name}s") or self.settings.henry:
+                given = [f"{value!r} {unit}" for value in sorted(axes[name]) if value]
+                keys |= {f"{name}s": given} if given else {}
+        if self.settings.henry:
+            keys["henry"] = 0 in axes["pressure"]
         plan = self.plan(values, **keys)
         plan.grid = _narrowed(plan.grid, [{**state, **values} for state in states])
         return plan

@@ -75,6 +75,7 @@ class Plot:
     measured: Sequence[Curve] = ()
     from_zero: tuple[bool, bool] = (False, False)
     may_be_log: bool = True
+    log_y: bool = False
 
 
 def save_for_journal(draw: Callable[[], Axes], file: BinaryIO, kind: str) -> None:
@@ -102,7 +103,9 @@ def plot_curves(plot: Plot, title: str, log: bool | None = None, *, ax: Axes | N
         ax.set_xscale("log", nonpositive="mask")
     elif plot.from_zero[0]:
         ax.set_xlim(left=0)
-    if plot.from_zero[1] and min(dot.y for series in plot.series for dot in series.dots) >= 0:
+    if plot.log_y:
+        ax.set_yscale("log")
+    elif plot.from_zero[1] and min(dot.y for series in plot.series for dot in series.dots) >= 0:
         ax.set_ylim(bottom=0)
     ax.set(xlabel=_label(plot.x_label), ylabel=_label(plot.y_label), title=_label(title))
     _draw_legend(ax, [key for key in keys if key[1]])
@@ -158,7 +161,7 @@ def _draw_dots(ax: Axes, dots: Sequence[Dot], colour: Any, marker: str) -> None:
             markerfacecolor=colour if state == "converged" else "white",
             elinewidth=0.7,
             capsize=1.8,
-            clip_on=state != "bound",  # it lies all but on the axis
+            clip_on=state != "bound" and all(dot.x for dot in alike),  # else it lies on an axis
         )
 
 

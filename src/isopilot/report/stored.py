@@ -13,7 +13,7 @@ from isopilot.store.campaign_folder import Manifest
 Box = Mapping[str, Any]
 
 _STATE_UNITS = {"temperature": "K", "pressure": "Pa"}
-_OF_ADSORPTION = ("loading", "excess", "enthalpy", "selectivity")
+_OF_ADSORPTION = ("loading", "excess", "enthalpy", "selectivity", "henry")
 
 
 def stop_of(manifest: Manifest) -> Stop:
@@ -26,6 +26,7 @@ def stop_of(manifest: Manifest) -> Stop:
 def axis_units(manifest: Manifest) -> dict[str, str]:
     """Each axis and its unit. A swept value has none, even if it is called temperature."""
     written = {key.casefold() for key, value in manifest.written.items() if value}
+    written |= {"pressures"} if manifest.settings.get("henry") else set()
     return {
         axis.name: _STATE_UNITS.get(axis.name, "") if f"{axis.name}s" in written else ""
         for axis in manifest.grid.axes
@@ -49,6 +50,6 @@ def adsorption_of(box: Box) -> Adsorption:
 
 
 def kind_of(observable: str, box: Box | None) -> str:
-    """Loading, excess, enthalpy or selectivity; nothing for whatever else an engine prints."""
+    """Loading, excess, enthalpy, selectivity or henry; nothing for what else an engine prints."""
     kind = observable.partition(":")[0]
     return kind if box and kind in _OF_ADSORPTION else ""

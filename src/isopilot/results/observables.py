@@ -12,6 +12,8 @@ from isopilot import stats
 from isopilot.arrays import Floats
 from isopilot.engine.layout import (
     ENERGY,
+    HENRY,
+    WEIGHTED_ENTHALPY,
     Adsorbate,
     Adsorption,
     Column,
@@ -22,6 +24,7 @@ from isopilot.engine.layout import (
 from isopilot.results.point import stored_unit
 from isopilot.store.summary import StoredEstimate
 from isopilot.thermo.enthalpy import enthalpy, selectivity
+from isopilot.thermo.widom import zero_loading_enthalpy
 from isopilot.units.constants import AVOGADRO, BOLTZMANN, KELVIN_PER_KJ_MOL
 
 Found = stats.Analysis | stats.Estimate | None
@@ -45,13 +48,18 @@ def observables(
     ``used`` holds each chain's samples after its cut. Without any, only the targets are given.
     """
     pooled = {name: np.concatenate([each[name] for each in used]) for name in layout.names if used}
-    box = layout.adsorption
+    box = layout.adsorption if layout.has_loadings else None
     found = dict(_adsorption(box, analyses, pooled)) if box else {}
     covered = {ENERGY, *(count_column(gas.name) for gas in box.adsorbates)} if box else set()
     for column in layout.columns:
         if column.name in covered and (column.name, column.role) != (ENERGY, "target"):
             continue
-        if pooled and _is_idle(column, pooled[column.name]):
+        if column.name.partition(":")[0] == WEIGHTED_ENTHALPY:
+            if pooled:
+                gas = column.name.removeprefix(WEIGHTED_ENTHALPY)
+                heat = zero_loading_enthalpy(pooled[HENRY + gas], pooled[column.name])
+                found[f"enthalpy{gas}"] = _estimate(heat, "kJ/mol")
+        elif pooled and _is_idle(column, pooled[column.name]):
             found[column.name] = no_estimate(column.unit) | {"mean": 0.0}
         elif column.name in analyses and (pooled or column.role == "target"):
             found[column.name] = _estimate(analyses[column.name], column.unit)

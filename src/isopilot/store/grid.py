@@ -131,7 +131,7 @@ class Grid:
         if self.refined and earlier.added and self.physics == earlier.physics:
             for line in self.lines():
                 planned = self._planned(line)
-                low, high = min(planned), max(planned)
+                low, high = min(filter(None, planned), default=0), max(planned)  # 0 is Henry's
                 before = earlier.added.get(line.key, ())
                 grid.add(
                     line, [each for each in before if low < each < high and each not in planned]

@@ -13,3 +13,4 @@ from .macrostates import largest_change as largest_change
 from .macrostates import ln_pi_from_collection as ln_pi_from_collection
 from .macrostates import stitch as stitch
 from .reweighting import reweight as reweight
+from .widom import henry_sample as henry_sample

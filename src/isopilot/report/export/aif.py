@@ -50,15 +50,17 @@ def write_aifs(selection: Selection, folder: Path) -> Iterator[Path]:
     Readers of AIF take every row for a result, so it gets only the points that converged.
     """
     manifest = selection.campaign.manifest
-    if not axis_units(manifest).get("pressure"):
+    if not axis_units(manifest).get("pressure") or not any(manifest.grid.axes[-1].tokens):
         raise InputError("AIF is for isotherms, and this campaign has no pressures; export csv")
     names, model, left_out = Names(folder), Model.of(manifest), 0
     for shared, group in groupby(selection, lambda each: without(each[0], "pressure")):
         points = [list(_rows(point, box)) for point, box in group]
+        henry = next((each for each in points if each and not each[0].pressure), [])
+        points = [each for each in points if each is not henry]
         rows = sorted((row for each in points for row in each), key=lambda row: row.pressure)
         left_out += points.count([])
         for index, gas in enumerate(rows[0].box["adsorbates"] if rows else ()):
-            items = _of_campaign(manifest, model, gas["name"])
+            items = _of_campaign(manifest, model, gas["name"]) | _of_henry(henry)
             yield write_aif(names, rows, index, shared, manifest.name, items)
     if left_out:
         log.warning("points left out, for want of a converged loading: %s", f"{left_out:,}")
@@ -93,6 +95,18 @@ def _of_campaign(manifest: Manifest, model: Model | None, gas: str) -> dict[str,
         **forcefield_items(model, gas),
         "_isopilot_seed": manifest.settings["seed"],
     }
+
+
+def _of_henry(rows: Sequence[Row]) -> dict[str, object]:
+    """The Henry point, which has no loading and so is no row of a loop."""
+    items: dict[str, object] = {}
+    for row in rows:
+        for name, tag in (("henry", "henry"), ("enthalpy", "zero_loading_enthalpy")):
+            estimate = row.observables[name]
+            items[f"_isopilot_{tag}"] = estimate["mean"]
+            items[f"_isopilot_{tag}_uncertainty"] = estimate["half_width"]
+            items[f"_isopilot_{tag}_unit"] = estimate["unit"]
+    return items
 
 
 def _rows(point: Result, box: Box | None) -> Iterator[Row]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,7 @@ _TITLES = {
     "excess": "Excess loading",
     "enthalpy": "Enthalpy of adsorption",
     "selectivity": "Selectivity",
+    "henry": "Henry coefficient",
 }
 
 Observables = Mapping[str, Mapping[str, Any]]
@@ -38,7 +39,7 @@ class Sheet:
     @property
     def title(self) -> str:
         """What all of its points share: "methane in IRMOF-1, 298 K"."""
-        rest = dict(self._fixed)
+        rest = {name: x for name, x in self._fixed.items() if (name, x) != ("pressure", 0)}
         named = " in ".join(str(rest.pop(name)) for name in ("gas", "framework") if name in rest)
         return ", ".join(filter(None, [named, *(self._named(*each) for each in rest.items())]))
 
@@ -56,6 +57,8 @@ class Sheet:
             if names := [name for name, each in self.kinds.items() if each == kind]:
                 if kind == "enthalpy":
                     yield self._against_loading(names)
+                elif kind == "henry":
+                    yield self._of_henry()
                 else:
                     yield self._plot(kind, names)
         for name in (name for name, kind in self.kinds.items() if not kind):
@@ -80,11 +83,22 @@ class Sheet:
             from_zero=(bool(scale), kind in ("loading", "excess")),
         )
 
+    def _of_henry(self) -> Plot:
+        """Against temperature, since each isotherm has one."""
+        points = [point for point in self.points if "henry" in point["observables"]]
+        plot = replace(self, points=points, x="temperature")._plot("henry", ["henry"])
+        values = [dot.y for series in plot.series for dot in series.dots]
+        return replace(plot, log_y=bool(values) and 0 < 10 * min(values) < max(values))
+
     def _against_loading(self, names: list[str]) -> Plot:
         def place(_: Result, observables: Observables, name: str) -> tuple[Any, Any]:
+            if "henry" in observables:
+                return 0.0, None
             loading = observables[name.replace("enthalpy", "loading", 1)]
             return loading["mean"], loading["half_width"]
 
+        if names[0].replace("enthalpy", "loading", 1) not in self.kinds:  # only Henry points
+            return replace(self, x="temperature")._plot("enthalpy", names)
         unit = self._unit_of(names[0].replace("enthalpy", "loading", 1))
         return Plot(
             "enthalpy",

@@ -20,6 +20,7 @@ from isopilot.units.printing import counted
 
 _MSER = "White, Simulation 69, 323 (1997)"
 _REWEIGHTING = "Ferrenberg and Swendsen, Phys. Rev. Lett. 63, 1195 (1989)"
+_WIDOM = "Widom, J. Chem. Phys. 39, 2808 (1963)"
 _LAYOUTS_TRIED = 20
 _OF_SETTINGS = {
     "start_from": "Chains began from the configurations of an earlier campaign, where it had them.",
@@ -58,6 +59,8 @@ def methods(
     if layout:
         sentences += _stopping(stop_of(manifest), layout, points, cite)
     sentences += _quantities(points)
+    if manifest.settings.get("henry"):
+        sentences += _henry(manifest, layout, cite)
     if reweighted:
         sentences.append(
             "Bands between the points come from multiple-histogram reweighting"
@@ -74,17 +77,36 @@ def methods(
 
 
 def _any_layout(campaign: Campaign, points: Points) -> Layout | None:
+    """The layout of some point that has begun; a Henry point's only if there is no other."""
+    layout = None
     for point_id in reversed(points.started()[-_LAYOUTS_TRIED:]):
         with suppress(IsopilotError):
-            return campaign.layout(point_id)
-    return None
+            layout = campaign.layout(point_id)
+            if not layout.is_henry:
+                break
+    return layout
+
+
+def _henry(manifest: Manifest, described: Layout | None, cite: Cite) -> Iterator[str]:
+    yield (
+        "Henry coefficients and enthalpies at zero loading, ⟨U exp(−U/RT)⟩/⟨exp(−U/RT)⟩ − RT, come"
+        f" from Widom insertion{cite(_WIDOM)} into the empty framework, by isopilot itself. Energy"
+        " grids guided the insertions, and each was weighted by its exact energy."
+    )
+    if described and described.has_loadings and described.adsorption:
+        targets = stop_of(manifest).precision_for(Layout.of_henry(described.adsorption))
+        if targets:
+            yield f"Their target was a half-width of {listed(map(str, targets), 'or')}."
 
 
 def _simulation(manifest: Manifest, points: Points, cite: Cite) -> Iterator[str]:
     settings, model = manifest.settings, Model.of(manifest)
     axes = {axis.name: [*map(str, axis.tokens)] for axis in manifest.grid.axes}
     what = "Simulations"
-    if "density:liquid" in points.kinds:
+    only_henry = settings.get("henry") and len(axes["pressure"]) == 1
+    if only_henry:
+        what = "Widom insertions"
+    elif "density:liquid" in points.kinds:
         what = "Gibbs-ensemble Monte Carlo simulations"
     elif points.boxes:
         what = "Grand-canonical Monte Carlo simulations"
@@ -97,6 +119,11 @@ def _simulation(manifest: Manifest, points: Points, cite: Cite) -> Iterator[str]
     if temperatures := sorted(settings["temperatures"]):
         span = f"{temperatures[0]:g} to {temperatures[-1]:g}"
         what += f" at {span if len(temperatures) > 4 else listed(f'{t:g}' for t in temperatures)} K"
+    if only_henry and model:  # the engine has no part in them
+        yield f"{what} were run with isopilot {manifest.isopilot}."
+        yield from model.sentences(cite)
+        yield from _pockets(manifest)
+        return
     yield (
         f"{what} were run with {engine_title(manifest)}{cite(manifest.engine['citation'])},"
         f" supervised by isopilot {manifest.isopilot}."
@@ -108,11 +135,15 @@ def _simulation(manifest: Manifest, points: Points, cite: Cite) -> Iterator[str]
         yield from model.sentences(cite)
         if points.boxes:
             yield model.fugacities(cite)
-    if any(each.get("block") for each in settings["frameworks"]):
-        yield "Where the settings give a block file, its pockets were closed to that gas."
+    yield from _pockets(manifest)
     if sampling := manifest.engine.get("sampling"):
         yield sampling
     yield from (words for key, words in _OF_SETTINGS.items() if settings.get(key))
+
+
+def _pockets(manifest: Manifest) -> Iterator[str]:
+    if any(each.get("block") for each in manifest.settings["frameworks"]):
+        yield "Where the settings give a block file, its pockets were closed to that gas."
 
 
 def _stopping(stop: Stop, layout: Layout, points: Points, cite: Cite) -> Iterator[str]:
@@ -144,6 +175,7 @@ def _ending(stop: Stop, layout: Layout, watched: list[str]) -> str:
     gases = layout.adsorption.adsorbates if layout.adsorption else ()
     loading = "the loading of each gas" if len(gases) > 1 else "the loading"
     loadings = {count_column(gas.name): loading for gas in gases}
+    loadings |= {"henry": "the Henry coefficient"}
     names = [loadings.get(name, name) for name in watched]
     subject = some([*dict.fromkeys(names)])
     targets = {"a half-width": stop.precision_for(layout), "a standard error": stop.uSE}
@@ -169,7 +201,7 @@ def _quantities(points: Points) -> Iterator[str]:
         )
     elif "loading" in kinds:
         yield "Loadings are absolute."
-    if "enthalpy" in kinds:
+    if "enthalpy" in kinds and "loading" in kinds:
         yield (
             "Enthalpies of adsorption, ∂U/∂N − RT, come from the fluctuations of the energy and the"
             " number of molecules, and are negative for binding."

@@ -115,7 +115,8 @@ class Job:
             record.last_result = record.summary
         self._point = plan.point(self.order.id, self.order.parameters)
         record.flag(*plan.flags(self._point))
-        layout = plan.adapter.describe(self._point)
+        self._adapter = plan.adapter_for(self._point)
+        layout = self._adapter.describe(self._point)
         if record.rows and layout.names != record.layout.names:
             raise StoreError(
                 f"its stored columns, {', '.join(record.layout.names)}, are not those that the "
@@ -199,9 +200,11 @@ class Job:
 
     def _second_chain_cause(self) -> str:
         chains, verdict = self._plan.settings.chains, self._ledger.referee.verdict
+        if self._plan.is_henry(self.order.parameters):  # its samples are independent
+            return ""
         if chains == 2:
             return "two chains were asked for"
-        if chains == 1 or not verdict or "full" not in self._plan.adapter.starts:
+        if chains == 1 or not verdict or "full" not in self._adapter.starts:
             return ""
         return self.order.second_chain_cause or cause_at_point(self._ledger.record.layout, verdict)
 
@@ -213,7 +216,8 @@ class Job:
         plan, ledger = self._plan, self._ledger
         previous = ledger.resumable(self._retries.rejected)
         seed = seed_of(plan.settings.seed, self.order.id, len(ledger.record.segments) + 1)
-        ledger.begin(seed, plan.engine.version, "continue" if previous else self._start(), previous)
+        start = "continue" if previous else self._start()
+        ledger.begin(seed, plan.version_for(self._point), start, previous)
         self._report(None)
         ledger.commit()  # from here on the seed is spent
         if ledger.segment.start == "warm" and not self._copy_warm_start():
@@ -229,7 +233,7 @@ class Job:
         return ending
 
     def _start(self) -> Start:
-        record, starts = self._ledger.record, self._plan.adapter.starts
+        record, starts = self._ledger.record, self._adapter.starts
         if record.second_chain is not None and "full" in starts:
             return "full"
         untried = not record.rows and not self._retries.launches
@@ -276,8 +280,8 @@ class Job:
 
     def _keep_output(self) -> None:
         name = self._ledger.segment.name
-        self._folder.keep_files(name, self._plan.adapter.keeps)
-        self._folder.keep_output(name, self._plan.adapter.asked_output(self._point))
+        self._folder.keep_files(name, self._adapter.keeps)
+        self._folder.keep_output(name, self._adapter.asked_output(self._point))
         if self._plan.settings.keep_output and (self._folder.work / name).is_dir():
             kept = self._folder.path / "output" / name
             shutil.copytree(self._folder.work / name, kept, symlinks=True, dirs_exist_ok=True)

@@ -63,7 +63,7 @@ class SegmentRun:
     def __init__(
         self, plan: Plan, point: Point, ledger: Ledger, report: Callable[[float | None], None]
     ) -> None:
-        self._adapter, self._watched = plan.adapter, plan.watched
+        self._adapter, self._watched = plan.adapter_for(point), plan.watched
         self._ledger = ledger
         self._report = report
         self._entry = entry = ledger.segment

@@ -136,10 +136,13 @@ class Agenda:
 
     def _open(self, line: GridLine) -> list[_DuePoint]:
         known = list(self._known(self._in_order(line), self._index.summaries))
+        # A Henry point has no loading, so it is no part of what is reviewed.
+        henry = [known.pop(0)] if self._plan.is_henry(known[0][0].parameters) else []
+        first = [_DuePoint(*each) for each in henry if self._is_due(*each)]
         isotherm = Isotherm(line, {_pressure(point): summary for point, summary in known})
         due = [_DuePoint(*each, isotherm) for each in known if self._is_due(*each)]
         isotherm.awaited.update(_pressure(item.point) for item in due)
-        return due or self._review(isotherm)
+        return first + (due or self._review(isotherm))
 
     def _review(self, isotherm: Isotherm) -> list[_DuePoint]:
         """What a finished isotherm needs: more pressures, or else second chains.
@@ -183,11 +186,12 @@ class Agenda:
         return self._budget is not None and self._budget.extends(summary)
 
     def _in_order(self, line: GridLine) -> Iterable[GridPoint]:
-        """A line's points, the slow high pressures first, unless they start from lower ones."""
+        """A line's Henry point, then the slow high pressures, unless they start from lower ones."""
         points = self._grid.points(line)
         if not self._settings.pressures:
             return points
-        return sorted(points, key=_pressure, reverse=not self._settings.warm_start)
+        ordered = sorted(points, key=_pressure, reverse=not self._settings.warm_start)
+        return sorted(ordered, key=lambda point: not self._plan.is_henry(point.parameters))
 
     @staticmethod
     def _known(points: Iterable[GridPoint], lookup: Lookup) -> Iterator[tuple[GridPoint, Summary]]:

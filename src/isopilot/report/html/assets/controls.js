@@ -25,12 +25,12 @@ function valueOptions(axis) {
 // Lays `name` along x, and shows as many values of the other axes as make a clear figure.
 function chooseX(name) {
   view.x = name;
-  const { sorted } = xAxis();
-  view.log = sorted[0] > 0 && sorted.at(-1) > 100 * sorted[0];
+  const least = leastOf(xAxis());
+  view.log = least > 0 && xAxis().sorted.at(-1) > 100 * least;
   let lines = Math.max(view.frameworks.size, 1);
   for (const axis of otherAxes().filter((each) => each !== ranked()).toReversed()) {
     const fits = lines * axis.values.length <= FIRST_LINES;
-    const first = valueOptions(axis)[0][0];
+    const [first] = valueOptions(axis).find(([value]) => value || axis.unit !== "Pa") ?? [0];
     view.picks.set(axis.name, fits ? ALL : (ranking.at.get(axis.name) ?? first));
     if (fits) lines *= axis.values.length;
   }
@@ -70,7 +70,7 @@ function showControls() {
       showResults();
     }),
     ...picks,
-    axis?.numeric && axis.sorted[0] > 0 && !data.coexistence.length &&
+    axis?.numeric && leastOf(axis) > 0 && !data.coexistence.length &&
       menu("Scale", [[false, "linear"], [true, "log"]], view.log, setting("log")),
     axisNamed("pressure")?.unit &&
       menu("Pressure in", named(Object.keys(PASCALS)), view.pressureUnit, setting("pressureUnit")),

@@ -35,6 +35,8 @@ const isLoading = ({ kind }) => kind === "loading" || kind === "excess";
 const gasOf = ({ name }) => name.split(":").slice(1).join(":");
 const unitOf = (observable) => (isLoading(observable) ? view.unit : observable.unit);
 const axisUnit = (axis) => (axis.unit === "Pa" ? view.pressureUnit : axis.unit);
+// A pressure of 0 is a Henry point's, which no figure lays along x.
+const leastOf = (axis) => (axis.unit === "Pa" ? (axis.sorted.find(Boolean) ?? 0) : axis.sorted[0]);
 const inUnit = (axis, value) => (axis.unit === "Pa" ? value / PASCALS[view.pressureUnit] : value);
 const axisTitle = (axis) => (axis.unit || isNamed(axis) ? capital(axis.name) : axis.name);
 const isNamed = (axis) => !axis.numeric && (axis.name === "framework" || axis.name === "gas");

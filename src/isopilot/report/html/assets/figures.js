@@ -10,7 +10,7 @@ const xAxis = () => axisNamed(view.x);
 const ranked = () => varying().find((axis) => axis.name === "framework");
 const otherAxes = () => varying().filter((axis) => axis !== xAxis());
 const xOf = (row) => (xAxis().numeric ? inUnit(xAxis(), valueAt(xAxis(), row)) : xAxis().at[row]);
-const isLog = () => view.log && xAxis().numeric && xAxis().sorted[0] > 0;
+const isLog = () => view.log && xAxis().numeric && leastOf(xAxis()) > 0;
 
 // The chosen points, as lists of rows that differ only along the x axis.
 function chosenLines() {
@@ -161,8 +161,35 @@ function isothermFigure(lines) {
   return alongX(lines, ofKind(view.kind), name, { zero: true, more: measuredLayers(lines) });
 }
 
+const isHenry = (row) => ofKind("henry").some((each) => estimateAt(each, row));
+
+// Henry points against temperature if that varies, or else by gas. Zeros have no place on its scale.
+function henryFigure(lines, observable, name) {
+  const axis = axisNamed(axisNamed("temperature").values.length > 1 ? "temperature" : "gas");
+  const others = varying().filter((each) => each !== axis && each.name !== "pressure");
+  const drawn = new Set(lines.map(([row]) => labelAt(row, others)));
+  const rows = data.rows.filter((row) => isHenry(row) && estimateAt(observable, row)?.mean && drawn.has(labelAt(row, others)));
+  const names = axis.numeric ? null : [...new Set(rows.map((row) => valueAt(axis, row)))];
+  const place = (row) => ({ x: names ? names.indexOf(valueAt(axis, row)) : valueAt(axis, row) });
+  const layers = [...drawn].flatMap((label, index) => {
+    const own = rows.filter((row) => labelAt(row, others) === label);
+    const points = own.map((row) => dotAt(observable, row, null, place)).sort((a, b) => a.x - b.x);
+    const [colour, shape] = [COLOURS[index % COLOURS.length], MARKERS[index % MARKERS.length]];
+    return points.length ? [...(names ? [] : guides(points, colour)), { points, colour, shape, label }] : [];
+  });
+  const values = rows.map((row) => estimateAt(observable, row).mean);
+  const log = Math.min(...values) > 0 && Math.max(...values) > 10 * Math.min(...values);
+  return {
+    layers,
+    x: { label: withUnit(axisTitle(axis), axis.unit), names },
+    y: { label: withUnit(name, observable.unit), log },
+    subject: `${name} against ${axis.name}`,
+  };
+}
+
 function enthalpyFigure(lines) {
   const place = (row, branch, { name }) => {
+    if (isHenry(row)) return ofKind("loading").length ? { x: 0 } : null;
     const loading = observableNamed(name.replace("enthalpy", "loading"));
     const found = loading && estimateAt(loading, row, branch);
     return found && { x: found.mean, dx: found.width };
@@ -213,6 +240,9 @@ function resultFigures(lines) {
     data.coexistence.length && coexistenceFigure(),
     ofKind(view.kind).length && isothermFigure(lines),
     ofKind("enthalpy").length && enthalpyFigure(lines),
+    ofKind("henry").length && henryFigure(lines, ofKind("henry")[0], "Henry coefficient"),
+    ofKind("enthalpy").length && ofKind("henry").length && !ofKind("loading").length &&
+      henryFigure(lines, ofKind("enthalpy")[0], "Enthalpy at zero loading"),
     ofKind("selectivity").length && selectivityFigure(lines),
     ...plain.slice(0, MOST_FIGURES).map((each) => alongX(lines, [each], titleOf(each))),
   ];
