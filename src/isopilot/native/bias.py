@@ -16,7 +16,6 @@ from isopilot.native.energy import in_pocket
 from isopilot.native.grids import Grids, divisions, grid_energy, in_unit_cell
 from isopilot.native.model import Ints, Model, Singles
 from isopilot.native.poses import (
-    Quaternion,
     Random,
     Vector,
     any_orientation,
@@ -32,7 +31,7 @@ _TRIES = 4  # poses in each voxel, for each atom of the molecule
 # A molecule lingers wherever the density is too low, so it is flatter than the Boltzmann factor.
 _POWER = 0.7
 _FLOOR = 0.03  # of the mean
-_STEEPEST = 300.0  # kT; the exponential of this is still a number
+_STEEPEST = 300.0  # kT
 _THRESHOLD, _ALIAS, _DENSITY = range(3)
 
 
@@ -61,11 +60,9 @@ class Bias(Struct):
 
 
 @helper
-def reduced_energy(
-    model: Model, grids: Grids, beta: float, gas: int, centre: Vector, turn: Quaternion
-) -> float:
-    """A molecule's energy on the grid, in kT."""
-    return min(max(beta * grid_energy(model, grids, gas, centre, turn), -_STEEPEST), _STEEPEST)
+def reduced(beta: float, energy: float) -> float:
+    """A guessed energy in kT, within bounds that keep its Boltzmann factor a number."""
+    return min(max(beta * energy, -_STEEPEST), _STEEPEST)
 
 
 @helper
@@ -124,7 +121,9 @@ def _weigh(
         for _ in range(_TRIES * model.sizes[gas]):
             centre, turn = _in_voxel(model, parts, voxel, random), any_orientation(random)
             if not in_pocket(model, gas, as_place(centre)):
-                sums[voxel] += math.exp(-reduced_energy(model, grids, beta, gas, centre, turn))
+                sums[voxel] += math.exp(
+                    -reduced(beta, grid_energy(model, grids, gas, centre, turn))
+                )
 
 
 @Kernel

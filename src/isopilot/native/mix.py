@@ -12,11 +12,11 @@ from isopilot.native.model import Ints, Model
 
 SWAP, DISPLACE, CHANGE, BLIND_SWAP, BLIND_DISPLACE = range(5)
 
-_ORIENTATIONS = 6
+_ORIENTATIONS = 4, 20  # where swaps are easy, and where they are hardest
 _BLIND = 0.02  # of the deletions, and of the displacements
 _STEPS = 0.02, 2.0  # Å
 _DISPLACED = 0.25  # the share of displacements that should be accepted
-_MOST_SKEW = 10.0
+_MOST_SKEW = 12.0
 _MOST_OFFSET = 10.0  # kT
 _TURNOVER = 6.0  # molecules that a cycle should replace, or a tenth of them if that is more
 _HARD = 0.03  # with this share of deletions accepted, as many displacements are tried
@@ -91,21 +91,26 @@ def first_mix(model: Model, molecules: Floats) -> Mix:
     """A mix that suits most points, for a box that holds so many of each gas."""
     ones = np.ones(len(molecules))
     counts = _counts(np.maximum(molecules, 5), 0.05 * ones, ones)
-    shaped = (model.sizes > 1) & bool(model.host_atoms)
-    return Mix(counts, 0.5 * ones, ones, np.where(shaped, _ORIENTATIONS, 1), 0 * ones)
+    return Mix(counts, 0.5 * ones, ones, np.where(model.sizes > 1, _ORIENTATIONS[0], 1), 0 * ones)
 
 
 def next_mix(mix: Mix, tally: Tally) -> Mix:
     """The mix to go on with. Each share is drawn towards a harmless value if counts are few."""
     displaced = (tally.displaced + 10 * _DISPLACED) / (tally.displacements + 10)
     steps = np.clip(mix.steps * np.clip(displaced / _DISPLACED, 0.3, 3) ** 0.5, *_STEPS)
-    skews = np.minimum((tally.insertions + 10) / (tally.roomy + 10), _MOST_SKEW)
+    molecules, crowding = (
+        tally.molecules / tally.cycles,
+        (tally.insertions + 10) / (tally.roomy + 10),
+    )
+    # The more insertions for each deletion, the sooner a molecule in a deep site is replaced.
+    skews = np.minimum(crowding * np.clip(molecules / 5, 1, 2.5), _MOST_SKEW)
     offsets = np.clip(
         mix.offsets + tally.errors / (tally.inserted + 10), -_MOST_OFFSET, _MOST_OFFSET
     )
     ease = (tally.deleted + 1) / (tally.deletions + 5)
-    counts = _counts(tally.molecules / tally.cycles, ease, skews)
-    return Mix(counts, steps, skews, mix.orientations, offsets)
+    counts = _counts(molecules, ease, skews)
+    tries = np.clip(3 / np.sqrt(ease), *_ORIENTATIONS).astype(np.int64)
+    return Mix(counts, steps, skews, np.where(mix.orientations > 1, tries, 1), offsets)
 
 
 def _counts(molecules: Floats, ease: Floats, skews: Floats) -> Floats:
@@ -115,7 +120,8 @@ def _counts(molecules: Floats, ease: Floats, skews: Floats) -> Floats:
         turnover = np.maximum(turnover * np.clip(molecules.min(), 0.15, 1), 1)
     deletions = np.minimum(turnover / ease, 15 + 0.6 * molecules)
     # The harder a swap, the more depends on displacements, which make room and loosen molecules.
-    displacements = np.minimum(molecules, deletions) * np.clip(_HARD / ease, 0.05, 2) + 0.2
+    displacements = np.minimum(molecules, deletions) * np.minimum(_HARD / ease, 2)
+    displacements += np.minimum(molecules, turnover) + 0.2
     counts = np.zeros((5, len(molecules)))
     counts[SWAP], counts[BLIND_SWAP] = 2 * skews * deletions, 2 * _BLIND * deletions
     counts[DISPLACE], counts[BLIND_DISPLACE] = displacements, _BLIND * displacements

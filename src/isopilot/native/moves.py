@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 
-from isopilot.native.bias import density_at, draw_centre
+from isopilot.native.bias import density_at, draw_centre, reduced
 from isopilot.native.box import propose
 from isopilot.native.compiled import helper
 from isopilot.native.energy import NOBODY
 from isopilot.native.ewald import padded
+from isopilot.native.neighbours import gather, near_energy
 from isopilot.native.pairs import overlaps
 from isopilot.native.poses import (
     Quaternion,
@@ -22,7 +23,7 @@ from isopilot.native.poses import (
     turned,
     uniform,
 )
-from isopilot.native.walker import Walker, any_member, attempt, guess, passes
+from isopilot.native.walker import Guess, Walker, any_member, attempt, guess, passes
 
 _LEEWAY = 2.0  # kT of a displacement's cost on the grid, which other molecules may yet make good
 
@@ -45,7 +46,7 @@ def displace(walker: Walker, gas: int, blind: bool) -> None:
     deferred = min(max(guessed, -_LEEWAY), _LEEWAY)
     if passes(random, deferred - guessed):
         propose(box, gas, centre, turn)
-        if attempt(walker, slot, box.spare, -deferred, guessed, blind):
+        if attempt(walker, slot, box.spare, -deferred, (guessed, 0.0), blind):
             walker.tally.displaced[gas] += not blind
 
 
@@ -70,14 +71,13 @@ def change_identity(walker: Walker, gas: int) -> None:
         return
     slot, other = any_member(walker, gas), (gas + 1 + below(walker.random, gases - 1)) % gases
     centre, old_turn = pose_at(box.poses, slot)
-    _, old_guess, old_weight = _orient(walker, gas, centre, old_turn, True)
-    turn, guessed, weight = _orient(walker, other, centre, old_turn, False)
-    odds = (
-        walker.activities[other] - walker.activities[gas] + math.log(weight) - math.log(old_weight)
-    )
-    odds += math.log(box.counts[gas] / (box.counts[other] + 1))
+    end = gather(box, centre, slot, walker.near)
+    _, old, old_weight = _orient(walker, gas, centre, end, old_turn, True)
+    turn, new, weight = _orient(walker, other, centre, end, old_turn, False)
+    odds = walker.activities[other] + math.log(weight / (box.counts[other] + 1))
+    odds -= walker.activities[gas] + math.log(old_weight / box.counts[gas])
     propose(box, other, centre, turn)
-    attempt(walker, slot, box.spare, odds, guessed - old_guess, False)
+    attempt(walker, slot, box.spare, odds, (new[0] - old[0], new[1] - old[1]), False)
 
 
 @helper
@@ -85,14 +85,15 @@ def _insert(walker: Walker, gas: int, blind: bool) -> bool:
     box, random = walker.box, walker.random
     if blind:
         centre = uniform(random), uniform(random), uniform(random)
-        turn, guessed, weight = any_orientation(random), 0.0, 1.0
+        turn, guessed, weight = any_orientation(random), (0.0, 0.0), 1.0
     else:
         centre = draw_centre(box.model, walker.bias, gas, random)
         walker.tally.insertions[gas] += 1
         if _crowded(walker, gas, centre, NOBODY):
             return False
         walker.tally.roomy[gas] += 1
-        turn, guessed, weight = _orient(walker, gas, centre, (1.0, 0.0, 0.0, 0.0), False)
+        end = _neighbours(walker, gas, centre, NOBODY)
+        turn, guessed, weight = _orient(walker, gas, centre, end, (1.0, 0.0, 0.0, 0.0), False)
         weight /= walker.mix.skews[gas] * density_at(box.model, walker.bias, gas, centre)
     odds = walker.activities[gas] + math.log(weight / (box.counts[gas] + 1))
     propose(box, gas, centre, turn)
@@ -106,16 +107,17 @@ def _delete(walker: Walker, gas: int, blind: bool) -> bool:
     box, skew = walker.box, 1.0 if blind else walker.mix.skews[gas]
     if not box.counts[gas] or uniform(walker.random) * skew > 1:
         return False
-    slot, guessed, weight = any_member(walker, gas), 0.0, 1.0
+    slot, guessed, weight = any_member(walker, gas), (0.0, 0.0), 1.0
     if not blind:
         walker.tally.deletions[gas] += 1
         centre, turn = pose_at(box.poses, slot)
         if _crowded(walker, gas, centre, slot):  # it could not be put back
             return False
-        _, guessed, weight = _orient(walker, gas, centre, turn, True)
+        end = _neighbours(walker, gas, centre, slot)
+        _, guessed, weight = _orient(walker, gas, centre, end, turn, True)
         weight /= skew * density_at(box.model, walker.bias, gas, centre)
     odds = walker.activities[gas] + math.log(weight / box.counts[gas])
-    accepted = attempt(walker, slot, NOBODY, -odds, -guessed, blind)
+    accepted = attempt(walker, slot, NOBODY, -odds, (-guessed[0], -guessed[1]), blind)
     walker.tally.deleted[gas] += accepted and not blind
     return accepted
 
@@ -128,23 +130,29 @@ def _crowded(walker: Walker, gas: int, centre: Vector, without: int) -> bool:
 
 
 @helper
+def _neighbours(walker: Walker, gas: int, centre: Vector, without: int) -> int:
+    """Gather them, if there is a choice of orientations for them to guide."""
+    chooses = walker.mix.orientations[gas] > 1
+    return gather(walker.box, centre, without, walker.near) if chooses else 0
+
+
+@helper
 def _orient(
-    walker: Walker, gas: int, centre: Vector, turn: Quaternion, keep: bool
-) -> tuple[Quaternion, float, float]:
+    walker: Walker, gas: int, centre: Vector, end: int, turn: Quaternion, keep: bool
+) -> tuple[Quaternion, Guess, float]:
     """Choose among some orientations by their guessed energies, or ``keep`` the one given.
 
-    It returns the orientation, its energy in kT, and the mean Boltzmann factor of all of them.
+    It returns the orientation, its energy, and the mean Boltzmann factor of all that were tried.
     """
-    random, trials = walker.random, walker.mix.orientations[gas]
-    if not keep and walker.box.model.sizes[gas] > 1:
-        turn = any_orientation(random)
-    chosen = guess(walker, gas, centre, turn)
-    total = math.exp(-chosen)
-    for _ in range(trials - 1):
-        trial = any_orientation(random)
-        energy = guess(walker, gas, centre, trial)
-        factor = math.exp(-energy)
+    box, random, trials = walker.box, walker.random, walker.mix.orientations[gas]
+    trial, chosen, total = turn, (0.0, 0.0), 0.0
+    for number in range(trials):
+        if box.model.sizes[gas] > 1 and (number or not keep):
+            trial = any_orientation(random)
+        on_grid = guess(walker, gas, centre, trial)
+        nearby = reduced(walker.beta, near_energy(box, walker.near, end, gas, centre, trial))
+        factor = math.exp(-on_grid - nearby)
         total += factor
-        if not keep and uniform(random) * total < factor:
-            turn, chosen = trial, energy
+        if not number or (not keep and uniform(random) * total < factor):
+            turn, chosen = trial, (on_grid, nearby)
     return turn, chosen, total / trials

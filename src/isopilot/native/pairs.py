@@ -18,6 +18,7 @@ Place = tuple[Any, Any, Any]
 Span = tuple[int, int]
 
 NEAREST = float32(0.01)  # Å²: nearer atoms count as this far apart, so that nothing overflows
+_STRETCH = 64  # atoms, after which the search for an overlap may end
 
 
 @helper
@@ -74,9 +75,12 @@ def site_energy(model: Model, kind: int, place: Place, atoms: Atoms, end: int, s
 def overlaps(model: Model, gas: int, centre: Place, atoms: Atoms, end: int, skip: Span) -> bool:
     """Whether a molecule with this centre would overlap an atom, however it were turned."""
     places, cores, found = atoms.places, atoms.cores, False
-    for atom in range(uint64(end)):
-        near = squared_distance(model, places, atom, centre) < cores[gas, atom]
-        found |= near & _outside(atom, skip)
+    for first in range(0, end, _STRETCH):
+        for atom in range(uint64(first), uint64(min(first + _STRETCH, end))):
+            near = squared_distance(model, places, atom, centre) < cores[gas, atom]
+            found |= near & _outside(atom, skip)
+        if found:
+            break
     return found
 
 

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from isopilot.arrays import Floats
-from isopilot.native.bias import Bias, reduced_energy
+from isopilot.native.bias import Bias, reduced
 from isopilot.native.box import Box, add, copy_pose, remove
 from isopilot.native.compiled import Struct, helper
 from isopilot.native.energy import (
@@ -17,10 +17,15 @@ from isopilot.native.energy import (
     tail_energy,
     wave_change,
 )
-from isopilot.native.grids import Grids
+from isopilot.native.grids import Grids, grid_energy
 from isopilot.native.mix import Mix, Tally
-from isopilot.native.model import Ints
+from isopilot.native.model import Atoms, Ints
 from isopilot.native.poses import Quaternion, Random, Vector, below, uniform
+
+#: Two parts of an energy, in kT: from the grids, and with the neighbours, if they were gathered.
+Guess = tuple[float, float]
+
+_LEEWAY = 4.0  # kT that the molecules beyond the neighbours may yet make good
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,7 @@ class Walker(Struct):
         activities: [gas]: ln(fV / kT).
         random: The stream of random numbers.
         adding: [gas]: 1 if its next swap is an insertion, and 0 if it is a deletion.
+        near: Room for the neighbours of a molecule on trial.
         mix: How the moves are made.
         tally: What came of them.
     """
@@ -46,6 +52,7 @@ class Walker(Struct):
     activities: Floats
     random: Random
     adding: Ints
+    near: Atoms
     mix: Mix
     tally: Tally
 
@@ -59,8 +66,8 @@ def any_member(walker: Walker, gas: int) -> int:
 @helper
 def guess(walker: Walker, gas: int, centre: Vector, turn: Quaternion) -> float:
     """What the grids make of a molecule's energy with the host and the waves, in kT."""
-    energy = reduced_energy(walker.box.model, walker.grids, walker.beta, gas, centre, turn)
-    return float(energy + walker.mix.offsets[gas])
+    energy = grid_energy(walker.box.model, walker.grids, gas, centre, turn)
+    return float(reduced(walker.beta, energy) + walker.mix.offsets[gas])
 
 
 @helper
@@ -71,27 +78,33 @@ def passes(random: Random, odds: float) -> bool:
 
 @helper
 def attempt(
-    walker: Walker, leaving: int, coming: int, odds: float, guessed: float, blind: bool
+    walker: Walker, leaving: int, coming: int, odds: float, guessed: Guess, blind: bool
 ) -> bool:
-    """Test a move, and make it if it passes. The test is in two stages (Christen and Fox, 2005).
+    """Test a move in stages, and make it if it passes all of them (Christen and Fox, 2005).
 
-    The first adds the other molecules to what the grids gave. The second, which few moves reach,
-    puts the exact energy in place of the guess. So the grids change the speed and never the answer.
+    A move that the neighbours make hopeless ends at once. The next stage counts all the molecules.
+    The last, which few moves reach, puts the exact energy in place of what the grids gave. So a
+    guess changes the speed and never the answer.
 
     Args:
         walker: The chain.
         leaving: The slot of the molecule that would go, or ``NOBODY``.
         coming: The spare slot, if the molecule in it would come, or ``NOBODY``.
         odds: The logarithm of the acceptance ratio, if the change in energy were ``guessed``.
-        guessed: In kT.
+        guessed: The change in energy.
         blind: Whether there was no guess, so that one test on the whole energy is better.
     """
-    box, near = walker.box, 0.0
+    box, guests, (on_grid, nearby) = walker.box, 0.0, guessed
+    if nearby:
+        deferred = min(max(odds, -_LEEWAY), _LEEWAY)
+        if not passes(walker.random, odds - deferred):
+            return False
+        odds = deferred + nearby
     for slot, sign in ((coming, 1), (leaving, -1)):
         if slot != NOBODY:
             tail = tail_energy(box, box.gases[slot], leaving)
-            near += sign * (guest_energy(box, slot, leaving) + tail)
-    odds -= walker.beta * near
+            guests += sign * (guest_energy(box, slot, leaving) + tail)
+    odds -= walker.beta * guests
     if not blind:
         if not passes(walker.random, odds):
             return False
@@ -102,12 +115,12 @@ def attempt(
         rest += box.host_energies[coming]
     if leaving != NOBODY:
         rest -= box.host_energies[leaving]
-    error = walker.beta * rest - guessed
+    error = walker.beta * rest - on_grid
     if not passes(walker.random, odds - error):
         return False
     if leaving == NOBODY and not blind:
         walker.tally.errors[box.gases[coming]] += error
-    box.energy[0] += near + rest
+    box.energy[0] += guests + rest
     keep_waves(box)
     _exchange(box, leaving, coming)
     return True
