@@ -117,7 +117,7 @@ def _counts(molecules: Floats, ease: Floats, skews: Floats) -> Floats:
     """The moves of a cycle, given the share of each gas's deletions that is accepted."""
     turnover = np.maximum(np.minimum(1 + molecules, _TURNOVER), molecules / 10)
     if len(molecules) > 1:  # a trace gas needs very many cycles, so the others need less of each
-        turnover = np.maximum(turnover * np.clip(molecules.min(), 0.15, 1), 1)
+        turnover = np.maximum(turnover * np.clip(molecules.min(), 0.25, 1), 1)
     deletions = np.minimum(turnover / ease, 15 + 0.6 * molecules)
     # The harder a swap, the more depends on displacements, which make room and loosen molecules.
     displacements = np.minimum(molecules, deletions) * np.minimum(_HARD / ease, 2)
