@@ -12,7 +12,7 @@ from tests.adapters.raspa.templates import Case
 from tests.adapters.raspa.test_widom import WIDOM, exact
 
 
-def main(runs=40, cycles=200):
+def main(runs=60, cycles=150):
     held = Counter()
     for seed in range(1, runs + 1):
         with TemporaryDirectory() as folder:
@@ -20,7 +20,7 @@ def main(runs=40, cycles=200):
             (point,) = Case(Path(folder), "toy2", WIDOM).run(stop=stop, seed=seed)
         for name, value in exact().items():
             found = point["observables"][name]
-            held[name] += abs(found["mean"] - value) <= found["half_width"]
+            held[name] += bool(abs(found["mean"] - value) <= found["half_width"])
         print(f"of {seed} runs: {dict(held)}", flush=True)
 
 

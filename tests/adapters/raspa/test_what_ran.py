@@ -169,6 +169,17 @@ def test_histograms_and_movies_are_kept(tmp_path):
     assert kept == {"EnergyHistograms", "RadialDistributionFunctions", "Movies"}
 
 
+@needs_raspa3
+def test_raspa3_writes_a_density_grid_in_a_segments_last_cycle(tmp_path):
+    asked = '"ComputeDensityGrid": true, "DensityGridSize": [8, 8, 8]'
+    case = Case(
+        tmp_path, "toy3", ('"ChargeMethod"', f'{asked}, "ChargeMethod"'), ("200000", "3000000")
+    )
+    folder = two_segments(case, tmp_path, 50)[1].segment.folder
+    density = next(folder.glob("density_grids/*")).read_text().split()[-512:]
+    assert sum(float(each) > 0 for each in density) > 5  # cycle 0 alone holds a few molecules
+
+
 def test_grids_must_be_there_and_are_part_of_a_points_id(tmp_path, monkeypatch):
     (tmp_path / "data" / "share" / "raspa").mkdir(parents=True)
     monkeypatch.setenv("RASPA2_DIR", str(tmp_path / "data"))

@@ -125,11 +125,16 @@ def stated(simulation: JsonObject) -> Stated:
     return Stated([words(simulation, "Name"), *systems, *components])
 
 
-def write_often(simulation: JsonObject) -> None:
-    """Have each histogram that the input asks for written within a segment."""
+def write_within(simulation: JsonObject, cycles: int) -> None:
+    """Have each histogram that the input asks for written within a segment of so many cycles.
+
+    A density grid may take hundreds of megabytes, so it is written in the last cycle.
+    """
     for system in get(simulation, "Systems"):
+        if get(system, "ComputeDensityGrid") is True:
+            put(system, "WriteDensityGridEvery", max(cycles - 1, 1))
         for key in [key for key, value in system.items() if value is True]:
-            if name := re.fullmatch(r"(?i)Compute(\w*(Histogram|RDF|DensityGrid))", key):
+            if name := re.fullmatch(r"(?i)Compute(\w*(Histogram|RDF))", key):
                 every = f"Write{name[1]}Every"
                 given = get(system, every)
                 put(system, every, min(given, WRITE_EVERY) if type(given) is int else WRITE_EVERY)

@@ -164,11 +164,13 @@ class Standalone(RaspaTask):
         biased = segment.start == "continue" and self._restore_biases(segment, written)
         if trial or biased or not _fractional(written):  # Wang-Landau biasing needs the stage
             drop(written, "NumberOfEquilibrationCycles")
-        simulation.write_often(written)
+        for system in get(written, "Systems") if trial else ():
+            drop(system, "ComputeDensityGrid")
         cycles, every = cycles_of(segment, _LONGEST_SEGMENT), 1
         if not trial and self._template and self._header(segment.point).probes:
             cycles, every = widom.BLOCKS * _WIDOM_BLOCK, _WIDOM_BLOCK
             drop(written, "NumberOfBlocks")
+        simulation.write_within(written, cycles)
         written |= {
             self._cycles_key: cycles,
             "NumberOfInitializationCycles": 0,
