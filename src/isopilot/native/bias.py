@@ -58,6 +58,10 @@ class Bias(Struct):
         make = partial(_tables, model, grids, parts, 1 / temperature)
         return cls(parts, cached_array(f"bias-{name}", make) if model.host_atoms else make())
 
+    def densities(self, gas: int) -> Singles:
+        """A gas's density in each voxel."""
+        return self.table[gas, :, _DENSITY]
+
 
 @helper
 def reduced(beta: float, energy: float) -> float:
@@ -106,10 +110,16 @@ def _tables(model: Model, grids: Grids, parts: Ints, beta: float) -> Singles:
         weights = np.zeros(len(table))
         _weigh(model, grids, beta, gas, parts, seeded(0), weights)
         density = weights**_POWER if weights.any() else weights + 1
-        density = (density / density.mean() + _FLOOR) / (1 + _FLOOR)
-        table[:] = np.column_stack([np.ones(len(table)), np.arange(len(table)), density])
-        _pair_up(density, np.flatnonzero(density < 1), np.flatnonzero(density >= 1), table)
+        table[:] = alias_table((density / density.mean() + _FLOOR) / (1 + _FLOOR))
     return tables
+
+
+def alias_table(density: Floats) -> Singles:
+    """One gas's part of ``Bias.table``, for a density whose mean is 1."""
+    table = np.column_stack([np.ones(len(density)), np.arange(len(density)), density])
+    rows = table.astype(float32)
+    _pair_up(density.copy(), np.flatnonzero(density < 1), np.flatnonzero(density >= 1), rows)
+    return rows
 
 
 @Kernel
