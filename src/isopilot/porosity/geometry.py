@@ -1,0 +1,187 @@
+"""A framework's density, void fraction, diameters and area. An atom is a sphere of diameter σ."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy import float32
+
+from isopilot.arrays import Floats
+from isopilot.chemistry.system import Component, Gas, Site, System
+from isopilot.native.compiled import Kernel, helper
+from isopilot.native.grids import Grids
+from isopilot.native.model import Model, Singles
+from isopilot.porosity.periodic import channels, images
+from isopilot.porosity.survey import ROOM_TEMPERATURE, Geometry
+from isopilot.units.constants import AVOGADRO
+
+_HELIUM = Site("helium probe", 10.9, 2.64)  # Talu and Myers, AIChE J. 47, 1160 (2001)
+_HELIUM_SPACING = 0.5  # Å
+_PROBE = 1.655  # Å, the radius of the nitrogen that measures the area
+_SPACING = 0.35  # Å
+_MOST_VOXELS = 3_000_000  # a larger cell gets a wider spacing
+_TILE = 4  # voxels along each edge of a block that shares one list of near atoms
+_CLIMBS = 4  # halvings of the step in the search of a voxel
+_SURFACE_POINTS = 100_000  # over all atoms
+
+
+def measure(system: System) -> Geometry:
+    """The pores of a system's framework, whatever its gases and its state."""
+    framework = system.framework
+    assert framework is not None
+    cell, grams = framework.cell.matrix, framework.mass / AVOGADRO
+    sites = (system.forcefield.sites[name] for name in framework.sites)
+    radii = np.array([site.sigma / 2 for site in sites])
+    room = widest_spheres(framework.fractional, radii, cell)
+    area = _area(framework.fractional, radii, cell, room)
+    return Geometry(
+        density=round(grams / (framework.cell.volume * 1e-24), 5),
+        void_fraction=round(_void_fraction(system), 4),
+        largest_cavity=round(2 * max(float(room.max()), 0), 2),
+        limiting_diameter=round(2 * limiting_radius(room), 2),
+        surface_area=round(area * 1e-20 / grams, 0) if grams else 0.0,
+    )
+
+
+def widest_spheres(fractions: Floats, radii: Floats, cell: Floats) -> Singles:
+    """For each voxel of the cell, the radius of the largest sphere whose centre can lie in it.
+
+    Unlike the value at a voxel's middle, this has only a small error at a window.
+    """
+    parts = np.linalg.norm(cell, axis=1) / _SPACING
+    tiles = np.ceil(parts / max(parts.prod() / _MOST_VOXELS, 1) ** (1 / 3) / _TILE).astype(int)
+    steps, middle = cell / (_TILE * tiles[:, None]), (_TILE - 1) / 2
+    points = (np.indices([_TILE] * 3).reshape(3, -1).T - middle) @ steps
+    centres = (np.indices(tiles).reshape(3, -1).T * _TILE + middle) @ steps
+    margin = 8.0
+    while True:
+        atoms = _atoms(fractions, radii, cell, margin)
+        room = _clearances(atoms, centres, np.ones(len(centres)), points, steps)
+        needed = float(room.max() + radii.max()) + 1
+        if needed <= margin:
+            room = room.reshape(*tiles, _TILE, _TILE, _TILE).transpose(0, 3, 1, 4, 2, 5)
+            return room.reshape(_TILE * tiles)
+        margin = min(needed, 2 * margin)
+
+
+def limiting_radius(room: Singles) -> float:
+    """That of the largest sphere that can pass through the crystal."""
+    passes, sticks = 0.0, float(room.max())
+    while sticks - passes > 0.002:
+        radius = (passes + sticks) / 2
+        if channels(room >= radius, diagonals=False).any():
+            passes = radius
+        else:
+            sticks = radius
+    return passes
+
+
+def _void_fraction(system: System) -> float:
+    """The mean of exp(−U/kT) for helium."""
+    sites = {**system.forcefield.sites, _HELIUM.name: _HELIUM}
+    helium = Component(Gas("helium", (_HELIUM,), ((0.0, 0.0, 0.0),)))
+    forcefield = replace(system.forcefield, sites=sites)
+    model = Model.of(replace(system, components=(helium,), forcefield=forcefield))
+    energies = Grids.of(model, _HELIUM_SPACING).values[0, :-1, :-1, :-1] + model.constants[0]
+    return float(np.exp(-energies / ROOM_TEMPERATURE).mean())
+
+
+def _area(fractions: Floats, radii: Floats, cell: Floats, room: Singles) -> float:
+    """Of the surface that the probe's centre sweeps in the channels of one cell, in Å²."""
+    reached = channels(room >= _PROBE, diagonals=False)
+    count = max(_SURFACE_POINTS // len(radii), 100)
+    heights, turns = 1 - (2 * np.arange(count) + 1) / count, np.arange(count) * np.pi * (3 - 5**0.5)
+    rings = np.sqrt(1 - heights**2)
+    directions = np.column_stack([rings * np.cos(turns), rings * np.sin(turns), heights])
+    centres, spheres = fractions @ cell, radii + _PROBE
+    atoms = _atoms(fractions, radii, cell, 2 * float(spheres.max()))
+    gaps = _clearances(atoms, centres, spheres, directions, np.zeros((3, 3)))
+    atom, point = np.nonzero(gaps > _PROBE - 1e-4)
+    places = (centres[atom] + spheres[atom, None] * directions[point]) @ np.linalg.inv(cell)
+    voxels = np.rint(places * room.shape).astype(int) % room.shape
+    return float(4 * np.pi / count * (spheres[atom] ** 2 * reached[tuple(voxels.T)]).sum())
+
+
+def _atoms(fractions: Floats, radii: Floats, cell: Floats, margin: float) -> Singles:
+    """[x, y, z or radius, atom], of those within ``margin`` of the cell."""
+    places, rows = images(fractions, cell, margin)
+    return np.ascontiguousarray([*places.T, radii[rows]], float32)
+
+
+def _clearances(
+    atoms: Singles, centres: Floats, scales: Floats, points: Floats, steps: Floats
+) -> Singles:
+    """[centre, point]: the most room in the voxel of edges ``steps`` at centre + scale × point."""
+    corners = np.indices([2] * 3).reshape(3, -1).T - 0.5
+    slack = float(np.linalg.norm(corners @ steps, axis=1).max())
+    reach = float(np.linalg.norm(points, axis=1).max())
+    found = np.empty((len(centres), len(points)), float32)
+    groups = np.column_stack([centres, scales])
+    given = [np.ascontiguousarray(each, float) for each in (groups, points, steps)]
+    lists = np.empty((2, *atoms.shape), float32)
+    _search_voxels(atoms, given[0], given[1], given[2], reach, slack, lists, found)
+    return found
+
+
+@helper
+def _gap(atoms: Singles, count: int, x: float, y: float, z: float) -> float:
+    """From a point to the nearest surface of the first so many atoms."""
+    least = 1e9
+    for atom in range(count):
+        a, b, c = atoms[0, atom] - x, atoms[1, atom] - y, atoms[2, atom] - z
+        least = min(least, math.sqrt(a * a + b * b + c * c) - atoms[3, atom])
+    return least
+
+
+@helper
+def _select(
+    atoms: Singles, count: int, x: float, y: float, z: float, within: float, into: Singles
+) -> int:
+    """Copy the atoms whose surfaces are ``within`` a distance of a point, and count them."""
+    kept = 0
+    for atom in range(count):
+        a, b, c = atoms[0, atom] - x, atoms[1, atom] - y, atoms[2, atom] - z
+        if a * a + b * b + c * c <= (within + atoms[3, atom] + 1e-3) ** 2:
+            for row in range(4):
+                into[row, kept] = atoms[row, atom]
+            kept += 1
+    return kept
+
+
+@Kernel
+def _search_voxels(
+    atoms: Singles,
+    groups: Floats,
+    points: Floats,
+    steps: Floats,
+    reach: float,
+    slack: float,
+    lists: Singles,
+    found: Singles,
+) -> None:
+    near, nearest, total = lists[0], lists[1], atoms.shape[1]
+    for group in range(len(groups)):
+        x0, y0, z0, scale = groups[group, 0], groups[group, 1], groups[group, 2], groups[group, 3]
+        within = _gap(atoms, total, x0, y0, z0) + 2 * (scale * reach + slack)
+        count = _select(atoms, total, x0, y0, z0, within, near)
+        for point in range(len(points)):
+            x, y = x0 + scale * points[point, 0], y0 + scale * points[point, 1]
+            z = z0 + scale * points[point, 2]
+            best = _gap(near, count, x, y, z)
+            if slack > 0 and best > 0:
+                few = _select(near, count, x, y, z, best + 2 * slack, nearest)
+                step = 0.5 / (2 - 2 * 0.5**_CLIMBS)  # all steps together reach the voxel's face
+                for _ in range(_CLIMBS):
+                    x1, y1, z1 = x, y, z
+                    for way in range(27):
+                        i, j, k = way // 9 - 1, way // 3 % 3 - 1, way % 3 - 1
+                        a = x1 + step * (i * steps[0, 0] + j * steps[1, 0] + k * steps[2, 0])
+                        b = y1 + step * (i * steps[0, 1] + j * steps[1, 1] + k * steps[2, 1])
+                        c = z1 + step * (i * steps[0, 2] + j * steps[1, 2] + k * steps[2, 2])
+                        gap = _gap(nearest, few, a, b, c)
+                        if gap > best:
+                            best, x, y, z = gap, a, b, c
+                    step /= 2
+            found[group, point] = best
