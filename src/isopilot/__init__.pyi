@@ -45,5 +45,6 @@ from .recordings.analyzing import analyze as analyze
 from .recordings.stopping import replay as replay
 from .results.campaign import Campaign as Campaign
 from .screening.mixtures import iast as iast
+from .screening.pores import pores as pores
 
 __version__: str

@@ -124,15 +124,19 @@ def _for_file(entry: FrameworkSettings, file: str | None) -> FrameworkSettings:
     path = PurePath(file)
     block = {
         gas: each.replace("{name}", structure_name(path)).replace("{folder}", str(path.parent))
-        for gas, each in entry.block.items()
+        for gas, each in _block_files(entry).items()
     }
     return entry.model_copy(update={"file": file} | ({"block": block} if block else {}))
+
+
+def _block_files(entry: FrameworkSettings) -> dict[str, str]:
+    return {} if entry.block == "auto" else entry.block
 
 
 def _shared(entry: FrameworkSettings, matches: int) -> Iterator[Notice]:
     """Objections to what belongs to one framework, and would be given to all of a glob's."""
     whom = f'all {matches:,} files that "{entry.file}" matches'
-    for gas, file in entry.block.items():
+    for gas, file in _block_files(entry).items():
         if "{name}" not in file and "{folder}" not in file:
             yield Notice(
                 "shared_pore_data",
@@ -143,8 +147,8 @@ def _shared(entry: FrameworkSettings, matches: int) -> Iterator[Notice]:
     if isinstance(entry.void_fraction, float):
         yield Notice(
             "shared_pore_data",
-            f"a void_fraction of {entry.void_fraction:g} would hold for {whom}; list each file with"
-            " its own",
+            f"a void_fraction of {entry.void_fraction:g} would hold for {whom}; write auto, or list"
+            " each file with its own",
             refuses=True,
         )
 

@@ -85,7 +85,9 @@ class Plan:
     def goal(self) -> str:
         """A hash of what, apart from physics, a finished point's result depends on."""
         voids = {
-            host.digest: host.void_fraction for host in self.hosts.values() if host.void_fraction
+            host.digest: host.void_fraction or "auto"
+            for host in self.hosts.values()
+            if host.void_fraction or host.auto_void_fraction
         }
         stop = self.settings.stop.model_dump(mode="json", exclude_defaults=True)
         budget = [self.settings.cpu_budget] if self.settings.cpu_budget else []

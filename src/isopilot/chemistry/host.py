@@ -36,6 +36,9 @@ class Host:
         warnings: What the user should check, such as a net charge.
         notices: The same, each with its flag.
         charge_columns: The columns of its CIF that hold charges.
+        auto_block: Whether a job finds the sealed pockets, and blocks them.
+        auto_void_fraction: Whether a job measures the void fraction.
+        barrier: The most energy with which a gas passes a window, in K, if the user gave it.
     """
 
     framework: Framework
@@ -47,6 +50,9 @@ class Host:
     warnings: tuple[str, ...]
     notices: tuple[Notice, ...] = ()
     charge_columns: tuple[str, ...] = ()
+    auto_block: bool = False
+    auto_void_fraction: bool = False
+    barrier: float | None = None
 
     @property
     def name(self) -> str:

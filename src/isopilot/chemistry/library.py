@@ -83,7 +83,11 @@ class Library:
         """
         structure = self._structure(settings)
         counts = unit_cells(structure.framework, self._rules.cutoff, settings.unit_cells)
-        pockets = self._pockets(settings.block)
+        pockets = self._pockets({} if settings.block == "auto" else settings.block)
+        auto_block = settings.block == "auto" and bool(structure.sites)
+        void_fraction = settings.void_fraction
+        if void_fraction == "auto":
+            void_fraction = None if structure.sites else 1.0
         blocked = {
             self._gases.digest(self._gases.find(name)): sorted(
                 [*on_grid(pocket.centre).tolist(), pocket.radius] for pocket in spheres
@@ -95,12 +99,15 @@ class Library:
             structure.framework,
             structure.sites,
             counts,
-            settings.void_fraction,
+            void_fraction,
             pockets,
-            digest(structure.digest, counts, blocked),
+            digest(structure.digest, counts, ["auto", settings.barrier] if auto_block else blocked),
             tuple(notice.message for notice in notices),
             notices,
             structure.charge_columns,
+            auto_block,
+            settings.void_fraction == "auto",
+            settings.barrier,
         )
 
     def mixture(self, entry: str | Mapping[str, object]) -> Mixture:

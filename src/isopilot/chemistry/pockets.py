@@ -1,9 +1,10 @@
-"""Reads block files: the spheres of a unit cell that a gas cannot reach."""
+"""Reads and writes block files: the spheres of a unit cell that a gas cannot reach."""
 
 from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from isopilot.chemistry.system import Pocket
@@ -29,6 +30,12 @@ def read_pockets(path: Path) -> tuple[Pocket, ...]:
             line=rows[0][0],
         )
     return tuple(sorted(set(pockets), key=lambda pocket: (pocket.centre, pocket.radius)))
+
+
+def block_file(spheres: Sequence[Sequence[float]]) -> str:
+    """The text of a block file, from each sphere's fractional x, y and z and its radius in Å."""
+    rows = [[len(spheres)], *spheres]
+    return "".join(" ".join(map(str, row)) + "\n" for row in rows)
 
 
 def _words(line: str) -> list[str]:

@@ -14,6 +14,8 @@ from pydantic import (
     Field,
     PlainSerializer,
     SerializerFunctionWrapHandler,
+    TypeAdapter,
+    ValidationInfo,
     field_validator,
     model_serializer,
     model_validator,
@@ -93,6 +95,10 @@ class _Settings(Section):
         return {key: value for key, value in dump(self).items() if key in self.model_fields_set}
 
 
+Auto = Literal["auto"]
+VoidFraction = Annotated[float, Field(gt=0, le=1), _NUMBER]
+
+
 class FrameworkSettings(_Settings):
     """One entry of ``frameworks``: a CIF, or an empty box."""
 
@@ -108,13 +114,31 @@ class FrameworkSettings(_Settings):
     unit_cells: tuple[Count, Count, Count] | None = Field(
         None, description="Cells along each edge; the fewest that suit the cutoff if not given."
     )
-    void_fraction: Annotated[float, Field(gt=0, le=1), _NUMBER] | None = Field(
-        None, description="With it, results give the excess loading too."
+    void_fraction: VoidFraction | Auto | None = Field(
+        None, description="With it, results give the excess loading too; auto is helium's."
     )
-    block: dict[str, File] = Field(
+    block: dict[str, File] | Auto = Field(
         {},
-        description="For each gas, a file of blocked pockets; {name} and {folder} are the CIF's.",
+        description="auto, to close the pockets that a gas cannot reach; or for each gas a block"
+        " file, in which {name} and {folder} are the CIF's.",
     )
+    barrier: Annotated[float, Field(gt=0), _quantity("energy"), _written_in("K")] | None = Field(
+        None,
+        description="The most energy with which a gas passes a window; 50 kJ/mol if not given, and"
+        " 600 for water.",
+    )
+
+    @field_validator("void_fraction", "block", mode="wrap")
+    @classmethod
+    def _auto_or_given(cls, value: object, _: object, info: ValidationInfo) -> object:
+        """Check a value as one kind only, so that an error is of that kind."""
+        if isinstance(value, str) and value.strip().lower() == "auto":
+            return "auto"
+        if info.field_name == "void_fraction":
+            return TypeAdapter(VoidFraction | None).validate_python(value)
+        if not isinstance(value, Mapping):
+            raise InputError("block is auto, or a file for each gas, as in {methane: LTA.block}")
+        return TypeAdapter(dict[str, File]).validate_python(value)
 
     @model_validator(mode="before")
     @classmethod

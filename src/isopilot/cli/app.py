@@ -25,6 +25,7 @@ from isopilot.cli.commands import (
     gemc,
     iast,
     init,
+    pores,
     report,
     results,
     reweight,
@@ -47,6 +48,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     *(report.report, serve.serve, export.export),
     *(submit.submit, submit.pause, submit.resume, submit.wait),
     *(analyze.analyze, watch.watch, reweight.reweight, coexist.coexist, gemc.gemc, fit.fit),
+    pores.pores,
     iast.iast,
     *(engines.engines, init.schema),
 )

@@ -4,6 +4,22 @@ from isopilot.flags.flag import Flag
 
 FLAGS = (
     Flag(
+        "sealed_pockets",
+        "the simulation puts gas into pockets that it could not reach from outside",
+        "give the framework `block: auto`",
+    ),
+    Flag(
+        "borderline_window",
+        "the barrier of a window is so near the threshold that the pores behind it may be open or "
+        "sealed",
+        "run with a lower and a higher `barrier`, and judge by experiment which holds",
+    ),
+    Flag(
+        "pores_unknown",
+        "the framework's pores could not be measured, so it may have sealed pockets",
+        "run `isopilot pores` on its file to see why",
+    ),
+    Flag(
         "net_charge",
         "the simulation box has a net charge",
         "add the framework's missing ions, or correct its charges",

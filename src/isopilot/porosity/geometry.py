@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -32,11 +33,12 @@ def measure(system: System) -> Geometry:
     framework = system.framework
     assert framework is not None
     cell, grams = framework.cell.matrix, framework.mass / AVOGADRO
-    sites = (system.forcefield.sites[name] for name in framework.sites)
+    sites = [system.forcefield.sites[name] for name in framework.sites]
     radii = np.array([site.sigma / 2 for site in sites])
     room = widest_spheres(framework.fractional, radii, cell)
     area = _area(framework.fractional, radii, cell, room)
     return Geometry(
+        formula=_formula(Counter(site.element or site.name for site in sites)),
         density=round(grams / (framework.cell.volume * 1e-24), 5),
         void_fraction=round(_void_fraction(system), 4),
         largest_cavity=round(2 * max(float(room.max()), 0), 2),
@@ -76,6 +78,13 @@ def limiting_radius(room: Singles) -> float:
         else:
             sticks = radius
     return passes
+
+
+def _formula(counts: Counter[str]) -> str:
+    """In Hill's order: carbon and then hydrogen, if there is carbon, and the rest by name."""
+    first = ("C", "H") if "C" in counts else ()
+    order = sorted(counts, key=lambda element: (element not in first, element))
+    return "".join(f"{each}{counts[each] if counts[each] > 1 else ''}" for each in order)
 
 
 def _void_fraction(system: System) -> float:

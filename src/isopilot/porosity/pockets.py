@@ -7,11 +7,18 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
-from isopilot.chemistry.system import Component, System
+from isopilot.chemistry.system import Component, Gas, System
 from isopilot.porosity.landscape import Landscape
 from isopilot.porosity.periodic import Mask, channels, distances, images
 from isopilot.porosity.survey import Pockets
+from isopilot.units.constants import KELVIN_PER_KJ_MOL
 
+# 20 kT at 298 K. An energy, and not a multiple of kT, since a rigid framework overstates barriers
+# most in the cold: ZIF-8 fills with nitrogen at 77 K.
+_BARRIER = 50 * KELVIN_PER_KJ_MOL
+# Models give water a sphere of 3.15 Å, though it passes windows as one of 2.65 Å. This lets it
+# into sodalite cages, as experiments do.
+_WATER_BARRIER = 600 * KELVIN_PER_KJ_MOL
 _BORDER = 0.15  # a window within this share of the threshold is borderline
 _VISITED = 2500.0  # K above the free gas, or the channels' floor: what is higher stays empty
 _LARGEST = 8.0  # Å, a sphere's radius
@@ -19,17 +26,24 @@ _CANDIDATES = 200  # places that are tried for each sphere
 _SAMPLES = 1_000_000  # poses from which the shares come
 
 
+def usual_barrier(gas: Gas) -> float:
+    """The most energy with which a gas passes a window, in K above the free gas."""
+    is_water = gas.charged and abs(gas.molar_mass - 18.015) < 0.02  # by any model and name
+    return _WATER_BARRIER if is_water else _BARRIER
+
+
 def find_pockets(
-    system: System, component: Component, barrier: float, temperatures: Sequence[float]
+    system: System, component: Component, barrier: float | None, temperatures: Sequence[float]
 ) -> Pockets:
     """The pockets that a gas could enter only with more energy than ``barrier``.
 
     Args:
         system: It gives the framework and the force field.
         component: The gas. What its own spheres block already has no part in the shares.
-        barrier: In K above the free gas.
+        barrier: In K above the free gas, or None for the gas's usual one.
         temperatures: Where to work out the shares, in K.
     """
+    barrier = barrier or usual_barrier(component.gas)
     landscape = Landscape(system, component)
     levels = [barrier * (1 + side * _BORDER) for side in (-1, 0, 1)]
     lowest = landscape.lowest(min(_VISITED / 2, levels[0]), levels[2])

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, TypedDict
 
 import numpy as np
-from typing_extensions import TypedDict
 
+from isopilot.chemistry.system import Component, System
+from isopilot.native.cache import fingerprint
+
+QUESTION, ANSWER = "question.pickle", "answer.json"  # the files of the child process
 ROOM_TEMPERATURE = 298.0  # K
 #: In K: where the sealed share is worked out for a campaign, whose points interpolate it.
 TEMPERATURES = (20.0, 50.0, 77.0, 120.0, 200.0, ROOM_TEMPERATURE, 450.0, 1000.0)
@@ -17,11 +24,19 @@ _DOUBTFUL = 0.05  # the same for a borderline window
 class Geometry(TypedDict):
     """A framework's pores, whatever the gas."""
 
+    formula: str  # of the unit cell
     density: float  # g/cm³
     void_fraction: float  # of helium at 298 K
     largest_cavity: float  # Å
     limiting_diameter: float  # Å
     surface_area: float  # m²/g
+
+
+class Survey(TypedDict):
+    """What a point stores: its framework's geometry, and each component's ``Pockets``."""
+
+    geometry: Geometry
+    pockets: list[dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -57,3 +72,23 @@ class Pockets:
             "borderline_window": doubtful > _DOUBTFUL,
         }
         return [flag for flag, holds in found.items() if holds]
+
+
+def cache_name(
+    what: str, system: System, components: Sequence[Component], barrier: float | None = None
+) -> str:
+    """The name in the cache of something that depends on a system's framework and these gases."""
+    framework, field = system.framework, system.forcefield
+    assert framework is not None
+    names = sorted(set(framework.sites))
+    guests = [site.name for each in components for site in each.gas.sites]
+    host = framework.cell, framework.sites, framework.fractional, framework.charges
+    sites = [field.sites[name] for name in names], [field.pair(a, b) for a in guests for b in names]
+    rules = field.cutoff, field.shifted, field.tail_correction, field.ewald_precision
+    gases = [(each.gas.sites, each.gas.positions, each.pockets) for each in components]
+    return f"{what}-{fingerprint(_sources(), *host, sites, rules, gases, barrier)}"
+
+
+@cache
+def _sources() -> str:
+    return fingerprint(*map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py"))))

@@ -219,6 +219,7 @@ class Campaign:
             example = view.result("", summary.parameters, summary)
             merged["parameters"] |= example["parameters"]
             merged["branches"] = merged.get("branches", {}) | example.get("branches", {})
+            merged |= {"pores": example["pores"]} if "pores" in example else {}
             seen = merged["observables"]
             merged["observables"] = seen | {
                 name: seen.get(name, {}) | each for name, each in example["observables"].items()

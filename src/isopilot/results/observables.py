@@ -68,6 +68,12 @@ def observables(
     return found
 
 
+def of_empty_pores(layout: Layout) -> dict[str, StoredEstimate]:
+    """The observables of a framework that holds nothing, ever: each target is exactly zero."""
+    zero = stats.Estimate(0.0, 0.0, 0.0)
+    return observables(layout, {c.name: zero for c in layout.columns if c.role == "target"}, [])
+
+
 def _is_idle(column: Column, samples: Floats) -> bool:
     """Whether a column is zero throughout, like a term that is switched off.
 

@@ -57,6 +57,8 @@ def result(
         found["second_chain"] = summary.second_chain_cause
     if summary.units:
         found["units"] = dict(summary.units)
+    if summary.pores:
+        found["pores"] = dict(summary.pores)
     if summary.ran:
         found["ran"] = dict(summary.ran)
     if summary.log:
@@ -79,6 +81,8 @@ def flat(point: Result) -> dict[str, Any]:
     _put(record, "flags", " ".join(point["flags"]))
     if "file" in point:
         _put(record, "file", point["file"])
+    for key, value in point.get("pores", {}).items():
+        _put(record, key, value)
     return record
 
 

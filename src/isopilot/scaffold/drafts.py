@@ -51,7 +51,7 @@ def from_cifs(
     entries = [parse_gas(each) for each in gases]
     temperatures = temperatures or ["298 K"]
     keys: dict[str, object] = {
-        "frameworks": [_relative(each, to) for each in cifs],
+        "frameworks": [{"file": _relative(each, to), "block": "auto"} for each in cifs],
         "gases": entries,
         "temperatures": [*temperatures],
         "pressures": [*pressures] or _pressures(entries, temperatures),

@@ -102,6 +102,7 @@ class Record:
     packed: bool = False
     last_result: Summary | None = None  # while the point is being extended, or if that failed
     ran: dict[str, Any] = field(default_factory=dict)  # the engine's echo of its state
+    survey: dict[str, Any] = field(default_factory=dict)  # of the pores: porosity.survey.Survey
     drift: float = 0.0  # the largest of its energy, in kT
 
     @property

@@ -57,6 +57,7 @@ class Summary:
     shortfall: float = 0.0  # if the CPU budget ended it: about how many times too wide it is
     ran: dict[str, Any] = field(default_factory=dict)  # the engine's echo of its state
     units: dict[str, str] = field(default_factory=dict)  # of the parameters, if there is no gas
+    pores: dict[str, Any] = field(default_factory=dict)  # the framework's geometry
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Summary:

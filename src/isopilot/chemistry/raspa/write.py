@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterable
 from dataclasses import astuple
 
+from isopilot.chemistry.pockets import block_file
 from isopilot.chemistry.cif import CELL_TAGS
 from isopilot.chemistry.raspa.jsons import CRITICAL_KEYS
 from isopilot.chemistry.system import Component, ForceField, Framework, Gas, Site, System
@@ -37,7 +38,7 @@ def raspa2_files(system: System) -> dict[str, str]:
         name = _file_stem(component.gas)
         files[f"{name}.def"] = _molecule(component.gas)
         if pockets := _pockets(component):
-            files[f"{name}.block"] = _lines(len(pockets), *pockets)
+            files[f"{name}.block"] = block_file(pockets)
     return files | _structure(system)
 
 

@@ -27,7 +27,8 @@ from isopilot.supervisor.disk import is_full, require_room
 from isopilot.supervisor.job.ledger import Ledger
 from isopilot.supervisor.job.retries import Retries
 from isopilot.supervisor.job.segment import Ending, Limits, SegmentRun
-from isopilot.supervisor.job.summarise import summarise
+from isopilot.supervisor.job.summarise import shut_out, summarise
+from isopilot.supervisor.job.surveying import SurveyInterrupted, is_shut_out, surveyed
 from isopilot.supervisor.scheduling.budget import shortfall
 from isopilot.supervisor.scheduling.order import Order
 from isopilot.supervisor.scheduling.second_chains import cause_at_point
@@ -87,6 +88,8 @@ class Job:
         record = record or Record(self.order.id, Layout(()), self.summary)
         try:
             self._supervise(record)
+        except SurveyInterrupted:
+            self.summary = replace(self.summary, status="pending", reason="interrupted")
         except (Exception, SystemExit) as error:  # an adapter may raise anything
             if is_full(error):
                 raise
@@ -113,7 +116,9 @@ class Job:
         plan = self._plan
         if record.summary.is_result:
             record.last_result = record.summary
-        self._point = plan.point(self.order.id, self.order.parameters)
+        point = plan.point(self.order.id, self.order.parameters)
+        host = plan.hosts.get(str(self.order.parameters.get("framework")))
+        self._point = surveyed(point, host, record, self._interrupted)
         record.flag(*plan.flags(self._point))
         self._adapter = plan.adapter_for(self._point)
         layout = self._adapter.describe(self._point)
@@ -123,6 +128,12 @@ class Job:
                 f"engine now gives; move {self._folder.path} away to run the point anew"
             )
         record.layout = completed(layout, record.ran)
+        if is_shut_out(host, record) and not record.rows:
+            record.summary = replace(shut_out(record, self.order, plan.goal), units=self._units)
+            record.last_result = None
+            self._folder.pack(record)
+            self.summary = record.summary
+            return
         self._ledger = ledger = Ledger(self._folder, record, plan.settings.stop.rule(layout))
         self._most_chains = record.new_chain_number() + MAX_CHAINS
         self._report(None)

@@ -8,8 +8,9 @@ import numpy as np
 
 from isopilot.arrays import Floats
 from isopilot.engine.layout import Layout, count_column
-from isopilot.results.observables import beyond_capacity, no_estimate, observables
+from isopilot.results.observables import beyond_capacity, no_estimate, observables, of_empty_pores
 from isopilot.stats import Verdict
+from isopilot.store.record import Record
 from isopilot.store.summary import Moments, Status, StoredEstimate, Summary
 from isopilot.supervisor.job.ledger import Ledger
 from isopilot.supervisor.scheduling.order import Order
@@ -44,6 +45,7 @@ def summarise(
         adsorption=asdict(layout.adsorption) if layout.adsorption and (final or verdict) else None,
         log=log,
         ran=record.ran,
+        pores=record.survey.get("geometry", {}),
         second_chain_cause=record.second_chain_cause,
         moments=record.summary.moments if second_chain and record.summary.goal == goal else None,
     )
@@ -73,6 +75,23 @@ def summarise(
         unknown = {name: no_estimate(unit) for name, unit in units.items()}
         return replace(summary, observables=unknown, branches=branches)
     return replace(summary, observables=observables(layout, verdict.analyses, used))
+
+
+def shut_out(record: Record, order: Order, goal: str) -> Summary:
+    """The summary of a point whose gases cannot enter the framework: an exact zero."""
+    layout = record.layout
+    targets = [column.name for column in layout.columns if column.role == "target"]
+    return Summary(
+        "converged",
+        "the gas cannot enter the framework, so nothing was simulated",
+        goal,
+        dict(order.parameters),
+        flags=tuple(record.flags),
+        observables=of_empty_pores(layout),
+        adsorption=asdict(layout.adsorption) if layout.adsorption else None,
+        moments=Moments(means=dict.fromkeys(targets, (0.0, 0.0)), molecules=(0, 0), variance=0.0),
+        pores=record.survey["geometry"],
+    )
 
 
 def _moments(layout: Layout, verdict: Verdict, used: list[dict[str, Floats]]) -> Moments | None:
