@@ -67,7 +67,9 @@ def find_pockets(
         bound = (energies < 0).sum(axis=0)
         room = float(bound[parts[0]].sum() / max(bound.sum(), 1))
     if closed:  # one sphere holds the whole cell
-        spheres = [[0.5, 0.5, 0.5, float(np.ceil(np.linalg.norm(landscape.cell, axis=1).sum() / 2))]]
+        spheres = [
+            [0.5, 0.5, 0.5, float(np.ceil(np.linalg.norm(landscape.cell, axis=1).sum() / 2))]
+        ]
     else:
         spheres = _spheres(landscape, sealed & (lowest < barrier), visited & reached)
     sealed_shares, borderline = shares.round(5).tolist()

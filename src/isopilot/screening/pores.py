@@ -60,7 +60,9 @@ def pores(
     section = {"name": forcefield} if isinstance(forcefield, str) else dict(forcefield)
     library = Library(validate(ForceFieldSettings, section), Path(), "ideal")
     mixture = library.mixture(gas or "helium")
-    entries = [validate(FrameworkSettings, {"file": f, "barrier": barrier}) for f in _matches(files)]
+    entries = [
+        validate(FrameworkSettings, {"file": f, "barrier": barrier}) for f in _matches(files)
+    ]
     frameworks, faults, taken = [], [], set[str]()
     for entry in entries:
         try:

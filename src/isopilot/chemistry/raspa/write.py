@@ -6,8 +6,8 @@ import json
 from collections.abc import Iterable
 from dataclasses import astuple
 
-from isopilot.chemistry.pockets import block_file
 from isopilot.chemistry.cif import CELL_TAGS
+from isopilot.chemistry.pockets import block_file
 from isopilot.chemistry.raspa.jsons import CRITICAL_KEYS
 from isopilot.chemistry.system import Component, ForceField, Framework, Gas, Site, System
 from isopilot.errors import InputError

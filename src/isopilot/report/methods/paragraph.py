@@ -142,7 +142,14 @@ def _simulation(manifest: Manifest, points: Points, cite: Cite) -> Iterator[str]
 
 
 def _pockets(manifest: Manifest) -> Iterator[str]:
-    if any(each.get("block") for each in manifest.settings["frameworks"]):
+    blocks = [each["block"] for each in manifest.settings["frameworks"] if each.get("block")]
+    if "auto" in blocks:
+        yield (
+            "Pockets that a gas could enter only over an energy barrier were closed to it with"
+            " spheres; the threshold was 50 kJ/mol above the free gas, or 600 for water, unless the"
+            " settings give another."
+        )
+    if any(each != "auto" for each in blocks):
         yield "Where the settings give a block file, its pockets were closed to that gas."
 
 

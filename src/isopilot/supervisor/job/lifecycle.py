@@ -131,6 +131,7 @@ class Job:
         if is_shut_out(host, record) and not record.rows:
             record.summary = replace(shut_out(record, self.order, plan.goal), units=self._units)
             record.last_result = None
+            self._folder.open(record)
             self._folder.pack(record)
             self.summary = record.summary
             return

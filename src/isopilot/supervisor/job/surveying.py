@@ -24,11 +24,13 @@ if TYPE_CHECKING:
 _LEAST_VOID = 1e-4  # a void fraction of 0 would mean that none is known
 
 
-class SurveyInterrupted(Exception):  # noqa: N818 (it is no error)
+class SurveyInterrupted(Exception):
     """The job was interrupted before the pores were known."""
 
 
-def surveyed(point: Point, host: Host | None, record: Record, interrupted: threading.Event) -> Point:
+def surveyed(
+    point: Point, host: Host | None, record: Record, interrupted: threading.Event
+) -> Point:
     """The point with what ``auto`` stands for. Its record gets the survey, and the flags.
 
     The record keeps the survey, so a chain goes on with the spheres with which it began.
