@@ -1,5 +1,7 @@
 import json
 import sys
+import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from scipy.signal import lfilter
 from isopilot import Adsorbate, Adsorption, Layout, Parser, Recording
 from isopilot.cli.app import main
 from isopilot.engine import discovery
+from isopilot.recordings import watching
 
 
 def noise(seed, tau, length):
@@ -86,3 +89,21 @@ def toy(monkeypatch):
     monkeypatch.setattr(discovery, "adapter_names", lambda: ["absent", "faulty", "toy"])
     monkeypatch.setattr(discovery, "adapter_class", load)
     return Toy
+
+
+@pytest.fixture
+def meanwhile(monkeypatch):
+    """Takes the place of the clock: each time that watch would sleep, the next step is taken."""
+
+    def take(steps):
+        clock = SimpleNamespace(time=time.time, sleep=lambda _: next(steps))
+        monkeypatch.setattr(watching, "time", clock)
+
+    return take
+
+
+def writing(file, text, size=9973):
+    file.parent.mkdir(exist_ok=True)
+    with file.open("ab", buffering=0) as out:
+        for start in range(0, len(text), size):
+            yield out.write(text[start : start + size].encode())

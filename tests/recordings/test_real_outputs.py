@@ -10,6 +10,7 @@ import pytest
 import isopilot
 from benchmarks.coverage_printed import thinned
 from isopilot.formats.measured import read_measured
+from tests.recordings.conftest import writing
 
 METHANE = ("raspa2_methane_MFI_10kPa.data.gz", "raspa2_methane_MFI_100kPa.data.gz")
 
@@ -85,3 +86,30 @@ def test_python_gives_no_mean_of_two_states(logs):
 def test_watch_ends_with_what_the_whole_file_holds(logs, command):
     result = command("watch", logs / METHANE[0], "--format", "json").json
     assert result["whole_file"]["mean"] == pytest.approx(0.060358, rel=1e-4)
+
+
+def test_watch_stops_on_the_running_averages_of_a_run_that_prints_seldom(
+    logs, command, meanwhile, tmp_path
+):
+    text = text_of(logs / METHANE[1])
+    meanwhile(writing(file := tmp_path / "out.data", text, 2000))
+    done = command("watch", file, "--precision", "4%", "--format", "json")
+    loading = done.json["observables"]["loading"]
+    assert (done.code, done.json["stopped"]) == (0, True)
+    assert abs(loading["mean"] - 0.50234) < loading["half_width"] < 0.04 * loading["mean"]
+    assert 16 <= file.read_text().count("\nCurrent cycle") < 25
+
+
+@pytest.mark.parametrize(
+    ("options", "code"),
+    [(["--precision", "3%"], 0), (["--precision", "0.5%"], 1), (["--min-cycles", "100"], 1)],
+)
+def test_watch_holds_a_finished_runs_averages_to_the_target(logs, command, options, code):
+    assert command("watch", logs / METHANE[1], *options).code == code
+
+
+def test_blocks_with_no_samples_beside_them_are_not_called_converged(logs, tmp_path):
+    (tmp_path / "thin").write_text(thinned(text_of(logs / "raspa2_CO2_Cu-BTC.data.gz"), 10**9))
+    [found] = isopilot.analyze(tmp_path / "thin").points
+    assert found["half_width"] > 0
+    assert found["status"] == found["enthalpy"]["status"] == "too_short"

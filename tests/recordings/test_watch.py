@@ -3,39 +3,18 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from contextlib import suppress
-from types import SimpleNamespace
 
 import numpy as np
 import psutil
 import pytest
 
 import isopilot
-from isopilot.recordings import watching
-from tests.recordings.conftest import filling
+from tests.recordings.conftest import filling, writing
 
 SERIES = filling()
 TABLE = "cycle,y\n" + "".join(f"{cycle},{value}\n" for cycle, value in enumerate(SERIES))
 TARGET = ("--precision", "0.5%", "--format", "json")
-
-
-@pytest.fixture
-def meanwhile(monkeypatch):
-    """Takes the place of the clock: each time that watch would sleep, the next step is taken."""
-
-    def take(steps):
-        clock = SimpleNamespace(time=time.time, sleep=lambda _: next(steps))
-        monkeypatch.setattr(watching, "time", clock)
-
-    return take
-
-
-def writing(file, text, size=9973):
-    file.parent.mkdir(exist_ok=True)
-    with file.open("ab", buffering=0) as out:
-        for start in range(0, len(text), size):
-            yield out.write(text[start : start + size].encode())
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.coverage_batches import judged, runs
-from isopilot.stats.batches import even_batches
+from isopilot.stats.batches import analyze_batches, even_batches
 
 
 def test_running_averages_give_the_exact_batch_means():
@@ -24,5 +24,16 @@ def test_a_long_run_converges_and_covers_however_seldom_it_prints(tau, batches):
 
 
 @pytest.mark.parametrize("batches", [5, 10, 25])
-def test_a_run_of_few_correlation_times_seldom_converges(batches):
-    assert sum(judged(x, batches).status == "converged" for x in runs(200, 500)) < 20
+@pytest.mark.parametrize("tau", [100, 500])
+def test_a_run_of_few_correlation_times_seldom_converges(tau, batches):
+    assert sum(judged(x, batches).status == "converged" for x in runs(200, tau)) <= 6
+
+
+def test_a_few_batches_need_more_than_their_own_word():
+    [x] = runs(1, 2)
+    means = x.reshape(5, -1).mean(axis=1)
+    alone, vouched = analyze_batches(means), analyze_batches(means, independent=True)
+    assert (alone.status, vouched.status) == ("too_short", "converged")
+    assert alone.half_width == pytest.approx(2 * vouched.half_width)
+    assert analyze_batches(means, x[::25]).half_width == vouched.half_width
+    assert analyze_batches(means[:4], x[:4000:250]).status == "too_short"

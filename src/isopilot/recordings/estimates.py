@@ -38,10 +38,20 @@ class Request:
 
     def estimate(self, series: Series) -> stats.Analysis:
         """The analysis of a series of samples or of batch means."""
-        if not series.batched or len(series.values) >= _MANY_BATCHES:
-            return self.analyze(series.values, series.quantum)
-        found = analyze_batches(series.values, series.snapshots, series.quantum)
         snapshots = series.snapshots
+        if not series.batched or len(series.values) >= _MANY_BATCHES:
+            found = self.analyze(series.values, series.quantum)
+            if snapshots is None or len(snapshots) < _MANY_BATCHES or not (found.uSE and found.SD):
+                return found
+            spread = max(float(snapshots[len(snapshots) // 2 :].std()), found.SD)
+            return replace(found, effective_samples=(spread / found.uSE) ** 2)  # not of batches
+        found = analyze_batches(
+            series.values,
+            snapshots,
+            series.quantum,
+            least_spread=_least_spread(series),
+            independent=series.independent,
+        )
         if (
             found.status == "converged"
             and snapshots is not None
@@ -52,6 +62,14 @@ class Request:
             if finer.status == "drifting":
                 return replace(found, status=finer.status, reason=finer.reason)
         return found
+
+
+def _least_spread(series: Series) -> float:
+    """Whole numbers must vary so much to have this mean; a rare molecule may be in no snapshot."""
+    if not (one := series.one_count):
+        return 0.0
+    share = float(series.values[len(series.values) // 2 :].mean()) / one % 1
+    return one * math.sqrt(share * (1 - share))
 
 
 def parse_precision(written: str | float) -> tuple[float, str]:
@@ -98,6 +116,8 @@ def limit(series: Series, found: stats.Analysis) -> str:
     fewest = FEWEST_BATCHES if series.batched else FEWEST_SAMPLES
     if found.half_width is None and found.n < fewest and every > 1:
         return f"the printing: {found.n} values, {every:,.0f} {clock} apart; print more often"
+    if found.status == "too_short" and series.batched and found.n < FEWEST_SAMPLES:
+        return f"the few batches: {found.n} cannot vouch for so short a run; run on, or print more"
     if found.status == "too_short":
         return "the run's length: it holds too few independent samples"
     if bias := _cycle_bias(series, found):
@@ -117,12 +137,12 @@ def limit(series: Series, found: stats.Analysis) -> str:
 
 def _cycle_bias(series: Series, found: stats.Analysis) -> float | None:
     """var(N)/N, in the unit of the series, if that exceeds the interval; see docs/cycle-bias.md."""
-    if "cycle_bias" not in series.flags or not (series.quantum and found.mean and found.SD):
+    one = series.one_count
+    if "cycle_bias" not in series.flags or not (one and found.mean and found.SD):
         return None
     samples = series.snapshots
     if samples is not None and len(samples) < FEWEST_BATCHES:
         return None
-    one = series.quantum * ((series.every or 1) if series.batched else 1)
     bias = (found.SD**2 if samples is None else float(samples.var(ddof=1))) / found.mean
     # A cycle has a fixed length while the box holds under 20 molecules.
     return bias if bias > (found.half_width or 0) and found.mean > 20 * one else None

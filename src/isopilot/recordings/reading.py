@@ -47,6 +47,14 @@ def read_runs(path: Path, column: str | None = None) -> list[Series]:
     return [replace(found[0], notes=(*notes, *found[0].notes)), *found[1:]]
 
 
+def last_run(path: Path) -> Run | None:
+    """The last run so far in an engine's output, if that can hold more than samples."""
+    head, content = opened(path, [])
+    recording = recognise(path, head)
+    runs = engine_runs(recording, path, content, []) if recording and recording.runs else []
+    return runs[-1] if runs else None
+
+
 def table_in(path: Path, head: bytes, content: Iterable[bytes]) -> Table:
     """The table in a file that no engine is known to have written."""
     try:

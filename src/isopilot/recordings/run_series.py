@@ -12,6 +12,7 @@ from isopilot.arrays import Floats
 from isopilot.engine.layout import ENERGY, Column, count_column
 from isopilot.engine.runs import Average, Run
 from isopilot.errors import InputError
+from isopilot.recordings.estimates import Request
 from isopilot.recordings.observables import Observable, choose, observables
 from isopilot.recordings.series import Exchange, Origin, Series
 from isopilot.stats.batches import even_batches
@@ -37,6 +38,9 @@ def series_of(run: Run, source: str, wanted: str | None) -> Series:
         for each in known
         if each != chosen and (each.column.name not in columns or each.name.startswith(f"{kind}:"))
     ]
+    # What only the engine averages has no samples to vouch for it, so the default quantity does.
+    if any(each.batched for each in (series, *others)) and _is_long(run, known[0], columns):
+        series, *others = (_vouched(each) for each in (series, *others))
     notes = [*run.notes, *guess]
     if any(each.name.startswith(_INTERNAL) for each in others):
         notes.append(f"a gas is flexible: subtract a free molecule's energy from {_INTERNAL}")
@@ -49,6 +53,19 @@ def series_of(run: Run, source: str, wanted: str | None) -> Series:
         origin=Origin(run.state, run.model, run.engine, run.layout.adsorption, run.samples),
         others=tuple(each for each in others if len(each.values)),
     )
+
+
+def _is_long(run: Run, default: Observable, columns: dict[str, Floats]) -> bool:
+    """Whether the run has converged, or makes Widom insertions, which have no memory."""
+    if default.name.startswith(_WIDOM):
+        return True
+    series = _series(run, "", default, columns)
+    return bool(len(series.values)) and Request().estimate(series).status == "converged"
+
+
+def _vouched(series: Series) -> Series:
+    unsampled = series.snapshots is not None and not len(series.snapshots)
+    return replace(series, independent=unsampled and not series.quantum)
 
 
 def _known(run: Run, columns: dict[str, Floats]) -> list[Observable]:

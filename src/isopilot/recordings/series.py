@@ -41,6 +41,7 @@ class Series:
         every: The cycles, or whatever ``clock`` names, that each value stands for; if known.
         batched: Whether each value is the mean over those cycles.
         snapshots: Beside batch means, the single samples of the same cycles.
+        independent: Whether more than the series itself shows that its batches are independent.
         printed: The engine's own mean and error.
         others: The run's other results, such as the other gases' loadings.
     """
@@ -59,5 +60,11 @@ class Series:
     clock: str = "cycles"
     batched: bool = False
     snapshots: Floats | None = None
+    independent: bool = False
     printed: tuple[float, float | None] | None = None
     others: tuple[Series, ...] = ()
+
+    @property
+    def one_count(self) -> float | None:
+        """The size of one count in a single sample, where that is known."""
+        return self.quantum and self.quantum * ((self.every or 1) if self.batched else 1)

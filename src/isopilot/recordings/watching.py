@@ -12,10 +12,11 @@ from isopilot.arrays import Floats
 from isopilot.campaign.stop import Stop
 from isopilot.engine.layout import Layout
 from isopilot.errors import InputError
+from isopilot.recordings.early_stop import judge_averages, next_reading
 from isopilot.recordings.estimates import Request
 from isopilot.recordings.findings import findings
 from isopilot.recordings.following import Follower, follow
-from isopilot.recordings.reading import read_series
+from isopilot.recordings.reading import last_run, read_series
 from isopilot.recordings.recognition import NoOutputError, output_in
 from isopilot.recordings.samples import cut_options
 from isopilot.recordings.stopping import Replay, outcome, referee_for
@@ -52,11 +53,16 @@ class OutputWatcher:
         for note in follower.notes:
             self.tell(note)
         referee = referee_for(self.stop, follower.layout)
+        due = 1
         while True:
             # Asked before the read, so that the last lines of a run that has ended are judged.
             ended = self._ended(file.stat().st_mtime if file.exists() else 0.0)
             self._catch_up(follower, referee)
             ended = follower.ended or ended
+            if not referee.stopped and (ended or referee.length >= due):
+                due = next_reading(referee.length)
+                if result := self._by_averages(file, follower, referee, ended=bool(ended)):
+                    return result | {"file": str(file)}
             if ended or referee.stopped:
                 return _result(follower, referee, ended or "") | {"file": str(file)}
             time.sleep(_POLL)
@@ -71,6 +77,34 @@ class OutputWatcher:
         except InputError:  # the verdict stands, even if the file is gone or was written anew
             return {}
         return {"whole_file": findings([series], request)} if series.printed else {}
+
+    def _by_averages(
+        self, file: Path, follower: Follower, referee: Referee, *, ended: bool
+    ) -> WatchReport | None:
+        """The result, if the engine's own averages meet the target before its samples do."""
+        if follower.output and (follower.output.rewritten or follower.output.failure):
+            return None
+        try:
+            run = last_run(file)
+        except InputError:  # the samples go on being judged
+            return None
+        if not run or not (found := judge_averages(run, referee.rule, ended=ended)):
+            return None
+        columns = dict(zip(run.layout.names, run.samples[found.cut :].T, strict=True))
+        used = [] if found.unmet or not len(run.samples[found.cut :]) else [columns]
+        report = {
+            "status": "running" if found.unmet else "converged",
+            "reason": found.unmet or "the target is met, by all that the output holds",
+            "cycles": len(run.samples),
+            "t0": found.t0,
+            "observables": observables(run.layout, found.analyses, used),
+        }
+        if not found.unmet:
+            flags = {*run.flags, *(follower.output.flags if follower.output else ())}
+            return report | {"stopped": True, "flags": sorted(flags)}
+        if not ended:
+            self.tell(describe_progress(report))
+        return None
 
     def _catch_up(self, follower: Follower, referee: Referee) -> None:
         shown = referee.judged

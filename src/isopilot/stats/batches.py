@@ -22,6 +22,7 @@ _RARE = 0.002  # the chance of a step or a trend that is taken as real
 # A batch that holds fewer independent samples than this is correlated with its neighbours.
 LONG_BATCH = 10
 _USUAL_BLOCKS = 5  # a run should be worth this many long batches, however often it prints
+_FEWEST_ASSURED = 100  # independent samples, where a few batches are the only evidence of them
 
 
 def batch_means(counts: ArrayLike, running: ArrayLike) -> Floats:
@@ -62,12 +63,25 @@ def even_batches(counts: ArrayLike, running: ArrayLike) -> Floats:
 
 
 def analyze_batches(
-    means: Floats, snapshots: Floats | None = None, quantum: float | None = None
+    means: Floats,
+    snapshots: Floats | None = None,
+    quantum: float | None = None,
+    *,
+    least_spread: float = 0.0,
+    independent: bool = False,
 ) -> Analysis:
     """Analyse a few finite batch means; lengths in the result count batches.
 
-    ``snapshots`` are single samples of the same cycles, whose spread tells how many independent
-    samples a batch holds. The first batches are cut only if they plainly differ from the rest.
+    The first batches are cut only if they plainly differ from the rest. The rest are converged
+    only if something shows that each is long beside the correlation time.
+
+    Args:
+        means: The batch means, in order.
+        snapshots: Single samples of the same cycles. Their spread, beside that of the batches,
+            tells how many independent samples the run holds.
+        quantum: The least step of a batch mean, if the samples are counts.
+        least_spread: A standard deviation that single samples are known to have at least.
+        independent: Whether the batches are known to be independent, as Widom insertions are.
     """
     t0 = _transient(means)
     kept = means[t0:]
@@ -76,26 +90,41 @@ def analyze_batches(
     if few and not kept.any() and quantum:
         found = always_zero(quantum, len(kept))
     found = replace(found, t0=t0, cut=t0)
-    if found.status not in ("converged", "too_short") or not (found.uSE and found.SD):
+    if found.status not in ("converged", "too_short") or not (found.uSE and found.half_width):
         return found
     if _trends(kept):
         return replace(found, status="drifting", reason="the batch means rise or fall throughout")
-    level = replace(
-        found, status="converged", reason=f"the means of {len(kept):,} batches are steady"
-    )
     later = np.empty(0) if snapshots is None else snapshots[t0 * len(snapshots) // len(means) :]
-    if len(later) < FEWEST_BATCHES or not np.ptp(later):  # a rare molecule may be in none of them
-        return level if found.drift_chance <= DOUBTFUL_DRIFT else found
-    spread = max(float(later.std(ddof=1)), found.SD)
-    effective = (spread / found.uSE) ** 2
+    spread = max(float(later.std(ddof=1)) if len(later) >= FEWEST_BATCHES else 0, least_spread)
+    # Were the batches to agree by chance, they would overrate this; so it is from their interval.
+    assured = (_NORMAL * spread / found.half_width) ** 2
+    if spread:
+        found = replace(found, effective_samples=(max(spread, found.SD or 0) / found.uSE) ** 2)
     # Student's interval needs long batches. The spectrum's allows for correlation between them.
     needed = LONG_BATCH * (max(len(kept), _USUAL_BLOCKS) if few else _USUAL_BLOCKS)
-    # So few batches may agree by chance, so the count is taken from their wide interval.
-    assured = (_NORMAL * spread / found.half_width) ** 2 if few and found.half_width else effective
-    if assured < needed or found.drift_chance > 0.5:
-        reason = "the series holds too few independent samples"
-        return replace(found, status="too_short", reason=reason, effective_samples=effective)
-    return replace(level, effective_samples=effective)
+    reason = "the series holds too few independent samples"
+    if not few:
+        enough = found.drift_chance <= 0.5 and assured >= needed
+        if not spread:
+            enough = found.status == "converged" or found.drift_chance <= DOUBTFUL_DRIFT
+    elif not (enough := independent or _worth(later) >= needed):
+        # A run that passes narrowly has most often done so by luck, with too narrow an interval.
+        needed = max(needed, _FEWEST_ASSURED)
+        doubt = (needed / max(assured, needed)) ** 2
+        found = replace(found, half_width=found.half_width * (1 + doubt))
+        enough = assured >= needed and len(kept) >= _USUAL_BLOCKS
+        reason = f"{len(kept)} batches do not show that the series holds enough independent samples"
+    if not enough:
+        return replace(found, status="too_short", reason=reason)
+    return replace(
+        found, status="converged", reason=f"the means of {len(kept):,} batches are steady"
+    )
+
+
+def _worth(snapshots: Floats) -> float:
+    """The independent samples that the snapshots show by themselves, whatever the batches do."""
+    found = steady(snapshots, None)
+    return (found.effective_samples or 0) if found.status == "converged" else 0
 
 
 def _t(freedom: int, chance: float) -> float:
