@@ -11,7 +11,7 @@ import re
 from collections.abc import Sequence
 
 from isopilot import Column, Layout, Sample
-from isopilot.chemistry import BOLTZMANN, GAS_CONSTANT
+from isopilot.thermo import henry_sample
 from isopilot_adapters.raspa.header import NUMBER, Header
 from isopilot_adapters.raspa.report import Dialect, Reading, SegmentReport
 
@@ -39,29 +39,28 @@ def layout(header: Header, *, enthalpy: bool) -> Layout:
         columns.append(Column(f"henry{gas}", "mol/kg/Pa"))
         columns.append(Column(f"rosenbluth_weight{gas}", role="extra"))
         if enthalpy and each.rigid:
-            columns.append(Column(f"enthalpy{gas}", "kJ/mol", "extra"))
+            columns.append(Column(f"weighted_enthalpy{gas}", role="extra"))
     return Layout(tuple(columns))
 
 
 def _sample(header: Header, weights: Sequence[float], energies: Sequence[float] = ()) -> Sample:
-    """The columns of ``layout``, from printed weights and energies in K."""
+    """The columns of ``layout``, from mean weights, and means of the weight times U in K."""
     box, sample = header.box, []
     if not box.mass:
         return weights
-    molecules_per_pascal = box.volume * 1e-30 / (BOLTZMANN * box.temperature)
     for place, index in enumerate(header.probes):
-        weight = weights[place] / header.species[index].ideal_weight
-        sample += [weight * molecules_per_pascal * 1000 / box.mass, weights[place]]
-        if energies and header.species[index].rigid:
-            sample.append((energies[place] - box.temperature) * GAS_CONSTANT / 1000)
+        gas = header.species[index]
+        means = weights[place], energies[place] if energies else 0.0
+        weight, energy = (each / gas.ideal_weight for each in means)
+        henry, weighted = henry_sample(weight, energy, box.temperature, box.volume, box.mass)
+        sample += [henry, weights[place], *([weighted] if energies and gas.rigid else [])]
     return sample
 
 
 class RunningWidom(SegmentReport):
     """RASPA2's means A(k) over k cycles, as the batch means k A(k) − (k − 1) A(k − 1).
 
-    The energy's mean is a ratio of two sums. Its differences are the ratio's linear terms, whose
-    spread gives its error.
+    The energy's mean is a ratio of two sums, so the mean weight turns it back into one.
     """
 
     def __init__(self, dialect: Dialect, reading: Reading) -> None:
@@ -79,7 +78,7 @@ class RunningWidom(SegmentReport):
         header, gases = self._reading.header, len(self._reading.header.probes)
         # The chemical potential has ten decimals however small the weight is.
         means = [math.exp(min(-float(each) / header.box.temperature, 700)) for each in self._excess]
-        means = [*means, *map(float, self._energies)]
+        means += [weight * float(u) for weight, u in zip(means, self._energies, strict=False)]
         self._excess, self._energies = [], []
         if super()._read(stage, cycle, block) is None:
             return None

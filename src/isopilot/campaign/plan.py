@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import astuple, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -15,11 +16,12 @@ from isopilot.campaign.objections import DUPLICATE, Objections
 from isopilot.campaign.pressures import with_pressures
 from isopilot.campaign.settings import Settings
 from isopilot.campaign.sweeps import SweepCheck
+from isopilot.campaign.thresholds import Threshold
 from isopilot.chemistry import Library, Mixture
 from isopilot.chemistry.wording import model_lines
 from isopilot.engine.discovery import adapter_class, henry_adapter_class
 from isopilot.engine.interface import Adapter, EngineOptions, Point, TaskInterface
-from isopilot.engine.layout import Layout, Value
+from isopilot.engine.layout import HENRY, Layout, Value
 from isopilot.engine.watched import WatchedFiles
 from isopilot.errors import InputError
 from isopilot.files.paths import expanded
@@ -57,6 +59,7 @@ class Plan:
                 self._library.check_names()
         if objections.broken:  # there are no points to try
             objections.refuse()
+        self.thresholds = tuple(self._thresholds())
         physics = self.physics(self.engine.physics)
         grid = Grid(physics, tuple(self._axes()), refined=bool(settings.refine))
         with source.blame("pressures"):
@@ -91,7 +94,9 @@ class Plan:
         }
         stop = self.settings.stop.model_dump(mode="json", exclude_defaults=True)
         budget = [self.settings.cpu_budget] if self.settings.cpu_budget else []
-        return digest([stop, self.settings.chains, self.engine.goal, voids, *budget])
+        gases = {label: each.digest for label, each in self.mixtures.items()}
+        asked = [[*astuple(each), gases.get(each.gas)] for each in self.thresholds]
+        return digest([stop, self.settings.chains, self.engine.goal, voids, *budget, *asked])
 
     def point(self, point_id: str, parameters: Parameters) -> Point:
         """The point as an adapter gets it, with its chemical system."""
@@ -204,6 +209,23 @@ class Plan:
                     message = f"{mixture.label} is listed twice, and runs once"
                     self.objections.note([Notice("", message, subject=DUPLICATE)], ("gases", index))
         return {mixture.label: mixture for mixture in mixtures.values()}
+
+    def _thresholds(self) -> Iterator[Threshold]:
+        """The conditions of ``only_if``, each with its gas as results name it."""
+        pure = [label for label, each in self.mixtures.items() if len(each.gases) == 1]
+        for index, written in enumerate(self.settings.only_if):
+            with self.source.blame("only_if", index):
+                found = Threshold.parse(written)
+                gas = found.gas and self._library.mixture(found.gas).label
+                if found.name == HENRY and not self.settings.henry:
+                    raise InputError('it needs the Henry coefficients; add "henry: true"')
+                if gas and gas not in pure:
+                    raise InputError(f"{gas} is no pure gas of this campaign; add it to gases")
+                if found.name == HENRY and not gas and 0 < len(pure) < len(self.mixtures):
+                    raise InputError(
+                        f"a mixture has no Henry coefficient; name a pure gas, as henry:{pure[0]}"
+                    )
+            yield replace(found, gas=gas)
 
     def physics(self, of_engine: object) -> str:
         """A hash of what all points share, given the engine's part of it."""

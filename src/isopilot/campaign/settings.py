@@ -19,6 +19,7 @@ from pydantic import (
 from isopilot.campaign.executor import Executor
 from isopilot.campaign.ranges import quantities, swept_values
 from isopilot.campaign.stop import Stop, parse_amount
+from isopilot.campaign.thresholds import checked
 from isopilot.chemistry.bulk import DEFAULT_BULK, BulkModel
 from isopilot.chemistry.relative import Relative
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
@@ -121,6 +122,9 @@ class Settings(Section):
     henry: bool = Field(
         False, description="Add each pure gas's Henry coefficient, as a point at zero pressure."
     )
+    only_if: Annotated[
+        tuple[Annotated[str, BeforeValidator(checked)], ...], BeforeValidator(as_list)
+    ] = Field((), description="Skip isotherms that fail one of these, as henry > 1e-6 mol/kg/Pa.")
     bulk: Annotated[BulkModel, BeforeValidator(_bulk)] = Field(
         DEFAULT_BULK, description="What turns a pressure into fugacities and a density."
     )
@@ -201,6 +205,12 @@ class Settings(Section):
                 "henry needs frameworks and gases; add them, or in a RASPA template use Widom "
                 "moves and take henry out",
                 key=("henry",),
+            )
+        if self.only_if and not (self.frameworks and self.pressures):
+            raise InputError(
+                "only_if chooses which frameworks' isotherms run, so it needs frameworks and "
+                "pressures; add them, or take it out",
+                key=("only_if",),
             )
         if self.henry and self.sweep:
             raise InputError(

@@ -15,7 +15,7 @@ _LISTED = 10
 
 
 def flag_lines(status: Progress, accept: Iterable[str] = ()) -> Iterator[str]:
-    """A line for each flag with its count, meaning and cure; then the skipped files.
+    """A line for each flag with its count, meaning and cure; then the skipped points and files.
 
     What ``accept`` names is left out.
     """
@@ -27,6 +27,11 @@ def flag_lines(status: Progress, accept: Iterable[str] = ()) -> Iterator[str]:
         yield printable(f"{name} ({counted(count, 'point')}): {flag.meaning}. Cure: {flag.cure}.")
     if "skipped" in silent:
         return
+    if count := status.counts.get("skipped"):
+        yield (
+            f"skipped ({counted(count, 'point')}): the framework fails only_if; `isopilot results`"
+            " says how. Loosen it and run again to simulate them."
+        )
     for each in status.skipped[:_LISTED]:
         yield printable(f"skipped {each['file']}: {each['reason']}")
     if len(status.skipped) > _LISTED:

@@ -67,6 +67,6 @@ def _rows(point: Result, names: list[str], observables: list[str]) -> Iterator[l
 def _status(point: Result, branch: str) -> str:
     notes = [branch, *point["flags"], "earlier plan" if point.get("earlier") else ""]
     status = point["status"] + (f" ({', '.join(filter(None, notes))})" if any(notes) else "")
-    if point["status"] in ("failed", "unconverged"):
+    if point["status"] in ("failed", "unconverged", "skipped"):
         status += f": {point['reason']}"
     return printable(status)

@@ -70,6 +70,8 @@ def outcome(point: Result) -> str:
     """One line on how a point ended."""
     detail = headline(point) if point["status"] == "converged" else printable(point["reason"])
     flags = f" [{printable(', '.join(point['flags']))}]" if point["flags"] else ""
+    if point["status"] == "skipped":
+        return f"{label(point)}: skipped: {detail}{flags}"
     return f"{label(point)}: {point['status']} after {point['cycles']:,} cycles: {detail}{flags}"
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Container, Iterable, Iterator, Mapping
 
-from isopilot.cluster.costs import Costs
+from isopilot.cluster.costs import LEAST, Costs
 from isopilot.cluster.sizing import Room, Share
 from isopilot.store.summary import Summary
 from isopilot.supervisor.open_campaign import OpenCampaign
@@ -32,7 +32,9 @@ class Assignments:
         costed: list[tuple[float, Order]] = []
         total, orders = 0.0, self._new_orders()
         while room.takes_more(len(costed), total) and (order := next(orders, None)):
-            cost = min(self._costs.expected(order.parameters), room.seconds)
+            cost = (
+                LEAST if order.skip else min(self._costs.expected(order.parameters), room.seconds)
+            )
             costed.append((cost, order))
             total += cost
         return room.divide(costed)
@@ -53,7 +55,7 @@ class Assignments:
         for key, summary in summaries.items():
             if key in self._out and summary.finished and summary.status_under(goal) != "pending":
                 settled[key] = order = self._out.pop(key)
-                if summary.status != "failed":
+                if summary.is_result:
                     self._costs.learn(order.parameters, summary.cpu_seconds)
                 self._open_campaign.agenda.done(order, summary)
                 if key in self._next:

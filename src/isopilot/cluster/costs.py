@@ -14,7 +14,7 @@ from isopilot.units.constants import BAR
 _FIRST_GUESS = 20.0  # seconds, for a dilute gas in a box of _ATOMS
 _HENRY_GUESS = 2.0  # seconds, for a point at zero pressure
 _ATOMS = 3000
-_LEAST = 0.1  # seconds; to launch anything costs this
+LEAST = 0.1  # seconds; to launch anything costs this
 
 
 @dataclass
@@ -47,11 +47,11 @@ class Costs:
         """The CPU seconds that a point is expected to take."""
         effects = (self._effects.get(each) for each in parameters.items())
         learnt = self._overall.value + sum(each.value for each in effects if each)
-        return max(self._guess(parameters) * math.exp(learnt), _LEAST)
+        return max(self._guess(parameters) * math.exp(learnt), LEAST)
 
     def learn(self, parameters: Parameters, seconds: float) -> None:
         """Correct the factors by the CPU seconds that a finished point took."""
-        residual = math.log(max(seconds, _LEAST) / self._guess(parameters))
+        residual = math.log(max(seconds, LEAST) / self._guess(parameters))
         self._overall.add(residual)
         effects = [self._effects[each] for each in parameters.items()]
         residual -= self._overall.value + sum(each.value for each in effects)

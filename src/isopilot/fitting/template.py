@@ -19,7 +19,7 @@ from isopilot.store.grid import Grid
 
 Conditions = dict[str, Value]  # a point's parameters, less those that are fitted
 
-_LEFT_OUT = ("on_finish", "refine")  # a trial is no result, and has the reference's points
+_LEFT_OUT = ("on_finish", "refine", "only_if")  # a trial has just the reference's points
 _ADDRESS = re.compile(r"([A-Za-z]\w*)(?:-([A-Za-z]\w*))?\.(epsilon|sigma|charge)", re.IGNORECASE)
 
 

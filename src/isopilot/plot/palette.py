@@ -20,6 +20,7 @@ STATUS_COLOURS = {
     "running": "#0b72c4",
     "pending": "#b4bac2",
     "cancelled": "#b4bac2",
+    "skipped": "#7d8590",
 }
 
 

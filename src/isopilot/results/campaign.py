@@ -35,7 +35,7 @@ class Progress:
     """How far a campaign has come.
 
     Attributes:
-        counts: The number of points of each status.
+        counts: The number of points of each status; ``skipped`` is there only if some are.
         cycles: The cycles of all its points.
         cpu_seconds: The engines' CPU time.
         supervisor: The process that is running the campaign, if one is.
@@ -138,7 +138,11 @@ class Campaign:
         spent: list[Any] = [*tallies, *begun.values()]
         troubles = (each for each in shown if each["status"] in ("failed", "unconverged"))
         return Progress(
-            counts={str(status): count for status, count in counts.items()},
+            counts={
+                str(status): count
+                for status, count in counts.items()
+                if count or status != "skipped"
+            },
             cycles=sum(each.cycles for each in spent),
             cpu_seconds=sum(each.cpu_seconds for each in spent),
             supervisor=str(view.holder) if view.holder else None,

@@ -7,7 +7,7 @@ from typing import Any, Literal, NotRequired, get_args
 
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
-Status = Literal["pending", "running", "converged", "unconverged", "failed", "cancelled"]
+Status = Literal["pending", "running", "converged", "unconverged", "failed", "cancelled", "skipped"]
 STATUSES: tuple[Status, ...] = get_args(Status)
 # It ends the goal of a failure on the way from one goal to another, which holds for that one only.
 _EXTENDED = "+"
@@ -72,8 +72,8 @@ class Summary:
 
     @property
     def finished(self) -> bool:
-        """Whether the point has converged, given up or failed."""
-        return self.status in ("converged", "unconverged", "failed")
+        """Whether the point has converged, given up, failed or been skipped."""
+        return self.status in ("converged", "unconverged", "failed", "skipped")
 
     @property
     def is_result(self) -> bool:
@@ -82,7 +82,7 @@ class Summary:
 
     def status_under(self, goal: str) -> Status:
         """The status once the targets have changed: a result must be judged again."""
-        judged = self.is_result or self.goal.endswith(_EXTENDED)
+        judged = self.is_result or self.status == "skipped" or self.goal.endswith(_EXTENDED)
         return "pending" if judged and self.goal.removesuffix(_EXTENDED) != goal else self.status
 
     def after(self, result: Summary | None) -> Summary:

@@ -75,6 +75,8 @@ def _described(plan: Plan) -> Iterator[tuple[str, str]]:
     yield "stop", plan.settings.stop.in_words(plan.layout)
     if plan.settings.henry:
         yield "henry", "by Widom insertion, as a point at 0 Pa for each pure gas"
+    if plan.settings.only_if:
+        yield "only if", " and ".join(plan.settings.only_if)
     if refine := plan.settings.refine:
         most = f"up to {refine.max_points} an isotherm"
         yield "refine", f"add pressures for a tolerance of {100 * refine.tolerance:g}%, {most}"

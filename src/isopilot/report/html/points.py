@@ -15,7 +15,16 @@ from isopilot.store.summary import StoredEstimate
 from isopilot.units.loadings import LOADING_UNITS, per_molecule
 
 #: Points are shown in this order; "flagged" is a point that converged with a flag.
-URGENCY = ("failed", "unconverged", "flagged", "running", "converged", "pending", "cancelled")
+URGENCY = (
+    "failed",
+    "unconverged",
+    "flagged",
+    "running",
+    "converged",
+    "pending",
+    "cancelled",
+    "skipped",
+)
 
 _FULL_DIGITS_UP_TO = 5000  # points
 _MOST_ESTIMATES = 1_200_000  # some 10 MB in the page

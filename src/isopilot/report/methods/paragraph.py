@@ -34,6 +34,7 @@ _UNFINISHED = {
     "running": "had not finished",
     "pending": "had yet to run",
     "cancelled": "did not run to the end, being cancelled",
+    "skipped": "were skipped",
 }
 
 
@@ -138,6 +139,8 @@ def _simulation(manifest: Manifest, points: Points, cite: Cite) -> Iterator[str]
     yield from _pockets(manifest)
     if sampling := manifest.engine.get("sampling"):
         yield sampling
+    if conditions := settings.get("only_if"):
+        yield f"An isotherm was simulated only if {listed(conditions)}, within the 95% interval."
     yield from (words for key, words in _OF_SETTINGS.items() if settings.get(key))
 
 

@@ -13,6 +13,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from isopilot.campaign.plan import Plan
+from isopilot.campaign.thresholds import pore_failure
+from isopilot.chemistry import Host
 from isopilot.diagnostics import describe_unexpected, verbose
 from isopilot.engine.echo import completed
 from isopilot.engine.interface import Failure, Start
@@ -128,8 +130,8 @@ class Job:
                 f"engine now gives; move {self._folder.path} away to run the point anew"
             )
         record.layout = completed(layout, record.ran)
-        if is_shut_out(host, record) and not record.rows:
-            record.summary = replace(shut_out(record, self.order, plan.goal), units=self._units)
+        if not record.rows and (unrun := self._without_running(host, record)):
+            record.summary = replace(unrun, units=self._units)
             record.last_result = None
             self._folder.open(record)
             self._folder.pack(record)
@@ -159,6 +161,19 @@ class Job:
         else:
             ledger.commit()
         self.summary = record.summary
+
+    def _without_running(self, host: Host | None, record: Record) -> Summary | None:
+        """The summary of a point that needs no simulation, or that ``only_if`` rules out."""
+        plan, order = self._plan, self.order
+        if is_shut_out(host, record):
+            return shut_out(record, order, plan.goal)
+        pores = record.survey["geometry"] if record.survey else {}
+        why = pore_failure(plan.thresholds, pores) or order.skip
+        if not why or plan.is_henry(order.parameters):
+            return None
+        return Summary(
+            "skipped", why, plan.goal, dict(order.parameters), tuple(record.flags), pores=pores
+        )
 
     def _outcome(self) -> Outcome | None:
         """How the point ends, if it needs no further segment."""

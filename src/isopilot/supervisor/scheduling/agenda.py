@@ -15,6 +15,7 @@ from isopilot.store.grid import GridLine, GridPoint
 from isopilot.store.index import Index
 from isopilot.store.summary import Summary
 from isopilot.supervisor.scheduling.budget import Budget
+from isopilot.supervisor.scheduling.henry_gate import HenryGate
 from isopilot.supervisor.scheduling.isotherm import Isotherm
 from isopilot.supervisor.scheduling.order import Order
 from isopilot.supervisor.scheduling.refinement import affordable, gaps
@@ -59,6 +60,8 @@ class Agenda:
         self._returned: deque[Order] = deque()
         self._follow_ups: deque[_DuePoint] = deque()  # what finished isotherms gave cause for
         self._handed_out: dict[str, _DuePoint] = {}
+        self._gate = HenryGate(plan, index)
+        self._held: dict[str, list[_DuePoint]] = {}  # by the Henry point that they wait for
         self._round = self._walk()
         self._worth_a_round = True
         self._warned: set[str] = set()
@@ -67,13 +70,13 @@ class Agenda:
         """The next order, or ``None``; a job that finishes later may give cause for more."""
         if self._returned:
             return self._returned.popleft()
-        item = self._follow_ups.popleft() if self._follow_ups else next(self._round, None)
+        item = self._next_ready()
         if item is None and self._budget and self._worth_a_round and not self._handed_out:
             self._flush()
             known = self._known(self._grid, self._index.summaries)
             self._budget.plan_round(summary for _, summary in known)
             self._round = self._walk()
-            item = next(self._round, None)
+            item = self._next_ready()
             self._worth_a_round = item is not None
         return self._hand_out(item) if item else None
 
@@ -83,6 +86,8 @@ class Agenda:
 
     def done(self, order: Order, summary: Summary) -> None:
         """Note that a point has finished, which may give cause for further orders."""
+        self._gate.note(order.id, summary)
+        self._follow_ups.extend(self._held.pop(order.id, ()))
         item = self._handed_out.pop(order.id, None)
         if not item:
             return  # an earlier supervisor gave the order
@@ -94,6 +99,14 @@ class Agenda:
             if not isotherm.awaited:
                 self._follow_ups.extend(self._review(isotherm))
 
+    def _next_ready(self) -> _DuePoint | None:
+        while item := self._follow_ups.popleft() if self._follow_ups else next(self._round, None):
+            awaited = self._gate.awaited(item.point.parameters, retry_failed=self._retry_failed)
+            if not awaited:
+                return item
+            self._held.setdefault(awaited, []).append(item)
+        return None
+
     def _hand_out(self, item: _DuePoint) -> Order:
         (key, parameters), summary, _, cause = item
         self._handed_out[key] = item
@@ -101,7 +114,7 @@ class Agenda:
         retry = self._retry_failed and summary.status == "failed"
         budget = self._budget
         allowance = budget.grant(key, summary, second_chain=bool(cause)) if budget else None
-        return Order(key, parameters, cause, warm, retry, allowance)
+        return Order(key, parameters, cause, warm, retry, allowance, self._gate.failure(parameters))
 
     def _neighbour(self, item: _DuePoint) -> str:
         if self._settings.warm_start and item.isotherm:

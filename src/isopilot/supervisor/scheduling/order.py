@@ -21,6 +21,7 @@ class Order:
     warm: str = ""  # the folder of another point, whose last configuration starts this one
     retry: bool = False  # run the point even if it has failed
     allowance: float | None = None  # the CPU seconds that the point may use, its past ones included
+    skip: str = ""  # why a Henry coefficient rules the point out, if one does
 
     def allows_more_than(self, cpu_seconds: float) -> bool:
         """Whether a point that has used this much CPU may launch again."""
@@ -33,4 +34,4 @@ class Order:
             return bool(summary.second_chain_cause or not self.second_chain_cause)
         if status == "unconverged":
             return not (summary.shortfall and self.allows_more_than(summary.cpu_seconds))
-        return status == "failed" and not self.retry
+        return status == "skipped" or (status == "failed" and not self.retry)
