@@ -45,6 +45,7 @@ def check(wheel, python, pins, folder):
     programs = folder / "environment" / "bin"
     variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     variables["XDG_STATE_HOME"] = str(folder / "state")
+    variables["ISOPILOT_CACHE"] = str(folder / "cache")
 
     def call(*words):
         options = {"capture_output": True, "text": True, "timeout": 900}
@@ -63,6 +64,12 @@ def check(wheel, python, pins, folder):
     def status_of_raspa3():
         return {each["name"]: each["status"] for each in listed("engines", "engines")}["raspa3"]
 
+    def loadings(campaign):
+        points = listed("points", "results", campaign)
+        low, high = (point["observables"]["loading"]["mean"] for point in points)
+        assert 0.1 < low < 0.3 < high < 0.6, f"{campaign} has {low} and {high} mol/kg"
+        return f"{low:.3f} and {high:.3f} mol/kg"
+
     call(python, "-m", "venv", programs.parent)
     call(programs / "pip", "install", "-qq", "--no-compile", "--only-binary=:all:", wheel, *pins)
     call(programs / "python", "-c", IMPORT_ALL)
@@ -75,20 +82,19 @@ def check(wheel, python, pins, folder):
     for cycles in (1000, 2000):  # the second run goes on from the first's checkpoints
         (folder / "mine.yaml").write_text(CAMPAIGN.format(cycles=cycles))
         isopilot("run", "mine.yaml")
-    low, high = (
-        point["observables"]["loading"]["mean"]
-        for point in listed("points", "results", "mine.campaign")
-    )
-    assert 0.1 < low < 0.3 < high < 0.6, f"the loadings are {low} and {high} mol/kg"
+    by_raspa3 = loadings("mine.campaign")
 
     call(programs / "pip", "uninstall", "-qqy", "raspalib")  # all else must work without it
     assert status_of_raspa3() == "not found"
+    (folder / "native.yaml").write_text("engine: native\n" + CAMPAIGN.format(cycles=1000))
+    isopilot("run", "native.yaml")  # which compiles the engine with this environment's numba
+    own = loadings("native.campaign")
     for command in ("status", "report", "export"):
         isopilot(command, "mine.campaign")
     isopilot("reweight", "mine.campaign", "--plot", "curve.png")
     assert (folder / "curve.png").stat().st_size
     version = call(programs / "python", "--version").strip()
-    print(f"{version}{', lowest versions' if pins else ''}: {low:.3f} and {high:.3f} mol/kg")
+    print(f"{version}{', lowest versions' if pins else ''}: RASPA3 {by_raspa3}, native {own}")
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ ADVICE = {
     r"Slurm": "need a Slurm of your own on this machine: start one, and set SLURM_CONF",
     r"chromedriver": "need a browser: apt-get install chromium chromium-driver",
     r"objdump": "need a disassembler on x86-64: apt-get install binutils",
+    r"C compiler": "need Linux and a C compiler: apt-get install gcc",
     r"systemd": "need systemd-analyze: apt-get install systemd",
     r"import '(CoolProp|selenium|jsonschema|pygaps|pymbar|pandas|hatchling)": (
         "need other Python packages: pip install -e '.[test,peers]'"

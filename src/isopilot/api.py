@@ -117,7 +117,7 @@ def run_plan(
     from isopilot.cluster.cancelling import cancel_bundles
     from isopilot.cluster.overview import await_collection
     from isopilot.supervisor.cores import engines_at_once
-    from isopilot.supervisor.disk import await_room
+    from isopilot.supervisor.disk import await_room, explaining_faults
     from isopilot.supervisor.loop import run_locally, up_to
     from isopilot.supervisor.on_finish import run_on_finish
     from isopilot.supervisor.open_campaign import OpenCampaign
@@ -131,6 +131,7 @@ def run_plan(
     await_room(root)
     await_collection(root)
     with (
+        explaining_faults(root),
         StopSignal() as stop_signal,
         OpenCampaign(plan, root, retry_failed=retry_failed) as open_campaign,
     ):

@@ -43,7 +43,8 @@ def _kept(old, new, chance):
 
 
 def _torn(old, new, chance):
-    cut = chance.randint(len(os.path.commonprefix([old, new])), len(new))
+    same = len(os.path.commonprefix([old, new]))  # noqa: RUF071 (they are no paths)
+    cut = chance.randint(same, len(new))
     return new[:cut] + old[cut:]
 
 
@@ -83,7 +84,9 @@ class Disk:
         before, (now, contents) = self._places, scan(self._root)
         moved = {each: now.get(each) for each in before | now if before.get(each) != now.get(each)}
         if moved:
-            folders = {places[each][0] for each in moved for places in (before, now) if each in places}
+            folders = {
+                places[each][0] for each in moved for places in (before, now) if each in places
+            }
             self._changes.append((moved, folders))
         self._places = now
         self._contents |= contents

@@ -67,13 +67,13 @@ def _hung(*_):
     raise Hung("it never ends")
 
 
-def attempt(scenario):
-    """Run it, and give its exit code and all that it said."""
+def attempt(scenario, number):
+    """Run it as the run of this number, and give its exit code and all that it said."""
     said, code = io.StringIO(), 0
     signal.setitimer(signal.ITIMER_PROF, _PATIENCE, 1)
     with redirect_stdout(said), redirect_stderr(said):
         try:
-            scenario.run()
+            scenario.run(number)
         except SystemExit as error:
             code = error.code
         except (Exception, Hung):
@@ -98,7 +98,7 @@ class Trial:
     def _run(self, hook):
         self._scenario.promises = list(self._promised)
         with watching(self._root, hook):
-            return attempt(self._scenario)
+            return attempt(self._scenario, 1)
 
     def record(self, wanted=(), seed=0):
         """Run with no fault, and keep the states that the wanted stops and cuts would leave."""
@@ -145,8 +145,8 @@ class Trial:
         """Run again from each state that was left, and check it against each of its faults."""
         for state, faults in self.left.items():
             restore(self._root, state)
-            self._scenario.promises = []
-            code, said = attempt(self._scenario)
+            self._scenario.promises = None
+            code, said = attempt(self._scenario, 2)
             fault, _ = max(faults, key=lambda each: len(each[1]))
             try:
                 assert code == 0, f"the next run fails: {said[-400:]}"
@@ -176,7 +176,9 @@ def try_faults(scenario, home, sample, seed, only):
     trial.recover()
     return {
         "calls": Counter(call for call, _ in trial.calls[:-1]),
-        "faults": Counter(kind.partition(",")[0] for each in trial.left.values() for (kind, _), _ in each),
+        "faults": Counter(
+            kind.partition(",")[0] for each in trial.left.values() for (kind, _), _ in each
+        ),
         "states": len(trial.left),
         "failures": trial.failures,
         "seconds": time.process_time() - began,

@@ -2,12 +2,13 @@
 
 import json
 import os
+from functools import cache
 
 import numpy as np
 
 import isopilot
 from isopilot.cluster import collection, copies, worker
-from isopilot.native import cache
+from isopilot.native import cache as grid_cache
 from isopilot.store import archives
 from isopilot.store.campaign_folder import Store
 from isopilot.store.point_folder import PointFolder, chain_rows
@@ -36,7 +37,7 @@ class Run:
                 self._then(self)
         self._write(**self._settings)
 
-    def _write(self, points=1, cycles=12, setting=7, executor=None, **engine):
+    def _write(self, points=1, cycles=12, setting=7, executor=None, keep_output=False, **engine):
         self._points, self._cycles, self._setting = points, cycles, setting
         (self._home / "template/model").mkdir(parents=True, exist_ok=True)
         (self._home / "template/model/setting").write_text(str(setting))
@@ -46,18 +47,23 @@ class Run:
             "observables": ["cycle"],
             "stop": {"precision": 1e-9, "max_cycles": cycles},
             "executor": executor or {"name": "local"},
+            "keep_output": keep_output,
         }
         (self._home / "in.yaml").write_text(json.dumps(settings))
 
-    def run(self):
+    def run(self, number=0):
         archives._ids.cache_clear()
         archives._opened.cache_clear()
         archives._seen.clear()
         Run.current = self
-        stand_ins.command(self._home / "in.yaml", self._store.root)
+        stand_ins.command(self._home / "in.yaml", self._store.root, number)
 
     def promise(self, path):
-        if path.is_relative_to(self._root) and (record := PointFolder(path).read()):
+        if (
+            self.promises is not None
+            and path.is_relative_to(self._root)
+            and (record := PointFolder(path).read())
+        ):
             kept = {p.relative_to(path): p.read_bytes() for p in path.glob("output/*/movie")}
             rows = PointFolder(path).rows(record)
             self.promises.append((record, rows, kept if record.packed else {}))
@@ -85,17 +91,23 @@ class Run:
         campaign = isopilot.open(self._store.root)
         results = list(campaign.results())
         told = [(each["status"], each["reason"]) for each in results]
-        assert [status for status, _ in told] == ["unconverged"] * self._points, f"it ends as {told}"
+        assert [status for status, _ in told] == ["unconverged"] * self._points, (
+            f"it ends as {told}"
+        )
         assert campaign.status().counts["unconverged"] == self._points, "the tally is wrong"
+        stored = cache(self._stored)
         for result in results:
-            self._check_point(result)
-        for record, rows, kept in promises:
-            self._check_promise(record, rows, kept)
+            self._check_point(result, *stored(result["id"]))
+        for promise in promises:
+            self._check_promise(*promise, *stored(promise[0].id))
 
-    def _check_point(self, result):
-        folder = PointFolder(self._store.point_folder(result["id"]))
+    def _stored(self, point_id):
+        folder = PointFolder(self._store.point_folder(point_id))
         record = folder.read()
-        rows = folder.rows(record)
+        assert record, "a committed point is lost"
+        return record, folder.rows(record)
+
+    def _check_point(self, result, record, rows):
         assert record.packed, "a finished point is not packed"
         assert result["cycles"] == record.summary.cycles, "the index is at odds with the point"
         assert "checkpoint_damaged" not in record.flags, "a committed checkpoint is damaged"
@@ -106,11 +118,7 @@ class Run:
         for cycles in chains:
             assert cycles == list(range(1, len(cycles) + 1)), f"lost or doubled: {cycles}"
 
-    def _check_promise(self, promised, promised_rows, kept):
-        folder = PointFolder(self._store.point_folder(promised.id))
-        record = folder.read()
-        assert record, "a committed point is lost"
-        rows = folder.rows(record)
+    def _check_promise(self, promised, promised_rows, kept, record, rows):
         assert np.array_equal(rows[: promised.rows], promised_rows), "committed samples are lost"
         for saved in promised.checkpoints[-1:]:
             before, now = (
@@ -118,8 +126,9 @@ class Run:
             )
             assert np.array_equal(before, now), "it did not go on from its committed checkpoint"
         for name, content in kept.items():
-            path = folder.path / name
-            assert path.exists() and path.read_bytes() == content, "kept output is lost"
+            path = self._store.point_folder(record.id) / name
+            assert path.exists(), "kept output is lost"
+            assert path.read_bytes() == content, "kept output is damaged"
 
 
 def note_promises():
@@ -144,34 +153,32 @@ class Grids:
     promises = ()
 
     def prepare(self, home, root):
-        os.environ[cache.VARIABLE] = str(root / "cache")
-        cache.LIMIT = 50_000
+        os.environ[grid_cache.VARIABLE] = str(root / "cache")
+        grid_cache.LIMIT = 50_000
         self._read(0)
         (root / "cache/grid-1.cached").write_bytes(b"damaged")
 
     def _read(self, number):
         grid = np.arange(2000.0) + number
-        found = cache.cached_array(f"grid-{number}", lambda: grid)
+        found = grid_cache.cached_array(f"grid-{number}", lambda: grid)
         assert np.array_equal(found, grid), "the cache gave a wrong grid"
 
-    def run(self):
-        for number in range(5):
-            self._read(number)
+    def run(self, number):
+        for grid in range(5):
+            self._read(grid)
 
     def check(self, promises):
-        assert cache.holds("grid-4"), "the cache keeps nothing"
+        assert grid_cache.holds("grid-4"), "the cache keeps nothing"
         self._read(4)
 
 
 SCENARIOS = {
-    "fresh": Run(points=2, movie=True),
-    "resumed": Run({}, Run.kill_in_second_segment, cycles=20),
-    "extended": Run({"cycles": 8}, cycles=16, movie=True),
-    "in-place": Run(cycles=20, in_place=True),
-    "inputs": Run({"setting": 5}, cycles=8),
-    "index": Run({"points": 1}, Run.damage_index, points=2, cycles=8),
-    "cluster": Run(points=2, executor=SLURM),
-    "cluster-extended": Run({"cycles": 8}, cycles=16, executor=SLURM, movie=True),
-    "cluster-scratch": Run({"cycles": 8}, cycles=16, executor=SLURM | {"scratch": "scratch"}),
+    "fresh": Run(cycles=8, movie=True),
+    "resumed": Run({}, Run.kill_in_second_segment, cycles=16),
+    "extended": Run({"cycles": 8}, cycles=16, in_place=True, keep_output=True),
+    "inputs": Run({"setting": 5}, cycles=4),
+    "index": Run({}, Run.damage_index, points=2, cycles=4),
+    "cluster": Run(points=2, cycles=4, executor=SLURM),
+    "cluster-extended": Run({"cycles": 4}, cycles=12, executor=SLURM | {"scratch": "scratch"}),
     "grids": Grids(),
 }

@@ -1,9 +1,12 @@
-"""An engine, a pool and a scheduler that take turns in one thread, so each run makes the same calls.
+"""An engine, a pool and a scheduler that take turns in one thread, so that runs are alike.
 
 All else is the product itself, from the command's own error handling down.
 """
 
+import gzip
 import itertools
+import re
+import secrets
 import shutil
 import sys
 from contextlib import suppress
@@ -20,7 +23,7 @@ from isopilot import (
     InputFiles,
     Launch,
     Layout,
-    TableStream,
+    Parser,
     TaskInterface,
 )
 from isopilot.cli import app
@@ -29,9 +32,11 @@ from isopilot.cluster import controller, overview, packing, worker
 from isopilot.cluster.bundle import Bundle
 from isopilot.cluster.scheduler import Commands
 from isopilot.engine.interface import LOG
+from isopilot.store import restart_archive
 from isopilot.supervisor import disk, pool, signals, supervisor
 from isopilot.supervisor.job import segment
 
+_ROW = re.compile(rb"^(\d+),(\d+),(\d+)$", re.MULTILINE)
 COLUMNS = ("cycle", "launch", "setting")
 LAUNCH, BURST = 8, 4  # cycles in one launch, and between two looks at it
 
@@ -40,6 +45,11 @@ class Options(EngineOptions):
     template: Path
     in_place: bool = False  # a segment's own folder is its checkpoint, as with `command`
     movie: bool = False
+
+
+class Rows(Parser):
+    def feed(self, lines):
+        return [tuple(map(float, row)) for row in _ROW.findall(lines)]
 
 
 class Counting(TaskInterface[Options]):
@@ -60,7 +70,7 @@ class Counting(TaskInterface[Options]):
         return Launch([self.options.template, segment.previous, min(segment.cycles, LAUNCH)])
 
     def parsers(self, segment):
-        return {"samples.csv": TableStream("samples.csv", COLUMNS)}
+        return {"samples.csv": Rows()}
 
     def asked_output(self, point):
         return ["movie"] if self.options.movie else []
@@ -76,15 +86,13 @@ class Counting(TaskInterface[Options]):
 
 
 def _rows(table):
-    lines = table.read_text().split("\n")[1:-1] if table.exists() else []
-    return [line.split(",") for line in lines]
+    return _ROW.findall(table.read_bytes().rpartition(b"\n")[0]) if table.exists() else []
 
 
 class Process:
     """Takes the place of `EngineProcess`. It works only when its job pauses."""
 
-    launches = itertools.count()
-    current = None
+    launches = current = None
 
     def __init__(self, launch, folder, on_exit, cores):
         (folder / LOG).touch()
@@ -99,9 +107,8 @@ class Process:
         for start in range(0, cycles, BURST):
             if start:
                 yield
-            header = "" if start else ",".join(COLUMNS) + "\n"
             with (folder / "samples.csv").open("a") as table:
-                table.write(header + "".join(rows[start : start + BURST]))
+                table.write("".join(rows[start : start + BURST]))
 
     @classmethod
     def take_turn(cls, *_):
@@ -164,6 +171,9 @@ def install():
     segment.EngineProcess, segment.pause = Process, Process.take_turn
     segment.await_leftovers = lambda _: None
     segment.COMMIT_EVERY = -1
+    segment.time = gzip.time = SimpleNamespace(monotonic=lambda: 0.0, time=lambda: 0.0)
+    anonymous = restart_archive._anonymous
+    restart_archive._anonymous = lambda member: anonymous(member).replace(mtime=0, deep=False)
     pool.Pool.start, pool.Pool.collect = _start, _collect
     Commands.submit, Commands.jobs = _submit, _jobs
     signals.StopSignal.sleep = lambda *_: None
@@ -175,8 +185,10 @@ def install():
     packing.ARCHIVE, disk._PROBE = 1, 16
 
 
-def command(file, out):
-    """`isopilot run FILE --out OUT`, in this process."""
+def command(file, out, number):
+    """`isopilot run FILE --out OUT`, in this process. Runs of one `number` write the same bytes."""
+    Process.launches, tokens = itertools.count(1000 * number), itertools.count(1000 * number)
+    secrets.token_hex = lambda size: f"{next(tokens):0{2 * size}}"
     QUEUE.clear()
     sys.argv = ["isopilot", "run", str(file), str(out)]
     app.main()

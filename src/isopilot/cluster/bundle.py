@@ -19,7 +19,6 @@ from __future__ import annotations
 import json
 import os
 import secrets
-import shutil
 import time
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -27,7 +26,7 @@ from functools import cached_property
 from pathlib import Path
 
 from isopilot.errors import StoreError
-from isopilot.files.atomic import write_json, write_text
+from isopilot.files.atomic import remove_folder, sync, write_json, write_text
 from isopilot.results.campaign import ALLOCATIONS, HEARTBEAT
 from isopilot.store.campaign_folder import FORMAT, read_versioned
 from isopilot.store.lock import is_fresh
@@ -195,8 +194,7 @@ class Bundle:
 
     def close(self) -> None:
         """Remove it. A worker that still lives then ends, and nothing that it writes is read."""
-        (self.path / _TERMS).unlink(missing_ok=True)
-        shutil.rmtree(self.path, ignore_errors=True)
+        remove_folder(self.path, _TERMS)
 
     def listing(self) -> QueueListing | None:
         """What the scheduler last said of its job; None unless it is known to have taken it."""
@@ -228,6 +226,7 @@ class Bundle:
         attempt = Attempt(self.path / f"attempt-{int(time.time())}-{secrets.token_hex(4)}")
         for folder in (attempt.path, attempt.work, attempt.done):
             folder.mkdir()
+            sync(folder.parent)
         return attempt
 
     def finished(self) -> set[str]:

@@ -7,12 +7,13 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from shutil import rmtree
 
 from isopilot.cluster.bundle import Bundle, names_in
 from isopilot.cluster.copies import copy_point, move_point, progress, read_record, supersedes
 from isopilot.cluster.release import is_of_this_release
 from isopilot.errors import StoreError
+from isopilot.files.atomic import remove_folder
+from isopilot.store.campaign_folder import RECORD
 from isopilot.store.index import Index
 from isopilot.store.point_folder import PointFolder
 from isopilot.store.summary import Summary
@@ -101,7 +102,7 @@ class Collector:
         for folder in better:
             move_point(folder, self._store.point_folder(folder.name))
         for folder in worse:
-            rmtree(folder, ignore_errors=True)
+            remove_folder(folder, RECORD)
         return summaries
 
     def _put(self, summaries: Mapping[str, Summary], planned: Callable[[str], bool]) -> None:

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-import os
 import shutil
 from contextlib import suppress
 from pathlib import Path
 
 from isopilot.errors import StoreError
-from isopilot.files.atomic import PARTIAL, replacing
+from isopilot.files.atomic import (
+    PARTIAL,
+    copy_tree,
+    make_folder,
+    rename,
+    replacing,
+    sync,
+    sync_tree,
+)
 from isopilot.store.archives import open_file
 from isopilot.store.campaign_folder import RECORD
 from isopilot.store.point_folder import PACKED_FILES, PointFolder
@@ -53,8 +60,9 @@ def copy_point(source: Path, to: Path) -> bool:
     try:
         for _ in range(_TRIES):
             shutil.rmtree(aside, ignore_errors=True)
-            aside.mkdir(parents=True)
+            make_folder(aside)
             if _copy_committed(source, aside):
+                sync_tree(aside)
                 move_point(aside, to)
                 return True
         return False
@@ -65,7 +73,7 @@ def copy_point(source: Path, to: Path) -> bool:
 def copy_stored(source: Path, to: Path) -> None:
     """Copy a point of the campaign, some or all of whose files may be in an archive."""
     copy_point(source, to)
-    to.mkdir(exist_ok=True)
+    make_folder(to)
     for name in reversed(PACKED_FILES):  # the record comes last
         if not (to / name).exists():
             with (
@@ -79,9 +87,9 @@ def copy_stored(source: Path, to: Path) -> None:
 def move_point(source: Path, to: Path) -> None:
     """Move a point within one file system. After a crash it is whole, at one place or the other."""
     replaced = source.with_name(f".{source.name}.replaced")
-    to.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(to.parent)
     if not to.exists():
-        source.rename(to)
+        rename(source, to)
         return
     shutil.rmtree(replaced, ignore_errors=True)
     to.rename(replaced)
@@ -90,6 +98,7 @@ def move_point(source: Path, to: Path) -> None:
     except OSError:
         replaced.rename(to)
         raise
+    sync(to.parent)
     shutil.rmtree(replaced, ignore_errors=True)
 
 
@@ -100,7 +109,7 @@ def _copy_committed(source: Path, to: Path) -> bool:
     """
     try:
         before = _commit(source)
-        _copy_tree(source, to)
+        copy_tree(source, to)
         return before == _commit(source)
     except FileNotFoundError:
         return False
@@ -108,24 +117,3 @@ def _copy_committed(source: Path, to: Path) -> bool:
 
 def _commit(folder: Path) -> tuple[int, bytes]:
     return folder.stat().st_ino, (folder / RECORD).read_bytes()
-
-
-def _copy_tree(source: Path, to: Path) -> None:
-    for path in list(source.iterdir()):
-        target = to / path.name
-        with suppress(FileNotFoundError):  # an engine's files come and go
-            if path.is_symlink():
-                target.symlink_to(path.readlink())
-            elif path.is_dir():
-                target.mkdir()
-                _copy_tree(path, target)
-            elif path.is_file() and not path.name.endswith(PARTIAL):
-                _copy_file(path, target)
-
-
-def _copy_file(source: Path, to: Path) -> None:
-    with source.open("rb") as original, to.open("wb") as copy:
-        shutil.copyfileobj(original, copy)
-        copy.flush()
-        os.fsync(copy.fileno())
-    shutil.copymode(source, to)

@@ -24,7 +24,7 @@ from isopilot.campaign.plan import Plan
 from isopilot.cluster.bundle import Bundle, open_bundles
 from isopilot.cluster.release import is_of_this_release, this_release
 from isopilot.errors import StoreError
-from isopilot.files.atomic import replacing
+from isopilot.files.atomic import make_folder, replacing
 from isopilot.results.campaign import ALLOCATIONS
 from isopilot.store.campaign_folder import Store
 from isopilot.store.grid import digest
@@ -48,7 +48,7 @@ def read_orders(bundle: Bundle) -> list[Order]:
 def freeze(plan: Plan, root: Path) -> str:
     """Store the plan beside the bundles, and give the name of its file."""
     path = root / ALLOCATIONS / f"{secrets.token_hex(6)}.plan"
-    path.parent.mkdir(exist_ok=True)
+    make_folder(path.parent)
     frozen = copy.copy(plan)
     del frozen.adapter  # the engine is looked for again on the node
     with replacing(path) as file:

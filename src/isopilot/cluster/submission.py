@@ -14,6 +14,7 @@ from isopilot.cluster.frozen_plan import freeze, write_orders
 from isopilot.cluster.scheduler import Absent, Commands, SubmissionRefused
 from isopilot.cluster.script import most_cpus, plan_script
 from isopilot.cluster.sizing import Room, Share
+from isopilot.files.atomic import make_folder, replacing
 from isopilot.supervisor.cores import engine_cores
 from isopilot.supervisor.open_campaign import OpenCampaign
 from isopilot.supervisor.scheduling.order import Order
@@ -68,10 +69,11 @@ class Submitter:
         root, executor = self._store.root, self._executor
         cpus = math.ceil(self._cpus * share.jobs / self._jobs)
         bundle = Bundle.new(root)
-        bundle.path.mkdir(parents=True)
+        make_folder(bundle.path)
         write_orders(bundle, share.items)
         text = plan_script(self._plan, cpus, bundle.path)
-        bundle.script.write_text(text, "utf-8", "surrogateescape")
+        with replacing(bundle.script) as script:
+            script.write(text.encode("utf-8", "surrogateescape"))
         bundle.open(
             Terms(
                 scheduler=executor.name,

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
-import shutil
 import socket
 import sys
 import tempfile
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from isopilot.campaign.plan import Plan
@@ -21,8 +20,9 @@ from isopilot.cluster.script import notice
 from isopilot.cluster.sizing import is_wasteful
 from isopilot.diagnostics import describe_unexpected
 from isopilot.errors import InputError, IsopilotError
+from isopilot.files.atomic import is_full, remove_folder
 from isopilot.files.paths import expanded
-from isopilot.store.campaign_folder import Store
+from isopilot.store.campaign_folder import RECORD, Store
 from isopilot.store.lock import FolderLost, living_holder
 from isopilot.supervisor.job.lifecycle import Job
 from isopilot.supervisor.pool import Pool
@@ -66,8 +66,8 @@ class Worker:
         ended = self._pool.collect()
         for job, _ in ended:
             self._hand_in(job)
-        if full := next((error for _, error in ended if error), None):
-            return f"the disk is full ({full.strerror})"
+        if fault := next((error for _, error in ended if error), None):
+            return f"the disk {'is full' if is_full(fault) else 'fails'} ({fault.strerror})"
         self._plan.watched.require_unchanged()
         if not (self._orders or self._pool.jobs):
             return "its points are finished"
@@ -132,7 +132,7 @@ class Worker:
             move_point(attempt.work / key, attempt.done / key)
         elif copy_point(self._home / key, attempt.done / key):
             for folder in (self._home, attempt.work):
-                shutil.rmtree(folder / key, ignore_errors=True)
+                remove_folder(folder / key, RECORD)
 
     def _save(self, key: str) -> None:
         if self._home != self._attempt.work:
@@ -169,7 +169,10 @@ def work(bundle: Bundle, stop_signal: StopSignal, spent: float = 0.0) -> str:
     began = time.monotonic() - spent
     if not bundle.is_open:
         return _CLOSED
-    attempt = bundle.new_attempt()
+    try:
+        attempt = bundle.new_attempt()
+    except OSError as error:
+        return str(error)
     try:
         plan = thaw(bundle)
         limit = plan.settings.executor.time
@@ -183,7 +186,8 @@ def work(bundle: Bundle, stop_signal: StopSignal, spent: float = 0.0) -> str:
     if not bundle.is_open:
         bundle.close()  # its jobs may have made their folders anew
         return _CLOSED
-    attempt.end(reason)
+    with suppress(OSError):  # the job's log has the reason too
+        attempt.end(reason)
     return reason
 
 

@@ -19,13 +19,13 @@ from isopilot.campaign.plan import Plan
 from isopilot.cluster.cancelling import cancel_bundles
 from isopilot.diagnostics import describe_unexpected
 from isopilot.errors import IsopilotError, StoreError
+from isopilot.files.atomic import is_full
 from isopilot.results.point import Result
 from isopilot.service import protocol
 from isopilot.service.registry import EntryState
 from isopilot.store.campaign_folder import Store
 from isopilot.store.lock import living_holder
 from isopilot.supervisor.cores import engine_cores
-from isopilot.supervisor.disk import is_full
 from isopilot.supervisor.loop import run_locally
 from isopilot.supervisor.on_finish import run_on_finish
 from isopilot.supervisor.open_campaign import OpenCampaign
@@ -81,14 +81,12 @@ def _run_when_free(store: Store, channel: Channel, retry_failed: bool) -> EntryS
         except KeyboardInterrupt:
             if not store.cancelled:
                 raise
-        except StoreError:
-            if not living_holder(store.root):
+        except (StoreError, OSError) as error:
+            if is_full(error.__cause__ or error):
+                channel.say(busy=0, wants=False, waiting=_DISK_FULL)
+                time.sleep(_FULL_DISK_AGAIN)
+            elif not (isinstance(error, StoreError) and living_holder(store.root)):
                 raise
-        except OSError as error:
-            if not is_full(error):
-                raise
-            channel.say(busy=0, wants=False, waiting=_DISK_FULL)
-            time.sleep(_FULL_DISK_AGAIN)
     return "cancelled"
 
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import BinaryIO
 from zipfile import BadZipFile, ZipFile
 
-from isopilot.files.atomic import replacing
+from isopilot.files.atomic import make_folder, replacing
 
 _seen: dict[str, list[str]] = {}  # each shard's archives, when they were last listed
 
@@ -52,7 +52,7 @@ def archived_ids(shard: Path) -> Iterator[str]:
 def archive(shard: Path, ids: Sequence[str]) -> None:
     """Replace these points' folders by one file. It needs the campaign's lock."""
     home = Path(f"{shard}.archives")
-    home.mkdir(exist_ok=True)
+    make_folder(home)
     name = f"{len(_listed(str(shard))):06}-{secrets.token_hex(4)}.zip"
     with replacing(home / name) as file, ZipFile(file, "w", strict_timestamps=False) as packed:
         for path in (path for key in ids for path in (shard / key).iterdir()):

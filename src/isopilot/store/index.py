@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import NamedTuple, Self, TypeVar
 
 from isopilot.errors import StoreError
+from isopilot.files.atomic import rename
 from isopilot.files.kernel_locks import has_record_locks
 from isopilot.store.campaign_folder import MANIFEST, RECORD, Manifest, Store, read_versioned
 from isopilot.store.lock import living_holder
@@ -216,6 +217,7 @@ class Index:
     def _open(self) -> sqlite3.Connection:
         database = self._connect(self.store.root / _NAME, "rw" if self.writer else "ro")
         try:
+            database.execute("PRAGMA synchronous = EXTRA")  # or a power cut may undo a commit
             stored = database.execute("SELECT digest FROM plan").fetchone()[0]
             if stored != self.manifest.grid.digest():
                 if not self.writer:
@@ -243,7 +245,7 @@ class Index:
             Path(stale).unlink(missing_ok=True)
         with closing(self._connect(aside, "rwc")) as database:
             self._fill(database)
-        aside.replace(path)
+        rename(aside, path)
         return self._open()
 
     def _fill(self, database: sqlite3.Connection) -> sqlite3.Connection:

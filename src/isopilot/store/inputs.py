@@ -14,7 +14,7 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from isopilot.files.atomic import PARTIAL, write_json
+from isopilot.files.atomic import PARTIAL, make_folder, rename, sync_tree, write_json
 
 INPUTS = "inputs"
 _PHYSICS = "physics.json"
@@ -27,13 +27,14 @@ def copy_template(template: Path, names: Sequence[str], root: Path) -> Path:
     if copy.is_dir() and _digest(copy, names) == wanted:
         return copy
     aside = copy.with_name(f".{secrets.token_hex(4)}{PARTIAL}")
-    aside.mkdir(parents=True)
+    make_folder(aside)
     try:
         for name in names:
             _copy(template / name, aside / name)
         copy = copy.with_name(_digest(aside, names))  # the user may have saved a file meanwhile
+        sync_tree(aside)
         shutil.rmtree(copy, ignore_errors=True)
-        aside.rename(copy)
+        rename(aside, copy)
     finally:
         shutil.rmtree(aside, ignore_errors=True)
     return copy
@@ -51,7 +52,7 @@ def note_physics(root: Path, essential: str, physics: str) -> None:
     """Store the physics that this essential input has from now on."""
     known = first_physics(root)
     if known.get(essential) != physics:
-        (root / INPUTS).mkdir(exist_ok=True)
+        make_folder(root / INPUTS)
         write_json(root / INPUTS / _PHYSICS, known | {essential: physics})
 
 
@@ -60,10 +61,7 @@ def _copy(source: Path, to: Path) -> None:
         to.mkdir(parents=True, exist_ok=True)
         return
     to.parent.mkdir(parents=True, exist_ok=True)
-    with source.open("rb") as original, to.open("wb") as copy:
-        shutil.copyfileobj(original, copy)
-        copy.flush()
-        os.fsync(copy.fileno())
+    shutil.copyfile(source, to)
     to.chmod(source.stat().st_mode & 0o555 | 0o400)  # read-only, against an edit by mistake
 
 

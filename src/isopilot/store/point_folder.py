@@ -26,7 +26,15 @@ from pydantic import TypeAdapter
 
 from isopilot.arrays import Floats
 from isopilot.errors import StoreError
-from isopilot.files.atomic import PARTIAL, replacing, write_json
+from isopilot.files.atomic import (
+    PARTIAL,
+    copy_tree,
+    make_folder,
+    replacing,
+    sync,
+    sync_tree,
+    write_json,
+)
 from isopilot.store.archives import open_file
 from isopilot.store.campaign_folder import RECORD, read_versioned
 from isopilot.store.record import Record, StoredChain, StoredCheckpoint
@@ -76,9 +84,10 @@ class PointFolder:
         """Commit the record, once the samples that it counts are on disk."""
         self.guard()
         if not record.packed:
-            self.work.mkdir(parents=True, exist_ok=True)
+            make_folder(self.work)
             with self._loose_samples.open("ab") as samples:
                 os.fsync(samples.fileno())
+            sync(self.work)
         write_json(self.path / RECORD, _RECORD.dump_python(record, mode="json", by_alias=True))
 
     def rows(self, record: Record) -> Floats:
@@ -110,9 +119,7 @@ class PointFolder:
 
     def seal(self, name: str) -> str:
         """Put a checkpoint safely on disk, and give the digest by which it is checked later."""
-        for path in _files(self.work / name):
-            with path.open("rb") as file:
-                os.fsync(file.fileno())
+        sync_tree(self.work / name)
         return _tree_digest(self.work / name)
 
     def is_sound(self, saved: StoredCheckpoint) -> bool:
@@ -132,11 +139,12 @@ class PointFolder:
         """Make the point ready to grow, from however it was left."""
         self.guard()
         rows = self.rows(record)
-        self.work.mkdir(parents=True, exist_ok=True)
+        make_folder(self.work)
         if record.packed:  # until the next commit, the packed files are still the truth
             self.tidy(())
             self._loose_samples.write_bytes(rows.astype(_ROW).tobytes())
             self._extract(self.work)
+            sync_tree(self.work)
             record.packed = False
         else:
             self._loose_samples.touch()
@@ -162,16 +170,23 @@ class PointFolder:
             with suppress(FileNotFoundError), replacing(self.path / Path(name).name) as file:
                 file.write((self.work / segment / name).read_bytes())
 
-    def keep_output(self, segment: str, patterns: Iterable[str]) -> None:
-        """Copy the files and folders of a segment that match, unless empty, into ``output``."""
+    def keep_output(self, segment: str, patterns: Iterable[str], *, whole: bool = False) -> None:
+        """Copy into ``output`` a segment's files that match and are not empty, or the ``whole``."""
         source, kept = self.work / segment, self.path / "output" / segment
+        if whole and source.is_dir():
+            shutil.rmtree(kept, ignore_errors=True)  # what a crash left of an earlier copy
+            make_folder(kept)
+            copy_tree(source, kept)
         within = (each for each in patterns if not {"/", ".."} & {*Path(each).parts})
         for match in {match for pattern in within for match in source.glob(pattern)}:
             for path in _files(match) if match.is_dir() else [match]:
                 if path.is_file() and path.stat().st_size:
                     copy = kept / path.relative_to(source)
-                    copy.parent.mkdir(parents=True, exist_ok=True)
-                    shutil.copyfile(path, copy)
+                    make_folder(copy.parent)
+                    if not (whole and copy.exists()):
+                        shutil.copyfile(path, copy)
+        if kept.is_dir():
+            sync_tree(kept)
 
     def sweep(self) -> None:
         """Remove what a packed point no longer needs."""

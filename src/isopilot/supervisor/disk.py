@@ -1,14 +1,17 @@
-"""Tells a full disk from other trouble."""
+"""Waits for a disk that is full, and words the end of a run whose disk fails."""
 
 from __future__ import annotations
 
-import errno
 import logging
 import os
 import tempfile
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from isopilot.errors import StoreError
+from isopilot.files.atomic import is_disk_fault, is_full
 
 log = logging.getLogger("isopilot")
 
@@ -16,9 +19,18 @@ _LOOK_EVERY = 2.0  # seconds
 _PROBE = 1 << 18  # bytes
 
 
-def is_full(error: BaseException) -> bool:
-    """Whether an error is that of a full disk or a spent quota."""
-    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+@contextmanager
+def explaining_faults(root: Path) -> Iterator[None]:
+    """Turn the error of a full or failing disk, which seldom names its folder, into a message."""
+    try:
+        yield
+    except OSError as error:
+        if not is_disk_fault(error):
+            raise
+        cure = "free some space" if is_full(error) else "see to the disk"
+        raise StoreError(
+            f"{root}: {error.strerror}. Nothing is lost: {cure}, and run the campaign again"
+        ) from error
 
 
 def require_room(folder: Path) -> None:

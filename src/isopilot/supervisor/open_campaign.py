@@ -10,6 +10,7 @@ from typing import Self
 from isopilot.campaign.freezing import settle
 from isopilot.campaign.plan import Plan
 from isopilot.errors import InputError, StoreError
+from isopilot.files.atomic import make_folder
 from isopilot.store.campaign_folder import Store
 from isopilot.store.index import Index, IndexUnavailable
 from isopilot.store.lock import CampaignLock
@@ -36,7 +37,7 @@ class OpenCampaign:
             raise InputError("this is a file; name a folder for the campaign", file=store.root)
         if store.exists():
             store.manifest()  # a newer format is refused before anything is written
-        store.root.mkdir(parents=True, exist_ok=True)
+        make_folder(store.root)
         with ExitStack() as stack:
             self.lock = stack.enter_context(CampaignLock(store.root))
             manifest = settle(self.plan, store)

@@ -28,20 +28,20 @@ class Pool:
             job.interrupt()
 
     def collect(self, *, wait: bool = False) -> list[tuple[Job, OSError | None]]:
-        """The jobs that have ended, each with the error of a full disk if that is what ended it."""
+        """The jobs that have ended, each with the disk's error if that is what ended it."""
         ended = []
         while self.jobs and (wait or not self._ended.empty()):
-            job, full = self._ended.get()
+            job, fault = self._ended.get()
             del self.jobs[job.order.id]
-            ended.append((job, full))
+            ended.append((job, fault))
         return ended
 
     def _run(self, job: Job) -> None:
-        full = None
+        fault = None
         try:
             job.run()
         except OSError as error:
-            full = error
+            fault = error
         finally:
-            self._ended.put((job, full))
+            self._ended.put((job, fault))
             self._wake()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import time
 
+from isopilot.files.atomic import is_full
 from isopilot.results.point import Result, result
 from isopilot.supervisor.disk import has_room
 from isopilot.supervisor.job.lifecycle import Job
@@ -74,16 +75,20 @@ class Supervisor:
 
     def tick(self, *, wait: bool = False) -> list[Result]:
         """Take in the jobs that have ended, or ``wait`` for all; gives the points now finished."""
-        finished = []
-        for job, full in self._pool.collect(wait=wait):
+        finished, failing = [], None
+        for job, fault in self._pool.collect(wait=wait):
             self.open_campaign.note(job.order.id, job.summary)
-            if job.summary.finished and not full and not self.open_campaign.lock.is_lost:
+            if job.summary.finished and not fault and not self.open_campaign.lock.is_lost:
                 self.open_campaign.agenda.done(job.order, job.summary)
                 finished.append(_result(job))
                 continue
             self.open_campaign.agenda.put_back(job.order)
-            if full:
-                self._pause_for_room(full)
+            if fault and is_full(fault):
+                self._pause_for_room(fault)
+            elif fault:
+                failing = fault
+        if failing:  # the next run goes on with its point, which is not to blame
+            raise failing
         now = time.monotonic()
         if self._paused_until is not None and now > self._paused_until and not self.busy:
             self._look_for_room()

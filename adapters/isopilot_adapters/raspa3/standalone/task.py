@@ -236,9 +236,10 @@ def _fractional(written: JsonObject) -> bool:
 def _copy_biases(source: Path, into: Path) -> bool:
     if not (source / _BIASES).is_dir():
         return False
-    shutil.copytree(
-        source / _BIASES, into / _BIASES, copy_function=shutil.copyfile, dirs_exist_ok=True
-    )
+    (into / _BIASES).mkdir(exist_ok=True)
+    for path in (source / _BIASES).iterdir():  # copytree would hide that a disk is full
+        if path.is_file():
+            shutil.copyfile(path, into / _BIASES / path.name)
     return True
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import math
-import shutil
 import threading
 import time
 from collections.abc import Callable
@@ -20,12 +19,13 @@ from isopilot.engine.echo import completed
 from isopilot.engine.interface import Failure, Start
 from isopilot.engine.layout import Layout
 from isopilot.errors import IsopilotError, StoreError
+from isopilot.files.atomic import is_disk_fault
 from isopilot.results.point import parameter_units
 from isopilot.store.lock import FolderLost
 from isopilot.store.point_folder import PointFolder
 from isopilot.store.record import WARM, Record
 from isopilot.store.summary import Status, Summary
-from isopilot.supervisor.disk import is_full, require_room
+from isopilot.supervisor.disk import require_room
 from isopilot.supervisor.job.ledger import Ledger
 from isopilot.supervisor.job.retries import Retries
 from isopilot.supervisor.job.segment import Ending, Limits, SegmentRun
@@ -75,10 +75,12 @@ class Job:
         self._wake.set()
 
     def run(self) -> None:
-        """Run the point. Only a full disk is raised; other trouble fails this point alone."""
+        """Run the point. Only a disk's fault is raised; other trouble fails this point alone."""
         try:
             record = self._folder.read()
         except (StoreError, OSError) as error:
+            if is_disk_fault(error):
+                raise
             self.summary = replace(self.summary, status="failed", reason=str(error))
             return
         if record and self.order.is_answered_by(record.summary, self._plan.goal):
@@ -93,7 +95,7 @@ class Job:
         except SurveyInterrupted:
             self.summary = replace(self.summary, status="pending", reason="interrupted")
         except (Exception, SystemExit) as error:  # an adapter may raise anything
-            if is_full(error):
+            if is_disk_fault(error):
                 raise
             self._fail(error)
 
@@ -308,10 +310,8 @@ class Job:
     def _keep_output(self) -> None:
         name = self._ledger.segment.name
         self._folder.keep_files(name, self._adapter.keeps)
-        self._folder.keep_output(name, self._adapter.asked_output(self._point))
-        if self._plan.settings.keep_output and (self._folder.work / name).is_dir():
-            kept = self._folder.path / "output" / name
-            shutil.copytree(self._folder.work / name, kept, symlinks=True, dirs_exist_ok=True)
+        asked = self._adapter.asked_output(self._point)
+        self._folder.keep_output(name, asked, whole=self._plan.settings.keep_output)
 
     def _report(self, rate: float | None) -> None:
         summary = summarise(self._ledger, self.order, "running", "", self._plan.goal, rate=rate)

@@ -76,6 +76,7 @@ class SegmentRun:
         self._echo: Echo = {}
         self._changed: Path | None = None  # an input, since whose change nothing is taken
         self._stored: Floats = np.empty((0, 0))  # of this segment, by an earlier supervisor
+        self._torn = False  # a power cut has left the engine's files behind the stored samples
 
     def run(self, limits: Limits) -> Ending:
         """Launch the engine, and read its output until it ends or is to be ended."""
@@ -114,6 +115,7 @@ class SegmentRun:
         self._drain()
         if self._read < len(self._stored) and not self._failure:
             self._failure = Failure("crash", "the engine's output is shorter than it was")
+            self._torn = True
         return self._close(self._output.failure or self._failure, None)
 
     def _follow(self, process: EngineProcess, limits: Limits, write_watch: WriteWatch) -> None:
@@ -177,6 +179,7 @@ class SegmentRun:
             self._read += len(rows)
             if len(known) and not np.array_equal(known, rows[: len(known)], equal_nan=True):
                 self._failure = Failure("crash", "the engine's output is not what it was")
+                self._torn = True
             elif len(rows) > len(known):
                 self._ledger.add(rows[len(known) :])
             if until and (self._decided or time.monotonic() > until):
@@ -214,7 +217,7 @@ class SegmentRun:
     def _checkpoint(self, *, running: bool) -> None:
         entry = self._entry
         samples = entry.samples
-        if not samples or self._changed:
+        if not samples or self._changed or self._torn:
             return
         name = f"checkpoint-{entry.number:04}-{samples}{'' if running else '-last'}"
         into = self._ledger.folder.work / name
