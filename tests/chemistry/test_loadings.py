@@ -4,6 +4,7 @@ import pytest
 import yaml
 
 import isopilot
+from isopilot.scaffold.drafts import from_cifs
 
 pytestmark = pytest.mark.engine
 
@@ -17,15 +18,11 @@ def run(folder, **keys):
     return [each["observables"] for each in results]
 
 
-def test_methane_in_mfi_is_near_raspa2s_example(data, tmp_path):
-    found = run(
-        tmp_path,
-        frameworks=[str(data / "structures/MFI_SI.cif")],  # the example's own crystal
-        forcefield="TraPPE-zeo",
-        temperatures="300 K",
-        pressures=["0.1 bar", "1 bar"],
-        stop={"precision": "10%", "max_cycles": 20_000},
-    )
+def test_what_init_writes_for_methane_in_mfi_is_near_raspa2s_example(data, tmp_path):
+    cif, pressures = data / "zeolites/MFI.cif", ["0.1 bar", "1 bar"]
+    text, _ = from_cifs([cif], ["methane"], ["300 K"], pressures, tmp_path / "c.yaml")
+    stop = {"precision": "1.5%", "max_cycles": 50_000}
+    found = run(tmp_path, **yaml.safe_load(text) | {"engine": "native", "stop": stop})
     assert [each["loading"]["mean"] for each in found] == pytest.approx([0.060, 0.502], rel=0.25)
 
 

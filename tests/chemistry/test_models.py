@@ -6,7 +6,9 @@ import pytest
 from isopilot.chemistry import FrameworkSettings
 from isopilot.errors import InputError
 from isopilot.scaffold.drafts import from_cifs
+from tests.conftest import ROOT
 
+TEMPLATES = ROOT / "configs/templates"
 EQEQ = {"Zn": [1.211], "O": [-0.967, -0.482], "C": [0.321, -0.063, -0.024], "H": [0.054]}
 
 
@@ -50,6 +52,23 @@ def test_trappe_zeo_is_for_silica_and_brings_its_charges(library, data, irmof):
         assert notice.flag == "generic_forcefield"
     with pytest.raises(InputError, match="is for silica"):
         library(name="TraPPE-zeo").framework(irmof)
+
+
+@pytest.mark.parametrize(
+    ("written", "expected"),
+    [
+        ({}, (14, False, True)),  # as in the inputs of Siepmann's group
+        ({"cutoff": "12 A"}, (12, False, True)),
+        ({"shifted": True}, (14, True, False)),
+        ({"tail_correction": False}, (14, False, False)),
+        ({"files": [str(TEMPLATES / "cations/CO2.def")]}, (14, False, True)),
+        ({"files": [str(TEMPLATES / "cations/force_field_mixing_rules.def")]}, (14, True, False)),
+    ],
+)
+def test_trappe_zeo_ends_as_published_unless_told_otherwise(library, written, expected):
+    found = library(name="TraPPE-zeo", **written)
+    rules = found.system(None, found.mixture("Ar"), 300, None).forcefield
+    assert (rules.cutoff, rules.shifted, rules.tail_correction) == expected
 
 
 @pytest.mark.parametrize(

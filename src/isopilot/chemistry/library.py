@@ -60,7 +60,8 @@ class Library:
         self._table = SiteTable(settings, written, files)
         self._gases = GasTable(self._table, files.molecules | written.molecules)
         self._rules = rules = replace(
-            ForceField(settings.name, {}, settings.cutoff), **files.options | written.options
+            ForceField(settings.name, {}, settings.cutoff),
+            **settings.own_rules() | files.options | written.options,
         )
         #: A hash of the rules that all points share. A site counts in its host's or mixture's.
         self.digest = digest(

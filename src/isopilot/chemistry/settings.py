@@ -228,11 +228,13 @@ class ForceFieldSettings(_Settings):
     name: Literal["UFF", "DREIDING", "TraPPE-zeo"] = Field(
         "UFF", description="The framework's parameters."
     )
-    cutoff: Length = Field(12.8, description="Of the pair interactions.")
+    cutoff: Length = Field(12.8, description="Of the pair interactions; 14 A for TraPPE-zeo.")
     shifted: bool = Field(
         True, description="Shift the potential to zero at the cutoff; false with a tail correction."
     )
-    tail_correction: bool = Field(False, description="Add the energy beyond the cutoff.")
+    tail_correction: bool = Field(
+        False, description="Add the energy beyond the cutoff; true for TraPPE-zeo."
+    )
     charges: str = Field("cif", description="The framework's: a source, or a CIF's column.")
     ewald_precision: Annotated[float, Field(ge=1e-12, le=1e-2), _NUMBER] = Field(
         1e-6, description="The relative precision of the Ewald sum."
@@ -292,18 +294,29 @@ class ForceFieldSettings(_Settings):
                 raise InputError(f'"{first}" and "{name}" are the same; keep one of them')
         return entries
 
+    def own_rules(self) -> dict[str, Any]:
+        """How the named force field ends its potential, where that is part of the model.
+
+        A shift that is asked for takes the place of the tail correction.
+        """
+        if self.name != TRAPPE_ZEO:
+            return {}
+        wants_shift = "shifted" in self.model_fields_set and self.shifted
+        return {"cutoff": 14.0, "shifted": False, "tail_correction": not wants_shift}
+
     def completed(self) -> Self:
         """Copy these settings, with the defaults that follow from other keys written out.
 
-        A tail correction is made for a potential that is not shifted, and TraPPE-zeo has charges
-        of its own. Stored settings are not completed: they say what ran.
+        A tail correction is made for a potential that is not shifted, and TraPPE-zeo has rules and
+        charges of its own. Stored settings are not completed: they say what ran.
         """
-        implied: dict[str, object] = {}
-        if self.tail_correction and "shifted" not in self.model_fields_set:
+        implied = {} if self.files else self.own_rules()  # files may have rules, which win
+        if self.tail_correction:
             implied["shifted"] = False
-        if self.name == TRAPPE_ZEO and "charges" not in self.model_fields_set:
+        if self.name == TRAPPE_ZEO:
             implied["charges"] = "sites"
-        return self.model_copy(update=implied)
+        unwritten = implied.keys() - self.model_fields_set
+        return self.model_copy(update={key: implied[key] for key in sorted(unwritten)})
 
     def with_values(self, values: Mapping[str, float]) -> Self:
         """Copy these settings, with some values of the force field changed.

@@ -33,7 +33,7 @@ _COMMENTS = {
     "frameworks": 'relative to this file; a glob such as "cifs/*.cif" works too',
     "gases": "a mixture is written {CO2: 0.15, N2: 0.85}",
     "pressures": "a list, or a range",
-    "forcefield": "shifted, no tail correction; `isopilot check` prints the whole model",
+    "forcefield": "`isopilot check` prints the whole model",
     "sweep": "add values, or other keywords of the input",
 }
 
@@ -58,7 +58,7 @@ def from_cifs(
         "forcefield": {"name": "UFF", "cutoff": "12.8 A"},
     }
     if all(map(_is_silica, cifs)):
-        keys["forcefield"] = {"name": TRAPPE_ZEO, "cutoff": "12.8 A"}
+        keys["forcefield"] = {"name": TRAPPE_ZEO, "cutoff": "14 A", "tail_correction": True}
     here = keys | {"frameworks": [str(each) for each in cifs]}  # the folder of `to` may be new
     try:
         warnings = Plan(Source(Path(to.name), here)).warnings
