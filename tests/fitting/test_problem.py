@@ -3,6 +3,7 @@
 from random import Random
 
 import numpy as np
+import openpyxl
 import pytest
 import yaml
 
@@ -173,3 +174,32 @@ def test_a_table_that_does_not_suit_the_campaign(files, table, said):
     (files.folder / "reference.csv").write_text(table)
     with pytest.raises(InputError, match=said):
         Problem(file)
+
+
+@pytest.mark.parametrize(
+    ("rows", "keys", "x", "values"),
+    [
+        (
+            [["P (bar)", "uptake (mmol/g)"], [1, 0.4], [2.125, 1.234]],
+            {},
+            [1e5, 212500],
+            [0.4, 1.234],
+        ),
+        (
+            [["p [kPa]", "Qst [kJ/mol]"], [10, 12.5], [20, None], [30, 11]],
+            {},
+            [1e4, 3e4],
+            [-12.5, -11],
+        ),
+        ([["r [nm]", "g"], [0.3, 0], [0.4, 2], [0.5, 1]], {"rdf": "CH4-CH4"}, [3, 4, 5], [0, 2, 1]),
+    ],
+)
+def test_a_reference_may_be_a_workbook(files, rows, keys, x, values):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes come first"])
+    sheet = book.create_sheet()
+    for row in (["Sample 3, second run"], [], *rows):
+        sheet.append([None, *row])
+    book.save(files.folder / "lab.xlsx")
+    [found] = files.methane(reference={"file": "lab.xlsx", **keys}).targets
+    assert (found.x, found.reference) == (pytest.approx(x), pytest.approx(values))

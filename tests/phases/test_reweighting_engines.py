@@ -40,6 +40,7 @@ def assert_holds(isotherms, exact):
     "engine",
     [
         "raspa3",
+        "native",
         pytest.param({"name": "raspa3", "executable": RASPA3}, marks=needs_raspa3, id="standalone"),
         pytest.param("lammps", marks=needs_lammps),
         pytest.param("dlmonte", marks=needs_dlmonte),
