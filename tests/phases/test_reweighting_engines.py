@@ -11,6 +11,7 @@ import pytest
 
 import isopilot
 from isopilot.phases import continuous_isotherms
+from isopilot.report.html.curves import curves
 from tests.adapters.physics.driving import needs_dlmonte, needs_lammps
 
 pytestmark = pytest.mark.engine
@@ -81,6 +82,9 @@ def test_a_templates_own_fugacity_coefficient_beats_the_equation_of_state(tmp_pa
     engine = {"name": "raspa2", "template": "t"}
     campaign = run(tmp_path, files, engine=engine, pressures=["15 bar", "20 bar"])
     assert_holds(continuous_isotherms(campaign, pressures=[18e5]), 11.734)
+    [band] = curves(campaign).bands  # the report's
+    exact = np.array(band["pressures"]) * PER_PASCAL
+    assert band["observables"]["loading"]["mean"] == pytest.approx(exact, rel=0.04)
 
 
 def lammps_script(units, reservoir):
