@@ -46,5 +46,7 @@ from .recordings.stopping import replay as replay
 from .results.campaign import Campaign as Campaign
 from .screening.mixtures import iast as iast
 from .screening.pores import pores as pores
+from .screening.ranking import rank as rank
+from .verification.rerun import verify as verify
 
 __version__: str

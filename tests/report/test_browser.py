@@ -197,25 +197,27 @@ def test_a_coexistence_curve(browser, sweep):
     assert "critical point: 190.0 ± 3.8 K, 0.1600 ± 0.0032 g/mL" in browser.texts(".legend span")
 
 
-def test_the_ranking_sorts_and_filters(browser, tmp_path):
+def test_the_ranking_is_the_commands(browser, tmp_path):
     campaign = synthetic(tmp_path / "large", 600, traces=1)
     browser.show(campaign, traces=1, between=Curves())
-    browser.choose("#ranking", "Pressure", "1 bar")
-    records = [each for each in campaign.records() if each["pressure"] == 1e5]
-    best = [each["framework"] for each in sorted(records, key=lambda each: -each["loading"])]
+    browser.choose("#ranking", "Rank by", "Loading: methane, 298 K, 1 bar")
+    ranked = isopilot.rank(campaign, pressure="1 bar")["frameworks"]
+    best = [each["framework"] for each in ranked]
     assert browser.column("#ranking", "Framework") == best[:25]
     browser.press("#ranking", "Next")
     assert browser.column("#ranking", "Framework") == best[25:50]
-    browser.element("#ranking input[type=search]").send_keys("mof-00042")
-    assert browser.column("#ranking", "Rank") == [str(best.index("MOF-00042") + 1)]
-    was_drawn = "MOF-00042" in browser.texts("#results .legend span")
+    tied = next(each for each in ranked if each["best_place"] < each["worst_place"])
+    name = tied["framework"]
+    browser.element("#ranking input[type=search]").send_keys(name.lower())
+    assert browser.column("#ranking", "Place") == [f"{tied['best_place']}–{tied['worst_place']}"]
+    was_drawn = name in browser.texts("#results .legend span")
     browser.element("#ranking td input").click()
-    assert ("MOF-00042" in browser.texts("#results .legend span")) != was_drawn
+    assert (name in browser.texts("#results .legend span")) != was_drawn
     browser.element("#ranking input[type=search]").send_keys("\ue003" * 9)  # backspace
-    for _ in range(2):
-        browser.press("#ranking", "Enthalpy")
-    strongest = min(records, key=lambda each: each["enthalpy"])
-    assert browser.column("#ranking", "Framework")[0] == strongest["framework"]
+    capacity = isopilot.rank(campaign, "capacity", per="volume")
+    browser.choose("#ranking", "Rank by", capacity["title"])
+    browser.choose("#ranking", "Per", "volume")
+    assert browser.column("#ranking", "Working capacity")[0] == shown(capacity["frameworks"][0])
 
 
 @pytest.mark.parametrize("width", [LAPTOP, PHONE])

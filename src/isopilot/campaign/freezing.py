@@ -65,3 +65,15 @@ def stored_plan(store: Store) -> Plan:
     plan = Plan(Source(Path(manifest.file), manifest.written), copy)
     keep_ids(plan, store)
     return plan
+
+
+def unchanged_plan(store: Store) -> Plan:
+    """The stored plan, or ``InputError`` if its files no longer make the stored points."""
+    manifest, plan = store.manifest(), stored_plan(store)
+    if (plan.grid.digest(), plan.goal) != (manifest.grid.digest(), manifest.goal):
+        raise InputError(
+            "its structures or force-field files have changed since the campaign ran; put them "
+            "back, or run the campaign again",
+            file=manifest.file,
+        )
+    return plan

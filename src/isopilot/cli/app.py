@@ -26,6 +26,7 @@ from isopilot.cli.commands import (
     iast,
     init,
     pores,
+    rank,
     report,
     results,
     reweight,
@@ -34,6 +35,7 @@ from isopilot.cli.commands import (
     service,
     status,
     submit,
+    verify,
     watch,
 )
 from isopilot.errors import IsopilotError
@@ -48,8 +50,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     *(report.report, serve.serve, export.export),
     *(submit.submit, submit.pause, submit.resume, submit.wait),
     *(analyze.analyze, watch.watch, reweight.reweight, coexist.coexist, gemc.gemc, fit.fit),
-    pores.pores,
-    iast.iast,
+    *(pores.pores, rank.rank, iast.iast, verify.verify),
     *(engines.engines, init.schema),
 )
 _SERVICE_COMMANDS = (service.start, service.stop, service.status, service.logs, service.unit)

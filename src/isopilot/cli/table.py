@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
@@ -24,9 +24,15 @@ def table_lines(outline: Result, points: Iterable[Result]) -> Iterator[str]:
     titles = [f"{name} ({unit})" if unit else name for name, unit in units.items()]
     head = [*map(printable, [*parameters, *titles]), "t0", "cycles", "CPU", "status"]
     rows = (row for point in points for row in _rows(point, list(parameters), list(units)))
-    first = [head, *islice(rows, _SIZING_ROWS)]
-    widths = [max(map(len, column)) for column in zip(*first, strict=True)]
     words = {index for index, value in enumerate(parameters.values()) if isinstance(value, str)}
+    return aligned(chain([head], rows), words)
+
+
+def aligned(rows: Iterable[list[str]], words: Container[int]) -> Iterator[str]:
+    """Rows as lines. The last column and those in ``words`` are set left, and the others right."""
+    rows = iter(rows)
+    first = list(islice(rows, 1 + _SIZING_ROWS))
+    widths = [max(map(len, column)) for column in zip(*first, strict=True)]
     for *cells, last in chain(first, rows):
         padded = (
             cell.ljust(widths[index]) if index in words else cell.rjust(widths[index])

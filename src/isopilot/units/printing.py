@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+
+from isopilot.units.constants import BAR
 
 
 def plus_minus(mean: float | None, half_width: float | None) -> str:
@@ -36,6 +39,17 @@ def cell_text(value: object) -> str:
 def counted(count: int, noun: str) -> str:
     """A count with its noun: "1 point", "1,200 points"."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def state_in_words(state: Mapping[str, object]) -> str:
+    """An adsorption point's parameters, as "MFI, CO2, 298 K, 1 bar". A zero pressure is left out."""
+
+    def word(name: str, value: object) -> str:
+        if isinstance(value, int | float) and name in ("temperature", "pressure"):
+            return f"{value:g} K" if name == "temperature" else f"{value / BAR:.4g} bar"
+        return str(value) if name in ("framework", "gas") else f"{name} = {value}"
+
+    return ", ".join(word(*each) for each in state.items() if each != ("pressure", 0))
 
 
 def printable(text: object) -> str:

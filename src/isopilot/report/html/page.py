@@ -25,7 +25,9 @@ from isopilot.formats.measured import Measured
 from isopilot.plot.palette import COLOURS, GREY, INK, STATUS_COLOURS
 from isopilot.report.html.curves import Curves, curves
 from isopilot.report.html.points import Points
+from isopilot.report.html.rankings import Rankings
 from isopilot.report.html.traces import trace
+from isopilot.report.html.verifications import verification_tables
 from isopilot.report.methods.paragraph import methods
 from isopilot.report.output import writing
 from isopilot.report.overlays import overlays
@@ -34,7 +36,7 @@ from isopilot.results.campaign import Campaign
 from isopilot.store.summary import STATUSES
 from isopilot.units.printing import duration
 
-_SCRIPTS = ("text", "data", "chart", "figures", "controls", "tables", "point", "main")
+_SCRIPTS = ("text", "data", "chart", "figures", "controls", "tables", "ranking", "point", "main")
 _LONGEST_SETTINGS = 20_000  # characters
 _SCRIPT_COLOURS = f"const [COLOURS, INK, GREY] = {json.dumps([COLOURS, INK, GREY])};\n"
 _STYLE_COLOURS = f":root {{ --ink: {INK}; }}\n" + "".join(
@@ -76,13 +78,15 @@ def page(
 
     ``traces`` is the most points whose traces it holds; a live page fetches them instead.
     """
-    manifest, points = campaign.manifest, Points(campaign)
+    manifest, rankings = campaign.manifest, Rankings(campaign.manifest.grid)
+    points = Points(campaign, rankings.noting(campaign.results_with_boxes()))
     laid_over = overlays(measured, points.boxes, strict=not live)
     unplaced = {each.source for each in measured} - {each.measured.source for each in laid_over}
     between = between or curves(campaign)
     held = {key: trace_or_fault(campaign, key) for key in points.started()[:traces]}
     data = points.data() | {
         "traces": held,
+        "rankings": rankings.data(points.columns["id"]),
         "live": live and live.traces,
         "bands": between.bands,
         "coexistence": between.coexistence,
@@ -101,6 +105,7 @@ def page(
         cycles=sum(points.columns["cycles"]),
         cpu=duration(math.fsum(points.columns["cpu_seconds"])),
         mixtures=between.mixtures,
+        verifications=verification_tables(campaign, points.columns["id"]),
         flags=[(look_up(name), count) for name, count in points.flags.most_common()],
         omitted=points.omitted,
         unplaced=sorted(Path(each).name for each in unplaced),

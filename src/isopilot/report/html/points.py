@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 from isopilot.flags import look_up
@@ -45,7 +45,9 @@ class _Numbering(dict[Hashable, int]):
 class Points:
     """The results at one moment. A column has a value for each point, in the plan's order."""
 
-    def __init__(self, campaign: Campaign) -> None:
+    def __init__(
+        self, campaign: Campaign, results: Iterable[tuple[Result, Box | None]] | None = None
+    ) -> None:
         self.columns: dict[str, list[Any]] = {
             name: [] for name in (*_PLAIN, *_TEXTS, "urgency", "box")
         }
@@ -62,7 +64,7 @@ class Points:
         self._branches: dict[int, object] = {}
         self._logs: dict[int, str] = {}
         self._estimates_left = _MOST_ESTIMATES
-        for point, box in campaign.results_with_boxes():
+        for point, box in results or campaign.results_with_boxes():
             self._add(point, box)
 
     def __len__(self) -> int:

@@ -17,6 +17,7 @@ from isopilot.report.stored import engine_title, stop_of
 from isopilot.results.campaign import Campaign
 from isopilot.store.campaign_folder import Manifest
 from isopilot.units.printing import counted
+from isopilot.verification import stored as verifications
 
 _MSER = "White, Simulation 69, 323 (1997)"
 _REWEIGHTING = "Ferrenberg and Swendsen, Phys. Rev. Lett. 63, 1195 (1989)"
@@ -72,6 +73,8 @@ def methods(
             "The critical point was fitted with the scaling law of the three-dimensional Ising"
             " class and the law of rectilinear diameters."
         )
+    for each in verifications.current(campaign.folder, points.columns["id"]):
+        sentences.append(verifications.in_words(each, cite(each["engine"]["citation"])))
     return Methods(
         " ".join([*sentences, *_outcome(points), *_doubts(manifest, points)]), tuple(numbers)
     )

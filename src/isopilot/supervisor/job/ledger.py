@@ -40,6 +40,12 @@ class Ledger:
         second = self.record.second_chain
         return second is not None and self.record.new_chain_number() <= second
 
+    def judge_by(self, rule: StopRule) -> None:
+        """Change the rule, from the last check on. No segment may be open."""
+        if rule != self._rule:
+            self._rule = rule
+            self._judge_anew()
+
     def add_second_chain(self, cause: str) -> None:
         """Have the next segment begin a second chain, for this cause."""
         self.record.second_chain = self.record.new_chain_number()

@@ -139,7 +139,9 @@ class Job:
             self._folder.pack(record)
             self.summary = record.summary
             return
-        self._ledger = ledger = Ledger(self._folder, record, plan.settings.stop.rule(layout))
+        self._rule = rule = plan.settings.stop.rule(layout)
+        extended = replace(rule, min_cycles=max(rule.min_cycles, self.order.min_cycles))
+        self._ledger = ledger = Ledger(self._folder, record, extended)
         self._most_chains = record.new_chain_number() + MAX_CHAINS
         self._report(None)
         outcome: Outcome | None = None
@@ -180,6 +182,10 @@ class Job:
     def _outcome(self) -> Outcome | None:
         """How the point ends, if it needs no further segment."""
         ledger, stop = self._ledger, self._plan.settings.stop
+        if self.order.min_cycles and self._must_end():
+            # An extension that is cut short must still leave its point converged.
+            self.order = replace(self.order, min_cycles=0, allowance=None)
+            ledger.judge_by(self._rule)
         verdict = ledger.referee.verdict
         if verdict and verdict.stop and not ledger.awaits_second_chain:
             if verdict.status != "converged":
@@ -202,6 +208,16 @@ class Job:
         if changed := self._plan.watched.changed():
             return "pending", f"{changed.name} has changed"
         return ("pending", "interrupted") if self._interrupted.is_set() else None
+
+    def _must_end(self) -> bool:
+        """Whether the job is interrupted, or has reached a limit on its time."""
+        spent = self._ledger.record.cpu_seconds
+        return (
+            self._interrupted.is_set()
+            or self._seconds_left() <= 0
+            or spent >= (self._plan.settings.stop.max_cpu_time or math.inf)
+            or not self.order.allows_more_than(spent)
+        )
 
     def _in_view_of_drift(self, outcome: Outcome) -> Outcome:
         record = self._ledger.record

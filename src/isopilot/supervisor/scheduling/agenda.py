@@ -80,6 +80,10 @@ class Agenda:
             self._worth_a_round = item is not None
         return self._hand_out(item) if item else None
 
+    def clear(self) -> None:
+        """Leave the plan's own work undone, and give out only the orders that are put back."""
+        self._round, self._worth_a_round = iter(()), False
+
     def put_back(self, order: Order) -> None:
         """Take back an order that was not finished. It comes before any other."""
         self._returned.append(order)

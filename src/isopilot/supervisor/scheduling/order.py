@@ -22,6 +22,7 @@ class Order:
     retry: bool = False  # run the point even if it has failed
     allowance: float | None = None  # the CPU seconds that the point may use, its past ones included
     skip: str = ""  # why a Henry coefficient rules the point out, if one does
+    min_cycles: int = 0  # to extend a converged point to, as far as the limits on time allow
 
     def allows_more_than(self, cpu_seconds: float) -> bool:
         """Whether a point that has used this much CPU may launch again."""
@@ -31,6 +32,8 @@ class Order:
         """Whether a stored summary leaves nothing to do for this order."""
         status = summary.status_under(goal)
         if status == "converged":
+            if summary.cycles < self.min_cycles:
+                return False
             return bool(summary.second_chain_cause or not self.second_chain_cause)
         if status == "unconverged":
             return not (summary.shortfall and self.allows_more_than(summary.cpu_seconds))

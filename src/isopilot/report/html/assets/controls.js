@@ -31,7 +31,7 @@ function chooseX(name) {
   for (const axis of otherAxes().filter((each) => each !== ranked()).toReversed()) {
     const fits = lines * axis.values.length <= FIRST_LINES;
     const [first] = valueOptions(axis).find(([value]) => value || axis.unit !== "Pa") ?? [0];
-    view.picks.set(axis.name, fits ? ALL : (ranking.at.get(axis.name) ?? first));
+    view.picks.set(axis.name, fits ? ALL : (rankedAt(axis) ?? first));
     if (fits) lines *= axis.values.length;
   }
 }

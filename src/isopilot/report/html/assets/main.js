@@ -4,6 +4,7 @@ const REFRESH = 3000; // ms
 
 function showAllControls() {
   showControls();
+  showRankingControls();
   showTableControls();
 }
 

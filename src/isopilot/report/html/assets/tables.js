@@ -1,11 +1,10 @@
-// The lists of points: those that need attention, the ranking of frameworks, and all of them.
+// The lists of points: those that need attention, and all of them.
 // Only one page of a table is ever in the document, which is why a large report opens at once.
 
 const PAGE = 25;
 const MOST_TROUBLES = 8;
 
 // `sort` is the title of a column, and `sign` is -1 for the largest first.
-const ranking = { section: "#ranking", at: new Map(), search: "", page: 0, sort: null, sign: -1 };
 const listing = { section: "#points", status: ALL, search: "", page: 0, sort: null, sign: 1 };
 
 const badge = (row) => html("span", { class: `status ${urgencyAt(row)}` }, urgencyAt(row));
@@ -129,46 +128,6 @@ function showTable(state, rows, columns, caption, redraw) {
   part(".pager").replaceChildren(...(rows.length > PAGE ? pages : rows.length ? [] : ["No point matches."]));
 }
 
-const stateAxes = () => varying().filter((axis) => axis !== ranked());
-
-// Each framework's point at the chosen state, in the chosen order.
-function rankedRows() {
-  for (const axis of stateAxes().filter((each) => !ranking.at.has(each.name))) {
-    ranking.at.set(axis.name, valueOptions(axis).at(axis.unit === "Pa" ? -1 : 0)[0]);
-  }
-  const rows = rowsWhere((axis) => ranking.at.has(axis.name) && ((value) => value === ranking.at.get(axis.name)));
-  const values = observableColumns(rows);
-  const columns = [axisColumn(ranked()), ...values, statusColumn];
-  if (!columns.some((column) => column.title === ranking.sort)) Object.assign(ranking, { sort: values[0]?.title, sign: -1 });
-  return { rows: sorted(rows, columns, ranking), columns };
-}
-
-function tickTheBest(count) {
-  view.frameworks = new Set(rankedRows().rows.slice(0, count).map((row) => valueAt(ranked(), row)));
-}
-
-function tickBox(row) {
-  const name = valueAt(ranked(), row);
-  const onchange = (event) => {
-    view.frameworks[event.target.checked ? "add" : "delete"](name);
-    view.ticked = true;
-    showResults();
-  };
-  return html("input", { type: "checkbox", checked: view.frameworks.has(name), onchange, "aria-label": `Plot ${name}` });
-}
-
-function showRanking() {
-  if (!ranked() || !data.observables.length) return;
-  const { rows, columns } = rankedRows();
-  const { rank } = columns.find((column) => column.title === ranking.sort) ?? statusColumn;
-  const places = new Map(rows.map((row, index) => [row, index + 1]));
-  const place = (row) => (rank(row) == null ? "–" : grouped(places.get(row)));
-  const leading = [{ title: "Plot", cell: tickBox }, { title: "Rank", number: true, cell: place }];
-  const state = rows.length ? labelAt(rows[0], data.axes.filter((axis) => axis !== ranked())) : "this state";
-  const caption = `${grouped(rows.length)} frameworks: ${state}. Those whose intervals overlap are not told apart.`;
-  showTable(ranking, searched(rows, ranking.search), [...leading, ...columns], caption, showRanking);
-}
-
 function showListing() {
   const isWanted = (row) => listing.status === ALL || urgencyAt(row) === listing.status;
   const rows = searched(data.byUrgency.filter(isWanted), listing.search);
@@ -185,22 +144,16 @@ function showListing() {
   showTable(listing, sorted(rows, columns, listing), columns, caption, showListing);
 }
 
+const tableSetting = (state, name, redraw) => (value) => {
+  Object.assign(state, { [name]: value, page: 0 });
+  redraw();
+};
+
 function showTableControls() {
-  const setting = (state, name, redraw) => (value) => {
-    Object.assign(state, { [name]: value, page: 0 });
-    redraw();
-  };
-  const states = (ranked() ? stateAxes() : []).map((axis) =>
-    menu(axisTitle(axis), valueOptions(axis), ranking.at.get(axis.name), (value) => {
-      ranking.at.set(axis.name, value);
-      showRanking();
-    }),
-  );
   const statuses = [[ALL, "all"], ...data.urgencies.map((each) => [each, each])];
   const filters = [
-    menu("Status", statuses, listing.status, setting(listing, "status", showListing)),
-    searchBox("Filter", listing.search, setting(listing, "search", showListing)),
+    menu("Status", statuses, listing.status, tableSetting(listing, "status", showListing)),
+    searchBox("Filter", listing.search, tableSetting(listing, "search", showListing)),
   ];
-  find("#ranking .controls").replaceChildren(...states, searchBox("Filter", ranking.search, setting(ranking, "search", showRanking)));
   find("#points .controls").replaceChildren(...(data.rows.length > PAGE ? filters : []));
 }

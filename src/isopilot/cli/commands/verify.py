@@ -1,0 +1,70 @@
+"""``isopilot verify``: a few of a campaign's points, run again on another engine."""
+
+import json
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import isopilot
+from isopilot.cli import options
+from isopilot.cli.live import say, showing_progress
+from isopilot.cli.table import aligned
+from isopilot.units.printing import duration, printable
+
+_ADVICE = {
+    "differ": "Do not publish either result before you know why; a third engine can tell.",
+    "inconclusive": "Go on with a larger --cpu-time or a smaller --precision; no work is lost.",
+}
+
+
+def verify(
+    folder: options.CampaignFolder,
+    engine: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The other engine; raspa3, or native for raspa3's."),
+    ] = None,
+    points: Annotated[int, typer.Option(metavar="N", help="How many points to run again.")] = 3,
+    precision: Annotated[
+        str, typer.Option(metavar="PERCENT", help="The half-width at which a rerun stops.")
+    ] = "5%",
+    cpu_time: Annotated[
+        str, typer.Option(metavar="TIME", help="The most CPU time for all the reruns.")
+    ] = "10 min",
+    executable: Annotated[
+        str | None, typer.Option(metavar="PROGRAM", help="The other engine's program.")
+    ] = None,
+    jobs: options.Jobs = None,
+    format: options.Format = "table",
+) -> None:
+    """Run a few points again on another engine, and say whether the two agree.
+
+    The exit code is 1 if they differ, or if the check is too loose to tell.
+    """
+    from isopilot.verification.stored import in_words, rows
+
+    section = {"name": engine}
+    if executable:  # a campaign's paths are relative to its file, and this one is not
+        is_path = os.sep in executable
+        section["executable"] = str(Path(executable).absolute()) if is_path else executable
+    with showing_progress(points) as watcher:
+        found = isopilot.verify(
+            folder,
+            section,
+            points,
+            precision=precision,
+            cpu_time=cpu_time,
+            jobs=jobs,
+            watcher=watcher,
+        )
+    if format == "json":
+        print(json.dumps(found))
+    else:
+        head = ["point", "observable", "campaign", found["engine"]["name"], "verdict"]
+        cells = ([*map(printable, row)] for row in [head, *rows(found)])
+        print(*aligned(cells, words={0, 1}), sep="\n", flush=True)
+    say(f"{in_words(found)} It took {duration(found['cpu_seconds'])} of CPU.")
+    if not found["agree"]:
+        say(_ADVICE[found["verdict"]])
+        raise typer.Exit(options.SOME_POINT_IS_BAD)
