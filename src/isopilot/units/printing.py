@@ -42,7 +42,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def state_in_words(state: Mapping[str, object]) -> str:
-    """An adsorption point's parameters, as "MFI, CO2, 298 K, 1 bar". A zero pressure is left out."""
+    """An adsorption point's parameters, as "MFI, CO2, 298 K, 1 bar". Zero pressure is left out."""
 
     def word(name: str, value: object) -> str:
         if isinstance(value, int | float) and name in ("temperature", "pressure"):

@@ -14,8 +14,6 @@ FALSE_ALARMS = 0.01  # the chance that two right engines are said to differ, in 
 LOOSEST = 0.1  # the half-width of a difference, as a share of the value, that still tests something
 _DEGREES_OF_FREEDOM = 20  # a half-width is itself an estimate, which fattens the far tails
 _COMPARED = ("loading", "enthalpy")
-# An unconverged point with none of these flags has a true interval, though a wider one than asked.
-_UNSETTLED = {"too_short", "drifting", "jump", "split", "constant", "non_finite", "energy_drift"}
 
 Estimate = Mapping[str, Any]
 
@@ -86,13 +84,11 @@ def _point(own: Result, other: Result, level: float) -> Result:
 def _observable(name: str, own: Result, other: Result, level: float) -> dict[str, Any]:
     first, second = own["observables"][name], other["observables"].get(name)
     found = {"campaign": first, "rerun": second, "difference": None, "within": None}
-    settled = other["status"] == "converged" or (
-        other["status"] == "unconverged" and not _UNSETTLED & set(other["flags"])
-    )
-    unfinished = f"the rerun is {other['status']}: {other['reason']}"
-    if not (settled and second and first["mean"] and first["half_width"] and second["half_width"]):
-        reason = "an estimate has no interval" if other["status"] == "converged" else unfinished
+    if other["status"] != "converged":
+        reason = f"the rerun is {other['status']}: {other['reason']}"
         return found | {"verdict": "inconclusive", "reason": reason}
+    if not (second and first["mean"] and first["half_width"] and second["half_width"]):
+        return found | {"verdict": "inconclusive", "reason": "an estimate has no interval"}
 
     size = abs(first["mean"])
     difference = (second["mean"] - first["mean"]) / size
@@ -101,8 +97,6 @@ def _observable(name: str, own: Result, other: Result, level: float) -> dict[str
     if abs(difference) > level * width:
         verdict = "differ"
         reason = f"they are {abs(difference):.1%} apart, and chance explains {level * width:.1%}"
-    elif other["status"] != "converged":
-        verdict, reason = "inconclusive", unfinished
     elif width > LOOSEST:
         verdict, reason = "inconclusive", f"too loose: the difference is known to ±{width:.0%}"
     bounds = {"difference": difference, "within": abs(difference) + width}

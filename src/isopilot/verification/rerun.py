@@ -31,6 +31,7 @@ from isopilot.verification.comparison import compare
 log = logging.getLogger("isopilot")
 
 MOST_POINTS = 100
+_NEXT_TO_NOTHING = "0.0001 molecules/uc"  # ends the rerun of an engine that finds no molecule
 # The keys that say what is simulated. The others say how, and a rerun has its own.
 _MODEL = {
     *("frameworks", "gases", "temperatures", "pressures", "bulk", "forcefield"),
@@ -143,7 +144,7 @@ def _plan(own: Plan, engine: Mapping[str, Any], precision: str, seconds: float) 
     data = {key: value for key, value in own.source.data.items() if key.casefold() in _MODEL}
     data |= {
         "engine": dict(engine),
-        "stop": {"precision": precision},
+        "stop": {"precision": [precision, _NEXT_TO_NOTHING]},
         "cpu_budget": f"{seconds!r} s",
         "seed": int(digest([own.settings.seed, stored.VERIFY])[:7], 16),
     }
