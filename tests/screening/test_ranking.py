@@ -3,7 +3,6 @@
 import csv
 import json
 import math
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -68,13 +67,10 @@ def test_a_question_that_the_campaign_cannot_answer(made_up, options, words):
 
 
 def test_only_frameworks_in_doubt_are_extended_and_a_run_keeps_that(pores):
-    """Each has the same sites, so a loading by volume falls with the cube of the cell's edge."""
-    edges = {"far": 25.0, "near": 26.0, "nearer": 26.1, "last": 28.0}
-    for name, edge in edges.items():
-        text = Path(IRMOF).read_text().replace("25.832", str(edge))
-        pores.file.with_name(f"{name}.cif").write_text(text)
-    files = [f"{name}.cif" for name in edges]
-    before = pores.write(pressures=[3e3], frameworks=files, stop={"precision": "5%"}).run()
+    """Each has the same sites, so a loading by volume falls with the cube of the box's edge."""
+    edges = {"far": 26.0, "near": 28.0, "nearer": 28.15, "last": 30.0}
+    boxes = [{"box": edge, "name": name} for name, edge in edges.items()]
+    before = pores.write(pressures=[500], frameworks=boxes, stop={"precision": "5%"}).run()
     ask = {"per": "volume", "top": 2}
     found = isopilot.rank(pores.file, **ask)
     assert [each["in_top"] for each in found["frameworks"]] == ["yes", "maybe", "maybe", "no"]
@@ -97,7 +93,7 @@ def real(tmp_path_factory):
     file = tmp_path_factory.mktemp("real") / "noble.yaml"
     settings = {
         "engine": "native",
-        "frameworks": [str(IRMOF)],
+        "frameworks": [IRMOF],
         "gases": ["Xe", "Kr", {"Xe": 0.2, "Kr": 0.8}],
         "temperatures": ["298 K"],
         "pressures": ["1 bar", "3 bar"],

@@ -30,7 +30,7 @@ def campaign(pores, monkeypatch):
     """The name raspa2 stands for the wrong engine, and any other for the right one."""
     kinds = {"raspa2": Biased}
     monkeypatch.setattr("isopilot.campaign.plan.adapter_class", lambda name: kinds.get(name, Pore))
-    cif = shutil.copy(IRMOF, pores.file.parent / "own.cif")
+    cif = shutil.copy(IRMOF["file"], pores.file.parent / "own.cif")
     pressures = (1e3, 3e3, 5e3, 1e4, 3e4)
     pores.write(pressures=pressures, frameworks=[str(cif)], stop={"precision": "2%"}).run()
     return isopilot.open(pores.file)
@@ -126,7 +126,7 @@ def test_false_alarms_are_rare_however_many_are_compared():
 def test_raspa3_agrees_with_the_native_engine(tmp_path, cli):
     file = tmp_path / "methane.yaml"
     state = {"gases": ["methane"], "temperatures": ["298 K"], "pressures": ["1 bar"]}
-    file.write_text(json.dumps({"engine": "native", "frameworks": [str(IRMOF)], **state}))
+    file.write_text(json.dumps({"engine": "native", "frameworks": [IRMOF], **state}))
     isopilot.run(file)
     done = cli("verify", file, "--engine", "raspa3", "--precision", "8%", "--format", "json")
     (found,) = json.loads(done.stdout)["points"]

@@ -86,6 +86,7 @@ def _entry(
         "reason": worst["reason"] if worst else "",
         "flags": sorted({flag for point in points for flag in point["flags"]}),
         "file": points[0].get("file"),
+        "pores": points[0].get("pores", {}),
         "points": [point["id"] for point in points if point["id"]],
         "terms": [],
     }

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Sequence
 
 from isopilot.results.point import Result
 from isopilot.verification.comparison import LOOSEST, loadings
 
 
-def choose(results: Iterable[Result], count: int, earlier: Collection[str] = ()) -> list[Result]:
+def choose(results: Iterable[Result], count: int, earlier: Sequence[str] = ()) -> list[Result]:
     """Up to ``count`` converged points that differ as much as they can.
 
     Those whose ids are ``earlier`` come first, so that no work is lost. The fullest pore follows,
@@ -18,7 +18,8 @@ def choose(results: Iterable[Result], count: int, earlier: Collection[str] = ())
     usable = [point for point in results if point["status"] == "converged" and _total(point)]
     sharp = [point for point in usable if _is_sharp(point) or point["id"] in earlier]
     ordered = sorted(sharp or usable, key=_total, reverse=True)
-    chosen = [index for index, point in enumerate(ordered) if point["id"] in earlier][:count]
+    positions = {point["id"]: index for index, point in enumerate(ordered)}
+    chosen = [positions[key] for key in earlier if key in positions][:count]
 
     def novelty(index: int) -> tuple[int, int]:
         values = ordered[index]["parameters"].items()

@@ -83,7 +83,7 @@ def verify(
     store = Store(campaign.folder)
     name, section = _other_engine(store.manifest(), engine)
     before = stored.read(store.root).get(name, {"points": []})
-    chosen = choose(campaign.results(), points, {point["id"] for point in before["points"]})
+    chosen = choose(campaign.results(), points, [point["id"] for point in before["points"]])
     if not chosen:
         raise InputError(
             "no point has converged on a loading above zero, so there is nothing to compare; "

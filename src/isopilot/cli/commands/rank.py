@@ -75,9 +75,11 @@ def rank(
         print(json.dumps(found))
     elif format == "csv":
         entries = [*found["frameworks"], *found["unranked"]]
-        rows = [each | {"flags": " ".join(each["flags"])} for each in entries]
+        rows = [each | each["pores"] | {"flags": " ".join(each["flags"])} for each in entries]
         rows += [each | {"status": "skipped"} for each in found["skipped"]]
-        write_csv(sys.stdout, [*(c for c in _COLUMNS if top or c != "in_top"), *_NOTES], rows)
+        pores = max((each["pores"] for each in entries), key=len)
+        columns = [name for name in _COLUMNS if top or name != "in_top"]
+        write_csv(sys.stdout, [*columns, *_NOTES, *pores], rows)
     else:
         print(printable(found["title"]), *aligned(_rows(found), words={0, 1}), sep="\n", flush=True)
     say(*_remarks(found))
