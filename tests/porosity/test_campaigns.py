@@ -70,7 +70,7 @@ def test_a_closed_framework_is_an_exact_zero_with_no_simulation(write):
 
 @pytest.mark.parametrize("engine", ["native", "raspa3"])
 def test_a_mixture_of_which_one_gas_cannot_enter(write, engine):
-    keys = {"gases": [{"methane": 0.5, "helium": 0.5}], "pressures": ["10 bar"], "chains": 2}
+    keys = {"gases": [{"methane": 0.5, "helium": 0.5}], "pressures": ["10 bar"]}
     stop = {"precision": "30%", "max_cycles": 20_000}
     (point,) = results(write("SOD", {"block": "auto"}, engine=engine, stop=stop, **keys))
     assert point["status"] == "converged"

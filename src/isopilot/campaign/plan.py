@@ -42,6 +42,9 @@ class Plan:
     ``template`` is a frozen copy, which stands in for the folder that the file names.
     """
 
+    #: Whether jobs measure a framework's pores even where no ``auto`` needs them.
+    reports_pores = True
+
     def __init__(self, source: Source, template: Path | None = None) -> None:
         self.source, self.template = source, template
         with source.blame():

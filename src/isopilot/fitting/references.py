@@ -159,7 +159,9 @@ class Reference:
                 'measurements need "loading: excess"'
             )
         if kind == "excess" and not box.void_fraction:
-            raise InputError("its loadings are excess; give the framework a void_fraction")
+            raise InputError(
+                "its loadings are excess; give the framework a void_fraction, as a number"
+            )
         unit, name = stored_unit(box.mass), "excess" if kind == "excess" else "loading"
         converted = measured.in_unit(unit, box)
         for pressure, loading in zip(converted.pressures, converted.loadings, strict=True):

@@ -65,7 +65,9 @@ class TrialCampaign:
         data["sweep"] = fitted | dict(data.get("sweep") or {}) | fitted
         if self.addresses:
             data["forcefield"] = self.forcefield(values).model_dump(mode="json")
-        return Plan(replace(self.source, data=data), self.copy)
+        plan = Plan(replace(self.source, data=data), self.copy)
+        plan.reports_pores = False  # each trial has its own force field, and would pay anew
+        return plan
 
     def plan_at(
         self, values: Mapping[str, float], states: Sequence[Conditions], **keys: Any

@@ -41,7 +41,9 @@ def no_estimate(unit: str) -> StoredEstimate:
 
 
 def observables(
-    layout: Layout, analyses: Mapping[str, stats.Analysis], used: Sequence[Mapping[str, Floats]]
+    layout: Layout,
+    analyses: Mapping[str, stats.Analysis | stats.Estimate],
+    used: Sequence[Mapping[str, Floats]],
 ) -> dict[str, StoredEstimate]:
     """Estimate a point's observables, by name.
 
@@ -107,7 +109,9 @@ def _least_room(gas: Adsorbate, box: Adsorption) -> float:
 
 
 def _adsorption(
-    box: Adsorption, analyses: Mapping[str, stats.Analysis], pooled: Mapping[str, Floats]
+    box: Adsorption,
+    analyses: Mapping[str, stats.Analysis | stats.Estimate],
+    pooled: Mapping[str, Floats],
 ) -> Iterator[tuple[str, StoredEstimate]]:
     def named(what: str, gas: Adsorbate) -> str:
         return f"{what}:{gas.name}" if len(box.adsorbates) > 1 else what

@@ -30,7 +30,12 @@ from isopilot.supervisor.job.ledger import Ledger
 from isopilot.supervisor.job.retries import Retries
 from isopilot.supervisor.job.segment import Ending, Limits, SegmentRun
 from isopilot.supervisor.job.summarise import shut_out, summarise
-from isopilot.supervisor.job.surveying import SurveyInterrupted, is_shut_out, surveyed
+from isopilot.supervisor.job.surveying import (
+    SurveyInterrupted,
+    is_shut_out,
+    surveyed,
+    without_shut_out,
+)
 from isopilot.supervisor.scheduling.budget import shortfall
 from isopilot.supervisor.scheduling.order import Order
 from isopilot.supervisor.scheduling.second_chains import cause_at_point
@@ -122,10 +127,12 @@ class Job:
             record.last_result = record.summary
         point = plan.point(self.order.id, self.order.parameters)
         host = plan.hosts.get(str(self.order.parameters.get("framework")))
-        self._point = surveyed(point, host, record, self._interrupted)
+        wanted = plan.reports_pores or (host and (host.auto_block or host.auto_void_fraction))
+        self._point = surveyed(point, host, record, self._interrupted) if wanted else point
         record.flag(*plan.flags(self._point))
         self._adapter = plan.adapter_for(self._point)
         layout = self._adapter.describe(self._point)
+        layout = without_shut_out(layout, self._point, host, record)
         if record.rows and layout.names != record.layout.names:
             raise StoreError(
                 f"its stored columns, {', '.join(record.layout.names)}, are not those that the "

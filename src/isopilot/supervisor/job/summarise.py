@@ -104,7 +104,8 @@ def _moments(layout: Layout, verdict: Verdict, used: list[dict[str, Floats]]) ->
                 return None
             means[column.name] = (found.mean, found.half_width)
     gases = layout.adsorption.adsorbates if layout.adsorption else ()
-    names = [count_column(gas.name) for gas in gases]
+    idle = {column.name for column in layout.columns if column.role == "extra"}
+    names = [count_column(gas.name) for gas in gases if count_column(gas.name) not in idle]
     if not names or not means.keys() >= set(names):
         return Moments(means=means, molecules=(0, 0), variance=None)
     totals = [np.sum([chain[name] for name in names], axis=0) for chain in used]

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from isopilot.chemistry import Host, Pocket, System
 from isopilot.engine.interface import LOG, Launch, Point
+from isopilot.engine.layout import Layout, count_column
 from isopilot.errors import IsopilotError
 from isopilot.native.cache import cached
 from isopilot.porosity.survey import ANSWER, QUESTION, Pockets, Survey, cache_name
@@ -62,6 +63,16 @@ def is_shut_out(host: Host | None, record: Record) -> bool:
     return bool(host and host.auto_block and record.survey) and all(
         each.closed for each in _pockets(record)
     )
+
+
+def without_shut_out(layout: Layout, point: Point, host: Host | None, record: Record) -> Layout:
+    """The layout in which a mixture does not wait for those of its gases that cannot enter."""
+    if not (point.system and host and host.auto_block) or is_shut_out(host, record):
+        return layout
+    pairs = zip(point.system.components, _pockets(record), strict=True)
+    absent = {count_column(each.gas.name) for each, found in pairs if found.closed}
+    columns = (replace(c, role="extra") if c.name in absent else c for c in layout.columns)
+    return replace(layout, columns=tuple(columns))
 
 
 def _pockets(record: Record) -> list[Pockets]:
