@@ -203,3 +203,29 @@ def test_a_reference_may_be_a_workbook(files, rows, keys, x, values):
     book.save(files.folder / "lab.xlsx")
     [found] = files.methane(reference={"file": "lab.xlsx", **keys}).targets
     assert (found.x, found.reference) == (pytest.approx(x), pytest.approx(values))
+
+
+def test_a_campaign_in_relative_pressures_is_fitted_at_the_references_own(files):
+    campaign = {"gases": ["Ar"], "temperatures": ["87 K", "100 K"], "pressures": ["0.1 p/p0"]}
+    table = "T [K],p [Pa],loading [mol/kg]\n87,100,1\n87,500,4\n100,500,1\n100,9000,9\n"
+    problem = files.methane(table, campaign=campaign, parameters=["Ar.epsilon"])
+    plan = problem.template.plan_at({"Ar.epsilon": 120.0}, states_of(problem.targets))
+    found = {(each.parameters["temperature"], each.parameters["pressure"]) for each in plan.grid}
+    assert found == {(87, 100), (87, 500), (100, 500), (100, 9000)}
+
+
+def test_a_relative_pressure_that_a_reference_leaves_out_follows_the_temperature(files):
+    campaign = {"gases": ["Ar"], "temperatures": ["87.302 K", "100 K"], "pressures": ["0.1 p/p0"]}
+    table = "T [K],Qst [kJ/mol]\n87.302,9\n100,8\n"
+    problem = files.methane(table, campaign=campaign, parameters=["Ar.epsilon"])
+    pressures = [state["pressure"] for state in states_of(problem.targets)]
+    assert pressures == pytest.approx([10_132.5, 32_377], rel=2e-3)
+
+
+def test_a_function_is_given_each_temperatures_own_relative_pressures(files):
+    campaign = {"gases": ["Ar"], "temperatures": ["87.302 K", "100 K"], "pressures": ["0.1 p/p0"]}
+    (files.folder / "own.py").write_text("def f(results):\n    return [1.0]\n")
+    reference = {"function": "own.py:f", "values": [1.0]}
+    problem = files.methane(campaign=campaign, reference=reference, parameters=["Ar.epsilon"])
+    pressures = [state["pressure"] for state in states_of(problem.targets)]
+    assert pressures == pytest.approx([10_132.5, 32_377], rel=2e-3)

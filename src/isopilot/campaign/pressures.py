@@ -26,8 +26,7 @@ def with_pressures(grid: Grid, settings: Settings, mixtures: Mapping[str, Mixtur
     for (label, mixture), temperature in product(mixtures.items(), settings.temperatures):
         state = gas_state({"gas": label, "temperature": temperature})
         if len(absolute) < len(settings.pressures):
-            found = (_in_pascals(each, mixture, temperature) for each in settings.pressures)
-            own[state] = list(dict.fromkeys(found))
+            own[state] = in_pascals(settings, mixture, temperature)
             highest = max(own[state])
         if settings.bulk == DEFAULT_BULK and not mixture.vapour:
             ends = corrected_pressures(mixture.composition, temperature, highest)
@@ -64,7 +63,12 @@ def _with_zero(
     return found
 
 
-def _in_pascals(pressure: float | Relative, mixture: Mixture, temperature: float) -> float:
+def in_pascals(settings: Settings, mixture: Mixture, temperature: float) -> list[float]:
+    """The campaign's pressures for one gas at one temperature in K, each once."""
+    return list(dict.fromkeys(_pascals(each, mixture, temperature) for each in settings.pressures))
+
+
+def _pascals(pressure: float | Relative, mixture: Mixture, temperature: float) -> float:
     if not isinstance(pressure, Relative):
         return pressure
     if mixture.vapour:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
-from itertools import product
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from isopilot.campaign.plan import Plan
+from isopilot.campaign.pressures import in_pascals
 from isopilot.chemistry import parse_quantity
 from isopilot.engine.layout import Layout, Value
 from isopilot.errors import InputError, suggest
@@ -55,19 +55,34 @@ class States:
 
     def whole(self, part: Conditions) -> Conditions:
         """The state, with the campaign's only value for whatever ``part`` leaves out."""
-        for name, values in self.axes.items():
-            if name not in part and len(values) > 1:
+        state: Conditions = {}
+        for name in self.axes:
+            state[name], *others = [part[name]] if name in part else self._values(name, state)
+            if others:
                 raise InputError(
                     f"it does not say which {name} it is for; add a column named {name}, "
                     f'or say "at: {{{name}: …}}"'
                 )
-        return {name: part.get(name, values[0]) for name, values in self.axes.items()}
+        return state
 
     def all_at(self, part: Conditions) -> list[Conditions]:
         """Every state of the campaign that agrees with ``part``."""
-        axes = [[part[name]] if name in part else values for name, values in self.axes.items()]
-        states = (dict(zip(self.axes, values, strict=True)) for values in product(*axes))
+        states: list[Conditions] = [{}]
+        for name in self.axes:
+            states = [
+                state | {name: value}
+                for state in states
+                for value in ([part[name]] if name in part else self._values(name, state))
+            ]
         return [each for each in states if not self._is_henry_of_mixture(each)]
+
+    def _values(self, name: str, earlier: Conditions) -> Sequence[Value]:
+        """An axis's values, given those before it: a relative pressure depends on the gas and T."""
+        if name != "pressure" or not self.plan.mixtures:
+            return self.axes[name]
+        mixture, settings = self.plan.mixtures[str(earlier["gas"])], self.plan.settings
+        pressures = in_pascals(settings, mixture, float(earlier["temperature"]))
+        return [0.0, *pressures] if settings.henry else pressures
 
     def _is_henry_of_mixture(self, state: Conditions) -> bool:
         return self.plan.is_henry(state) and len(self.plan.mixtures[str(state["gas"])].gases) > 1
