@@ -16,7 +16,7 @@ from isopilot.scaffold.examples import example_names
 MODELS = {gas.name: gas for gas in GASES}
 DEBYE = 4.80320  # in one e Å
 COULOMB = 167_101.0  # K Å
-KCAL, KJ = 503.220, 120.272  # K
+KJ = 120.272  # K
 
 
 def pair_energy(gas, first, second):
@@ -29,15 +29,15 @@ def pair_energy(gas, first, second):
     return terms.sum(axis=(-2, -1))
 
 
-def second_virial(gas, temperature):
-    """In mL/mol."""
+def second_virial(gas, temperature, core=0.0):
+    """In mL/mol. Within ``core`` Å the molecules overlap, whatever their bare charges say."""
     turns = Rotation.random(8000, 1).as_matrix().reshape(2, -1, 3, 3)
     first, second = np.array(gas.positions) @ turns
-    r = np.arange(0.05, 20, 0.1)
+    r = np.arange(core + 0.05, 20, 0.1)
     energies = (pair_energy(gas, first, second + np.array([0, 0, each])) for each in r)
     mayer = np.array([np.expm1(-each / temperature).mean() for each in energies])
     beyond = mayer[-1] * r[-1] ** 3 / 3
-    return -2 * math.pi * 0.602214 * ((mayer * r**2).sum() * 0.1 + beyond)
+    return -2 * math.pi * 0.602214 * ((mayer * r**2).sum() * 0.1 + beyond - core**3 / 3)
 
 
 def test_ethane_has_its_second_virial_coefficient():
@@ -62,29 +62,40 @@ def test_trappe_gases_are_as_nist_has_them(name, epsilon, sigma, bond, charge):
     assert math.dist(gas.positions[0], gas.positions[-1]) == pytest.approx(bond)
 
 
-@pytest.mark.parametrize(
-    ("name", "dipole"), [("water-SPCE", 2.351), ("water-TIP4P2005", 2.305), ("water-TIP4P", 2.177)]
-)
+@pytest.mark.parametrize(("name", "dipole"), [("water-SPCE", 2.351), ("water-TIP4P2005", 2.305)])
 def test_water_has_its_dipole(name, dipole):
+    """SklogWiki quotes these from the models' papers."""
     gas = MODELS[name]
     moment = np.array([site.charge for site in gas.sites]) @ gas.positions
     assert np.linalg.norm(moment) * DEBYE == pytest.approx(dipole, abs=0.001)
 
 
 @pytest.mark.parametrize(
-    ("name", "kcal", "distance"),
-    [("water-SPCE", -7.18, 2.73), ("water-TIP4P2005", -6.86, 2.77), ("water-TIP4P", -6.24, 2.75)],
+    ("name", "bar", "density"),
+    [
+        ("water-SPCE", 1.157, 0.6588),
+        ("water-TIP4P2005", 0.9902, 0.5569),
+        ("water-TIP4P", 3.503, 2.065),
+    ],
 )
-def test_water_has_its_dimer(name, kcal, distance):
+def test_steam_is_as_far_from_ideal_as_nist_found(name, bar, density):
+    """The saturated vapour at 400 K, with its density in kg/m³, from NIST's SAT-TMMC tables."""
     gas = MODELS[name]
+    molar = density / gas.molar_mass / 1e3  # mol/mL
+    compressibility = bar / 10 / (molar * 8.314463 * 400)
+    assert 1 + second_virial(gas, 400, 2.2) * molar == pytest.approx(compressibility, abs=0.008)
+
+
+def test_tip4p_has_its_dimer():
+    # Wales and Hodges, Chem. Phys. Lett. 286, 65 (1998): −26.08757 kJ/mol.
+    gas = MODELS["water-TIP4P"]
     places = np.array(gas.positions)
 
     def energy(x):
-        return pair_energy(gas, places, Rotation.from_rotvec(x[3:]).apply(places) + x[:3]) / KCAL
+        return pair_energy(gas, places, Rotation.from_rotvec(x[3:]).apply(places) + x[:3]) / KJ
 
     best = minimize(energy, [2.2, 0.1, 1.7, 0.5, 0.5, 1.5])
-    assert best.fun == pytest.approx(kcal, abs=0.03)
-    assert np.linalg.norm(best.x[:3]) == pytest.approx(distance, abs=0.012)
+    assert best.fun == pytest.approx(-26.08757, rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def test_humid_vapour_is_no_liquid_in_the_excess(tmp_path):
     (found,) = run(
         tmp_path,
         frameworks=[{"box": "200 A", "void_fraction": 1}],
-        gases="SPC/E",
+        gases="TIP4P",
         forcefield={"cutoff": "90 A"},
         temperatures="298.15 K",
         pressures="98% RH",

@@ -104,6 +104,12 @@ def test_a_tail_correction_is_unshifted_unless_a_shift_is_asked_for(library):
         ("methane", 298, 6.5e6, []),
         ("water", 298.15, 3160, []),
         ("water", 298.15, 3200, ["bulk_liquid"]),
+        ("SPC/E", 350, 15_700, []),  # NIST has it saturated at 15,990 Pa
+        ("SPC/E", 350, 16_300, ["supersaturated_model"]),
+        ("TIP4P/2005", 325, 3620, []),  # and this at 3,697 Pa
+        ("TIP4P/2005", 325, 3770, ["supersaturated_model"]),
+        ({"N2": 1, "TIP4P/2005": "20% RH"}, 298, 1e5, []),
+        ({"N2": 1, "TIP4P/2005": "50% RH"}, 298, 1e5, ["supersaturated_model"]),
     ],
 )
 def test_doubts_about_a_state(library, gas, temperature, pressure, expected):

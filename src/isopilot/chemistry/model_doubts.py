@@ -23,6 +23,8 @@ _WAVELENGTH = 17.458  # Å: the thermal de Broglie wavelength at 1 g/mol and 1 K
 _QUANTUM = 0.9  # Å: hydrogen's under 187 K, helium's under 94 K and neon's under 19 K
 _DENSE = 2.5e7  # Pa: above this, Peng–Robinson is 5% low for methane and nearly so for N2
 _GENUINE = {gas_key(gas.name): gas for gas in GASES}
+#: Saturation pressures over the measured one, at 300 K and 400 K, from NIST's SAT-TMMC tables.
+_OWN_SATURATION = {"water-SPCE": (0.2875, 0.4708), "water-TIP4P2005": (0.2267, 0.4029)}
 
 
 def is_silica(sites: Mapping[str, Site]) -> bool:
@@ -90,12 +92,16 @@ def state_doubts(
                 f"{gas.name} at {temperature:g} K is simulated classically, although quantum"
                 " effects lower its loading there; take the result as too high",
             )
-    if not pressure or bulk == "ideal":
+    if not pressure:
+        return
+    mixture = mixture.at(temperature, pressure)
+    for gas, fraction in zip(mixture.gases, mixture.fractions, strict=True):
+        yield from _supersaturation(gas, temperature, fraction * pressure)
+    if bulk == "ideal":
         return
     for gas in mixture.gases:
         if fault := _wrong_constants(gas):
             yield Notice("critical_constants", f"{fault}; correct them in {gas.source}")
-    mixture = mixture.at(temperature, pressure)
     dew = dew_pressure(mixture.composition, temperature)
     if dew is not None and exceeds(pressure, dew):
         verb = "is liquid" if len(mixture.gases) == 1 else "may condense"
@@ -111,6 +117,23 @@ def state_doubts(
             "inexact_bulk",
             f"above about {limit / 1e5:.2g} bar at {temperature:g} K, Peng–Robinson's fugacity of"
             f" {mixture.label} is some 5% or more too low; set bulk: coolprop",
+        )
+
+
+def _supersaturation(gas: Gas, temperature: float, partial_pressure: float) -> Iterator[Notice]:
+    """The doubt about a model that condenses far below the measured saturation pressure."""
+    shares, fluid = _OWN_SATURATION.get(gas.name), fluid_of(gas.critical)
+    measured = fluid and fluid.saturation_pressure(temperature)
+    if not shares or not measured or gas.sites != _GENUINE[gas_key(gas.name)].sites:
+        return
+    cold, hot = shares
+    share = cold * (hot / cold) ** ((1 / 300 - 1 / temperature) / (1 / 300 - 1 / 400))
+    if partial_pressure > share * measured:
+        yield Notice(
+            "supersaturated_model",
+            f"the model {gas.name} condenses at {share:.2f} of the measured saturation pressure at"
+            f" {temperature:g} K, so beyond that it may fill pores that water does not; to compare"
+            f" with a measurement at the same humidity, multiply its pressure by {share:.2f}",
         )
 
 

@@ -71,6 +71,12 @@ FLAGS = (
         "lower the pressure if a gas is meant",
     ),
     Flag(
+        "supersaturated_model",
+        "the pressure is above the saturation pressure of the gas's model, which is far below the "
+        "measured one",
+        "lower the pressure by the factor that `check` gives",
+    ),
+    Flag(
         "inexact_bulk",
         "the Peng–Robinson fugacity is some 5% or more too low at this state",
         "set `bulk: coolprop`",
