@@ -37,3 +37,13 @@ def test_a_few_batches_need_more_than_their_own_word():
     assert alone.half_width == pytest.approx(2 * vouched.half_width)
     assert analyze_batches(means, x[::25]).half_width == vouched.half_width
     assert analyze_batches(means[:4], x[:4000:250]).status == "too_short"
+
+
+@pytest.mark.parametrize("batches", [5, 20])
+def test_insertions_that_a_few_deep_sites_decide_are_not_converged(batches):
+    def verdicts(spread):
+        weights = np.random.default_rng(0).lognormal(0, spread, (50, batches, 10_000 // batches))
+        return [analyze_batches(x.mean(axis=1), independent=True).status for x in weights]
+
+    assert verdicts(1).count("converged") >= 47
+    assert verdicts(5).count("converged") <= 2

@@ -22,6 +22,7 @@ _RARE = 0.002  # the chance of a step or a trend that is taken as real
 # A batch that holds fewer independent samples than this is correlated with its neighbours.
 LONG_BATCH = 10
 _USUAL_BLOCKS = 5  # a run should be worth this many long batches, however often it prints
+_CLEAR_OF_ZERO = 7  # standard errors, as in a sum of 50 events
 _FEWEST_ASSURED = 100  # independent samples, where a few batches are the only evidence of them
 
 
@@ -94,19 +95,22 @@ def analyze_batches(
         return found
     if _trends(kept):
         return replace(found, status="drifting", reason="the batch means rise or fall throughout")
+    error = found.uSE
     later = np.empty(0) if snapshots is None else snapshots[t0 * len(snapshots) // len(means) :]
     spread = max(float(later.std(ddof=1)) if len(later) >= FEWEST_BATCHES else 0, least_spread)
     # Were the batches to agree by chance, they would overrate this; so it is from their interval.
     assured = (_NORMAL * spread / found.half_width) ** 2
     if spread:
-        found = replace(found, effective_samples=(max(spread, found.SD or 0) / found.uSE) ** 2)
+        found = replace(found, effective_samples=(max(spread, found.SD or 0) / error) ** 2)
     # Student's interval needs long batches. The spectrum's allows for correlation between them.
     needed = LONG_BATCH * (max(len(kept), _USUAL_BLOCKS) if few else _USUAL_BLOCKS)
     reason = "the series holds too few independent samples"
     if not few:
         enough = found.drift_chance <= 0.5 and assured >= needed
         if not spread:
-            enough = found.status == "converged" or found.drift_chance <= DOUBTFUL_DRIFT
+            enough = (
+                independent or found.status == "converged" or found.drift_chance <= DOUBTFUL_DRIFT
+            )
     elif not (enough := independent or _worth(later) >= needed):
         # A run that passes narrowly has most often done so by luck, with too narrow an interval.
         needed = max(needed, _FEWEST_ASSURED)
@@ -116,6 +120,9 @@ def analyze_batches(
         reason = f"{len(kept)} batches do not show that the series holds enough independent samples"
     if not enough:
         return replace(found, status="too_short", reason=reason)
+    # A sum of k like terms is √k standard errors above zero; a few may miss far larger ones.
+    if (independent or quantum) and kept.min() >= 0 and kept.mean() < _CLEAR_OF_ZERO * error:
+        return replace(found, status="sparse", reason="the series owes its mean to a few events")
     return replace(
         found, status="converged", reason=f"the means of {len(kept):,} batches are steady"
     )
