@@ -113,3 +113,9 @@ def test_blocks_with_no_samples_beside_them_are_not_called_converged(logs, tmp_p
     [found] = isopilot.analyze(tmp_path / "thin").points
     assert found["half_width"] > 0
     assert found["status"] == found["enthalpy"]["status"] == "too_short"
+
+
+def test_dl_montes_own_average_stands_beside_ours(data):
+    folder = data / "dlmonte/recorded/ideal_gas_activity"
+    [found] = isopilot.analyze(folder, column="molecules").points
+    assert found["engine"] == {"mean": 19.1462, "error": None}

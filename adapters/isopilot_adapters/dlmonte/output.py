@@ -14,9 +14,10 @@ OUTPUT = "OUTPUT.000"
 _ERROR = re.compile(r"DL_MONTE terminated due to error +(\d+)")
 _WORDS = re.compile(r"^ *((?:ERROR:|Problematic line|error -|\*\*\* warning -).*)", re.MULTILINE)
 _CHECK = re.compile(rb"U_recalc - U_accum = +\S+ +(-?\d\.\d+E[+-]\d\d) ")
+_MOLECULES = re.compile(r"^ (\S+) +(\d+\.\d+) +\d+\.\d+\s*?$", re.MULTILINE)
 _NOTABLE_DRIFT = 0.01  # kT
 _BAD_CONFIG, _NO_ROOM = 200, (203, 204)
-_TAIL = 8000  # bytes
+_TAIL, _CLOSING = 8000, 64_000  # bytes
 
 
 def tail(path: Path) -> str:
@@ -27,6 +28,15 @@ def tail(path: Path) -> str:
 def ended_normally(folder: Path) -> bool:
     """Whether the run in this folder reached its end."""
     return tail(folder / OUTPUT).rstrip().endswith("normal exit")
+
+
+def mean_molecules(folder: Path) -> dict[str, float]:
+    """The closing average of each species' molecules, if a run of one box got so far."""
+    _, found, closing = tail_of(folder / OUTPUT, _CLOSING).partition("averages and fluctuations")
+    if not found or re.search(r"for box: +2", closing):
+        return {}
+    table = closing.partition("final energies")[0]
+    return {name: float(mean) for name, mean in _MOLECULES.findall(table)}
 
 
 def error_in(folder: Path, *, continued: bool = False) -> Failure | None:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from isopilot import Column, InputError, Parser, Recording, read_chunks
+from isopilot import Average, Column, InputError, Parser, Recording, read_chunks
 from isopilot_adapters.dlmonte import frames, output
 from isopilot_adapters.dlmonte.inputs import Inputs
 from isopilot_adapters.dlmonte.quantities import (
@@ -52,7 +52,14 @@ def recognise(path: Path, head: bytes) -> Recording | None:
         parser.flags |= {"biased_samples"}
     if output.error_in(path.parent):
         parser.flags |= {"engine_error"}
-    return Recording(selection.layout, {path: output.WithOutput(parser, path.parent)})
+    means = output.mean_molecules(path.parent)
+    averages = {
+        each.column.name: Average(mean=means[species])
+        for each in selection.quantities
+        if each.key == "nmol" and (species := each.column.name.partition(":")[2]) in means
+    }
+    parsers = {path: output.WithOutput(parser, path.parent)}
+    return Recording(selection.layout, parsers, averages=averages)
 
 
 def _beside(folder: Path) -> Recording | None:

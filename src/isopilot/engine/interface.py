@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
 
 from isopilot.engine.echo import Echo
 from isopilot.engine.layout import Layout, Value
-from isopilot.engine.runs import Run
+from isopilot.engine.runs import Average, Run
 from isopilot.files.settings import Section
 from isopilot.flags import Notice
 
@@ -220,11 +220,13 @@ class Recording:
         parsers: A fresh parser for each of its files, in the order of the columns.
         runs: For an output that holds more than samples, or several runs: a function that reads
             all of the file, given in pieces of whole lines. ``analyze`` prefers it to the parsers.
+        averages: Where there is no ``runs``: the engine's own closing averages, by column.
     """
 
     layout: Layout
     parsers: Mapping[Path, Parser]
     runs: Callable[[Iterable[bytes]], Sequence[Run]] | None = None
+    averages: Mapping[str, Average] = field(default_factory=dict)
 
 
 Options = TypeVar("Options", bound=EngineOptions)

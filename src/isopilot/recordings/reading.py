@@ -141,6 +141,7 @@ def engine_runs(
         samples if length else np.empty((0, len(recording.layout.columns))),
         _state(recording, echo),
         repr((recording.layout.names, box and (box.mass, box.volume))),
+        recording.averages,
         flags=frozenset(flag for parser in parsers for flag in parser.flags),
         failure=next((parser.failure.reason for parser in parsers if parser.failure), None),
     )
