@@ -31,6 +31,7 @@ _STYLE: dict[Any, object] = {
     "legend.borderaxespad": 0.6,
     "axes.titlesize": 8,
     "axes.linewidth": 0.6,
+    "axes.formatter.limits": (-4, 4),  # longer numbers run into their neighbours
     "axes.formatter.use_mathtext": True,
     "axes.formatter.useoffset": False,
     "lines.markersize": 3.5,
