@@ -79,7 +79,7 @@ def test_a_framework_with_no_room_converges_at_zero(tmp_path):
 
 def test_a_tighter_target_goes_on_with_the_chain_and_needs_no_other_engine(tmp_path):
     keys = {"engine": "raspa3", "chains": 2}
-    (loose,) = run(tmp_path, stop={"precision": "0.1 mol/kg"}, **keys)
+    (loose,) = run(tmp_path, **keys)
     (tight,) = run(tmp_path, stop={"precision": "1.5e-8 mol/kg/Pa"}, **keys)
     assert tight["observables"]["henry"]["half_width"] <= 1.5e-8
     assert tight["cycles"] > loose["cycles"]
@@ -105,6 +105,8 @@ def test_each_pure_gas_gains_a_point_and_the_others_keep_their_ids(tmp_path, pre
         ({"frameworks": [{"box": "30 A"}]}, "an empty box has no Henry"),
         ({"gases": [MIXTURE, "Xe"]}, "needs pressures"),
         ({"gases": [MIXTURE], "pressures": ["1 bar"]}, "henry is for pure gases"),
+        ({"stop": {"precision": "0.1 mol/kg"}}, "suits no point"),
+        ({"henry": False, "pressures": ["1 bar"], "stop": {"uSE": "1 mol/kg/Pa"}}, "henry: true"),
         ({"sweep": {"x": [1, 2]}}, "no sweep"),
     ],
 )

@@ -298,7 +298,11 @@ class Plan:
 
     def _try_henry_points(self, point_id: str) -> None:
         gas = next(label for label, each in self.mixtures.items() if len(each.gases) == 1)
-        state = {"gas": gas, "temperature": self.settings.temperatures[0], "pressure": 0.0}
+        state: Parameters = {
+            "gas": gas,
+            "temperature": self.settings.temperatures[0],
+            "pressure": 0,
+        }
         lightest = min(self.hosts, key=lambda name: self.hosts[name].framework.mass)
         with self.objections.gather("henry"):
             point = self.point(point_id, {"framework": lightest, **state})

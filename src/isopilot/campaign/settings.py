@@ -23,7 +23,7 @@ from isopilot.campaign.thresholds import checked
 from isopilot.chemistry.bulk import DEFAULT_BULK, BulkModel
 from isopilot.chemistry.relative import Relative
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
-from isopilot.engine.layout import Value
+from isopilot.engine.layout import HENRY_UNIT, Value
 from isopilot.errors import InputError, suggest
 from isopilot.files.settings import (
     Seconds,
@@ -200,24 +200,7 @@ class Settings(Section):
                 raise InputError(
                     f'there are {given} but no {needed}; add "{needed}: {example}"', key=(given,)
                 )
-        if self.henry and not self.frameworks:
-            raise InputError(
-                "henry needs frameworks and gases; add them, or in a RASPA template use Widom "
-                "moves and take henry out",
-                key=("henry",),
-            )
-        if self.only_if and not (self.frameworks and self.pressures):
-            raise InputError(
-                "only_if chooses which frameworks' isotherms run, so it needs frameworks and "
-                "pressures; add them, or take it out",
-                key=("only_if",),
-            )
-        if self.henry and self.sweep:
-            raise InputError(
-                "a Henry coefficient is isopilot's own, and the engine's swept values would not "
-                "change it; give it a campaign with no sweep",
-                key=("henry",),
-            )
+        self._check_henry()
         if not self.gases:
             relative = any(isinstance(each, Relative) for each in self.pressures)
             if relative or self.bulk != DEFAULT_BULK:
@@ -250,3 +233,32 @@ class Settings(Section):
         if len(set(self.observables)) < len(self.observables):
             raise InputError("an observable is named twice; keep one", key=("observables",))
         return self
+
+    def _check_henry(self) -> None:
+        if self.henry and not self.frameworks:
+            raise InputError(
+                "henry needs frameworks and gases; add them, or in a RASPA template use Widom "
+                "moves and take henry out",
+                key=("henry",),
+            )
+        if self.only_if and not (self.frameworks and self.pressures):
+            raise InputError(
+                "only_if chooses which frameworks' isotherms run, so it needs frameworks and "
+                "pressures; add them, or take it out",
+                key=("only_if",),
+            )
+        if self.henry and self.sweep:
+            raise InputError(
+                "a Henry coefficient is isopilot's own, and the engine's swept values would not "
+                "change it; give it a campaign with no sweep",
+                key=("henry",),
+            )
+        for name in ("precision", "uSE") if self.frameworks else ():
+            for amount in getattr(self.stop, name):
+                of_henry = amount.unit.casefold() == HENRY_UNIT.casefold()
+                if amount.unit != "%" and not (self.henry if of_henry else self.pressures):
+                    cure = '"henry: true"' if of_henry else f"pressures, or write 1e-8 {HENRY_UNIT}"
+                    raise InputError(
+                        f'"{amount}" suits no point of this campaign; add {cure}',
+                        key=("stop", name),
+                    )

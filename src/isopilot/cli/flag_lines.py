@@ -27,7 +27,7 @@ def flag_lines(status: Progress, accept: Iterable[str] = ()) -> Iterator[str]:
         yield printable(f"{name} ({counted(count, 'point')}): {flag.meaning}. Cure: {flag.cure}.")
     if "skipped" in silent:
         return
-    if count := status.counts.get("skipped"):
+    if count := status.counts.get("skipped", 0):
         yield (
             f"skipped ({counted(count, 'point')}): the framework fails only_if; `isopilot results`"
             " says how. Loosen it and run again to simulate them."

@@ -21,6 +21,8 @@ def interval(estimate: Mapping[str, Any] | None) -> str:
     mean, width = estimate["mean"], estimate["half_width"]
     if not mean and "upper_bound" in estimate:
         return f"< {estimate['upper_bound']:.2g}"
+    if mean == width == 0:
+        return "0"
     if not width:
         return f"{mean:.4g} ± ?"
     return plus_minus(mean, width)

@@ -102,10 +102,10 @@ def _of_henry(rows: Sequence[Row]) -> dict[str, object]:
     items: dict[str, object] = {}
     for row in rows:
         for name, tag in (("henry", "henry"), ("enthalpy", "zero_loading_enthalpy")):
-            estimate = row.observables[name]
-            items[f"_isopilot_{tag}"] = estimate["mean"]
-            items[f"_isopilot_{tag}_uncertainty"] = estimate["half_width"]
-            items[f"_isopilot_{tag}_unit"] = estimate["unit"]
+            if estimate := row.observables.get(name):  # a closed framework has no enthalpy
+                items[f"_isopilot_{tag}"] = estimate["mean"]
+                items[f"_isopilot_{tag}_uncertainty"] = estimate["half_width"]
+                items[f"_isopilot_{tag}_unit"] = estimate["unit"]
     return items
 
 

@@ -54,7 +54,7 @@ def trace(campaign: Campaign, point_id: str) -> dict[str, Any]:
         "columns": columns if chains else [],
         "launches": len(segments),
         "segments": segments[:_MOST_SEGMENTS],
-        "versions": sorted({segment["version"] for segment in segments}),
+        "versions": [] if layout.is_henry else sorted({each["version"] for each in segments}),
     }
 
 

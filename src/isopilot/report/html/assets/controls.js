@@ -74,7 +74,7 @@ function showControls() {
       menu("Scale", [[false, "linear"], [true, "log"]], view.log, setting("log")),
     axisNamed("pressure")?.unit &&
       menu("Pressure in", named(Object.keys(PASCALS)), view.pressureUnit, setting("pressureUnit")),
-    menu("Loading in", named(data.units.filter(hasUnit)), view.unit, setting("unit")),
+    ofKind("loading").length && menu("Loading in", named(data.units.filter(hasUnit)), view.unit, setting("unit")),
     ofKind("excess").length &&
       menu("Loading", [["loading", "absolute"], ["excess", "excess"]], view.kind, setting("kind")),
   ];

@@ -38,6 +38,7 @@ function interval(estimate) {
   if (!estimate) return "–";
   const { mean, width, bound } = estimate;
   if (!mean && bound != null) return `< ${short(bound, 2)}`;
+  if (mean === 0 && width === 0) return "0";
   if (!width) return `${short(mean, 4)} ± ?`;
   const places = 1 - decade(width);
   const top = decade(Math.max(Math.abs(mean), width));
