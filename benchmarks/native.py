@@ -47,11 +47,11 @@ AGREEMENT = {
     "flue": state("crafted/HAMJOW", {"CO2": 0.15, "N2": 0.85}, 298, "5 bar"),
     "water": state("structures/Cu-BTC", "water", 450, "1 bar"),
 }
-# Each with the cycles of one of its four references, which give a quarter of the interval or less.
+# Each with the cycles of one of the four chains that make its reference.
 HARD = {
     "cages": (state("structures/Cu-BTC", "Xe", 250, "200 Pa"), 200_000),
     "full": (state("structures/IRMOF-1", "methane", 140, "30 kPa"), 30_000),
-    "nitrogen": (state("structures/IRMOF-1", "N2", 77, "10 Pa"), 200_000),
+    "nitrogen": (state("crafted/IRMOF-1", "N2", 77, "300 Pa"), 100_000),
     "trace": (state("crafted/HAMJOW", {"CO2": 4e-4, "N2": 0.9996}, 298, "1 bar"), 1_500_000),
     "water": (state("structures/Cu-BTC", "water", 298, "200 Pa"), 300_000),
     "step": (state("structures/IRMOF-1", "methane", 140, "12 kPa"), 500_000),
