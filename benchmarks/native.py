@@ -51,7 +51,7 @@ AGREEMENT = {
 HARD = {
     "cages": (state("structures/Cu-BTC", "Xe", 250, "200 Pa"), 200_000),
     "full": (state("structures/IRMOF-1", "methane", 140, "30 kPa"), 30_000),
-    "nitrogen": (state("crafted/IRMOF-1", "N2", 77, "300 Pa"), 100_000),
+    "nitrogen": (state("crafted/IRMOF-1", "N2", 77, "300 Pa"), 30_000),
     "trace": (state("crafted/HAMJOW", {"CO2": 4e-4, "N2": 0.9996}, 298, "1 bar"), 1_500_000),
     "water": (state("structures/Cu-BTC", "water", 298, "200 Pa"), 300_000),
     "step": (state("structures/IRMOF-1", "methane", 140, "12 kPa"), 500_000),
