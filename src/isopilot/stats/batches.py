@@ -95,11 +95,11 @@ def analyze_batches(
         return found
     if _trends(kept):
         return replace(found, status="drifting", reason="the batch means rise or fall throughout")
-    error = found.uSE
+    error, half_width = found.uSE, found.half_width
     later = np.empty(0) if snapshots is None else snapshots[t0 * len(snapshots) // len(means) :]
     spread = max(float(later.std(ddof=1)) if len(later) >= FEWEST_BATCHES else 0, least_spread)
     # Were the batches to agree by chance, they would overrate this; so it is from their interval.
-    assured = (_NORMAL * spread / found.half_width) ** 2
+    assured = (_NORMAL * spread / half_width) ** 2
     if spread:
         found = replace(found, effective_samples=(max(spread, found.SD or 0) / error) ** 2)
     # Student's interval needs long batches. The spectrum's allows for correlation between them.
@@ -115,7 +115,7 @@ def analyze_batches(
         # A run that passes narrowly has most often done so by luck, with too narrow an interval.
         needed = max(needed, _FEWEST_ASSURED)
         doubt = (needed / max(assured, needed)) ** 2
-        found = replace(found, half_width=found.half_width * (1 + doubt))
+        found = replace(found, half_width=half_width * (1 + doubt))
         enough = assured >= needed and len(kept) >= _USUAL_BLOCKS
         reason = f"{len(kept)} batches do not show that the series holds enough independent samples"
     if not enough:
