@@ -4,6 +4,7 @@ python benchmarks/screen.py FOLDER [--files 200]
 
 Each framework gets its pores, its sealed pockets, and methane's Henry coefficient and loadings at
 two pressures, to 5%. The native engine should have been compiled already, by any earlier run.
+Grids and pores are cached, so a second measurement needs another --seed.
 """
 
 import argparse

@@ -61,18 +61,32 @@ def iast(
     if isinstance(written, str) or len(written) < 2:
         raise InputError("a mixture has two gases or more; write it like CO2=0.15,N2=0.85")
     unit = loading_unit(unit) if unit else None
-    groups = list(pure_isotherms(campaign.results_with_boxes()))
+    results = list(campaign.results_with_boxes())
+    groups = list(pure_isotherms(results))
     fractions = _by_stored_name(mole_fractions(written), groups, campaign)
     typed = [pressures] if isinstance(pressures, str | float | int) else pressures
     pascals = [parse_quantity(p if isinstance(p, str) else f"{p} Pa", "pressure") for p in typed]
     if not pascals:
         points = (point for _, gases in groups for pure in gases for point in pure.points)
         pascals = sorted({point["parameters"]["pressure"] for point in points})
-    return [
+    skipped = {
+        _place(point): point["reason"]
+        for point, _ in results
+        if point["status"] == "skipped" and point["parameters"]["gas"] in fractions
+    }
+    found = [
         point
         for shared, gases in groups
         for point in _predictions(campaign, shared, gases, fractions, pascals, unit)
     ]
+    for point in found:
+        if not point["observables"] and _place(point) in skipped:
+            point |= {"status": "skipped", "reason": skipped[_place(point)]}
+    return found
+
+
+def _place(point: Result) -> tuple[object, object]:
+    return point["parameters"].get("framework"), point["parameters"].get("temperature")
 
 
 def beside_simulated(campaign: Campaign) -> Iterator[tuple[Result, Result]]:

@@ -33,5 +33,5 @@ def iast(
         write_results_csv(sys.stdout, outline, points)
     else:
         print(*table_lines(outline, points), sep="\n")
-    if any(point["status"] != "converged" for point in points):
+    if any(point["status"] == "unconverged" for point in points):
         raise typer.Exit(options.SOME_POINT_IS_BAD)
