@@ -85,7 +85,8 @@ def _observable(name: str, own: Result, other: Result, level: float) -> dict[str
     first, second = own["observables"][name], other["observables"].get(name)
     found = {"campaign": first, "rerun": second, "difference": None, "within": None}
     if other["status"] != "converged":
-        reason = f"the rerun is {other['status']}: {other['reason']}"
+        why = other["reason"].replace("its share of cpu_budget", "its CPU time")
+        reason = f"the rerun is {other['status']}: {why}"
         return found | {"verdict": "inconclusive", "reason": reason}
     if not (second and first["mean"] and first["half_width"] and second["half_width"]):
         return found | {"verdict": "inconclusive", "reason": "an estimate has no interval"}

@@ -21,6 +21,7 @@ from isopilot.results.campaign import Campaign
 from isopilot.results.point import Result
 from isopilot.store.campaign_folder import Manifest, Store
 from isopilot.store.grid import Axis, Grid, digest, token
+from isopilot.store.index import read_summary
 from isopilot.supervisor.loop import Watcher
 from isopilot.units.printing import counted, duration
 from isopilot.units.quantities import parse_quantity
@@ -69,6 +70,7 @@ def verify(
         ``cpu_seconds``, and the ``points``. Each point has a verdict too. For each of its loadings
         and enthalpies it has the estimates of the ``campaign`` and of the ``rerun``, their
         ``difference``, and the 95% bound on it, ``within``; both are shares of the first estimate.
+        ``cpu_seconds_needed`` is a guess at what the reruns cost if they run to the end.
 
     Raises:
         InputError: The engine cannot run this model, the model's files have changed, or no point
@@ -96,7 +98,7 @@ def verify(
     for warning in plan.engine.warnings:
         log.warning("warning: %s", warning)
     log.info(
-        "Running %s again with %s, to %s. They took %s of CPU here, and may take at most %s there.",
+        "Running %s again with %s, to %s. The campaign spent %s of CPU on that; the limit is %s.",
         counted(len(chosen), "point"),
         title,
         precision,
@@ -109,6 +111,7 @@ def verify(
     found = compare([(point, reruns[_state(point)]) for point in chosen]) | {
         "engine": done.manifest.engine | {"title": title},
         "cpu_seconds": done.status().cpu_seconds,
+        "cpu_seconds_needed": _needed(done),
     }
     stored.write(store.root, name, found)
     return found
@@ -167,6 +170,12 @@ def _narrowed(grid: Grid, points: Sequence[Result]) -> Grid:
         value: last.tokens.get(value, token(value)) for some in only.values() for value in some
     }
     return replace(grid, axes=(*grid.axes[:-1], Axis(last.name, tokens)), only=only)
+
+
+def _needed(reruns: Campaign) -> float:
+    """A guess at the CPU time in which every rerun would converge. It is low for a short one."""
+    summaries = (read_summary(Store(reruns.folder), key) for key in reruns.manifest.grid.ids())
+    return sum(each.cpu_seconds * max(each.shortfall, 1) ** 2 for each in summaries if each)
 
 
 def _state(point: Result) -> frozenset[tuple[str, Value]]:

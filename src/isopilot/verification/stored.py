@@ -49,11 +49,10 @@ def in_words(verification: Verification, citation: str = "") -> str:
     )
     if verification["verdict"] != "agree":
         count = sum(point["verdict"] == verification["verdict"] for point in points)
+        where = f"At {count} of them" if len(points) > 1 else "There"
         if verification["verdict"] == "differ":
-            return (
-                f"{opening} At {count} of them the results differed by more than chance explains."
-            )
-        return f"{opening} At {count} of them the check was too loose or too short to tell."
+            return f"{opening} {where} the results differed by more than chance explains."
+        return f"{opening} {where} the check was too loose or too short to tell."
     heats = [
         each["verdict"] == "agree"
         for point in points

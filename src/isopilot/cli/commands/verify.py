@@ -65,6 +65,8 @@ def verify(
         cells = ([*map(printable, row)] for row in [head, *rows(found)])
         print(*aligned(cells, words={0, 1}), sep="\n", flush=True)
     say(f"{in_words(found)} It took {duration(found['cpu_seconds'])} of CPU.")
+    if found["cpu_seconds_needed"] > 1.01 * found["cpu_seconds"]:
+        say(f"To finish, it needs {duration(found['cpu_seconds_needed'])} in all, or more.")
     if not found["agree"]:
         say(_ADVICE[found["verdict"]])
         raise typer.Exit(options.SOME_POINT_IS_BAD)

@@ -53,7 +53,7 @@ function showRanking() {
   const unplaced = [...entries.values()].filter(({ best }) => !best).length;
   const caption =
     `${title}. Frameworks whose intervals overlap share a range of places.` +
-    (unplaced ? ` The last ${grouped(unplaced)} of ${grouped(entries.size)} have no place.` : "");
+    (unplaced ? ` Those with no place, ${grouped(unplaced)} of ${grouped(entries.size)}, come last.` : "");
   showTable(ranking, searched([...entries.keys()], ranking.search), columns, caption, showRanking);
 }
 
