@@ -6,9 +6,9 @@ import hashlib
 import os
 import shlex
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -117,6 +117,7 @@ class Template:
     files: tuple[str, ...]
     subfolders: tuple[str, ...] = ()  # even an empty one, since a script may write into it
     unhashed: tuple[str, ...] = ()
+    outside: Mapping[str, Path] = field(default_factory=dict)  # files that a copy takes in
 
     @classmethod
     def open(
@@ -152,14 +153,18 @@ class Template:
         unhashed = sorted(name for name in others if _matches(Path(name).name, _SCRIPTS))
         return cls(folder.absolute(), tuple(files), tuple(subfolders), tuple(unhashed))
 
+    def including(self, outside: Mapping[str, Path]) -> Template:
+        """The template with more files, which lie elsewhere, by their names in a copy."""
+        return replace(self, files=tuple(sorted({*self.files, *outside})), outside=outside)
+
     def input_files(self, *in_place: Path) -> InputFiles:
         """What a campaign is to copy, with the files outside it that the engine reads."""
-        return InputFiles(self.folder, (*self.subfolders, *self.files), in_place)
+        return InputFiles(self.folder, (*self.subfolders, *self.files), in_place, self.outside)
 
     def digest(self, *, without: Sequence[str] = ()) -> dict[str, str]:
         """Each file's hash, for ``Engine.physics``; ``without`` those that the adapter reads."""
         names = (name for name in self.files if name not in (*without, *self.unhashed))
-        return {name: file_digest(self.folder / name) for name in names}
+        return {name: file_digest(self._source(name)) for name in names}
 
     def copy(self, into: Path) -> None:
         """Copy the content alone, so that a read-only template gives files that can be edited."""
@@ -167,7 +172,10 @@ class Template:
             (into / name).mkdir(parents=True, exist_ok=True)
         for name in self.files:
             (into / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(self.folder / name, into / name)
+            shutil.copyfile(self._source(name), into / name)
+
+    def _source(self, name: str) -> Path:
+        return self.outside.get(name, self.folder / name)
 
 
 def template_folder(options: ExternalOptions, config_dir: Path) -> Path | None:

@@ -1,12 +1,14 @@
 """A point runs what it is called, on the files that it is named for, and loses no output."""
 
 import json
+import os
 import shutil
+from unittest.mock import patch
 
 import pytest
 
 import isopilot
-from isopilot import InputError
+from isopilot import Adsorbate, Adsorption, InputError, Layout
 from isopilot.campaign.freezing import stored_plan
 from isopilot.campaign.plan import Plan
 from isopilot.cli import wording
@@ -15,6 +17,7 @@ from isopilot.store.campaign_folder import Store
 from isopilot.supervisor.job.activity import Activity
 from isopilot.supervisor.open_campaign import OpenCampaign
 from tests.fakes.echoing import Echoing, command, write
+from tests.released.first import as_first_release
 
 
 @pytest.fixture(autouse=True)
@@ -235,3 +238,55 @@ def test_a_campaign_with_no_copy_gets_one_and_goes_on(tmp_path):
 def test_a_bare_temperature_beside_a_template_is_pointed_to_the_sweep(tmp_path):
     with pytest.raises(InputError, match=r"write 1.5 K.*sweep: \{temperature: \[1.5\]\}"):
         isopilot.check(write(tmp_path, temperatures=[1.5]))
+
+
+@pytest.mark.parametrize(("fugacity", "segments"), [(5e5, 4), (3.7e5, 8)])
+def test_the_first_releases_point_is_flagged_until_it_is_kept_or_run_anew(
+    tmp_path, fugacity, segments
+):
+    def at(pascals):
+        box = Adsorption((Adsorbate("Ar", 40.0, 1.0, pascals),), 300.0, 1000.0, 8000.0)
+        return patch.object(Echoing, "describe", return_value=Layout.of_adsorption(box))
+
+    file = write(tmp_path)
+    with as_first_release(), at(fugacity):
+        isopilot.run(file)
+    (before,) = isopilot.open(file).results()
+    assert "not_read_back" in before["flags"]
+    with at(5e5):
+        campaign = isopilot.run(file)
+    (after,) = campaign.results()
+    assert (after["id"], after["status"], after["cycles"]) == (before["id"], "converged", 200)
+    assert "not_read_back" not in after["flags"]
+    assert isopilot.run(file).manifest.goal == campaign.manifest.goal
+    assert stored_plan(Store(campaign.folder)).goal == campaign.manifest.goal
+    assert len(campaign.segments(after["id"])) == segments
+    assert (loading(after) == loading(before)) == (segments == 4)
+
+
+def test_an_engine_that_saves_only_as_it_ends_is_left_to_end(tmp_path):
+    def checkpoint(self, segment, into, *, running):
+        return isopilot.Checkpoint(exact=True) if (segment.folder / "saved").exists() else None
+
+    with patch.object(Echoing, "checkpoint", checkpoint):
+        for cycles in (50, 100):
+            file = write(tmp_path, stop={"precision": "0.001%", "max_cycles": cycles})
+            with (tmp_path / "t" / "script").open("a") as script:
+                script.write("sleep 1.2; touch saved\n")
+            campaign = isopilot.run(file)
+    (point,) = campaign.results()
+    assert [each["chain"] for each in campaign.segments(point["id"])] == [0, 0]
+
+
+def test_a_segment_whose_supervisor_died_before_a_commit_is_charged_its_time(tmp_path):
+    copy, file = tmp_path / "killed", write(tmp_path)
+    with (tmp_path / "t" / "script").open("a") as script:
+        script.write(f"[ -d {copy} ] || cp -a {tmp_path}/c.campaign/points {copy}\n")
+    isopilot.run(file)
+    shutil.rmtree(tmp_path / "c.campaign")
+    shutil.copytree(copy, tmp_path / "c.campaign" / "points")
+    (record,) = tmp_path.glob("c.campaign/points/*/*/point.json")
+    os.utime(record, (record.stat().st_mtime - 7,) * 2)
+    campaign = isopilot.run(file)
+    (point,) = campaign.results()
+    assert 7 <= campaign.segments(point["id"])[0]["cpu_seconds"] <= 30

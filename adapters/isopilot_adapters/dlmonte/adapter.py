@@ -91,8 +91,6 @@ class DLMonte(TaskInterface[DLMonteOptions]):
                 warnings.append(_GIBBS_WARNING)
             if tmmc.WindowSettings.of(inputs.control):
                 goal = self.options.tolerance
-            elif inputs.has_names_alike():  # 0.1.0 confused them, so its points are judged again
-                goal = "letter case"
         sampling = f"A sample was taken after each cycle of {self.options.moves_per_cycle:,} moves."
         version = _version(self._brief_command)
         engine = Engine(version, physics, _CITATION, tuple(warnings), goal, "DL_MONTE", sampling)

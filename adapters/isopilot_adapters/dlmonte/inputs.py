@@ -60,12 +60,6 @@ class Inputs:
                 file=self.field.lines[1].file,
             )
 
-    def has_names_alike(self) -> bool:
-        """Whether the names of two atoms, or of two molecules, differ in letter case alone."""
-        atoms = {atom.words[0] for atom in self.field.atoms}
-        molecules = {each.name for each in self.field.molecules}
-        return any(len({*map(str.lower, names)}) < len(names) for names in (atoms, molecules))
-
     def swept(self, parameters: Mapping[str, Value]) -> Inputs:
         """The inputs with a point's swept values written in.
 

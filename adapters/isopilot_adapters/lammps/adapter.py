@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Literal
 
 from pydantic import Field
 
@@ -82,14 +83,12 @@ class Lammps(TaskInterface[LammpsOptions]):
             )
         version = version_in(usage) or "unknown"
         year = re.search(r"\d{4}", version)
-        rest: dict[str, object] = {"steps": options.steps_per_cycle}
-        rest |= corrections.of_physics(folder.script) if folder else {}
+        rest = {"steps": options.steps_per_cycle}
         return Engine(
             version,
             physics=folder and {"template": folder.digest(), **rest},
             citation=f"LAMMPS ({version}), www.lammps.org",
             warnings=(_OLD,) if year and int(year[0]) < _CHECKED else (),
-            goal=corrections.of_goal(folder.script) if folder else None,
             title="LAMMPS",
             sampling="A sample was taken after each cycle of a fixed number of steps.",
             notices=tuple(doubts.of_script(folder.script)) if folder else (),
@@ -116,6 +115,14 @@ class Lammps(TaskInterface[LammpsOptions]):
     def overridden_by(self, point: Point, name: str) -> str:
         return effect.why_idle(self._folder.script, name) if self._folder else ""
 
+    def misrun(self, point: Point) -> Literal["always", "on_resuming"] | None:
+        if not self._points:
+            return None
+        script = self._points.script(point)
+        if corrections.left_a_thermostat(self._points.folder.script, script):
+            return "always"
+        return "on_resuming" if corrections.changed_on_resuming(script) else None
+
     def asked_output(self, point: Point) -> Sequence[str]:
         return self._points.asked_output(point) if self._points else ()
 
@@ -135,6 +142,8 @@ class Lammps(TaskInterface[LammpsOptions]):
             (folder / restart.START).write_bytes(data)
             if not self._points:  # its script fixes the sum, which a warm start must not override
                 carried = restart.Carried({}, "")
+            elif not carried.ewald and not script.is_prepared:  # 0.1.0 did not store it
+                carried = restart.Carried(carried.values, self._points.trial(point).ewald)
             carried.write(folder)
             ewald = carried.ewald or ewald
         writer = SegmentScript(script, self._selection(point).quantities, self._steps(script))

@@ -20,6 +20,8 @@ _PRINTS = (
     *("thermo", "thermo_style", "restart", "log", "echo", "print", "info", "dump", "dump_modify"),
     *("undump", "write_data", "write_dump", "write_restart", "write_coeff"),
 )
+#: It stands for ".." in a script's paths, so that a copy of the template holds those files too.
+UP = "isopilot.up"
 _NOTHING = "label isopilot_nothing"  # an "if" needs a command in each branch
 
 

@@ -21,10 +21,9 @@ def of_script(script: Script) -> Iterator[Notice]:
         if fix.value_of("max") or (fix.number("min") or 0) > 0:
             message = "min and max keep N within limits, which biases it if it reaches one"
             yield fix.command.notice("biased_exchanges", message)
-    for command, _ in script.possible_fixes:
-        if command.is_fix("gcmc") and command not in script.fixes:
-            message = "a fix gcmc within an if is neither swept nor counted; move it out of the if"
-            yield command.notice("", message)
+    for fix in script.conditional_gcmc:
+        message = "the gas of a fix gcmc within an if is not counted; move it out of the if"
+        yield fix.command.notice("", message)
     molecular = [fix for fix in script.gcmc if fix.value_of("mol")]
     for fix in molecular[:1] if script.exchanging else ():
         yield fix.command.notice(

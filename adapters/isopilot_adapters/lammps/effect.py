@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 
 from isopilot_adapters.lammps.commands import ScriptCommand
 from isopilot_adapters.lammps.script import MAKES_BOX, Gcmc, Script
+from isopilot_adapters.lammps.variables import Variables
 
 #: These change neither which atoms a script begins with, nor its box.
 _KEEP_THE_BOX = ("fix", "velocity", "run", "pair_coeff", "bond_coeff", "angle_coeff", "timestep")
@@ -42,7 +45,7 @@ def is_opaque(script: Script) -> bool:
 
 def why_idle(script: Script, name: str) -> str:
     """Why a swept value changes nothing, and what to do."""
-    for fix in script.gcmc:
+    for fix in (*script.gcmc, *script.conditional_gcmc):
         ignored = ScriptCommand(tuple(fix.command.words[at] for at in _ignored(fix)))
         if name in script.reached(ignored.variables):
             if fix.value_of("pressure") and fix.number(Gcmc.EXCHANGES) != 0:
@@ -64,16 +67,21 @@ def _ignored(fix: Gcmc) -> list[int]:
     return [place for place in places if place]
 
 
+def _heeded(command: ScriptCommand, variables: Variables) -> ScriptCommand:
+    """The command without the values that a ``fix gcmc`` ignores."""
+    for place in _ignored(Gcmc(command, variables)) if command.is_fix("gcmc") else ():
+        command = command.with_word(place, "_")
+    return command
+
+
 def _digest(script: Script, commands: Iterable[ScriptCommand], observed: Sequence[str]) -> str:
     """The hash of commands with their values put in, and of the formulas that they still use."""
     lines, used = [], set(observed)
     for command in commands:
         if not command.starts("variable"):
-            expanded = script.expanded(command)
-            for place in (
-                _ignored(Gcmc(command, script.at(command))) if command.is_fix("gcmc") else ()
-            ):
-                expanded = expanded.with_word(place, "_")
+            variables = script.at(command)
+            heeded = command.rewritten(partial(_heeded, variables=variables)) or command
+            expanded = replace(heeded, words=tuple(map(variables.resolve, heeded.words)))
             lines.append(str(expanded))
             used |= expanded.variables
     used = script.reached(used)

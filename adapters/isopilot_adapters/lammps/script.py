@@ -9,7 +9,7 @@ from itertools import accumulate
 from pathlib import Path
 
 from isopilot import InputError
-from isopilot_adapters.lammps.commands import ScriptCommand, commands_in
+from isopilot_adapters.lammps.commands import UP, ScriptCommand, commands_in
 from isopilot_adapters.lammps.variables import Variables
 
 MAKES_BOX = ("read_data", "read_restart", "create_box")
@@ -63,7 +63,7 @@ class Script:
     def parse(cls, text: str, file: str, read: Reader) -> Script:
         """The script in ``text``; ``read`` gives the files that it includes."""
         commands = list(_included(commands_in(text, file), read, 0))
-        for fix in commands:
+        for fix in (part for command in commands for part in command.parts("fix")):
             if fix.is_fix("gcmc") and len(fix.words) < Gcmc.KEYWORDS:
                 raise fix.error("write fix ID group gcmc N X M type seed T mu displace, in full")
         runs = fixes_of_runs(commands)
@@ -93,6 +93,11 @@ class Script:
             (loop for loop in loops_in(self.commands) if last in loop), range(last, last + 1)
         )
 
+    @property
+    def is_prepared(self) -> bool:
+        """Whether steps are taken before the supervised ones."""
+        return any(each.parts("run", "minimize") for each in self.commands[: self.production.start])
+
     @cached_property
     def fixes(self) -> list[ScriptCommand]:
         """The fixes that act while samples are taken."""
@@ -117,6 +122,12 @@ class Script:
     def gcmc(self) -> list[Gcmc]:
         """Those of the fixes that are ``fix gcmc``."""
         return [Gcmc(fix, self.at(fix)) for fix in self.fixes if fix.is_fix("gcmc")]
+
+    @property
+    def conditional_gcmc(self) -> list[Gcmc]:
+        """Each ``fix gcmc`` that an ``if`` may add."""
+        added = self.possible_fixes[len(self.fixes) :]
+        return [Gcmc(fix, variables) for fix, variables in added if fix.is_fix("gcmc")]
 
     @property
     def exchanging(self) -> list[Gcmc]:
@@ -228,7 +239,7 @@ def _included(
         if "$" not in name and (text := read(name)) is not None:
             if depth >= _DEEPEST:
                 raise command.error(f"{name} includes itself; take out this line")
-            file = command.file.rpartition("/")[0] + "/" + name
+            file = command.file.rpartition("/")[0] + "/" + name.replace(UP, "..")
             yield from _included(commands_in(text, file), read, depth + 1)
         else:
             yield command.rewritten(_within_itself) or command

@@ -15,7 +15,7 @@ def restated(script: Script) -> dict[str, object]:
     """The script's temperature and pressure, and the values that its loops step through."""
     sweep = _stepped(script)
     keys: dict[str, object] = {}
-    fixes = script.exchanging
+    fixes = [] if script.conditional_gcmc else script.exchanging
     for name, which, unit in (
         ("temperature", Gcmc.TEMPERATURE, "K"),
         ("pressure", "pressure", _PRESSURE_UNITS.get(script.units)),

@@ -30,7 +30,26 @@ def swept(script: Script, parameters: Mapping[str, Value]) -> Script:
         except InputError as error:
             error.key = ("sweep", name)
             raise
-    return _following(written, script)
+    script = _following(written, script)
+    _require_bite(script, parameters)
+    return script
+
+
+def _require_bite(script: Script, parameters: Mapping[str, Value]) -> None:
+    """Refuse a state that a ``fix gcmc`` within an ``if`` does not share with the others."""
+    for fix in script.conditional_gcmc if script.gcmc else ():
+        kelvin = (each.number(Gcmc.TEMPERATURE) for each in (fix, script.gcmc[-1]))
+        if "temperature" in parameters and not same(*kelvin):
+            raise _beyond_reach(fix, "temperature")
+        if "pressure" in parameters and fix.number(Gcmc.EXCHANGES) != 0:
+            raise _beyond_reach(fix, "pressure")
+
+
+def _beyond_reach(fix: Gcmc, name: str) -> InputError:
+    return fix.command.error(
+        f"a swept {name} does not reach a fix gcmc within an if; move it out of the if, or write "
+        "a variable there and give its values under `sweep`"
+    )
 
 
 def _following(written: Script, script: Script) -> Script:
@@ -63,6 +82,8 @@ def _with(script: Script, name: str, value: Value) -> Script:
     if name in STATE and script.gcmc:
         at = _at_temperature if name == "temperature" else _at_pressure
         return at(script, positive(name, value))
+    if name in STATE and script.conditional_gcmc and not script.mentions(name):
+        raise _beyond_reach(script.conditional_gcmc[0], name)
     text = ("yes" if value else "no") if isinstance(value, bool) else str(value)
     if re.search(r"""[\n\r"'#$&]""", text) or not text.strip():
         raise InputError(f'LAMMPS would not read "{text}" as it stands; use plain words')

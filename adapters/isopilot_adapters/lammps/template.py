@@ -7,17 +7,18 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 from isopilot import InputError, read_text
 from isopilot_adapters.external import Template, file_digest
-from isopilot_adapters.lammps.commands import ScriptCommand
+from isopilot_adapters.lammps.commands import UP, ScriptCommand
 from isopilot_adapters.lammps.outputs import written_by
 from isopilot_adapters.lammps.script import MAKES_BOX, Reader, Script
 
 _OUTPUTS = ("log.*", "*.lammpstrj", "dump.*", "*.dump", "*.dcd")
 _SCRIPT = re.compile(r"in[._].*|.*\.(in|lmp|lammps)")
+_PARENT = re.compile(r"(?<![^\s\"'/])(?<!\w/)\.\.(?=/)")
 _LARGEST_SCRIPT = 16 << 20  # bytes
 _COSMETIC = ("thermo", "thermo_style", "restart", "log", "echo", "print")
 _FILE_AT = {"read_data": 1, "read_restart": 1, "read_dump": 1, "include": 1, "molecule": 2}
@@ -43,7 +44,13 @@ class ScriptTemplate:
                 key=("engine", "template"),
             )
         Template.open(folder, needs=names, outputs=_OUTPUTS)
-        read = cache(partial(_read, folder))
+        texts: dict[str, str | None] = {}
+
+        def read(name: str) -> str | None:
+            if name not in texts:
+                texts[name] = _read(folder, name)
+            return texts[name]
+
         script = _parse(folder, names[0], read)
         if not script.parts(*MAKES_BOX):
             raise InputError(
@@ -54,11 +61,16 @@ class ScriptTemplate:
         if absent := _absent(script, folder):
             command, file = absent[0]
             raise command.error(
-                f"{file} is not among the template's inputs; put it there, or give its full path"
+                f"{file.replace(UP, '..')} is not among the template's inputs; put it there, or "
+                "correct its path"
             )
         # What the script reads is input, whatever it is called.
-        needs = [*names, *(each for each in _named_files(script) if _is_within(folder, each))]
-        return cls(Template.open(folder, needs=needs, outputs=_OUTPUTS), names[0], script, read)
+        named = [*_named_files(script), *(Path(each).as_posix() for each in texts if UP in each)]
+        found = {each: path for each in named if (path := _located(folder.absolute(), each))}
+        needs = [*names, *(each for each in found if (folder / each).is_file())]
+        outside = {each: path for each, path in found.items() if each not in needs}
+        template = Template.open(folder, needs=needs, outputs=_OUTPUTS).including(outside)
+        return cls(template, names[0], script, read)
 
     def lay_out(self, script: Script, into: Path) -> None:
         """Copy the files, and make the folders that ``script`` writes to, as a job script would."""
@@ -76,7 +88,7 @@ class ScriptTemplate:
         script = self.script
         kept = [each for each in script.commands[:-1] if each.words[0] not in _COSMETIC]
         every = str(script.commands[-1]).partition(" every ")[2]
-        text = "\n".join([*map(str, kept), every])
+        text = "\n".join([*map(str, kept), every]).replace(UP, "..")
         without = {self.name, *(Path(each.file).name for each in script.commands)}
         if essential:
             globs = [
@@ -130,18 +142,22 @@ def _rank(folder: Path, name: str) -> tuple[bool, bool, bool]:
 
 
 def _parse(folder: Path, name: str, read: Reader) -> Script:
-    return Script.parse(read_text(folder / name, limit=_LARGEST_SCRIPT), str(folder / name), read)
+    text = read_text(folder / name, limit=_LARGEST_SCRIPT)
+    return Script.parse(_PARENT.sub(UP, text), str(folder / name), read)
 
 
 def _read(folder: Path, name: str) -> str | None:
-    return read_text(folder / name) if _is_within(folder, name) else None
+    path = _located(folder, name)
+    return _PARENT.sub(UP, read_text(path)) if path else None
 
 
-def _is_within(folder: Path, name: str) -> bool:
-    path = Path(name)
+def _located(folder: Path, name: str) -> Path | None:
+    """The file that a relative path names: within a copy, or from the user's own folder."""
+    if Path(name).is_absolute() or ".." in Path(name).parts:
+        return None
     with suppress(OSError):  # a word may be too long for a name
-        return not path.is_absolute() and ".." not in path.parts and (folder / path).is_file()
-    return False
+        return next(filter(Path.is_file, (folder / name, folder / name.replace(UP, ".."))), None)
+    return None
 
 
 def files_in_place(script: Script) -> list[Path]:
@@ -170,7 +186,7 @@ def _absent(script: Script, folder: Path) -> list[tuple[ScriptCommand, str]]:
         for name in (word.strip("\"'") for word in command.words[place : place + 1]):
             unclear = re.search(r"[$*%]", name) or Path(name).is_absolute()
             if not (
-                unclear or _is_within(folder, name) or any(fnmatchcase(name, g) for g in written)
+                unclear or _located(folder, name) or any(fnmatchcase(name, g) for g in written)
             ):
                 found.append((command, name))
     return found

@@ -51,6 +51,8 @@ class TemplatePoints:
         script = self.script(point)
         sizes = sizes_of(script, self.folder.read)
         box = adsorption_of(script, sizes, self.trial(point))
+        if point.stored and bool(point.stored.adsorption) != bool(box):  # 0.1.0 judged otherwise
+            box = point.stored.adsorption
         return ThermoColumns.of_template(script, sizes, box).observing(point.observables, script)
 
     def notices(self, point: Point) -> list[Notice]:
@@ -82,10 +84,7 @@ class TemplatePoints:
         state: dict[str, object] = {**state_of(gases, script.units, self.trial(point).molar_masses)}
         if self.columns(point).adsorption:
             state["framework_mass"] = host_mass(log.echoes)
-        prepared = any(
-            c.parts("run", "minimize") for c in script.commands[: script.production.start]
-        )
-        if log.ewald and not prepared:  # else each chain's own preparation tunes the sum
+        if log.ewald and not script.is_prepared:  # else each chain's own preparation tunes the sum
             state["ewald"] = {name: [*map(float, text.split())] for name, text in log.ewald.items()}
         return _named(point, script, state)
 

@@ -14,9 +14,21 @@ from isopilot.store.grid import digest
 from isopilot.store.inputs import copy_template, first_physics, note_physics
 
 _TEMPLATE = "template"  # the key of the manifest's engine that holds the copy's path
+_EXAMINED = " examined"  # it ends the goal of a campaign that began unexamined
 
 
-def keep_ids(plan: Plan, store: Store) -> None:
+def follow_on(plan: Plan, store: Store) -> None:
+    """Fit a plan that is about to run to what is stored: to its ids, and to its goal.
+
+    A new goal has each point that release 0.1.0 ran from a template judged again, once.
+    """
+    _keep_ids(plan, store)
+    stored = store.manifest() if store.exists() else None
+    if stored and (stored.is_unexamined or stored.goal.endswith(_EXAMINED)):
+        plan.goal = plan.goal.removesuffix(_EXAMINED) + _EXAMINED
+
+
+def _keep_ids(plan: Plan, store: Store) -> None:
     """Give the plan's points their stored ids, if only files that are never read have changed."""
     if plan.engine.essential is None or not store.exists():
         return
@@ -32,7 +44,7 @@ def freeze_template(plan: Plan, root: Path) -> None:
     files = plan.adapter.input_files()
     if plan.template or not files.template:
         return
-    plan.template = copy_template(files.template, files.names, root)
+    plan.template = copy_template(files.template, files.names, root, files.outside)
     with plan.source.blame("engine", "template"):
         plan.adapter = plan.new_adapter()
         if digest(plan.adapter.find().physics) != digest(plan.engine.physics):
@@ -49,7 +61,7 @@ def settle(plan: Plan, store: Store) -> Manifest:
 
 def frozen_manifest(plan: Plan, store: Store) -> Manifest:
     """The manifest that the plan would have in a campaign. It needs no lock."""
-    keep_ids(plan, store)
+    follow_on(plan, store)
     freeze_template(plan, store.root)
     manifest = plan.manifest()
     if plan.template:
@@ -63,7 +75,8 @@ def stored_plan(store: Store) -> Plan:
     name = manifest.engine.get(_TEMPLATE)
     copy = (store.root / name).absolute() if name and (store.root / name).is_dir() else None
     plan = Plan(Source(Path(manifest.file), manifest.written), copy)
-    keep_ids(plan, store)
+    _keep_ids(plan, store)
+    plan.goal += _EXAMINED if manifest.goal.endswith(_EXAMINED) else ""
     return plan
 
 

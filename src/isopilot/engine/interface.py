@@ -83,11 +83,13 @@ class InputFiles:
         names: The files and folders to copy, by their paths within it.
         in_place: Files that are read where they lie. When one changes, the run stops, and
             nothing that the engine wrote since is stored.
+        outside: Where those of the ``names`` lie that are not within the template.
     """
 
     template: Path | None = None
     names: tuple[str, ...] = ()
     in_place: tuple[Path, ...] = ()
+    outside: Mapping[str, Path] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -100,12 +102,15 @@ class Point:
             the campaign gives, and each swept value.
         system: The framework, gases and force field, if the campaign gives ``gases``.
         observables: The observables that the campaign names, if any.
+        stored: The layout of the samples that the point already has. It can go on only with the
+            same columns, so an adapter that has come to prefer others should keep to these.
     """
 
     id: str
     parameters: Mapping[str, Value]
     system: System | None = None
     observables: tuple[str, ...] = ()
+    stored: Layout | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -367,6 +372,18 @@ class TaskInterface(ABC, Generic[Options]):
             The cause and the cure, such as "CutOffVDW overrides it; sweep that", if it is known.
         """
         return ""
+
+    def misrun(self, point: Point) -> Literal["always", "on_resuming"] | None:
+        """Say whether isopilot 0.1.0 ran a template's point wrongly, in a way that no layout shows.
+
+        Args:
+            point: A point that has samples from that release.
+
+        Returns:
+            ``always``, to have it run anew; ``on_resuming``, to have it flagged if it went on from
+            a restart; or ``None``.
+        """
+        return None
 
     def asked_output(self, point: Point) -> Sequence[str]:
         """Name what the user's input asks the engine to write, such as movies and histograms.

@@ -54,6 +54,17 @@ FLAGS = (
         "check that the engine reads its restart file",
     ),
     Flag(
+        "not_read_back",
+        "isopilot 0.1.0 ran this template, and did not check that the engine ran the point's state",
+        "run the campaign again, which keeps each sound point and runs a wrong one anew",
+    ),
+    Flag(
+        "resumed_differently",
+        "isopilot 0.1.0 went on from a restart, and may have changed a group, the Ewald sum or a "
+        "number that the script takes from the box",
+        "delete the point's folder, and run the campaign again",
+    ),
+    Flag(
         "checkpoint_damaged",
         "a checkpoint was damaged, so the one before it was used",
         "check the disk; the result itself is sound",

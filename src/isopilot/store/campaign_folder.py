@@ -17,6 +17,8 @@ from isopilot.store.grid import Grid
 
 #: The version of everything that is stored. See docs/storage.md before raising it.
 FORMAT = 1
+#: It ran templates without holding the engine's echo against their points.
+FIRST_RELEASE = "0.1.0"
 MANIFEST = "campaign.json"
 RECORD = "point.json"
 _CANCELLED = "cancelled"
@@ -38,6 +40,11 @@ class Manifest:
     flags: FlagTable = field(default_factory=FlagTable)
     skipped: list[dict[str, str]] = field(default_factory=list)  # each a file and a reason
     files: dict[str, str] = field(default_factory=dict)  # of the frameworks, by their names
+
+    @property
+    def is_unexamined(self) -> bool:
+        """Whether it ran from a template, and never since the first release."""
+        return self.isopilot == FIRST_RELEASE and bool(self.settings["engine"].get("template"))
 
     def to_json(self) -> dict[str, Any]:
         """The manifest as it is stored."""
@@ -92,7 +99,10 @@ class Store:
             known = {each.name: data[each.name] for each in fields(Manifest) if each.name in data}
             known["grid"] = Grid.from_json(data["grid"])
             known["flags"] = FlagTable.from_json(data.get("flags", []))
-            return Manifest(**known)
+            manifest = Manifest(**known)
+            if manifest.is_unexamined:
+                manifest.flags.add("not_read_back", {})
+            return manifest
         except (ValueError, KeyError, TypeError) as error:
             raise StoreError(
                 f"{path}: it is damaged, or not isopilot's ({error}); move it away and run the "

@@ -11,7 +11,7 @@ import json
 import os
 import secrets
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from isopilot.files.atomic import PARTIAL, make_folder, rename, sync_tree, write_json
@@ -20,18 +20,24 @@ INPUTS = "inputs"
 _PHYSICS = "physics.json"
 
 
-def copy_template(template: Path, names: Sequence[str], root: Path) -> Path:
-    """The copy in ``root`` of these files and folders, which is made unless it is there whole."""
-    wanted = _digest(template, names)
+def copy_template(
+    template: Path, names: Sequence[str], root: Path, outside: Mapping[str, Path] | None = None
+) -> Path:
+    """The copy in ``root`` of these files and folders, which is made unless it is there whole.
+
+    ``outside`` says where those lie that are not within the template.
+    """
+    sources = _within(template, names) | dict(outside or {})
+    wanted = _digest(sources)
     copy = root / INPUTS / wanted
-    if copy.is_dir() and _digest(copy, names) == wanted:
+    if copy.is_dir() and _digest(_within(copy, names)) == wanted:
         return copy
     aside = copy.with_name(f".{secrets.token_hex(4)}{PARTIAL}")
     make_folder(aside)
     try:
-        for name in names:
-            _copy(template / name, aside / name)
-        copy = copy.with_name(_digest(aside, names))  # the user may have saved a file meanwhile
+        for name, source in sources.items():
+            _copy(source, aside / name)
+        copy = copy.with_name(_digest(_within(aside, names)))  # a file may have changed meanwhile
         sync_tree(aside)
         shutil.rmtree(copy, ignore_errors=True)
         rename(aside, copy)
@@ -65,10 +71,13 @@ def _copy(source: Path, to: Path) -> None:
     to.chmod(source.stat().st_mode & 0o555 | 0o400)  # read-only, against an edit by mistake
 
 
-def _digest(folder: Path, names: Sequence[str]) -> str:
+def _within(folder: Path, names: Sequence[str]) -> dict[str, Path]:
+    return {name: folder / name for name in names}
+
+
+def _digest(paths: Mapping[str, Path]) -> str:
     total = hashlib.sha256()
-    for name in sorted(names):
-        path = folder / name
+    for name, path in sorted(paths.items()):
         total.update(os.fsencode(name) + (b"/" if path.is_dir() else b"\0"))
         if path.is_file():
             with path.open("rb") as file:

@@ -11,7 +11,7 @@ from typing import Any
 
 from isopilot.engine.interface import Start
 from isopilot.engine.layout import Layout
-from isopilot.store.campaign_folder import FORMAT
+from isopilot.store.campaign_folder import FIRST_RELEASE, FORMAT
 from isopilot.store.summary import Summary
 
 WARM = "warm"  # the working folder that holds another point's checkpoint
@@ -47,6 +47,7 @@ class SegmentRecord:
     cpu_seconds: float = 0.0
     seconds: float = 0.0
     end: str | None = None  # how it ended, once it is closed
+    release: str = FIRST_RELEASE  # of isopilot, which launched it
 
     @property
     def name(self) -> str:

@@ -9,10 +9,10 @@ import pytest
 import isopilot
 from isopilot import InputError
 from isopilot_adapters.dlmonte import DLMonte
-from isopilot_adapters.dlmonte.inputs import Inputs
 from tests.adapters.dlmonte.runs import RUNS, edited
 from tests.adapters.physics.driving import needs_dlmonte
 from tests.conftest import ROOT
+from tests.released.first import as_first_release
 
 FAULTS = ROOT / "tests" / "adapters" / "dlmonte" / "inputs"
 
@@ -93,7 +93,7 @@ class TestLive:
     def test_a_point_that_was_stored_with_those_names_confused_is_put_right(self, tmp_path):
         file = campaign(tmp_path, FAULTS / "case", stop={"precision": "5%"})
         with (
-            patch.object(Inputs, "has_names_alike", return_value=False),
+            as_first_release(),
             patch("isopilot_adapters.dlmonte.quantities._host_mass", return_value=160.0),
         ):
             (before,) = isopilot.run(file).results()

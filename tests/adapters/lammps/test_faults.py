@@ -4,6 +4,7 @@ import math
 import re
 import shutil
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 import yaml
@@ -15,6 +16,7 @@ from isopilot.scaffold.drafts import from_inputs
 from isopilot_adapters.lammps import Lammps
 from isopilot_adapters.lammps.log import ewald_in
 from tests.adapters.physics.driving import adapter_of, agrees, needs_lammps, run
+from tests.released.first import as_first_release
 
 pytestmark = [pytest.mark.engine, needs_lammps]
 
@@ -192,19 +194,72 @@ def test_a_molecules_offset_types_weigh_as_the_gas(fault):
     assert loading == pytest.approx(9.91, abs=0.005)
 
 
+class TestWhatTheFirstReleaseStored:
+    @pytest.mark.parametrize(
+        ("new", "kelvin", "anew"),
+        [("300 300", 200, True), ("300 300", 300, False), ("${T} ${T}", 200, False)],
+    )
+    def test_only_a_point_whose_thermostat_stayed_runs_anew(self, fault, new, kelvin, anew):
+        folder = fault("thermostat", ("langevin 300 300", f"langevin {new}"))
+        with as_first_release():
+            before = result(folder, temperatures=[f"{kelvin} K"])
+        assert result(folder, temperatures=[f"{kelvin} K"])["id"] == before["id"]
+        assert len(isopilot.open(folder.with_name("c.yaml")).segments(before["id"])) == 1 + anew
+
+    @pytest.mark.parametrize(("lengths", "flagged"), [((20,), False), ((20, 40), True)])
+    def test_a_resumed_point_with_a_group_by_region_is_flagged(self, fault, lengths, flagged):
+        folder = fault("regroup")
+        with as_first_release():
+            for cycles in lengths:
+                result(folder, cycles)
+        assert ("resumed_differently" in result(folder, 60)["flags"]) == flagged
+
+    def test_a_point_that_had_no_loading_goes_on_in_its_own_columns(self, fault):
+        folder = fault("toff")
+        unweighed = patch(
+            "isopilot_adapters.lammps.template_points.adsorption_of", return_value=None
+        )
+        with as_first_release(), unweighed:
+            result(folder)
+        assert {*result(folder, 40)["observables"]} == {"molecules:gas", "pe"}
+
+
+def test_files_beside_the_template_are_frozen_with_it(fault, tmp_path):
+    pairs = [("host.data", "../common/host.data"), ("pair_coeff * * 0 3", "include ../pairs")]
+    folder = fault("toff", *pairs, ("run ", "dump d all atom 10 ../out/atoms\nrun "))
+    (tmp_path / "common").mkdir()
+    data = (folder / "host.data").rename(tmp_path / "common" / "host.data")
+    (tmp_path / "pairs").write_text("pair_coeff * * 0 3\n")
+    first, extended = result(folder), result(folder, 40)
+    assert (extended["id"], extended["ran"]["framework_mass"]) == (first["id"], 1000)
+    assert not (tmp_path / "out").exists()
+    assert len([*tmp_path.glob("c.campaign/points/*/*/output/*/*/out/atoms")]) == 2
+    data.write_text(data.read_text().replace("900", "800"))
+    changed = result(folder)
+    assert (changed["id"] != first["id"], changed["ran"]["framework_mass"]) == (True, 900)
+    data.unlink()
+    with pytest.raises(InputError, match=r": \.\./common/host.data is not among"):
+        isopilot.check(campaign(folder))
+
+
 @pytest.mark.parametrize(
-    ("name", "new", "judged_again", "run_again"),
+    ("plain", "keys", "words"),
     [
-        ("toff", None, True, False),
-        ("thermostat", None, False, True),
-        ("thermostat", "langevin ${T} ${T}", False, False),
+        (False, {"pressures": ["1 bar"]}, "pressure does not reach"),
+        (True, {"pressures": ["1 bar"]}, "pressure does not reach"),
+        (True, {"temperatures": ["200 K"]}, "temperature does not reach"),
+        (False, {"sweep": {"mu": [-9, -3]}}, "ignores mu beside its pressure"),
     ],
 )
-def test_only_what_the_release_got_wrong_is_done_again(fault, name, new, judged_again, run_again):
-    folder = fault(name, *([("langevin 300 300", new)] if new else []))
-    engine = adapter_of(Lammps, template=folder).find()
-    assert (engine.goal is not None) == judged_again
-    assert (engine.physics.keys() != {"template", "steps"}) == run_again
+def test_a_sweep_that_misses_a_fix_within_an_if_is_refused(fault, plain, keys, words):
+    folder = fault("toff")
+    (script,) = folder.glob("in.*")
+    (fix,) = re.findall(r"fix g .*", script.read_text())
+    other = fix.replace("fix g ", "fix h ").replace("300 0 ", "300 ${mu} ")
+    new = f'variable mu index 0\n{fix * plain}\nif "1 > 0" then "{other}"'
+    script.write_text(script.read_text().replace(fix, new))
+    with pytest.raises(InputError, match=words):
+        isopilot.check(campaign(folder, **keys))
 
 
 def test_a_long_preparation_is_no_stall(fault):

@@ -6,6 +6,7 @@ from collections.abc import Container
 
 import numpy as np
 
+from isopilot import __version__
 from isopilot.arrays import Floats
 from isopilot.engine.echo import Echo, completed, differences, mislabelled
 from isopilot.engine.interface import Checkpoint, Start
@@ -68,7 +69,7 @@ class Ledger:
     ) -> SegmentRecord:
         """Open a new segment, which goes on from ``previous`` or else begins a chain."""
         record, referee = self.record, self.referee
-        if record.segments and self.segment.version != version:
+        if record.chains() and self.segment.version != version:
             record.flag("engine_version_changed")
         position = previous.position if previous else 0
         given_up = referee.length - (position if previous else referee.judged)
@@ -82,6 +83,7 @@ class Ledger:
             cycles=max(referee.cycles_left + given_up, 2),
             version=version,
             previous=previous,
+            release=__version__,
         )
         record.segments.append(segment)
         return segment

@@ -27,6 +27,7 @@ from isopilot.store.record import WARM, Record
 from isopilot.store.summary import Status, Summary
 from isopilot.supervisor.disk import require_room
 from isopilot.supervisor.job.ledger import Ledger
+from isopilot.supervisor.job.released import examine
 from isopilot.supervisor.job.retries import Retries
 from isopilot.supervisor.job.segment import Ending, Limits, SegmentRun
 from isopilot.supervisor.job.summarise import shut_out, summarise
@@ -129,7 +130,9 @@ class Job:
         host = plan.hosts.get(str(self.order.parameters.get("framework")))
         wanted = plan.reports_pores or (host and (host.auto_block or host.auto_void_fraction))
         self._point = surveyed(point, host, record, self._interrupted) if wanted else point
-        record.flag(*plan.flags(self._point))
+        if record.rows:
+            self._point = replace(self._point, stored=record.layout)
+        flags = plan.flags(self._point)
         self._adapter = plan.adapter_for(self._point)
         layout = self._adapter.describe(self._point)
         layout = without_shut_out(layout, self._point, host, record)
@@ -138,6 +141,8 @@ class Job:
                 f"its stored columns, {', '.join(record.layout.names)}, are not those that the "
                 f"engine now gives; move {self._folder.path} away to run the point anew"
             )
+        examine(record, self._adapter, self._point, layout)
+        record.flag(*flags)
         record.layout = completed(layout, record.ran)
         if not record.rows and (unrun := self._without_running(host, record)):
             record.summary = replace(unrun, units=self._units)

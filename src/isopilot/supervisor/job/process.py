@@ -84,6 +84,10 @@ class EngineProcess:
                 self._cpu = max(self._cpu, sum(sum(each.cpu_times()[:4]) for each in family))
         return self._cpu
 
+    def wait(self, seconds: float) -> None:
+        """Give the engine so long to end by itself."""
+        self._waiter.join(seconds)
+
     def stop(self) -> None:
         """End the engine and all that it started, gently first."""
         if self._guard.returncode is not None:

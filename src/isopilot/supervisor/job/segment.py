@@ -8,6 +8,7 @@ import shutil
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -19,11 +20,12 @@ from isopilot.campaign.plan import Plan
 from isopilot.engine.echo import Echo
 from isopilot.engine.interface import LOG, Failure, Point, Sample, Segment
 from isopilot.engine.output import Output
+from isopilot.store.campaign_folder import RECORD
 from isopilot.supervisor.cores import engine_cores
 from isopilot.supervisor.job.activity import Activity
 from isopilot.supervisor.job.ledger import Ledger
 from isopilot.supervisor.job.polling import QUIET, SLOW_POLL, SOONEST, WriteWatch, pause
-from isopilot.supervisor.job.process import EngineProcess, await_leftovers, describe_exit
+from isopilot.supervisor.job.process import GRACE, EngineProcess, await_leftovers, describe_exit
 
 COMMIT_EVERY = 15.0  # seconds; with the engine's own interval, the most work that a power cut loses
 _REPORT_EVERY = 0.9  # seconds
@@ -96,6 +98,8 @@ class SegmentRun:
             self._follow(process, limits, write_watch)
             if (exit_code := process.exit_code) is None:
                 self._checkpoint(running=True)  # ending an engine can tear its restart file
+                if self._is_closing_unsaved():
+                    process.wait(GRACE)
         finally:
             process.stop()
             write_watch.stop()
@@ -110,6 +114,7 @@ class SegmentRun:
             entry.end = "it was never launched"
             return Ending()
         await_leftovers(folder)
+        self._account_since_commit()
         self._output = Output(folder, self._adapter.parsers(self._segment))
         self._stored = self._ledger.folder.rows(self._ledger.record)[entry.row :]
         self._drain()
@@ -200,6 +205,25 @@ class SegmentRun:
     def _account(self, process: EngineProcess, now: float | None = None) -> None:
         self._entry.seconds = (now or time.monotonic()) - self._began
         self._entry.cpu_seconds = process.cpu_seconds()
+
+    def _account_since_commit(self) -> None:
+        """Estimate what a killed supervisor could not count, from the times of the files."""
+        entry, point = self._entry, self._ledger.folder.path
+        with suppress(OSError):
+            written = max(path.lstat().st_mtime for path in self._segment.folder.rglob("*"))
+            # The bound is for a copied campaign, whose times mean nothing.
+            lost = min(max(written - (point / RECORD).stat().st_mtime, 0), 2 * COMMIT_EVERY)
+            cores = engine_cores(self._adapter.options)
+            entry.cpu_seconds += lost * (
+                entry.cpu_seconds / entry.seconds if entry.seconds else cores
+            )
+            entry.seconds += lost
+
+    def _is_closing_unsaved(self) -> bool:
+        """Whether the engine has run its last cycle, and has yet to write its only checkpoint."""
+        entry, saved = self._entry, self._ledger.record.checkpoints
+        unsaved = all(each.segment != entry.number for each in saved)
+        return unsaved and not self._failure and entry.cycles - 1 <= self._read <= entry.cycles
 
     def _fault(self, exit_code: int | None) -> Failure | None:
         if failure := self._output.failure or self._failure:
