@@ -1,4 +1,4 @@
-"""Writes reference.md, the tables of flags.md and the shipped JSON Schema, from the code.
+"""Writes the reference of keys, commands and flags, and the JSON Schemas, from the code.
 
 python docs/reference.py
 """
@@ -21,7 +21,7 @@ HEAD = """\
 # Reference
 
 Every key and command. `python docs/reference.py` writes this page from the code, and a test
-compares the two. [campaigns.md](campaigns.md) explains how the keys work together.
+compares the two. [Running a campaign](../how-to/campaigns.md) explains how the keys work together.
 
 Exit codes: 0, all is well; 1, some point failed or is unconverged; 2, bad input or usage;
 130, interrupted. Data goes to standard output, and messages to standard error.
@@ -128,7 +128,9 @@ def commands(command: Any, name: str) -> Iterator[str]:
 
 def flags_page() -> str:
     """The written head of flags.md, then the catalogue."""
-    head = (ROOT / "docs" / "flags.md").read_text(encoding="utf-8").partition(CATALOGUE_MARK)[0]
+    head = (
+        (ROOT / "docs/reference/flags.md").read_text(encoding="utf-8").partition(CATALOGUE_MARK)[0]
+    )
     parts = [head + CATALOGUE_MARK]
     for group, flags in GROUPS.items():
         rows = [(f"`{flag.name}`", flag.meaning, flag.cure) for flag in flags]
@@ -140,8 +142,8 @@ def files() -> dict[Path, str]:
     app = typer.main.get_command(build_app())
     parts = [HEAD, *key_tables(), "## Commands\n", *commands(app, "isopilot")]
     return {
-        ROOT / "docs" / "reference.md": "\n".join(parts),
-        ROOT / "docs" / "flags.md": flags_page(),
+        ROOT / "docs/reference/keys-and-commands.md": "\n".join(parts),
+        ROOT / "docs/reference/flags.md": flags_page(),
         ROOT / "configs" / "campaign.schema.json": schema_text(),
         ROOT / "configs" / "fit.schema.json": schema_text(fit=True),
     }

@@ -2,7 +2,7 @@
 
     python tests/installation.py WHEEL PYTHON [--lowest]
 
-`make installed` runs it on each Python that docs/installation.md names.
+`make installed` runs it on each Python that docs/how-to/install.md names.
 """
 
 import argparse

@@ -1,7 +1,7 @@
 """The functions of pyMSER 1.0.22, with its signatures, keys and numbers, and without torch.
 
 ``from isopilot import pymser`` replaces ``import pymser``. Its definitions are kept even where they
-mislead (docs/pymser.md); for an error bar to publish, use ``isopilot.analyze``.
+mislead (docs/how-to/pymser.md); for an error bar to publish, use ``isopilot.analyze``.
 """
 
 from __future__ import annotations

@@ -10,7 +10,7 @@ import pytest
 from isopilot.testing import AdapterContract
 from tests.conftest import ROOT
 
-PAGE = (ROOT / "docs" / "adapters.md").read_text()
+PAGE = (ROOT / "docs/how-to/adapters.md").read_text()
 FILES = dict(re.findall(r"```python\n# (\S+)\n(.*?)```", PAGE, re.DOTALL))
 ON_DAMAGE = 'self.flags |= {"damaged_lines"}'
 

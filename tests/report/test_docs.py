@@ -53,7 +53,7 @@ def serve(command, **options):
 
 
 @pytest.mark.engine
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorials/first-isotherm.md"])
 def test_every_command_runs(page, tmp_path):
     work, program = tmp_path / "work", tmp_path / "bin" / "isopilot"
     work.mkdir()
@@ -90,5 +90,5 @@ def test_the_reference_and_the_shipped_schema_are_true(generated):
 
 
 def test_every_key_is_explained(generated):
-    keys = generated[ROOT / "docs" / "reference.md"].partition("## Commands")[0]
+    keys = generated[ROOT / "docs/reference/keys-and-commands.md"].partition("## Commands")[0]
     assert re.findall(r"^\| (`\S+`) .*\|  \|$", keys, re.M) == []

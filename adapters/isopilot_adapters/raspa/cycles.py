@@ -1,7 +1,7 @@
 """Samples at equal numbers of moves, from cycles whose length follows the loading.
 
 RASPA makes max(20, N) moves in a cycle, so it looks at full states too seldom, and the mean over
-cycles is low by about var(N)/N molecules. See docs/cycle-bias.md.
+cycles is low by about var(N)/N molecules. See docs/concepts/cycle-bias.md.
 """
 
 from __future__ import annotations

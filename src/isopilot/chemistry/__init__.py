@@ -1,7 +1,8 @@
 """Structures, force fields, gases and units: what a campaign's words mean as physics.
 
 ``Library`` turns settings into a ``System``, which is what an engine's adapter is given. The
-constants and parsers of units that adapters need are here too. docs/chemistry.md has the models.
+constants and parsers of units that adapters need are here too. The models are in
+docs/concepts/chemistry.md.
 """
 
 from isopilot.chemistry.eos import saturation_pressure

@@ -191,9 +191,9 @@ class Parser(ABC):
         flags: Names that go into the point's result.
         finished: For a method with a criterion of its own, set it to the reason, to end the point
             as converged. No sample may follow it.
-        ran: The engine's echo of its state, as JSON values by name; see docs/adapters.md. It is
-            stored with the point. A segment fails if a value is at odds with the point's label,
-            its layout or its first segment.
+        ran: The engine's echo of its state, as JSON values by name; see docs/how-to/adapters.md.
+            It is stored with the point. A segment fails if a value is at odds with the point's
+            label, its layout or its first segment.
         drift: The largest gap so far between the engine's running energy and one that it worked
             out afresh, in kT. A large one keeps the point from converging.
     """

@@ -1,4 +1,4 @@
-"""A fit's history: a file of JSON lines that only grows. docs/fitting.md describes it."""
+"""A fit's history: a file of JSON lines that only grows. docs/how-to/fitting.md describes it."""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
 """The one catalogue of flags: each doubt that a result can carry, with its meaning and its cure.
 
-A new flag is one entry in the module of its group. docs/flags.md is generated from these.
+A new flag is one entry in the module of its group. docs/reference/flags.md is generated from these.
 """
 
 from isopilot.flags import engine, input, model, statistics

@@ -50,8 +50,8 @@ def continuous_isotherms(
         at: Values on an axis that is not the pressure, in the unit of its sweep.
 
     Returns:
-        A dict for each framework, gas and temperature; docs/reweighting.md lists the keys. Where
-        the samples do not reach, the numbers are ``None`` and ``add`` names values to simulate.
+        A dict for each framework, gas and temperature; docs/how-to/reweighting.md lists the keys.
+        Where the samples do not reach, the numbers are ``None``, and ``add`` names values to run.
 
     Raises:
         InputError: A temperature, a pressure or an activity is not above zero, or there is no such

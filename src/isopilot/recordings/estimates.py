@@ -136,7 +136,7 @@ def limit(series: Series, found: stats.Analysis) -> str:
 
 
 def _cycle_bias(series: Series, found: stats.Analysis) -> float | None:
-    """var(N)/N, in the unit of the series, if that exceeds the interval; see docs/cycle-bias.md."""
+    """The cycle's bias, var(N)/N, in the unit of the series, if that exceeds the interval."""
     one = series.one_count
     if "cycle_bias" not in series.flags or not (one and found.mean and found.SD):
         return None

@@ -1,6 +1,6 @@
 """Arrays in, numbers out: the transient, the error of a mean, and the stop rule.
 
-docs/statistics.md gives the methods and their measured coverage.
+docs/concepts/statistics.md gives the methods and their measured coverage.
 """
 
 from isopilot.stats.analysis import Analysis, Estimate, analyze, estimate

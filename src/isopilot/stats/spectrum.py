@@ -3,7 +3,7 @@
 The variance of a mean is the spectrum at zero frequency, over n. Each of the slowest cosine
 coefficients of a series is nearly an independent normal draw from the spectrum close by. A fixed
 list of shapes carries them to zero frequency, each shape weighted by Bayes' rule, so that doubt
-about the correlation time widens the interval. docs/statistics.md has the derivation.
+about the correlation time widens the interval. docs/concepts/statistics.md has the derivation.
 """
 
 from __future__ import annotations

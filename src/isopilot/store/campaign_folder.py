@@ -15,7 +15,7 @@ from isopilot.store import archives
 from isopilot.store.flag_table import FlagTable
 from isopilot.store.grid import Grid
 
-#: The version of everything that is stored. See docs/storage.md before raising it.
+#: The version of everything that is stored. See docs/reference/storage.md before raising it.
 FORMAT = 1
 #: It ran templates without holding the engine's echo against their points.
 FIRST_RELEASE = "0.1.0"

@@ -1,4 +1,4 @@
-"""The tests that every adapter must pass. It needs pytest; see docs/adapters.md."""
+"""The tests that every adapter must pass. It needs pytest; see docs/how-to/adapters.md."""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
 """Arrays in, numbers out: enthalpy, reweighting and phase coexistence.
 
-docs/reweighting.md and docs/coexistence.md give the methods.
+docs/how-to/reweighting.md and docs/how-to/coexistence.md give the methods.
 """
 
 import lazy_loader
