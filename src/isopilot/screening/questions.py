@@ -96,7 +96,7 @@ class Questions:
         if iast and not mixture:
             raise InputError("IAST needs a mixture; give one, such as CO2=0.15,N2=0.85")
         kelvins = [self._among("temperature", each) for each in temperatures]
-        lines = [self._line(kelvin) for kelvin in kelvins or [None]]
+        lines = [self._line() | {"temperature": kelvin} for kelvin in kelvins] or [self._line()]
         if by == "henry" or (by == "selectivity" and not mixture):
             if mixture or any(pressures):
                 raise InputError(
@@ -139,9 +139,9 @@ class Questions:
         as_typed = "/".join(_gases(mixture)[:count])
         return label, _named(gas or as_typed, _gases(label), count)
 
-    def _line(self, temperature: Value | None) -> dict[str, Value]:
-        line = {name: values[0] for name, values in self._axes.items() if name != "pressure"}
-        return line if temperature is None else line | {"temperature": temperature}
+    def _line(self) -> dict[str, Value]:
+        """The campaign's first isotherm."""
+        return {name: values[0] for name, values in self._axes.items() if name != "pressure"}
 
     def _along(self, line: Parameters) -> list[Parameters]:
         """The states of an isotherm that have a loading, from the highest pressure down."""

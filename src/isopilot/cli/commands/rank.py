@@ -92,7 +92,7 @@ def _rows(found: Mapping[str, Any]) -> Iterator[list[str]]:
     entries = [each for each in found["frameworks"] if each.get("in_top") != "no"]
     entries += found["unranked"][:most]
     unit = next((each["unit"] for each in entries if each["unit"]), "")
-    terms = next((each["terms"] for each in entries if each["terms"]), [])
+    terms: list[Any] = next((each["terms"] for each in entries if each["terms"]), [])
     sides = ("adsorbed", "left") if found["by"] == "capacity" else ("first gas", "second gas")
     parts = [f"{side} ({term['unit']})" for side, term in zip(sides, terms, strict=False)]
     yield ["place", "framework", found["by"] + (f" ({unit})" if unit else ""), *parts, "notes"]
