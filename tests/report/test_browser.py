@@ -169,7 +169,8 @@ def test_a_mixture_and_a_sweep(browser, mixture, sweep):
 
 
 def test_campaigns_with_little_to_draw(browser, fake, screening, tmp_path):
-    fake.write(sweep={"x": [1], "shape": ["rod", "<disc>"]}, stop={"precision": 0.5}).run()
+    sweep = {"x": [1], "shape": ["rod", "<disc>"]}
+    fake.write(sweep=sweep, stop={"precision": 0.5}, accept=["shape"]).run()
     browser.show(isopilot.open(fake.out))
     assert {"rod", "<disc>", "shape"} <= set(browser.texts("#results text"))
     (tmp_path / "waiting").mkdir()

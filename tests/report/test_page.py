@@ -74,6 +74,7 @@ def test_damaged_samples_cost_only_their_trace(mixture, tmp_path):
 def test_a_large_campaign_keeps_to_its_room(tmp_path, monkeypatch):
     campaign = synthetic(tmp_path / "large", 1000, gases=3, traces=0)
     monkeypatch.setattr(points, "_FULL_DIGITS_UP_TO", 0)
+    monkeypatch.setattr("isopilot.report.html.rankings._MOST_ENTRIES", 600)  # a hundredth too
     text = page(campaign)
     assert (
         len(re.search(r'<script id="data"[^>]*>([^<]*)', text)[1]) < 180 * 1000

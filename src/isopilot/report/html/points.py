@@ -151,10 +151,15 @@ class Points:
     def _brief(self, estimate: StoredEstimate) -> list[float | None]:
         """The mean, half-width and bound; in a large campaign, to the half-width's third digit."""
         values = [estimate["mean"], estimate["half_width"], estimate.get("upper_bound")]
-        if self._size <= _FULL_DIGITS_UP_TO or not values[1]:
-            return values
-        places = 2 - math.floor(math.log10(values[1]))
-        return [value and round(value, places) for value in values]
+        return values if self._size <= _FULL_DIGITS_UP_TO else to_third_digit(values)
+
+
+def to_third_digit(values: list[float | None]) -> list[float | None]:
+    """A mean, its half-width and any bound, all rounded to the half-width's third digit."""
+    if not values[1]:
+        return values
+    places = 2 - math.floor(math.log10(values[1]))
+    return [value and round(value, places) for value in values]
 
 
 def _size_of(box: Box) -> tuple[object, ...]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
+from isopilot.report.html.points import to_third_digit
 from isopilot.report.stored import Box
 from isopilot.results.point import Result
 from isopilot.screening.questions import Question, Questions
@@ -54,7 +55,7 @@ class Rankings:
 
 def _brief(entry: Entry, rows: Mapping[str, int]) -> list[Any]:
     """The rows of its points, its places and its value; and why it has none, if no point says."""
-    values = [entry[key] and float(f"{entry[key]:.6g}") for key in ("mean", "half_width")]
+    values = to_third_digit([entry["mean"], entry["half_width"]])
     why = [entry["reason"]] if entry["status"] == "undefined" else []
     points = [rows[key] for key in entry["points"]]
     return [points, entry["best_place"], entry["worst_place"], *values, *why]
