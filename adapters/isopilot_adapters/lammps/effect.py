@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from isopilot_adapters.lammps.commands import ScriptCommand
+from isopilot_adapters.lammps.dead import why_dead
 from isopilot_adapters.lammps.script import MAKES_BOX, Gcmc, Script
 from isopilot_adapters.lammps.variables import Variables
 
@@ -18,9 +19,9 @@ _KEEP_THE_BOX = ("fix", "velocity", "run", "pair_coeff", "bond_coeff", "angle_co
 def digest_of_run(script: Script, observables: Sequence[str]) -> str:
     """A hash that changes with all that changes the samples."""
     averaged = any(name.startswith(("f_", "v_")) for name in observables)
-    commands = [
-        each for each in script.commands if not each.only_prints or (averaged and each.is_fix(""))
-    ]
+    dead = why_dead(script)
+    live = (each for each in script.commands if each not in dead)
+    commands = [each for each in live if not each.only_prints or (averaged and each.is_fix(""))]
     if commands[-1].starts("run"):
         script = script.replacing(commands[-1], last := commands[-1].with_word(1, 0))
         commands[-1] = last
@@ -51,6 +52,9 @@ def why_idle(script: Script, name: str) -> str:
             if fix.value_of("pressure") and fix.number(Gcmc.EXCHANGES) != 0:
                 return "fix gcmc ignores mu beside its pressure keyword; sweep pressures instead"
             return "fix gcmc ignores fugacity_coeff without pressure, and all three with X = 0"
+    for command, cause in why_dead(script).items():
+        if name in script.reached(command.variables) or command.starts(*name.split()):
+            return cause
     if name in script.reached(script.commands[-1].variables):
         return "it is the length of the run, which isopilot sets; use `stop` instead"
     if name == "pressure" and script.gcmc:

@@ -3,6 +3,7 @@
 import math
 import re
 import shutil
+from contextlib import nullcontext
 from pathlib import Path
 from unittest.mock import patch
 
@@ -260,6 +261,22 @@ def test_a_sweep_that_misses_a_fix_within_an_if_is_refused(fault, plain, keys, w
     script.write_text(script.read_text().replace(fix, new))
     with pytest.raises(InputError, match=words):
         isopilot.check(campaign(folder, **keys))
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        (["pair_coeff 1 3 ${eps} 3", "pair_coeff * * 0 3"], "on line 8 overrides it"),
+        (["pair_coeff * * 0 3", "pair_coeff 1 3 ${eps} 3", "pair_coeff 1 3 0 3"], "overrides it"),
+        (["pair_coeff * * 0 3", 'if "0 > 1" then "pair_coeff 1 3 ${eps} 3"'], "line 8 is false"),
+        (["pair_coeff * * 0 3", 'if "2 > 1" then "pair_coeff 1 3 ${eps} 3"'], None),
+        (["pair_coeff * * 0 3", "pair_coeff 1 3 ${eps} 3", "pair_coeff 2* 3 0 3"], None),
+    ],
+)
+def test_a_swept_coefficient_that_never_acts_is_refused(fault, lines, words):
+    file = campaign(fault("toff", ("pair_coeff * * 0 3", "\n".join(lines))), sweep={"eps": [1, 2]})
+    with pytest.raises(InputError, match=words) if words else nullcontext():
+        isopilot.check(file)
 
 
 def test_a_long_preparation_is_no_stall(fault):
