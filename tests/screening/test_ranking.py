@@ -68,9 +68,9 @@ def test_a_question_that_the_campaign_cannot_answer(made_up, options, words):
 
 def test_only_frameworks_in_doubt_are_extended_and_a_run_keeps_that(pores):
     """Each has the same sites, so a loading by volume falls with the cube of the box's edge."""
-    edges = {"far": 25.0, "near": 28.0, "nearer": 28.4, "last": 32.0}
+    edges = {"far": 26.0, "near": 28.0, "nearer": 28.4, "last": 32.0}
     boxes = [{"box": f"{edge} A", "name": name} for name, edge in edges.items()]
-    before = pores.write(pressures=[500], frameworks=boxes, stop={"precision": "5%"}, seed=2).run()
+    before = pores.write(pressures=[500], frameworks=boxes, stop={"precision": "5%"}).run()
     ask = {"per": "volume", "top": 2}
     found = isopilot.rank(pores.file, **ask)
     assert [each["in_top"] for each in found["frameworks"]] == ["yes", "maybe", "maybe", "no"]
