@@ -8,7 +8,7 @@ NEWEST ?= 3.14
 NEWEST_PYTHON ?= $(VENV)/python-$(NEWEST)/bin/python
 INSTALL := $(BIN)/python tests/installation.py $(VENV)/wheel/*.whl
 
-.PHONY: demo test lint wheel installed installed-debian installed-lowest installed-newest
+.PHONY: demo test lint docs wheel installed installed-debian installed-lowest installed-newest
 
 demo: $(VENV)/.core
 	$(BIN)/isopilot run configs/methane.yaml
@@ -21,6 +21,9 @@ lint: $(VENV)/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.tools
+	$(BIN)/mkdocs build
 
 # Each installs the built wheel in a new environment, and runs a campaign there.
 installed: installed-debian installed-lowest installed-newest
@@ -48,7 +51,7 @@ $(VENV)/.core: pyproject.toml
 # RASPA2 takes five minutes to compile. Its wheel for Python 3.7 serves any Python, since the engine
 # is loaded by ctypes; where there is no such wheel, its live tests are skipped.
 $(VENV)/.tools: $(VENV)/.core
-	$(PIP) install --editable '.[test,lint,peers,lammps]'
+	$(PIP) install --editable '.[test,lint,docs,peers,lammps]'
 	-$(PIP) install --python-version 3.7 --only-binary :all: --no-deps raspa2==2.0.4 \
 		--target "$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')"
 	touch $@
