@@ -19,6 +19,10 @@ _LOOK_EVERY = 2.0  # seconds
 _PROBE = 1 << 18  # bytes
 
 
+class DiskFault(StoreError, OSError):
+    """A full or failing disk. A caller may catch it as the ``OSError`` that it was."""
+
+
 @contextmanager
 def explaining_faults(root: Path) -> Iterator[None]:
     """Turn the error of a full or failing disk, which seldom names its folder, into a message."""
@@ -28,9 +32,11 @@ def explaining_faults(root: Path) -> Iterator[None]:
         if not is_disk_fault(error):
             raise
         cure = "free some space" if is_full(error) else "see to the disk"
-        raise StoreError(
+        fault = DiskFault(
             f"{root}: {error.strerror}. Nothing is lost: {cure}, and run the campaign again"
-        ) from error
+        )
+        fault.errno = error.errno
+        raise fault from error
 
 
 def require_room(folder: Path) -> None:
