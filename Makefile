@@ -51,7 +51,7 @@ $(VENV)/.core: pyproject.toml
 # RASPA2 takes five minutes to compile. Its wheel for Python 3.7 serves any Python, since the engine
 # is loaded by ctypes; where there is no such wheel, its live tests are skipped.
 $(VENV)/.tools: $(VENV)/.core
-	$(PIP) install --editable '.[test,lint,docs,peers,lammps]'
+	$(PIP) install --editable '.[test,lint,docs,peers,notebook,lammps]'
 	-$(PIP) install --python-version 3.7 --only-binary :all: --no-deps raspa2==2.0.4 \
 		--target "$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')"
 	touch $@

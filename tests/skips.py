@@ -18,8 +18,9 @@ ADVICE = {
     r"objdump": "need a disassembler on x86-64: apt-get install binutils",
     r"C compiler": "need Linux and a C compiler: apt-get install gcc",
     r"systemd": "need systemd-analyze: apt-get install systemd",
-    r"import '(CoolProp|selenium|jsonschema|pygaps|pymbar|pandas|hatchling)": (
-        "need other Python packages: pip install -e '.[test,peers]'"
+    r"import '(CoolProp|selenium|jsonschema|pygaps|pymbar|pandas|hatchling"
+    r"|ase|pymatgen|nbclient|ipykernel)": (
+        "need other Python packages: pip install -e '.[test,peers,notebook]'"
     ),
     r"a recording has|about the package": "do not apply to their engine: nothing is missing",
 }

@@ -5,9 +5,12 @@ from . import pymser as pymser
 from . import service as service
 from . import stats as stats
 from . import thermo as thermo
+from .api import Campaign as Campaign
 from .api import check as check
 from .api import open as open
 from .api import run as run
+from .api import submit as submit
+from .display.answer import Answer as Answer
 from .engine.interface import LOG as LOG
 from .engine.interface import Checkpoint as Checkpoint
 from .engine.interface import Engine as Engine
@@ -43,7 +46,6 @@ from .fitting.run import fit as fit
 from .flags.flag import Notice as Notice
 from .recordings.analyzing import analyze as analyze
 from .recordings.stopping import replay as replay
-from .results.campaign import Campaign as Campaign
 from .screening.mixtures import iast as iast
 from .screening.pores import pores as pores
 from .screening.ranking import rank as rank

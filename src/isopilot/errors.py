@@ -5,13 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from importlib import import_module
 from os import PathLike
+from typing import Any
 
 Key = tuple[str | int, ...]
 
 
 class IsopilotError(Exception):
     """The root of isopilot's errors. Its text is written for the user."""
+
+    def _render_traceback_(self) -> list[str]:
+        """What IPython and Jupyter show in place of a traceback."""
+        return [f"{type(self).__name__}: {self}"]
 
 
 class InputError(IsopilotError, ValueError):
@@ -56,6 +62,17 @@ def blame_file(file: str | PathLike[str] | None) -> Iterator[None]:
     except InputError as error:
         error.file = error.file or file
         raise
+
+
+def optional_module(name: str) -> Any:
+    """Import a module that isopilot does not require, or say how to get it."""
+    package = name.partition(".")[0]
+    try:
+        return import_module(name)
+    except ModuleNotFoundError as error:
+        if (error.name or "").partition(".")[0] != package:
+            raise
+        raise ModuleNotFoundError(f"this needs {package}; pip install {package}") from None
 
 
 def suggest(word: str, known: Iterable[str], *, most: int = 12) -> str:

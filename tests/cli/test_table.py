@@ -1,4 +1,4 @@
-from isopilot.cli.table import table_lines
+from isopilot.display.table import table_lines
 
 
 def test_each_gas_of_a_mixture_has_a_row_under_the_columns_of_a_pure_gas():

@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import isopilot
-from isopilot.api import run_plan
 from isopilot.campaign.plan import Plan
 from isopilot.cluster import packing, sizing, worker
 from isopilot.cluster.bundle import open_bundles
@@ -17,6 +16,7 @@ from isopilot.cluster.frozen_plan import read_orders
 from isopilot.cluster.overview import allocations
 from isopilot.cluster.scheduler import Outage, SubmissionRefused
 from isopilot.errors import InputError, IsopilotError
+from isopilot.running import run_plan
 from isopilot.store.campaign_folder import Store
 from isopilot.supervisor.scheduling.agenda import Agenda
 from isopilot.supervisor.scheduling.order import Order

@@ -8,7 +8,7 @@ import pytest
 
 import isopilot
 from benchmarks.report_size import synthetic
-from isopilot.cli.wording import interval
+from isopilot.display.wording import interval
 from isopilot.formats.measured import read_measured
 from isopilot.report.html.curves import Curves
 from isopilot.report.html.page import page

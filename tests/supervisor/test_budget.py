@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import isopilot
-from isopilot import api
+from isopilot import running
 from isopilot.campaign.plan import Plan
 from isopilot.store.summary import Summary
 from isopilot.supervisor.open_campaign import OpenCampaign
@@ -27,7 +27,7 @@ def test_the_level_costs_what_there_is_to_spend():
 def play(fake, needs, budget, at_once):
     """Answers the agenda's orders as points that converge after `needs` seconds would."""
     plan, given = Plan.read(fake.write(x=needs, cpu_budget=f"{budget} s").file), 0
-    with OpenCampaign(plan, api.folder_for(fake.file, None)) as open_campaign:
+    with OpenCampaign(plan, running.folder_for(fake.file, None)) as open_campaign:
         while orders := [each for _ in range(at_once) if (each := open_campaign.agenda.next())]:
             for order in reversed(orders):
                 need = order.parameters["x"]

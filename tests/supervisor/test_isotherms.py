@@ -3,7 +3,7 @@
 import pytest
 
 import isopilot
-from isopilot import InputError, api
+from isopilot import InputError, running
 from isopilot.campaign.plan import Plan
 from isopilot.cli.commands.check import check
 from isopilot.supervisor.loop import run_locally, up_to
@@ -59,7 +59,7 @@ def test_neither_jobs_nor_stopping_between_points_changes_a_result(pores, tmp_pa
 
 
 def run_one_job(file):
-    with OpenCampaign(Plan.read(file), api.folder_for(file, None)) as open_campaign:
+    with OpenCampaign(Plan.read(file), running.folder_for(file, None)) as open_campaign:
         supervisor = Supervisor(open_campaign, StopSignal())
         if started := supervisor.start_next():
             supervisor.tick(wait=True)
@@ -70,7 +70,7 @@ def test_peeking_at_the_next_order_loses_none(pores):
     pores.write(8, (250, 1500))
     with (
         StopSignal() as stop_signal,
-        OpenCampaign(Plan.read(pores.file), api.folder_for(pores.file, None)) as open_campaign,
+        OpenCampaign(Plan.read(pores.file), running.folder_for(pores.file, None)) as open_campaign,
     ):
 
         def peek(*_):

@@ -11,8 +11,8 @@ import isopilot
 from isopilot import Adsorbate, Adsorption, InputError, Layout
 from isopilot.campaign.freezing import stored_plan
 from isopilot.campaign.plan import Plan
-from isopilot.cli import wording
-from isopilot.cli.table import table_lines
+from isopilot.display import wording
+from isopilot.display.table import table_lines
 from isopilot.store.campaign_folder import Store
 from isopilot.supervisor.job.activity import Activity
 from isopilot.supervisor.open_campaign import OpenCampaign

@@ -108,7 +108,7 @@ class Objections:
     def _placed(self, notice: Notice, text: str) -> InputError:
         if notice.file:
             return InputError(text, file=notice.file, line=notice.line)
-        return InputError(text, file=self._source.path, line=self._source.line_of(notice.key))
+        return self._source.error(text, notice.key)
 
     def _idle_words(self) -> Iterator[str]:
         raised = (word for each in self._notices for word in (each.flag, each.subject) if word)

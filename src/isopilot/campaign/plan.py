@@ -198,9 +198,8 @@ class Plan:
         if settings.refine:
             count = count // len(pressures) * (settings.refine.max_points + settings.henry)
         if count > MAX_POINTS:
-            raise InputError(
-                f"{count:,} points are over the limit of {MAX_POINTS:,}; split the campaign",
-                file=self.source.path,
+            raise self.source.error(
+                f"{count:,} points are over the limit of {MAX_POINTS:,}; split the campaign"
             )
 
     def _mixtures(self) -> dict[str, Mixture]:

@@ -9,9 +9,10 @@ import io
 import os
 import sys
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from isopilot import __version__
 from isopilot.cli.commands import (
@@ -44,19 +45,37 @@ from isopilot.platforms import require_supported_system
 BAD_INPUT = 2
 BUG = 70  # EX_SOFTWARE
 INTERRUPTED = 130
-#: In the order in which ``--help`` lists them.
-_COMMANDS: tuple[Callable[..., None], ...] = (
-    *(init.init, check.check, run.run, status.status, results.results, cancel.cancel),
-    *(report.report, serve.serve, export.export),
-    *(submit.submit, submit.pause, submit.resume, submit.wait),
-    *(analyze.analyze, watch.watch, reweight.reweight, coexist.coexist, gemc.gemc, fit.fit),
-    *(pores.pores, rank.rank, iast.iast, verify.verify),
-    *(engines.engines, init.schema),
-)
+#: By task, in the order in which ``--help`` lists them.
+_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Set up a campaign": (init.init, check.check, engines.engines, init.schema),
+    "Run it": (run.run, status.status, cancel.cancel),
+    "Run it in the background": (submit.submit, submit.pause, submit.resume, submit.wait),
+    "See and check the results": (
+        *(results.results, report.report, serve.serve, export.export, verify.verify),
+    ),
+    "Screen frameworks": (pores.pores, rank.rank, iast.iast),
+    "Analyse runs that you started yourself": (analyze.analyze, watch.watch),
+    "Find phases, and fit force fields": (reweight.reweight, coexist.coexist, gemc.gemc, fit.fit),
+}
 _SERVICE_COMMANDS = (service.start, service.stop, service.status, service.logs, service.unit)
 #: The commands that start or stop engines.
 _SUPERVISING = {"run", "fit", "verify", "cancel", "submit", "pause", "resume", "wait", "service"}
 _SPELLINGS = {"±": "+-", "×": "x", "–": "-", "−": "-", "…": "...", "Å": "A", "°": "deg", "³": "3"}
+
+
+class _ByTask(TyperGroup):
+    """Lists the commands under their tasks, which typer does only in its slow, rich help."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        rows: dict[str, list[tuple[str, str]]] = {task: [] for task in _COMMANDS}
+        commands: dict[str, Any] = dict(self.commands)
+        for name, command in commands.items():
+            summary = command.get_short_help_str(200)
+            rows[command.rich_help_panel].append((name.ljust(width), summary))
+        for task, listed in rows.items():
+            with formatter.section(task):
+                formatter.write_dl(listed)
 
 
 def _print_version(wanted: bool) -> None:
@@ -85,20 +104,22 @@ def build_app() -> typer.Typer:
     """The typer application, with every command."""
     app = typer.Typer(
         name="isopilot",
+        cls=_ByTask,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,  # plain help is shown several times sooner
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_isopilot)
-    for command in _COMMANDS:
-        app.command()(command)
+    for task, commands in _COMMANDS.items():
+        for command in commands:
+            app.command(rich_help_panel=task)(command)
     group = typer.Typer(
         help="Run campaigns in the background.", no_args_is_help=True, rich_markup_mode=None
     )
     for command in _SERVICE_COMMANDS:
         group.command()(command)
-    app.add_typer(group, name="service")
+    app.add_typer(group, name="service", rich_help_panel="Run it in the background")
     return app
 
 

@@ -226,7 +226,7 @@ class Controller:
 
     def _error(self, message: str) -> InputError:
         source = self._open_campaign.plan.source
-        return InputError(message, file=source.path, line=source.line_of(("executor",)))
+        return source.error(message, ("executor",))
 
 
 def _note(bundle: Bundle, listing: QueueListing) -> None:

@@ -62,33 +62,43 @@ class Source:
         """The folder to which paths in the file are relative."""
         return self.path.absolute().parent
 
-    def line_of(self, key: Key) -> int | None:
-        """The line of the deepest part of ``key`` that the file holds."""
+    def place(self, key: Key) -> tuple[str | Path, int | None]:
+        """The file, and the line of the deepest part of ``key`` that it holds."""
         found: Key = ()
         for part in key:
-            deeper = (*found, _folded(part))
+            deeper = (*found, folded(part))
             if deeper in self.lines:
                 found = deeper
-        return self.lines.get(found)
+        return self.path, self.lines.get(found)
+
+    def has_placed(self, error: InputError) -> bool:
+        """Whether an error names this file already."""
+        return error.file == self.path
+
+    def error(self, message: str, key: Key = ()) -> InputError:
+        """An error at the place of ``key``."""
+        file, line = self.place(key)
+        return InputError(message, file=file, line=line)
 
     def placed(self, message: str, key: Key) -> str:
-        """The message, after the file's name and the line of ``key``."""
-        return str(InputError(message, file=self.path, line=self.line_of(key)))
+        """The message, after the place of ``key``."""
+        return str(self.error(message, key))
 
     @contextmanager
     def blame(self, *key: str | int) -> Iterator[None]:
-        """Give this file and a line to any ``InputError`` that has no file of its own."""
+        """Give a place in this file to any ``InputError`` that has no file of its own."""
         try:
             yield
         except InputError as error:
             if error.file is None:
-                error.file, error.line = self.path, self.line_of(error.key or key)
-            elif error.line is None and error.file != self.path:
-                raise InputError(str(error), file=self.path, line=self.line_of(key)) from error
+                error.file, error.line = self.place(error.key or key)
+            elif error.line is None and not self.has_placed(error):
+                raise self.error(str(error), key) from error
             raise
 
 
-def _folded(part: str | int) -> str | int:
+def folded(part: str | int) -> str | int:
+    """A part of a key, in the letter case in which keys are compared."""
     return part.casefold() if isinstance(part, str) else part
 
 
@@ -228,7 +238,7 @@ class _Reader:
                 continue
             if event.value in items:
                 raise self._refuse(f'"{event.value}" is given twice; keep one', event)
-            inner = (*key, _folded(event.value))
+            inner = (*key, folded(event.value))
             self.lines[inner] = _line(event)
             value, last = self._value(following, inner), following
             if event.value == "<<" and isinstance(value, dict):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from isopilot.campaign.freezing import freeze_template
 from isopilot.errors import InputError, suggest
+from isopilot.files.mapping_source import MappingSource
 from isopilot.files.paths import expanded
 from isopilot.files.settings import respelled, validate
 from isopilot.files.yaml_source import Source
@@ -28,17 +29,19 @@ _CONFIGURATIONS = 100  # to ask of an engine that can keep them
 class Problem:
     """A checked fit file: its campaign, its targets, and the space to search."""
 
-    def __init__(self, file: Path) -> None:
-        self.source = source = Source.read(file)
+    def __init__(self, file: Path | Source) -> None:
+        self.source = source = file if isinstance(file, Source) else Source.read(file)
+        data, campaign = source.data, None
+        if isinstance(source, MappingSource) and isinstance(data.get("campaign"), dict):
+            data, campaign = data | {"campaign": source.path.name}, source.section("campaign")
         self.warnings: dict[str, None] = {}
         with source.blame():
-            if {"engine", "gases", "sweep"} & source.data.keys():
-                raise InputError(
-                    f'this is a campaign; name it in a fit file, "campaign: {file.name}"'
-                )
-            self.settings = settings = validate(FitSettings, source.data)
+            if {"engine", "gases", "sweep"} & data.keys():
+                name = "{…}" if isinstance(source, MappingSource) else source.path.name
+                raise InputError(f'this is a campaign; name it in a fit file, "campaign: {name}"')
+            self.settings = settings = validate(FitSettings, data)
         with source.blame("campaign"):
-            campaign = Source.read(file.parent / expanded(settings.campaign))
+            campaign = campaign or Source.read(source.path.parent / expanded(settings.campaign))
             self.template = TrialCampaign(campaign, settings.parameters)
         parameters = FittedParameters(source, settings, self.template)
         self._states = self._campaign_states(parameters.placeholders)
@@ -79,8 +82,7 @@ class Problem:
             site = error.key[2] if len(error.key) > 2 else ""
             for name in self.template.addresses:
                 if site in name.rpartition(".")[0].split("-"):
-                    error.file = self.source.path
-                    error.line = self.source.line_of(("parameters", name))
+                    error.file, error.line = self.source.place(("parameters", name))
             raise
 
     def _targets(self, key: str) -> list[FitTarget]:

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import logging
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any
 
+from isopilot.campaign.given import reading
+from isopilot.display.live import say
+from isopilot.display.progress import is_wanted
 from isopilot.errors import InputError, StoreError
 from isopilot.files.paths import expanded
 from isopilot.fitting.armc import Walk
@@ -54,13 +58,22 @@ class Fit:
     folder: Path
 
 
-def fit(file: str | Path, out: str | Path | None = None, *, jobs: int | None = None) -> Fit:
+def fit(
+    file: str | Path | Mapping[str, Any],
+    out: str | Path | None = None,
+    *,
+    jobs: int | None = None,
+    progress: bool | None = None,
+) -> Fit:
     """Run a fit, or resume it.
 
     Args:
-        file: The fit file.
-        out: The fit's folder; NAME.fit beside NAME.yaml if not given.
+        file: The fit file, or a mapping with the same keys. A mapping's ``campaign`` may be a
+            mapping too, as for ``run``.
+        out: The fit's folder; NAME.fit beside NAME.yaml if not given, or for a mapping
+            isopilot-HASH.fit in the working folder.
         jobs: The engines to run at once; one for each core if not given.
+        progress: Whether to print a line for each iteration; by default, in a terminal or notebook.
 
     Returns:
         The fitted values, with their errors and warnings.
@@ -69,10 +82,28 @@ def fit(file: str | Path, out: str | Path | None = None, *, jobs: int | None = N
         InputError: If the fit file, or a file that it names, is at fault.
         IsopilotError: If the folder holds another fit, or is in use.
     """
-    problem = Problem(Path(file))
+    with reading(file, out, ".fit") as (source, root):
+        problem = Problem(source)
     for warning in problem.warnings:
         log.warning("%s", warning)
-    return solve(problem, out, jobs)
+    if not is_wanted(progress):
+        return solve(problem, root, jobs)
+    return solve(problem, root, jobs, lambda walk: say(last_step(walk)))
+
+
+def last_step(walk: Walk) -> str:
+    """One line on the latest iteration."""
+    step = walk.steps[-1]
+    trial, best = walk.trials[step.trial], walk.trials[walk.best]
+    values = " ".join(f"{walk.space.names[i]}={trial.values[i]:.5g}" for i in walk.space.free)
+    if trial.failure:
+        return f"[{step.iteration}] {step.kind} {values}: failed: {trial.failure}"
+    error, least = (walk.objective.score(each).error for each in (trial, best))
+    return (
+        f"[{step.iteration}] {step.kind} {values}: error {error:.3g}, "
+        f"{'accepted' if step.accepted else 'rejected'}; best {least:.3g}, "
+        f"phi {step.phi:.2g}, rate {walk.acceptance_rate:.0%}"
+    )
 
 
 def solve(

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from isopilot import api
+from isopilot import running
 from isopilot.fitting.problem import Problem, states_of
 from isopilot.fitting.score import Trial
 from isopilot.fitting.states import in_words
@@ -107,7 +107,7 @@ class Trials:
         problem, states = self._problem, states_of(targets)
         plan = problem.template.plan_at(problem.space.named(trial.values), states, **keys)
         problem.watched.require_unchanged()  # else this trial would be of another model
-        simulated = Simulated(api.run_plan(plan, folder, jobs=self._jobs), list(states[0]))
+        simulated = Simulated(running.run_plan(plan, folder, jobs=self._jobs), list(states[0]))
         points = simulated.points
         at_limit = any(
             each["status"] != "converged" and each["cycles"] >= trial.cycles for each in points

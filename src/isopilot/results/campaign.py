@@ -88,19 +88,9 @@ def batches(items: Iterable[T]) -> Iterator[list[T]]:
 
 
 class Campaign:
-    """The results in a campaign's folder. ``isopilot.open`` and ``isopilot.run`` give one.
+    """Reads the results in a campaign's folder, anew at each call.
 
-    Each method reads the folder anew, so it follows a campaign that is still running.
-
-    Args:
-        folder: The campaign's folder, or its file if it ran in the default folder.
-
-    Attributes:
-        folder: The campaign's folder, as an absolute path.
-        manifest: The plan as it was last run, when this object was made.
-
-    Raises:
-        IsopilotError: No campaign has been run there, or a newer release stored it.
+    ``isopilot.Campaign`` adds to it what needs the later stages, such as figures and reports.
     """
 
     def __init__(self, folder: str | Path) -> None:

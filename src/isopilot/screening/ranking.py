@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from isopilot import api
+from isopilot import running
 from isopilot.cluster.overview import allocations
 from isopilot.errors import InputError
 from isopilot.results.campaign import Campaign
@@ -72,7 +72,7 @@ def rank(
     Raises:
         InputError: The campaign has no frameworks, or not the points that the ranking needs.
     """
-    campaign = campaign if isinstance(campaign, Campaign) else api.open(campaign)
+    campaign = running.collected(campaign)
     questions = Questions(campaign.manifest.grid)
     if not questions.frameworks:
         raise InputError("the campaign has no `frameworks` to rank", file=campaign.folder)

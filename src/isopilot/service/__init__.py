@@ -5,6 +5,7 @@ a *runner*, a process with the submitter's environment, so whatever befalls one 
 plan, a hung file system, a crash) befalls no other.
 """
 
-from isopilot.service.registry import Entry, campaigns
+import lazy_loader
 
-__all__ = ["Entry", "campaigns"]
+# The public names are listed in __init__.pyi.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

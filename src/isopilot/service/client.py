@@ -12,6 +12,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from isopilot.cluster.polling import wait_for
+from isopilot.errors import InputError
 from isopilot.service import protocol
 from isopilot.service.daemon import READY
 from isopilot.service.environment import lasting
@@ -69,11 +70,22 @@ def release(verb: str, root: Path) -> None:
         raise ServiceError(f"{root}: its jobs have not stopped yet; is its file system hung?")
 
 
-def start(slots: int) -> bool:
-    """Start the service apart from this terminal, and see it ready. False if it was running."""
+def start(jobs: int | None = None) -> bool:
+    """Start this machine's service, which outlives its caller and takes up what was unfinished.
+
+    Args:
+        jobs: How many points run at once, over all campaigns. The default is one for each core.
+
+    Returns:
+        False if it was running already, in which case ``jobs`` does not change it.
+    """
+    from isopilot.supervisor.cores import usable_cores
+
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs is {jobs}; run at least 1")
     home = Home.here()
     if not home.holder():
-        complaint = _detach(home, slots)
+        complaint = _detach(home, jobs or usable_cores())
         if complaint is None:
             return True
         if not home.holder():  # else another command has started it meanwhile
@@ -105,10 +117,12 @@ def _detach(home: Home, slots: int) -> str | None:
 
 
 def stop() -> bool:
-    """Stop the service, once its jobs have checkpointed. False if it was not running.
+    """Stop the service, once its jobs have checkpointed. They go on at its next start.
 
-    A signal also reaches a service of another release, or one whose socket is broken.
+    Returns:
+        False if it was not running.
     """
+    # A signal also reaches a service of another release, or one whose socket is broken.
     home = Home.here()
     if not (holder := home.holder()):
         return False

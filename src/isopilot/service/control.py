@@ -11,6 +11,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from isopilot.errors import InputError
 from isopilot.service.client import ask, release
 from isopilot.service.environment import SubmitterEnvironment
 from isopilot.service.home import Home, ServiceError
@@ -32,6 +33,8 @@ def submit(plan: Plan, root: Path, *, priority: int | None, retry_failed: bool =
     from isopilot.cluster.overview import await_collection
     from isopilot.supervisor.open_campaign import OpenCampaign
 
+    if priority is not None and not (isinstance(priority, int) and abs(priority) <= 1000):
+        raise InputError(f"priority is {priority!r}; give a whole number from -1000 to 1000")
     root = root.resolve()
     ask("status")
     found = whereabouts(root)

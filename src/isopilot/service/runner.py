@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from isopilot import api
+from isopilot import running
 from isopilot.campaign.freezing import stored_plan
 from isopilot.campaign.plan import Plan
 from isopilot.cluster.cancelling import cancel_bundles
@@ -105,7 +105,7 @@ def _run(store: Store, channel: Channel, retry_failed: bool) -> EntryState:
         _run_here(plan, store, channel, retry_failed)
     else:
         channel.say(wants=False)
-        api.run_plan(plan, store.root, retry_failed=retry_failed, watcher=_announce)
+        running.run_plan(plan, store.root, retry_failed=retry_failed, watcher=_announce)
     return "finished"
 
 

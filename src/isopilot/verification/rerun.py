@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from isopilot import api
+from isopilot import running
 from isopilot.campaign.freezing import unchanged_plan
 from isopilot.campaign.plan import Plan
 from isopilot.campaign.settings import DEFAULT_ENGINE
@@ -76,7 +76,7 @@ def verify(
         InputError: The engine cannot run this model, the model's files have changed, or no point
             has converged.
     """
-    campaign = campaign if isinstance(campaign, Campaign) else api.open(campaign)
+    campaign = running.collected(campaign)
     if not 1 <= points <= MOST_POINTS:
         raise InputError(f"points is {points}; give from 1 to {MOST_POINTS}")
     if parse_amount(precision).unit != "%":
@@ -106,7 +106,7 @@ def verify(
         duration(seconds),
     )
     root = store.root / stored.VERIFY / name
-    done = api.run_plan(plan, root, jobs=jobs, retry_failed=True, local=True, watcher=watcher)
+    done = running.run_plan(plan, root, jobs=jobs, retry_failed=True, local=True, watcher=watcher)
     reruns = {_state(point): point for point in done.results()}
     found = compare([(point, reruns[_state(point)]) for point in chosen]) | {
         "engine": done.manifest.engine | {"title": title},

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from isopilot.cli import options
-from isopilot.cli.live import say
+from isopilot.display.live import say
 from isopilot.files.rows import as_json
 from isopilot.plot.saving import save_figure
 

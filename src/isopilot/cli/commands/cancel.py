@@ -1,8 +1,9 @@
 """The command ``isopilot cancel``."""
 
 import isopilot
-from isopilot.cli import options, wording
-from isopilot.cli.live import say, showing_progress
+from isopilot.cli import options
+from isopilot.display import wording
+from isopilot.display.live import say, showing_progress
 
 
 def cancel(folder: options.CampaignFolder) -> None:

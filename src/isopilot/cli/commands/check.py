@@ -10,8 +10,8 @@ import typer
 
 from isopilot.cli import options
 from isopilot.cli.commands.fit import check_fit
-from isopilot.cli.live import say
-from isopilot.cli.wording import value
+from isopilot.display.live import say
+from isopilot.display.wording import value
 from isopilot.units.printing import counted, duration, printable
 
 if TYPE_CHECKING:
@@ -29,10 +29,10 @@ def check(
     ] = False,
 ) -> None:
     """Validate a campaign or a fit, and print its plan. No simulation is launched."""
-    from isopilot.api import folder_for
     from isopilot.campaign.plan import Plan
     from isopilot.files.yaml_source import Source
     from isopilot.results.changes import changes
+    from isopilot.running import folder_for
 
     source = Source.read(file)
     if "campaign" in map(str.lower, source.data):

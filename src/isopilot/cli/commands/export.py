@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,8 +9,7 @@ import typer
 
 import isopilot
 from isopilot.cli import options
-from isopilot.cli.live import say
-from isopilot.errors import InputError
+from isopilot.display.live import say
 
 ExportFormat = Literal["csv", "json", "aif", "png", "svg", "pdf", "langmuir"]
 
@@ -35,33 +33,12 @@ def export(
     ] = None,
 ) -> None:
     """Write the results as tidy CSV, JSON, AIF or figures, and print each file's name."""
+    from isopilot.report.export import formats
     from isopilot.report.export.selection import Selection
 
-    is_figure = format in ("png", "svg", "pdf")
-    if (measured or log is not None) and not is_figure:
-        raise InputError("--measured, --log and --linear are for figures; add --format png")
     campaign = isopilot.open(folder)
     selection = Selection.of(campaign, unit, framework=framework, gas=gas)
-    to = to or campaign.folder / "export"
-    paths: Iterable[Path]
-    if is_figure:
-        from isopilot.report.export.figures import write_figures
-        from isopilot.report.overlays import read_all
-
-        paths = write_figures(selection, to, format, read_all(measured or ()), log)
-    elif format == "aif":
-        from isopilot.report.export.aif import write_aifs
-
-        paths = write_aifs(selection, to)
-    elif format == "langmuir":
-        from isopilot.report.export.langmuir import write_langmuir
-
-        paths = write_langmuir(selection, to)
-    else:
-        from isopilot.report.export.tidy import write_json, write_tidy_csv
-
-        write = write_tidy_csv if format == "csv" else write_json
-        paths = [write(selection, to)]
+    paths = formats.export(selection, format, to, measured or (), log)
     written = False
     for path in paths:
         print(path, flush=True)

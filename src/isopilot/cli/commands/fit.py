@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from isopilot.cli import options
-from isopilot.cli.live import say
+from isopilot.display.live import say
 from isopilot.files.rows import as_json, as_table
 
 if TYPE_CHECKING:
-    from isopilot.fitting.armc import Walk
     from isopilot.fitting.run import Fit
 
 
@@ -24,14 +23,14 @@ def fit(
 ) -> None:
     """Fit parameters to reference data, or resume a fit."""
     from isopilot.fitting.problem import Problem
-    from isopilot.fitting.run import solve
+    from isopilot.fitting.run import last_step, solve
 
     problem = Problem(file)
     say(*problem.warnings)
     names, count = ", ".join(problem.space.names), len(problem.objective.reference)
     say(f"{file}: fitting {names} to {count:,} values")
     try:
-        result = solve(problem, out, jobs, lambda walk: say(_progress(walk)))
+        result = solve(problem, out, jobs, lambda walk: say(last_step(walk)))
     except KeyboardInterrupt:
         say("Stopped, with nothing lost. The same command goes on from here.")
         raise
@@ -68,20 +67,6 @@ def check_fit(file: Path) -> None:
         for each in some
     ]
     print(as_table(rows), as_table(targets), sep="\n\n")
-
-
-def _progress(walk: Walk) -> str:
-    step = walk.steps[-1]
-    trial, best = walk.trials[step.trial], walk.trials[walk.best]
-    values = " ".join(f"{walk.space.names[i]}={trial.values[i]:.5g}" for i in walk.space.free)
-    if trial.failure:
-        return f"[{step.iteration}] {step.kind} {values}: failed: {trial.failure}"
-    error, least = (walk.objective.score(each).error for each in (trial, best))
-    return (
-        f"[{step.iteration}] {step.kind} {values}: error {error:.3g}, "
-        f"{'accepted' if step.accepted else 'rejected'}; best {least:.3g}, "
-        f"phi {step.phi:.2g}, rate {walk.acceptance_rate:.0%}"
-    )
 
 
 def _summary(result: Fit) -> str:

@@ -7,7 +7,7 @@ import typer
 
 import isopilot
 from isopilot.cli import options
-from isopilot.cli.table import table_lines
+from isopilot.display.table import table_lines
 
 
 def iast(

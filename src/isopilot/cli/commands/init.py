@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from isopilot.cli import options
-from isopilot.cli.live import say
+from isopilot.display.live import say
 from isopilot.errors import InputError
 
 

@@ -8,9 +8,10 @@ from typing import Annotated, Any, Literal
 import typer
 
 import isopilot
-from isopilot.cli import options, wording
-from isopilot.cli.live import say, showing_progress
-from isopilot.cli.table import aligned
+from isopilot.cli import options
+from isopilot.display import wording
+from isopilot.display.live import say, showing_progress
+from isopilot.display.table import aligned
 from isopilot.units.printing import counted, duration, printable
 
 _COLUMNS = ("framework", "best_place", "worst_place", "in_top", "mean", "half_width", "unit")

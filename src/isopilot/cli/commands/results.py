@@ -7,9 +7,9 @@ import typer
 
 import isopilot
 from isopilot.cli import options
-from isopilot.cli.flag_lines import flag_lines
-from isopilot.cli.live import say
-from isopilot.cli.table import table_lines
+from isopilot.display.flag_lines import flag_lines
+from isopilot.display.live import say
+from isopilot.display.table import table_lines
 
 
 def results(

@@ -7,7 +7,7 @@ import typer
 
 import isopilot
 from isopilot.cli import options
-from isopilot.cli.live import say
+from isopilot.display.live import say
 from isopilot.errors import InputError
 from isopilot.files.rows import as_csv, as_json, as_table
 from isopilot.plot.saving import save_figure

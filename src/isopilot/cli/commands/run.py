@@ -4,10 +4,11 @@ from typing import Annotated
 
 import typer
 
-from isopilot.cli import options, wording
-from isopilot.cli.flag_lines import flag_lines
-from isopilot.cli.live import say, showing_progress
-from isopilot.cli.table import table_lines
+from isopilot.cli import options
+from isopilot.display import wording
+from isopilot.display.flag_lines import flag_lines
+from isopilot.display.live import say, showing_progress
+from isopilot.display.table import table_lines
 from isopilot.units.printing import counted
 
 _LONGEST_TABLE = 200  # points
@@ -33,13 +34,13 @@ def run(
     ] = False,
 ) -> None:
     """Run a campaign, or resume it."""
-    from isopilot import api
+    from isopilot import running
     from isopilot.campaign.plan import Plan
     from isopilot.cluster.overview import allocations, collect
     from isopilot.results.changes import changes
     from isopilot.store.campaign_folder import Store
 
-    plan, root = Plan.read(file), api.folder_for(file, out)
+    plan, root = Plan.read(file), running.folder_for(file, out)
     if dry_run:
         from isopilot.cluster.script import example_script
 
@@ -53,7 +54,7 @@ def run(
     say(f"{root}: {counted(len(plan.grid) + todo.added, 'point')}, {left:,} to run")
     try:
         with showing_progress(left) as watcher:
-            campaign = api.run_plan(
+            campaign = running.run_plan(
                 plan,
                 root,
                 jobs=jobs,

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from isopilot.cli import options
-from isopilot.cli.live import say
+from isopilot.display.live import say
 from isopilot.units.printing import counted, printable
 
 _NOT_RUNNING = 1  # the exit code
@@ -29,7 +29,7 @@ def start(
         logging.basicConfig(format="%(message)s")
         daemon.serve(Home.here(), jobs or usable_cores())
         return
-    started = client.start(jobs or usable_cores())
+    started = client.start(jobs)
     reply = client.ask("status")
     how = "has started" if started else "is running already"
     say(f"The service {how}, with {counted(reply['slots'], 'slot')} (pid {reply['pid']}).")

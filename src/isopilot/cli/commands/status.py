@@ -5,8 +5,9 @@ import json
 import typer
 
 import isopilot
-from isopilot.cli import options, wording
-from isopilot.cli.flag_lines import flag_lines
+from isopilot.cli import options
+from isopilot.display import wording
+from isopilot.display.flag_lines import flag_lines
 from isopilot.units.printing import printable
 
 _LISTED = 20

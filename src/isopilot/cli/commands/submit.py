@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from isopilot.cli import options, wording
-from isopilot.cli.live import say
+from isopilot.cli import options
+from isopilot.display import wording
+from isopilot.display.live import say
 from isopilot.units.printing import counted, printable
 
 
@@ -19,12 +20,12 @@ def submit(
     retry_failed: options.RetryFailed = False,
 ) -> None:
     """Hand a campaign, or an edit of one, to the service. Its folder is printed."""
-    from isopilot import api
+    from isopilot import running
     from isopilot.campaign.plan import Plan
     from isopilot.results.changes import changes
     from isopilot.service import control
 
-    plan, root = Plan.read(file), api.folder_for(file, out)
+    plan, root = Plan.read(file), running.folder_for(file, out)
     todo = changes(plan, root)
     say(*todo.warnings)
     entry = control.submit(plan, root, priority=priority, retry_failed=retry_failed)
@@ -54,12 +55,12 @@ def resume(folder: options.CampaignFolder) -> None:
 
 def wait(folder: options.CampaignFolder) -> None:
     """Wait for a campaign to end, and exit as `run` would have."""
-    from isopilot import api
+    from isopilot import running
     from isopilot.service import control, waiting
 
     root = control.root_of(folder)
     waiting.wait(root, lambda news: say(printable(news)))
-    status = api.open(root).status()
+    status = running.collected(root).status()
     say(wording.tally(status))
     if status.counts["pending"] or status.counts["running"]:
         say("It is unfinished, and nothing is running it.")

@@ -9,8 +9,8 @@ import typer
 
 import isopilot
 from isopilot.cli import options
-from isopilot.cli.live import say, showing_progress
-from isopilot.cli.table import aligned
+from isopilot.display.live import say, showing_progress
+from isopilot.display.table import aligned
 from isopilot.units.printing import duration, printable
 
 _ADVICE = {

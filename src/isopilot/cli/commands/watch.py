@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from isopilot.cli import options
-from isopilot.cli.live import say
+from isopilot.display.live import say
 from isopilot.errors import InputError
 from isopilot.files.rows import as_json
 from isopilot.units.quantities import parse_quantity

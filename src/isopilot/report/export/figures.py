@@ -9,7 +9,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from isopilot.errors import InputError
+from matplotlib.axes import Axes
+
+from isopilot.errors import InputError, suggest
 from isopilot.formats.measured import Measured
 from isopilot.phases import coexistence_curves
 from isopilot.plot.journal import Curve, Dot, Plot, plot_curves, save_for_journal
@@ -38,20 +40,15 @@ def write_figures(
 ) -> Iterator[Path]:
     """Write the figures in the format that ``suffix`` names, and yield each path."""
     campaign, names = selection.campaign, Names(folder)
-    x = x_axis(campaign.manifest)
-    if x is None:
-        raise InputError("the campaign has no temperatures, pressures or sweep to plot; export csv")
+    x, units = _axes(selection, measured)
     groups, kinds, boxes = _gather(selection)
-    laid_over, units = overlays(measured, boxes), axis_units(campaign.manifest)
-    if laid_over and units[x] != "Pa":
-        raise InputError("the figure is not against pressure; leave --measured out")
+    laid_over = overlays(measured, boxes)
     if "density:liquid" in kinds and (curves := coexistence_curves(campaign)):
         path = names.path([campaign.manifest.name, "coexistence"], suffix)
         with writing_bytes(path) as file:
             save_for_journal(partial(plot_coexistence_curves, curves), file, suffix)
         yield path
-    small = sum(map(len, groups.values())) <= MOST_REWEIGHTED and units[x] == "Pa"
-    between = bands(campaign, unit=selection.unit, **selection.chosen) if small else []
+    between = _bands(selection, sum(map(len, groups.values())), units[x])
     for (framework, gas), points in groups.items():
         own = {name: kinds[name] for point in points for name in point["observables"]}
         words = [str(each) for each in (framework, gas) if each is not None]
@@ -65,6 +62,57 @@ def write_figures(
                     partial(plot_curves, whole, sheet.title, logarithmic), file, suffix
                 )
             yield path
+
+
+def draw_together(
+    selection: Selection,
+    observable: str | None,
+    measured: Sequence[Measured],
+    logarithmic: bool | None,
+    ax: Axes | None,
+) -> Axes:
+    """Draw one observable of every framework and gas on ``ax``, or on a new figure of pyplot's."""
+    x, units = _axes(selection, measured)
+    groups, kinds, boxes = _gather(selection)
+    points = [point for group in groups.values() for point in group]
+    if len({bool(box["mass"]) for box in boxes.values()}) > 1 and not selection.unit:
+        raise InputError("an empty box has no loading by mass; choose a framework, or molecules/uc")
+    sheet = Sheet(points, x, units, kinds, _bands(selection, len(points), units[x]))
+    plots = {each.name.casefold(): each for each in sheet.plots() if each.series}
+    if not plots:
+        raise InputError("no point has a result to plot yet", file=selection.campaign.folder)
+    name = observable or next(iter(plots))
+    if name.casefold() not in plots:
+        raise InputError(f'no point has a value of "{name}"; {suggest(name, plots)}')
+    plot = plots[name.casefold()]
+    beside = [
+        curve
+        for each in overlays(measured, boxes)
+        for curve in _measured(plot, [each], next(iter(each.frameworks)), points, kinds)
+    ]
+    if ax is None:
+        from matplotlib import pyplot  # a notebook and pyplot.show() find only its figures
+
+        ax = pyplot.subplots(figsize=(5.6, 4), layout="constrained")[1]
+    return plot_curves(replace(plot, measured=beside), sheet.title, logarithmic, ax=ax)
+
+
+def _axes(selection: Selection, measured: Sequence[Measured]) -> tuple[str, dict[str, str]]:
+    """The campaign's axis that runs along x, and the unit of each of its axes."""
+    manifest = selection.campaign.manifest
+    x, units = x_axis(manifest), axis_units(manifest)
+    if x is None:
+        raise InputError("the campaign has no temperatures, pressures or sweep to plot; export csv")
+    if measured and units[x] != "Pa":
+        raise InputError("the figure is not against pressure; leave --measured out")
+    return x, units
+
+
+def _bands(selection: Selection, points: int, x_unit: str) -> Sequence[Any]:
+    """The reweighted curves between the points, if they are few enough."""
+    if points > MOST_REWEIGHTED or x_unit != "Pa":
+        return []
+    return bands(selection.campaign, unit=selection.unit, **selection.chosen)
 
 
 def _gather(selection: Selection) -> tuple[dict[Any, list[Result]], dict[str, str], Boxes]:

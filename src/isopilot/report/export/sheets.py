@@ -136,6 +136,8 @@ class Sheet:
         return None
 
     def _named(self, name: str, value: Any) -> str:
+        if name in ("framework", "gas"):
+            return str(value)
         if unit := self.units[name]:
             return f"{value / BAR:g} bar" if unit == "Pa" else f"{value:g} {unit}"
         return f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"

@@ -21,7 +21,7 @@ from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 from urllib.parse import parse_qsl, urlencode
 
-from isopilot import api
+from isopilot import running
 from isopilot.errors import InputError, IsopilotError
 from isopilot.formats.measured import Measured
 from isopilot.report.html.curves import Curves, curves
@@ -71,7 +71,7 @@ class _View:
     def text(self) -> str:
         with self._lock:
             if (began := time.monotonic()) >= self._stale_at:
-                campaign = api.open(self.folder)
+                campaign = running.collected(self.folder)
                 between = self._between(campaign)
                 self._text = page(campaign, measured=self.measured, live=self.live, between=between)
                 now = time.monotonic()

@@ -9,8 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from isopilot.cli import wording
-from isopilot.units.printing import duration
+from isopilot.display import wording
 
 if TYPE_CHECKING:
     from rich.live import Live
@@ -38,13 +37,39 @@ class _StderrHandler(logging.Handler):
         say(record.getMessage())
 
 
+def is_terminal() -> bool:
+    """Whether standard error is a terminal. A program may have closed it, or replaced it."""
+    try:
+        return sys.stderr.isatty()
+    except (AttributeError, ValueError):
+        return False
+
+
 @contextmanager
-def showing_progress(left: int) -> Iterator[Watcher]:
-    """Give a watcher that shows points as they run and end, of ``left`` that are to finish."""
+def showing_log() -> Iterator[None]:
+    """Print the log's messages for as long as the block lasts."""
     log, handler = logging.getLogger("isopilot"), _StderrHandler()
+    level = log.level
     log.addHandler(handler)
     log.setLevel(logging.INFO)
-    live = _live_display() if sys.stderr.isatty() else None
+    try:
+        yield
+    finally:
+        log.setLevel(level)
+        log.removeHandler(handler)
+
+
+@contextmanager
+def showing_progress(left: int) -> Iterator[Watcher]:
+    """Show the log and the points, as a command does."""
+    with showing_log(), showing_points(left) as watcher:
+        yield watcher
+
+
+@contextmanager
+def showing_points(left: int) -> Iterator[Watcher]:
+    """Give a watcher that shows points as they run and end, of ``left`` that are to finish."""
+    live = _live_display() if is_terminal() else None
     done, shown = 0, 0.0 if live else time.monotonic()
 
     def watch(finished: Sequence[Result], running: Callable[[], Sequence[Result]]) -> None:
@@ -63,7 +88,6 @@ def showing_progress(left: int) -> Iterator[Watcher]:
     try:
         yield watch
     finally:
-        log.removeHandler(handler)
         if live:
             with suppress(OSError):
                 live.stop()
@@ -83,17 +107,10 @@ def _running_table(points: Sequence[Result]) -> Table:
     from rich.table import Column, Table
     from rich.text import Text
 
-    numbers = (Column(name, justify="right") for name in ("precision", "cycles", "time left"))
-    table = Table("running", "so far", *numbers, box=SIMPLE_HEAD)
+    head = wording.RUNNING_HEAD
+    table = Table(*head[:2], *(Column(name, justify="right") for name in head[2:]), box=SIMPLE_HEAD)
     for point in points[:_MOST_ROWS]:
-        cells = (
-            wording.label(point),
-            wording.headline(point),
-            wording.precision(point),
-            f"{point['cycles']:,}",
-            duration(point.get("seconds_left")),
-        )
-        table.add_row(*map(Text, cells))
+        table.add_row(*map(Text, wording.running_cells(point)))
     if len(points) > _MOST_ROWS:
         table.caption = f"and {len(points) - _MOST_ROWS} more"
     return table

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
-from isopilot.cli import wording
+from isopilot.display import wording
 from isopilot.units.printing import duration, printable
 
 if TYPE_CHECKING:
@@ -18,14 +18,25 @@ _OF_ONE_GAS = ("loading", "excess", "enthalpy")
 
 def table_lines(outline: Result, points: Iterable[Result]) -> Iterator[str]:
     """The heading, then the rows. ``outline`` names the parameters and observables."""
+    values = _parameters(outline).values()
+    words = {index for index, value in enumerate(values) if isinstance(value, str)}
+    return aligned(table_rows(outline, points), words)
+
+
+def table_rows(outline: Result, points: Iterable[Result]) -> Iterator[list[str]]:
+    """The cells of ``table_lines``."""
     by_gas = _by_gas(outline["observables"])
     units = {name: each["unit"] for found in by_gas.values() for name, each in found.items()}
-    parameters = outline["parameters"] | ({"of": ""} if any(by_gas) else {})
+    parameters = _parameters(outline)
     titles = [f"{name} ({unit})" if unit else name for name, unit in units.items()]
     head = [*map(printable, [*parameters, *titles]), "t0", "cycles", "CPU", "status"]
     rows = (row for point in points for row in _rows(point, list(parameters), list(units)))
-    words = {index for index, value in enumerate(parameters.values()) if isinstance(value, str)}
-    return aligned(chain([head], rows), words)
+    return chain([head], rows)
+
+
+def _parameters(outline: Result) -> dict[str, Any]:
+    of_gas = {"of": ""} if any(_by_gas(outline["observables"])) else {}
+    return {**outline["parameters"], **of_gas}
 
 
 def aligned(rows: Iterable[list[str]], words: Container[int]) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Numbers and points in words, for a terminal."""
+"""Numbers and points in words, for a terminal or a notebook."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from isopilot.results.point import Result
 
 _STATE = ("framework", "gas", "temperature", "pressure")  # their values need no name
+RUNNING_HEAD = ("running", "so far", "precision", "cycles", "time left")
 
 
 def interval(estimate: Mapping[str, Any] | None) -> str:
@@ -89,6 +90,12 @@ def progress(point: Result) -> str:
     if point.get("seconds_left") is not None:
         parts.append(f"{duration(point['seconds_left'])} left")
     return f"{label(point)}: " + ", ".join(filter(None, parts))
+
+
+def running_cells(point: Result) -> tuple[str, ...]:
+    """A running point's row, under ``RUNNING_HEAD``."""
+    left = duration(point.get("seconds_left"))
+    return label(point), headline(point), precision(point), f"{point['cycles']:,}", left
 
 
 def tally(status: Progress) -> str:
