@@ -162,7 +162,7 @@ def test_the_methods_and_the_bands_allow_for_it(isotherms):
 def test_iast_at_low_pressure_has_the_ratio_of_the_coefficients(isotherms):
     methane, argon = (p for p in isotherms.results() if not p["parameters"]["pressure"])
     ratio = argon["observables"]["henry"]["mean"] / methane["observables"]["henry"]["mean"]
-    (point,) = isopilot.iast(isotherms.folder, {"methane": 0.5, "Ar": 0.5}, ["10 Pa"])
+    (point,) = isopilot.iast(isotherms.folder, {"methane": 0.5, "Ar": 0.5}, ["10 Pa"])["points"]
     assert point["observables"]["selectivity:Ar/methane"]["mean"] == pytest.approx(ratio, rel=2e-3)
 
 

@@ -46,7 +46,7 @@ def test_a_prediction_is_shaped_as_a_mixture_and_holds_the_exact_loadings(campai
 
 
 def test_extrapolation_is_flagged_with_the_pressure_to_add(campaign, cli):
-    (point,) = isopilot.iast(campaign, AIR, ["20 bar"])
+    (point,) = isopilot.iast(campaign, AIR, ["20 bar"])["points"]
     assert (point["status"], point["flags"]) == ("unconverged", ["extrapolated"])
     wanted = float(point["reason"].split("add N2 at ")[1].split()[0])
     assert 20 < wanted < 40
@@ -56,7 +56,9 @@ def test_extrapolation_is_flagged_with_the_pressure_to_add(campaign, cli):
 
 
 def test_loadings_come_in_any_unit(campaign):
-    plain, by_mass = (isopilot.iast(campaign, AIR, 2e5, unit=u)[0] for u in (None, "mg/g"))
+    plain, by_mass = (
+        isopilot.iast(campaign, AIR, 2e5, unit=u)["points"][0] for u in (None, "mg/g")
+    )
     ratio = (
         by_mass["observables"]["loading:N2"]["mean"] / plain["observables"]["loading:N2"]["mean"]
     )

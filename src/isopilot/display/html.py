@@ -31,6 +31,11 @@ def table_html(title: str, rows: Iterable[Sequence[str]], notes: Iterable[str] =
     return f'<div class="{_NO_MATHS}">{"".join(parts)}</div>'
 
 
+def text_html(text: str) -> str:
+    """Text as a terminal would show it."""
+    return f'<pre class="{_NO_MATHS}">{escape(text)}</pre>'
+
+
 def campaign_html(campaign: Campaign) -> str:
     """A campaign's first points, its tally, and what its flags mean."""
     status = campaign.status()

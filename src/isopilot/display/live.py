@@ -60,13 +60,6 @@ def showing_log() -> Iterator[None]:
 
 
 @contextmanager
-def showing_progress(left: int) -> Iterator[Watcher]:
-    """Show the log and the points, as a command does."""
-    with showing_log(), showing_points(left) as watcher:
-        yield watcher
-
-
-@contextmanager
 def showing_points(left: int) -> Iterator[Watcher]:
     """Give a watcher that shows points as they run and end, of ``left`` that are to finish."""
     live = _live_display() if is_terminal() else None

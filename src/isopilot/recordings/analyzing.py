@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 from numpy.typing import ArrayLike
 
@@ -15,6 +16,9 @@ from isopilot.errors import InputError
 from isopilot.files.text import FilePath
 from isopilot.recordings.samples import as_series, cut_options
 from isopilot.units.numbers import is_number
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,26 @@ class FileAnalysis(stats.Analysis):
         from isopilot.recordings.summary import csv_rows
 
         return csv_rows(list(self.points))
+
+    def to_dataframe(self) -> pandas.DataFrame:
+        """Give ``rows()`` as a table. It needs pandas.
+
+        Returns:
+            A row for each state point. A column's unit is in its name, as in ``pressure [Pa]``,
+            and in the table's ``attrs["units"]``.
+        """
+        from isopilot.display.frames import data_frame
+
+        rows = self.rows()
+        named = (re.search(r".*\[(.+)\]$", name) for row in rows for name in row)
+        return data_frame(rows, {found[0]: found[1] for found in named if found})
+
+    def _repr_html_(self) -> str:
+        from isopilot.display.html import text_html
+        from isopilot.recordings.text import describe, describe_points
+
+        text = describe(self.points[0]) if len(self.points) == 1 else describe_points(self.points)
+        return text_html("\n".join([text, *self.notes]))
 
 
 @overload
@@ -75,7 +99,7 @@ def analyze(
 
     Returns:
         The analysis, in the unit of the samples. Its ``status`` says whether to trust the mean.
-        That of files also has their ``points``, ``rows()``, ``unit`` and ``notes``.
+        That of files also has their ``points``, ``to_dataframe()``, ``unit`` and ``notes``.
 
     Raises:
         InputError: If the samples are not one series of real numbers, no file can be read, or

@@ -14,12 +14,15 @@ import numpy as np
 from isopilot.chemistry.gas_labels import parse_gas
 from isopilot.chemistry.gases import gas_key
 from isopilot.chemistry.mixture import mixture_label, mole_fractions
+from isopilot.display.answer import Answer
 from isopilot.errors import InputError, suggest
 from isopilot.phases.pore import bulk_fugacities
 from isopilot.results.campaign import Campaign
 from isopilot.results.observables import no_estimate
 from isopilot.results.point import Result, result
+from isopilot.running import collected
 from isopilot.screening.pure_isotherms import PurePoints, pure_isotherms
+from isopilot.screening.tables import Predictions
 from isopilot.store.summary import StoredEstimate, Summary
 from isopilot.thermo.iast import MixedLoadings, PureIsotherm, mix
 from isopilot.units.loadings import loading_unit
@@ -37,7 +40,7 @@ def iast(
     pressures: Sequence[str | float] | str = (),
     *,
     unit: str | None = None,
-) -> list[Result]:
+) -> Answer:
     """Predict a mixture's loadings from pure isotherms, by ideal adsorbed solution theory.
 
     Args:
@@ -48,15 +51,16 @@ def iast(
         unit: The unit of loadings, as for ``Campaign.results``.
 
     Returns:
-        A point for each framework, temperature and pressure, shaped as a mixture's results. Its
-        intervals hold the errors of the pure points and of interpolation, but not the theory's.
+        The ``points``: one for each framework, temperature and pressure, shaped as a mixture's
+        results. An interval holds the errors of the pure points and of interpolation, but not the
+        theory's.
         Where an isotherm does not reach far enough, the point is ``unconverged``, has the flag
         ``extrapolated``, and its ``reason`` names the pressure to add.
 
     Raises:
         InputError: The mixture is not one, or the campaign has no isotherm of one of its gases.
     """
-    campaign = campaign if isinstance(campaign, Campaign) else Campaign(campaign)
+    campaign = collected(campaign)
     written = parse_gas(mixture) if isinstance(mixture, str) else mixture
     if isinstance(written, str) or len(written) < 2:
         raise InputError("a mixture has two gases or more; write it like CO2=0.15,N2=0.85")
@@ -82,7 +86,7 @@ def iast(
     for point in found:
         if not point["observables"] and _place(point) in skipped:
             point |= {"status": "skipped", "reason": skipped[_place(point)]}
-    return found
+    return Predictions(points=found)
 
 
 def _place(point: Result) -> tuple[object, object]:

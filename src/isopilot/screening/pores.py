@@ -6,11 +6,14 @@ import glob
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from isopilot.chemistry import FrameworkSettings, Library, System
+from isopilot.chemistry.objects import StructureFiles, is_structure
 from isopilot.chemistry.pockets import block_file
 from isopilot.chemistry.settings import ForceFieldSettings
+from isopilot.display.answer import Answer
 from isopilot.errors import InputError
 from isopilot.files.atomic import replacing
 from isopilot.files.paths import expanded
@@ -18,24 +21,26 @@ from isopilot.files.settings import validate
 from isopilot.porosity.geometry import measure
 from isopilot.porosity.pockets import find_pockets
 from isopilot.porosity.survey import ROOM_TEMPERATURE
+from isopilot.screening.tables import Pores
 from isopilot.units.quantities import parse_quantity
 
 File = str | os.PathLike[str]
 
 
 def pores(
-    files: File | Iterable[File],
+    files: File | Iterable[File] | Any,
     gas: str | None = None,
     *,
     temperature: float | str = ROOM_TEMPERATURE,
     forcefield: str | Mapping[str, Any] = "UFF",
     barrier: str | None = None,
     blocks: File | None = None,
-) -> dict[str, list[dict[str, Any]]]:
+) -> Answer:
     """Measure the pores of frameworks, and find the pockets that a gas cannot reach.
 
     Args:
-        files: CIFs, or globs of them.
+        files: One or several of: a CIF, a glob or a folder of CIFs, an ASE ``Atoms``, a pymatgen
+            ``Structure``. The last two are named by their formula, and have no ``file``.
         gas: The gas whose sealed pockets are wanted, by any of its names.
         temperature: That of ``sealed_share``, in K or with its unit.
         forcefield: A name, or the ``forcefield`` section of a campaign.
@@ -59,10 +64,30 @@ def pores(
         raise InputError(f"the temperature is {written}; it must be above 0 K")
     section = {"name": forcefield} if isinstance(forcefield, str) else dict(forcefield)
     library = Library(validate(ForceFieldSettings, section), Path(), "ideal")
+    given = [files] if isinstance(files, str | os.PathLike) or is_structure(files) else files
+    structures = StructureFiles()
+    with TemporaryDirectory() as aside:
+        paths = [Path(aside, structures.add(x)) if is_structure(x) else x for x in given]
+        with structures.written(Path(aside)):
+            entries = [
+                validate(FrameworkSettings, {"file": file, "barrier": barrier})
+                for file in _matches(paths)
+            ]
+            found = _measured(entries, library, gas, kelvin, blocks)
+    for each in found["frameworks"]:
+        if each["file"].startswith(aside):
+            each["file"] = None
+    return found
+
+
+def _measured(
+    entries: list[FrameworkSettings],
+    library: Library,
+    gas: str | None,
+    kelvin: float,
+    blocks: File | None,
+) -> Answer:
     mixture = library.mixture(gas or "helium")
-    entries = [
-        validate(FrameworkSettings, {"file": f, "barrier": barrier}) for f in _matches(files)
-    ]
     frameworks, faults, taken = [], [], set[str]()
     for entry in entries:
         try:
@@ -83,18 +108,20 @@ def pores(
     if faults and not frameworks:
         raise faults[0][1]
     skipped = [{"file": file, "reason": error.message} for file, error in faults]
-    return {"frameworks": frameworks, "skipped": skipped}
+    return Pores(frameworks=frameworks, skipped=skipped)
 
 
-def _matches(files: File | Iterable[File]) -> list[str]:
+def _matches(files: Iterable[File]) -> list[str]:
     found = []
-    for file in [files] if isinstance(files, str | os.PathLike) else files:
+    for file in files:
         path = expanded(os.fspath(file))
         pattern = os.path.join(glob.escape(str(path)), "*.cif") if path.is_dir() else str(path)  # noqa: PTH118
         names = [str(path)] if path.is_file() else sorted(glob.glob(pattern, recursive=True))  # noqa: PTH207
         if not names:
             raise InputError(f'no file matches "{file}"; name a CIF, or a folder of them')
         found += names
+    if not found:
+        raise InputError("there are no frameworks; name a CIF, or a folder of them")
     return list(dict.fromkeys(found))
 
 

@@ -9,11 +9,14 @@ from typing import Any
 
 from isopilot import running
 from isopilot.cluster.overview import allocations
+from isopilot.display.answer import Answer
+from isopilot.display.progress import watching
 from isopilot.errors import InputError
 from isopilot.results.campaign import Campaign
 from isopilot.screening.mixtures import iast as predict
 from isopilot.screening.questions import Question, Questions
 from isopilot.screening.scores import PER, Entry, Scores
+from isopilot.screening.tables import Ranking
 from isopilot.supervisor.extension import extending
 from isopilot.units.loadings import loading_unit
 from isopilot.units.printing import counted, duration
@@ -40,7 +43,8 @@ def rank(
     top: int | None = None,
     extend: str | None = None,
     jobs: int | None = None,
-) -> dict[str, Any]:
+    progress: bool | None = None,
+) -> Answer:
     """Rank a campaign's frameworks, the highest value first.
 
     Args:
@@ -61,6 +65,7 @@ def rank(
         extend: A CPU time, such as ``"10 min"``, for further cycles on the frameworks that may or
             may not be in the ``top``. They run on this machine, and the campaign keeps them.
         jobs: How many of those run at once. By default it is as many as the cores hold.
+        progress: Whether to tell of each round of them; by default, in a terminal or a notebook.
 
     Returns:
         The ``title``; the ``frameworks`` that have a place, in order; those that are ``unranked``;
@@ -98,7 +103,7 @@ def rank(
             raise InputError(
                 "a cluster is still running this campaign; extend it once it has ended"
             )
-        with extending(campaign.folder, seconds, jobs) as extension:
+        with watching(0, progress), extending(campaign.folder, seconds, jobs) as extension:
             while names := _widest_in_doubt(found["frameworks"]):
                 which, left = counted(len(names), "framework"), duration(extension.seconds_left)
                 log.info("Extending %s; %s of CPU is left.", which, left)
@@ -106,7 +111,7 @@ def rank(
                     break
                 found = look()
         found["cpu_seconds"] = seconds - extension.seconds_left
-    return found
+    return Ranking(found)
 
 
 def _parsed(given: Quantities, kind: Any, unit: str) -> list[float]:
@@ -120,7 +125,7 @@ def _fill(scores: Scores, campaign: Campaign, question: Question, unit: str) -> 
     if question.iast:
         pressures = {float(term.state["pressure"]) for term in question.terms}
         mixture = str(question.terms[0].state["gas"])
-        for point in predict(campaign, mixture, sorted(pressures), unit=unit):
+        for point in predict(campaign, mixture, sorted(pressures), unit=unit)["points"]:
             point["parameters"]["gas"] = mixture
             point["file"] = campaign.manifest.files.get(point["parameters"]["framework"])
             scores.add(point, None)

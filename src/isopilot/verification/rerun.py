@@ -13,16 +13,18 @@ from isopilot.campaign.freezing import unchanged_plan
 from isopilot.campaign.plan import Plan
 from isopilot.campaign.settings import DEFAULT_ENGINE
 from isopilot.campaign.stop import parse_amount
+from isopilot.display.answer import Answer
+from isopilot.display.progress import watching
 from isopilot.engine.discovery import adapter_class
 from isopilot.engine.layout import Value
 from isopilot.errors import InputError
 from isopilot.files.yaml_source import Source
 from isopilot.results.campaign import Campaign
+from isopilot.results.changes import changes
 from isopilot.results.point import Result
 from isopilot.store.campaign_folder import Manifest, Store
 from isopilot.store.grid import Axis, Grid, digest, token
 from isopilot.store.index import read_summary
-from isopilot.supervisor.loop import Watcher
 from isopilot.units.printing import counted, duration
 from isopilot.units.quantities import parse_quantity
 from isopilot.verification import stored
@@ -48,8 +50,8 @@ def verify(
     precision: str = "5%",
     cpu_time: str = "10 min",
     jobs: int | None = None,
-    watcher: Watcher = lambda *_: None,
-) -> dict[str, Any]:
+    progress: bool | None = None,
+) -> Answer:
     """Run a few of a campaign's points again on another engine, and compare the results.
 
     The reruns are kept in the campaign's folder, so the same call goes on from where it stopped.
@@ -63,7 +65,7 @@ def verify(
         precision: The half-width at which a rerun stops, as a percentage of its loading.
         cpu_time: The most CPU time that the reruns may take in all, earlier calls' included.
         jobs: How many run at once, on this machine. By default it is as many as the cores hold.
-        watcher: A function that is told of the reruns as they go.
+        progress: Whether to show the reruns as they go; by default, in a terminal or a notebook.
 
     Returns:
         The ``verdict`` (agree, differ or inconclusive), ``agree``, the ``engine``, its
@@ -97,16 +99,20 @@ def verify(
     title = f"{plan.engine.title or plan.settings.engine_name} (version {plan.engine.version})"
     for warning in plan.engine.warnings:
         log.warning("warning: %s", warning)
-    log.info(
-        "Running %s again with %s, to %s. The campaign spent %s of CPU on that; the limit is %s.",
-        counted(len(chosen), "point"),
-        title,
-        precision,
-        duration(sum(point["cpu_seconds"] for point in chosen)),
-        duration(seconds),
-    )
     root = store.root / stored.VERIFY / name
-    done = running.run_plan(plan, root, jobs=jobs, retry_failed=True, local=True, watcher=watcher)
+    with watching(changes(plan, root).to_run(retry_failed=True), progress) as watcher:
+        log.info(
+            "Running %s again with %s, to %s. The campaign spent %s of CPU on that; "
+            "the limit is %s.",
+            counted(len(chosen), "point"),
+            title,
+            precision,
+            duration(sum(point["cpu_seconds"] for point in chosen)),
+            duration(seconds),
+        )
+        done = running.run_plan(
+            plan, root, jobs=jobs, retry_failed=True, local=True, watcher=watcher
+        )
     reruns = {_state(point): point for point in done.results()}
     found = compare([(point, reruns[_state(point)]) for point in chosen]) | {
         "engine": done.manifest.engine | {"title": title},
@@ -114,7 +120,7 @@ def verify(
         "cpu_seconds_needed": _needed(done),
     }
     stored.write(store.root, name, found)
-    return found
+    return stored.Comparison(found)
 
 
 def _other_engine(

@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from isopilot.display.answer import Answer
 from isopilot.files.atomic import write_json
 from isopilot.store.campaign_folder import FORMAT, read_versioned
 from isopilot.units.printing import counted, plus_minus, state_in_words
@@ -18,6 +19,29 @@ from isopilot.units.printing import counted, plus_minus, state_in_words
 VERIFY = "verify"
 
 Verification = dict[str, Any]
+
+
+class Comparison(Answer):
+    """The answer of ``verify``."""
+
+    def _records(self) -> list[dict[str, Any]]:
+        records = []
+        for point in self["points"]:
+            for name, each in point["observables"].items():
+                record = {"id": point["id"], **point["parameters"], "observable": name}
+                for side in ("campaign", "rerun"):
+                    estimate = each[side] or {}
+                    record[side] = estimate.get("mean")
+                    record |= {f"{side}_{key}": estimate.get(key) for key in ("half_width", "unit")}
+                outcome = ("difference", "within", "verdict", "reason")
+                records.append(record | {key: each[key] for key in outcome})
+        return records
+
+    def _rows(self) -> list[list[str]]:
+        return [heading(self), *rows(self)]
+
+    def _notes(self) -> list[str]:
+        return [in_words(self)]
 
 
 def write(root: Path, name: str, verification: Verification) -> None:
@@ -66,6 +90,11 @@ def in_words(verification: Verification, citation: str = "") -> str:
     if not all(heats):
         outcome += f" Of the enthalpies, {heats.count(False)} of {len(heats)} could not be tested."
     return f"{opening} {outcome}"
+
+
+def heading(verification: Verification) -> list[str]:
+    """What stands above ``rows``."""
+    return ["point", "observable", "campaign", verification["engine"]["name"], "verdict"]
 
 
 def rows(verification: Verification) -> list[list[str]]:

@@ -3,7 +3,7 @@
 import isopilot
 from isopilot.cli import options
 from isopilot.display import wording
-from isopilot.display.live import say, showing_progress
+from isopilot.display.live import say, showing_log
 
 
 def cancel(folder: options.CampaignFolder) -> None:
@@ -16,7 +16,7 @@ def cancel(folder: options.CampaignFolder) -> None:
     if control.take_back(root) and not Store(root).exists():
         say("Its folder is gone, and the service has let go of it.")
         return
-    with showing_progress(0):
+    with showing_log():
         stopped = cancel_campaign(Store.existing(folder))
     status = isopilot.open(folder).status()
     say(f"{wording.tally(status)}.")

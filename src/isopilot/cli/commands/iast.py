@@ -24,9 +24,10 @@ def iast(
     The default is the campaign's own pressures.
     """
     from isopilot.results.writing import write_results_csv, write_results_json
+    from isopilot.screening.tables import fullest
 
-    points = isopilot.iast(folder, mixture, pressure or (), unit=unit)
-    outline = max(points, key=lambda point: len(point["observables"]))
+    points = isopilot.iast(folder, mixture, pressure or (), unit=unit)["points"]
+    outline = fullest(points)
     if format == "json":
         write_results_json(sys.stdout, points)
     elif format == "csv":

@@ -2,27 +2,14 @@
 
 import json
 import sys
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import isopilot
 from isopilot.cli import options
-from isopilot.units.printing import printable
-
-_COLUMNS = {  # each one's heading and format
-    "name": ("framework", ""),
-    "formula": ("formula", ""),
-    "density": ("density (g/cm³)", ".3f"),
-    "void_fraction": ("void", ".3f"),
-    "largest_cavity": ("cavity (Å)", ".2f"),
-    "limiting_diameter": ("limiting (Å)", ".2f"),
-    "surface_area": ("area (m²/g)", ".0f"),
-    "sealed_share": ("sealed", ".1%"),
-    "flags": ("flags", ""),
-}
+from isopilot.display.table import aligned
 
 
 def pores(
@@ -44,6 +31,8 @@ def pores(
     format: options.FormatOrCsv = "table",
 ) -> None:
     """Measure density, void fraction, pore diameters, surface area and sealed pockets."""
+    from isopilot.screening.tables import pore_records, pore_rows
+
     found = isopilot.pores(
         cifs,
         gas,
@@ -54,7 +43,7 @@ def pores(
     )
     for each in found["skipped"]:
         print(f"skipped {each['file']}: {each['reason']}", file=sys.stderr)
-    rows = [each | {"flags": " ".join(each["flags"])} for each in found["frameworks"]]
+    rows = pore_records(found)
     if format == "json":
         print(json.dumps(found, indent=2))
     elif format == "csv":
@@ -62,15 +51,4 @@ def pores(
 
         write_csv(sys.stdout, list(rows[0]), rows)
     else:
-        print(*_table(rows), sep="\n")
-
-
-def _table(rows: list[dict[str, Any]]) -> Iterator[str]:
-    columns = []
-    for key, (heading, style) in _COLUMNS.items():
-        if rows[0][key] is not None:
-            cells = [heading, *(printable(f"{row[key]:{style}}") for row in rows)]
-            pad = str.rjust if style else str.ljust
-            width = max(map(len, cells))
-            columns.append([pad(cell, width) for cell in cells])
-    return ("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+        print(*aligned(pore_rows(found), words={0, 1}), sep="\n")

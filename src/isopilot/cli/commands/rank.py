@@ -2,21 +2,15 @@
 
 import json
 import sys
-from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
 import isopilot
 from isopilot.cli import options
-from isopilot.display import wording
-from isopilot.display.live import say, showing_progress
+from isopilot.display.live import say, showing_log
 from isopilot.display.table import aligned
-from isopilot.units.printing import counted, duration, printable
-
-_COLUMNS = ("framework", "best_place", "worst_place", "in_top", "mean", "half_width", "unit")
-_NOTES = ("status", "reason", "flags", "file")
-_MOST_UNPLACED = 20  # rows of each kind in the table of a shortlist
+from isopilot.units.printing import printable
 
 
 def rank(
@@ -56,8 +50,9 @@ def rank(
     A working capacity takes two pressures or two temperatures, that of adsorption first.
     """
     from isopilot.files.spreadsheet import write_csv
+    from isopilot.screening.tables import ranking_records, ranking_remarks, ranking_rows
 
-    with showing_progress(0):
+    with showing_log():
         found = isopilot.rank(
             folder,
             by,
@@ -71,64 +66,19 @@ def rank(
             top=top,
             extend=extend,
             jobs=jobs,
+            progress=False,
         )
     if format == "json":
         print(json.dumps(found))
     elif format == "csv":
-        entries = [*found["frameworks"], *found["unranked"]]
-        rows = [each | each["pores"] | {"flags": " ".join(each["flags"])} for each in entries]
-        rows += [each | {"status": "skipped"} for each in found["skipped"]]
-        pores = max((each["pores"] for each in entries), key=len)
-        columns = [name for name in _COLUMNS if top or name != "in_top"]
-        write_csv(sys.stdout, [*columns, *_NOTES, *pores], rows)
+        write_csv(sys.stdout, *ranking_records(found))
     else:
-        print(printable(found["title"]), *aligned(_rows(found), words={0, 1}), sep="\n", flush=True)
-    say(*_remarks(found))
+        print(
+            printable(found["title"]),
+            *aligned(ranking_rows(found), words={0, 1}),
+            sep="\n",
+            flush=True,
+        )
+    say(*ranking_remarks(found))
     if any(each["status"] in ("failed", "unconverged") for each in found["unranked"]):
         raise typer.Exit(options.SOME_POINT_IS_BAD)
-
-
-def _rows(found: Mapping[str, Any]) -> Iterator[list[str]]:
-    most = _MOST_UNPLACED if "top" in found else None
-    entries = [each for each in found["frameworks"] if each.get("in_top") != "no"]
-    entries += found["unranked"][:most]
-    unit = next((each["unit"] for each in entries if each["unit"]), "")
-    terms: list[Any] = next((each["terms"] for each in entries if each["terms"]), [])
-    sides = ("adsorbed", "left") if found["by"] == "capacity" else ("first gas", "second gas")
-    parts = [f"{side} ({term['unit']})" for side, term in zip(sides, terms, strict=False)]
-    yield ["place", "framework", found["by"] + (f" ({unit})" if unit else ""), *parts, "notes"]
-    for each in entries:
-        places = dict.fromkeys(filter(None, (each["best_place"], each["worst_place"])))
-        notes = ["in doubt"] * (each.get("in_top") == "maybe") + each["flags"]
-        if not places:
-            notes.append(": ".join(filter(None, (each["status"], each["reason"]))))
-        values = [each, *(each["terms"] or [None] * len(parts))]
-        yield [
-            "–".join(map(str, places)) or "none",
-            printable(each["framework"]),
-            *map(wording.interval, values),
-            printable(", ".join(notes)),
-        ]
-    for each in found["skipped"][:most]:
-        blanks = [""] * (1 + len(parts))
-        yield ["none", printable(each["file"]), *blanks, printable(f"skipped: {each['reason']}")]
-
-
-def _remarks(found: Mapping[str, Any]) -> Iterator[str]:
-    ranked = found["frameworks"]
-    yield (
-        f"{counted(len(ranked), 'framework')} ranked, {len(found['unranked']):,} with no place, "
-        f"{counted(len(found['skipped']), 'file')} skipped. Intervals are 95%, and those that "
-        "overlap share a range of places."
-    )
-    if "cpu_seconds" in found:
-        yield f"Extending took {duration(found['cpu_seconds'])} of CPU."
-    if found.get("settled") and ranked:
-        yield f"The top {found['top']} is settled, among those that are ranked."
-    elif doubtful := sum(each.get("in_top") == "maybe" for each in ranked):
-        cure = (
-            "They are too alike, or a limit was reached: --extend's, or the campaign's."
-            if "cpu_seconds" in found
-            else '--extend "10 min" runs only those for longer.'
-        )
-        yield f"{doubtful:,} frameworks may or may not be in the top {found['top']}. {cure}"

@@ -7,7 +7,7 @@ import typer
 from isopilot.cli import options
 from isopilot.display import wording
 from isopilot.display.flag_lines import flag_lines
-from isopilot.display.live import say, showing_progress
+from isopilot.display.live import say, showing_log, showing_points
 from isopilot.display.table import table_lines
 from isopilot.units.printing import counted
 
@@ -53,7 +53,7 @@ def run(
     left = todo.to_run(retry_failed)
     say(f"{root}: {counted(len(plan.grid) + todo.added, 'point')}, {left:,} to run")
     try:
-        with showing_progress(left) as watcher:
+        with showing_log(), showing_points(left) as watcher:
             campaign = running.run_plan(
                 plan,
                 root,

@@ -9,7 +9,7 @@ import typer
 
 import isopilot
 from isopilot.cli import options
-from isopilot.display.live import say, showing_progress
+from isopilot.display.live import say
 from isopilot.display.table import aligned
 from isopilot.units.printing import duration, printable
 
@@ -42,27 +42,19 @@ def verify(
 
     The exit code is 1 if they differ, or if the check is too loose to tell.
     """
-    from isopilot.verification.stored import in_words, rows
+    from isopilot.verification.stored import heading, in_words, rows
 
     section = {"name": engine}
     if executable:  # a campaign's paths are relative to its file, and this one is not
         is_path = os.sep in executable
         section["executable"] = str(Path(executable).absolute()) if is_path else executable
-    with showing_progress(points) as watcher:
-        found = isopilot.verify(
-            folder,
-            section,
-            points,
-            precision=precision,
-            cpu_time=cpu_time,
-            jobs=jobs,
-            watcher=watcher,
-        )
+    found = isopilot.verify(
+        folder, section, points, precision=precision, cpu_time=cpu_time, jobs=jobs, progress=True
+    )
     if format == "json":
         print(json.dumps(found))
     else:
-        head = ["point", "observable", "campaign", found["engine"]["name"], "verdict"]
-        cells = ([*map(printable, row)] for row in [head, *rows(found)])
+        cells = ([*map(printable, row)] for row in [heading(found), *rows(found)])
         print(*aligned(cells, words={0, 1}), sep="\n", flush=True)
     say(f"{in_words(found)} It took {duration(found['cpu_seconds'])} of CPU.")
     if found["cpu_seconds_needed"] > 1.01 * found["cpu_seconds"]:
