@@ -106,6 +106,7 @@ def _members(path, cls, known):
         home = base.__module__
         members |= {name: ({}, "", home) for name in _set_by_init(base)}
         for name, value in vars(base).items():
+            members.pop(f"{name}()", None)  # a subclass hides what it inherits
             if isinstance(value, property | cached_property):
                 getter = value.fget if isinstance(value, property) else value.func
                 members[name] = {}, _result(getter), home
