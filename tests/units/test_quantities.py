@@ -31,7 +31,7 @@ def test_spellings_give_exactly_one_value(text, kind, value):
         (10, "pressure", "has no unit; write 10 bar or 10 Pa"),
         ("1,000 Pa", "pressure", "comma .* is ambiguous"),
         ("1 mpa", "pressure", "MPa for mega or mPa for milli"),
-        ("10⁵ Pa", "pressure", "unknown unit"),
+        ("1-10 bar", "pressure", "not a number with a unit"),
         ("0 bar", "pressure", "above zero"),
         ("1e999 Pa", "pressure", "too large"),
         ("-300 °C", "temperature", "above 0 K"),

@@ -7,6 +7,7 @@ import yaml
 
 from isopilot.campaign.settings import Settings
 from isopilot.campaign.stop import Amount
+from isopilot.campaign.thresholds import Threshold
 from isopilot.errors import InputError
 from isopilot.files.settings import validate
 from isopilot.files.yaml_source import Source
@@ -98,3 +99,20 @@ def test_a_measured_isotherm_is_one_however_its_labels_are_spelt():
     text = "\n".join(["material,gas,branch,p [bar],n [mol/kg]", *rows, "MOF-5,N2,ads,1,1"])
     found = parse_csv(text.encode(), "m.csv")
     assert [(each.gas, len(each.pressures)) for each in found] == [("methane", 3), ("N2", 1)]
+
+
+@pytest.mark.parametrize(
+    ("typed", "value"),
+    [("10⁻⁵", 1e-5), ("10^-12", 1e-12), ("2×10⁻¹²", 2e-12), ("2,5 x 10^3", 2500), ("3*10**2", 300)],
+)
+def test_a_power_of_ten_is_read_wherever_a_unit_follows(settings, typed, value):
+    assert settings(f"pressures: {typed} Pa").pressures == (value,)
+    assert settings(f"stop:\n  precision: {typed} mol/kg").stop.precision[0].value == value
+    assert Threshold.parse(f"henry > {typed} mol/kg/Pa").limit == value
+
+
+def test_pascals_that_may_be_thousands_are_warned_of(settings, caplog):
+    read = settings("pressures: [101.325 Pa, 1.013 bar, 0.125 Pa, 1.2500 Pa]").pressures
+    assert set(read) == {101.325, 101_300, 0.125, 1.25}
+    (warning,) = caplog.messages
+    assert "write 101325 Pa" in warning

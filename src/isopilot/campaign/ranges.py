@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any, Literal
 
 from pydantic import BeforeValidator, Field
@@ -12,6 +14,7 @@ from pydantic import BeforeValidator, Field
 from isopilot.chemistry.relative import Relative, parse_relative
 from isopilot.errors import InputError
 from isopilot.files.settings import Section, Whole, as_list, validate
+from isopilot.units.numbers import reads_both_ways, split_number
 from isopilot.units.quantities import parse_quantity
 
 MAX_RANGE = 2_000_000
@@ -77,11 +80,24 @@ def quantities(kind: Literal["temperature", "pressure"]) -> BeforeValidator:
         value = relative.share if relative else parse_quantity(written, kind)
         if value <= 0:
             raise InputError(f'{kind} "{written}" is not above zero; raise it, or leave it out')
+        _warn_of_grouping(str(written))
         return relative or value
 
     return BeforeValidator(
         lambda written: _expand(written, parse, parse), str | Range | list[str | Range]
     )
+
+
+@cache
+def _warn_of_grouping(written: str) -> None:
+    """Pascals come in thousands, which half the world writes as 101.325."""
+    digits, unit = split_number(written) or ("", "")
+    if unit.casefold() in ("pa", "pascal") and reads_both_ways(digits):
+        logging.getLogger("isopilot").warning(
+            "warning: the point in %s marks decimals; write %s Pa if it was to group thousands, "
+            "or %s0 Pa if not",
+            *(written, digits.replace(".", ""), digits),
+        )
 
 
 def _swept(written: object) -> object:

@@ -26,6 +26,7 @@ _NUMBER = re.compile(
 )
 _EITHER = re.compile(r"[+–-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or one and a bit
 _LEADING = re.compile(r"([-+–]?[.,]?\d(?:[\d.,_'’]|\s(?=\d{3}))*(?:[eEdD][-+]?\d+)?)\s*(.*)", re.S)
+_POWER = re.compile(r"(?:([-+]?\d[\d.,]*) *[×x*·⋅] *)?10 *(?:\^|\*\*) *([-+–]?\d+)(?![\d.,]) *(.*)")
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[+-]\d{3}$)")
 _SPELLING = {" ": None, "_": None, "'": None, "’": None, "–": "-", "d": "e", "D": "e"}
 _TO_PYTHON = {
@@ -100,7 +101,12 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> float:
 
 
 def split_number(text: str) -> tuple[str, str] | None:
-    """The number that begins a text, as written, and what follows: "1,5" and "bar"."""
+    """The number that begins a text, as written, and what follows: "1,5" and "bar".
+
+    A power of ten, as in 2×10⁵ or 2*10^5, is given as 2e5.
+    """
+    if power := _POWER.fullmatch(plain_text(text)):
+        return f"{power[1] or 1}e{power[2].replace('–', '-')}", power[3]
     found = _LEADING.fullmatch(text)
     return (found[1], found[2]) if found else None
 

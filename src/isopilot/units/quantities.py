@@ -116,7 +116,7 @@ def parse_quantity(value: object, kind: Kind) -> float:
     if kind == "time" and (seconds := _clock_seconds(text)):
         return seconds
     found = split_number(text) if isinstance(value, str | int | float) else None
-    if not found:
+    if not found or re.match(r"[-–+*/^:×]", found[1]):  # as in a range, 1-10 bar
         shown = "" if value is None else text
         raise InputError(
             f'{kind} "{shown}" is not a number with a unit; write it like 10 {scale.examples[0]}'
