@@ -96,3 +96,27 @@ def test_a_running_job_step_counts_as_busy(tmp_path):
         assert process.cpu_seconds() >= 0.4
     finally:
         process.stop()
+
+
+@pytest.mark.parametrize("variable", ["PBS_NUM_PPN", "LSB_DJOB_NUMPROC"])
+def test_torque_and_lsf_say_how_many_cores_are_ours(monkeypatch, variable):
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setenv(variable, "1")
+    assert cores.usable_cores() == 1
+
+
+@pytest.mark.parametrize(
+    ("files", "limits"),
+    [
+        ({"cpu.max": "150000 100000"}, [2]),
+        ({"user/cpu.max": "400000 100000", "user/login/cpu.max": "max 100000"}, [4]),
+        ({"cpu/cpu.cfs_quota_us": "300000", "cpu/cpu.cfs_period_us": "100000"}, [3]),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, []),
+    ],
+)
+def test_a_containers_quota_limits_the_cores(tmp_path, files, limits):
+    texts = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in (texts | {"proc/self/cgroup": "1:cpu:/\n0::/user/login"}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    assert list(cores.quotas(tmp_path)) == limits

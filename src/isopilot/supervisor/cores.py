@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import logging
+import math
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,23 +24,40 @@ _UNPINNED = {
     "I_MPI_PIN": "0",
     "MV2_ENABLE_AFFINITY": "0",
 }
+# Of Slurm, SGE, Torque and LSF.
+_CORES_GIVEN = ("SLURM_CPUS_ON_NODE", "NSLOTS", "PBS_NUM_PPN", "LSB_DJOB_NUMPROC")
 _STARTERS = ("HYDRA_BOOTSTRAP", "HYDRA_LAUNCHER", "I_MPI_HYDRA_BOOTSTRAP")
 
 
 def usable_cores() -> int:
-    """The cores that this process may use, and no more than a batch job was given."""
+    """The cores that this process may use, and no more than its job or container was given."""
     cores = (
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     )
     pbs = _number("NCPUS") if "PBS_JOBID" in os.environ else 0
-    given = (_number("SLURM_CPUS_ON_NODE"), _number("NSLOTS"), pbs)
+    given = (*map(_number, _CORES_GIVEN), pbs, *quotas(Path("/")))
     return min([cores, *filter(None, given)])
+
+
+def quotas(root: Path) -> Iterator[int]:
+    """The CPU limits of this process's control groups, as ``docker --cpus`` sets, in cores."""
+    own = Path("/")
+    with suppress(OSError, IndexError):
+        own = Path(re.findall(r"(?m)^0::(/.*)", (root / "proc/self/cgroup").read_text())[0])
+    files = [[f".{group}/cpu.max"] for group in (own, *own.parents)]
+    for names in (*files, ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):  # versions 2 and 1
+        with suppress(OSError, ValueError):  # no limit is written "max", or -1
+            texts = ((root / "sys/fs/cgroup" / name).read_text() for name in names)
+            quota, period = map(int, " ".join(texts).split())
+            if quota > 0:
+                yield math.ceil(quota / period)
 
 
 def nodes_of_this_job() -> int:
     """How many nodes the batch job that this process runs in has; 1 outside any."""
-    with suppress(KeyError, OSError):
-        return len(set(Path(os.environ["PBS_NODEFILE"]).read_bytes().split())) or 1
+    for hosts in ("PBS_NODEFILE", "LSB_DJOB_HOSTFILE"):
+        with suppress(KeyError, OSError):
+            return len(set(Path(os.environ[hosts]).read_bytes().split())) or 1
     return _number("SLURM_JOB_NUM_NODES") or _number("SLURM_NNODES") or _number("NHOSTS") or 1
 
 
