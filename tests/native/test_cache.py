@@ -56,3 +56,12 @@ def test_a_folder_that_cannot_be_made_gives_way_to_a_temporary_one(folder, tmp_p
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     cache.cached("a", lambda: b"grid")
     assert cache.cached("a", lambda: b"anew") == b"grid"
+
+
+def test_a_read_only_cache_is_still_read(folder, tmp_path, monkeypatch):
+    cache.cached("kept", lambda: b"old")
+    monkeypatch.setattr("tempfile.gettempdir", lambda: str(tmp_path))
+    monkeypatch.setattr("os.access", lambda *_: False)  # as on a node that cannot write to home
+    assert cache.folder() != folder
+    assert cache.holds("kept")
+    assert cache.cached("kept", lambda: b"new") == b"old"

@@ -21,14 +21,17 @@ _SUFFIX = ".cached"
 _CHECKSUM = 4  # bytes, at the end of each entry
 
 
-def folder() -> Path:
-    """Where the entries are. If that cannot be written, a private temporary folder serves."""
+def _usual_folder() -> Path:
     if named := os.environ.get(VARIABLE):
-        usual = Path(named).expanduser().absolute()
-    else:
-        from platformdirs import user_cache_path
+        return Path(named).expanduser().absolute()
+    from platformdirs import user_cache_path
 
-        usual = user_cache_path("isopilot")
+    return user_cache_path("isopilot")
+
+
+def folder() -> Path:
+    """Where new entries go: the usual folder, or a private temporary one if that is read-only."""
+    usual = _usual_folder()
     with suppress(OSError):
         usual.mkdir(parents=True, exist_ok=True)
     if usual.is_dir() and os.access(usual, os.W_OK):
@@ -57,13 +60,15 @@ def fingerprint(*values: object) -> str:
 
 def holds(prefix: str) -> bool:
     """Whether the name of some entry begins so."""
-    return any(folder().glob(f"{prefix}*{_SUFFIX}"))
+    with suppress(OSError):
+        return any(any(root.glob(f"{prefix}*{_SUFFIX}")) for root in (folder(), _usual_folder()))
+    return False
 
 
 def cached(name: str, make: Callable[[], bytes]) -> bytes:
     """The entry of this name. If it is missing or damaged, one process makes it and others wait."""
     path = folder() / f"{name}{_SUFFIX}"
-    if content := _read(path):
+    if content := _read(path) or _read(_usual_folder() / path.name):
         return content
     from isopilot.files.atomic import replacing
 

@@ -67,7 +67,13 @@ class Home:
 
     def create(self) -> None:
         """Make the folder if need be, and check that it is private."""
-        self.path.mkdir(mode=PRIVATE, parents=True, exist_ok=True)
+        try:
+            self.path.mkdir(mode=PRIVATE, parents=True, exist_ok=True)
+        except OSError as error:
+            raise ServiceError(
+                f"{self.path}: the service's folder cannot be made ({error.strerror}); set "
+                "XDG_STATE_HOME to a folder that you can write to"
+            ) from None
         self.require_private()
 
     def require_private(self) -> None:
@@ -88,6 +94,6 @@ class Home:
         """The service, if it is running."""
         try:
             self.require_private()
-        except FileNotFoundError:
+        except (FileNotFoundError, NotADirectoryError):
             return None
         return living_holder(self.path)
