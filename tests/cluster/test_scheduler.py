@@ -12,7 +12,7 @@ from isopilot.campaign.executor import Executor
 from isopilot.campaign.plan import Plan
 from isopilot.cluster.bundle import Bundle, QueueListing
 from isopilot.cluster.scheduler import Commands, Outage, SubmissionRefused
-from isopilot.cluster.script import script
+from isopilot.cluster.script import example_script, script
 from isopilot.errors import InputError
 from tests.cluster.stand_in import SLURM
 from tests.conftest import ROOT
@@ -206,3 +206,26 @@ def test_a_job_on_another_cluster_is_found_there(command, monkeypatch, tmp_path,
     assert far.jobs(named) == {bundle.name: QueueListing("7", "running")}
     far.cancel("7", bundle.name)
     assert (tmp_path / "asked").read_text() == f"--clusters=far --name={bundle.name}\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "key"),
+    [
+        ("#SBATCH --time=24:00:00", "time"),
+        ("#SBATCH -p long -t 5", "time"),
+        ("#SBATCH --ntasks-per-node=32", "cpus"),
+        ("#SBATCH -c8", "cpus"),
+        ("#SBATCH -N 12", "allocations"),
+        ("#SBATCH --nodes=1 --time-min=5 --constraint=a-t --no-requeue", ""),
+        ("module load -t x", ""),
+    ],
+)
+def test_a_pasted_header_does_not_waste_resources_in_silence(fake, caplog, line, key):
+    example_script(Plan.read(fake.write(executor=SLURM | {"setup": line}).file), fake.out)
+    assert [each.rpartition(" ")[2] for each in caplog.messages] == ([key] if key else [])
+
+
+def test_a_sites_parallel_environment_takes_the_place_of_smp():
+    executor = Executor(name="sge", setup="#$ -pe openmp 8")
+    text = script(executor, 8, Path("/c/allocations/b"), Path("/c"))
+    assert [line for line in text.splitlines() if "-pe" in line] == ["#$ -pe openmp 8"]

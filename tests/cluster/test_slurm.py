@@ -220,8 +220,9 @@ def test_the_campaign_file_beats_the_environment(fake, monkeypatch):
 
 @pytest.mark.engine
 @pytest.mark.parametrize("launcher", ["mpiexec -n 2", "srun --mpi=pmi2 -n 2"])
-def test_a_lammps_of_two_processes(tmp_path, launcher):
+def test_a_lammps_of_two_processes(tmp_path, launcher, monkeypatch):
     pytest.importorskip("lammps")
+    monkeypatch.setenv("SBATCH_EXPORT", "NONE")  # as some sites do
     fake = Fake(tmp_path)
     program, _, words = launcher.partition(" ")
     program = Path(sys.executable).with_name(program) if program == "mpiexec" else program
@@ -235,6 +236,11 @@ def test_a_lammps_of_two_processes(tmp_path, launcher):
         "keep_output": True,
         "executor": SLURM | {"allocations": 1, "cpus": 2, "time": "10 min"},
     }
+    settings["executor"]["setup"] = [
+        f"export {name}={shlex.quote(os.environ[name])}"
+        for name in ("PATH", "SLURM_CONF")
+        if name in os.environ
+    ]
     fake.file.write_text(json.dumps(settings))
     fake.run(detach=True)
     (allocation,) = allocations(fake.out)

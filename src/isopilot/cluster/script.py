@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import os
+import re
 import shlex
 import sys
 from pathlib import Path
@@ -18,6 +20,12 @@ from isopilot.supervisor.cores import engine_cores, launcher_of
 
 _DIRECTIVES = ("#SBATCH", "#PBS", "#$")
 _MEBIBYTE = 2**20
+# The worker goes by these keys, whatever a set-up line makes the scheduler grant.
+_KEYS_AND_DIRECTIVES = {
+    "time": r"#SBATCH.*\s(--time[= ]|-t)|#(PBS|\$).*\b(walltime|h_rt)=",
+    "cpus": r"#SBATCH.*\s(--ntasks|--cpus-per-task|-[nc])|#PBS.*\b(ncpus|ppn)=",
+    "allocations": r"#SBATCH.*\s(--nodes[= ]|-N) *(?!1\b)\d|#PBS.*\b(select|nodes)=(?!1\b)",
+}
 
 
 def notice(time_limit: float) -> int:
@@ -32,6 +40,19 @@ def most_cpus(plan: Plan) -> int:
         message = f"one engine takes {cores} cores, and cpus is {executor.cpus}; raise cpus"
         raise InputError(plan.source.placed(message, ("executor", "cpus")))
     return max(executor.cpus // cores, 1) * cores
+
+
+def warn_of_pasted_directives(plan: Plan) -> None:
+    """Warn of set-up lines that ask for time, cores or nodes that the worker would not use."""
+    for key, pattern in _KEYS_AND_DIRECTIVES.items():
+        for line in filter(re.compile(pattern).match, plan.settings.executor.setup):
+            message = (
+                f'warning: "{line}" changes what is asked for, but not what is used; '
+                f"take it out, and set the executor's {key}"
+            )
+            logging.getLogger("isopilot").warning(
+                plan.source.placed(message, ("executor", "setup"))
+            )
 
 
 def plan_script(plan: Plan, cpus: int, bundle: Path) -> str:
@@ -62,6 +83,8 @@ def script(
         f"cd {shlex.quote(str(start_in))} || exit",
         *(line for line in executor.setup if not line.startswith(_DIRECTIVES)),
         "",
+        # Where a site sets SBATCH_EXPORT=NONE, srun would give its engine not even a PATH.
+        *(["export SLURM_EXPORT_ENV=ALL"] if executor.name == "slurm" else []),
         "export OPENBLAS_NUM_THREADS=${OPENBLAS_NUM_THREADS:-1}",
         f'exec {shlex.join(worker)} "$SECONDS"',  # signals reach the script's own process only
         "",
@@ -75,6 +98,7 @@ def example_script(plan: Plan, root: Path) -> str:
     if executor.name == "local":
         message = 'this machine needs no batch script; add "executor: {name: slurm}"'
         raise InputError(plan.source.placed(message, ("executor",)))
+    warn_of_pasted_directives(plan)
     return plan_script(plan, most_cpus(plan), Bundle.new(root.absolute()).path)
 
 
@@ -106,8 +130,10 @@ def _options(executor: Executor, cpus: int, name: str, tasks: bool) -> dict[str,
             "qverbatim": "#PBS -j oe\n#PBS -V",
         }
     account = f" -A {executor.account}" if executor.account else ""
+    # Each site names its own parallel environments.
+    named = any(re.match(r"#\$.*\s-pe\s", line) for line in executor.setup)
     return shared | {
-        "model": f"smp {cpus}" if cpus > 1 else "",
+        "model": f"smp {cpus}" if cpus > 1 and not named else "",
         "select": memory and f"h_vmem={math.ceil(memory / cpus)}M",
         "qverbatim": f"#$ -cwd -j y -V -S /bin/bash{account}",
     }

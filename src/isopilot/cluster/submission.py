@@ -12,7 +12,7 @@ from isopilot.cluster.assignments import Assignments
 from isopilot.cluster.bundle import Bundle, QueueListing, Terms
 from isopilot.cluster.frozen_plan import freeze, write_orders
 from isopilot.cluster.scheduler import Absent, Commands, SubmissionRefused
-from isopilot.cluster.script import most_cpus, plan_script
+from isopilot.cluster.script import most_cpus, plan_script, warn_of_pasted_directives
 from isopilot.cluster.sizing import Room, Share
 from isopilot.files.atomic import make_folder, replacing
 from isopilot.supervisor.cores import engine_cores
@@ -39,6 +39,7 @@ class Submitter:
         self._cpus = most_cpus(campaign.plan)
         fitting = self._cpus // engine_cores(campaign.plan.adapter.options)
         self._jobs = min(jobs or fitting, fitting)
+        warn_of_pasted_directives(campaign.plan)
 
     @cached_property
     def _frozen_plan(self) -> str:
