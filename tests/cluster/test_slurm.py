@@ -220,9 +220,8 @@ def test_the_campaign_file_beats_the_environment(fake, monkeypatch):
 
 @pytest.mark.engine
 @pytest.mark.parametrize("launcher", ["mpiexec -n 2", "srun --mpi=pmi2 -n 2"])
-def test_a_lammps_of_two_processes(tmp_path, launcher, monkeypatch):
+def test_a_lammps_of_two_processes(tmp_path, launcher):
     pytest.importorskip("lammps")
-    monkeypatch.setenv("SBATCH_EXPORT", "NONE")  # as some sites do
     fake = Fake(tmp_path)
     program, _, words = launcher.partition(" ")
     program = Path(sys.executable).with_name(program) if program == "mpiexec" else program
@@ -236,11 +235,6 @@ def test_a_lammps_of_two_processes(tmp_path, launcher, monkeypatch):
         "keep_output": True,
         "executor": SLURM | {"allocations": 1, "cpus": 2, "time": "10 min"},
     }
-    settings["executor"]["setup"] = [
-        f"export {name}={shlex.quote(os.environ[name])}"
-        for name in ("PATH", "SLURM_CONF")
-        if name in os.environ
-    ]
     fake.file.write_text(json.dumps(settings))
     fake.run(detach=True)
     (allocation,) = allocations(fake.out)
@@ -252,3 +246,14 @@ def test_a_lammps_of_two_processes(tmp_path, launcher, monkeypatch):
     logs = [path.read_text(errors="replace") for path in fake.out.rglob("*log*") if path.is_file()]
     assert any("1 by 1 by 2 MPI processor grid" in log for log in logs)
     assert point["cpu_seconds"] > 0.3  # the launcher's own is a tenth of that
+
+
+def test_srun_gets_what_was_set_up_where_the_site_exports_nothing(fake, monkeypatch):
+    monkeypatch.setenv("SBATCH_EXPORT", "NONE")
+    setup = ["export PATH LOADED=yes", f"export SLURM_CONF={os.environ['SLURM_CONF']}"]
+    file = fake.write(executor=SLURM | {"setup": setup}).file
+    settings = json.loads(file.read_text())
+    check = 'test "$LOADED" = yes && exec "$@"'
+    settings["engine"]["run"][:0] = ["srun", "-n", "1", "sh", "-c", check, "sh"]
+    file.write_text(json.dumps(settings))
+    assert [point["status"] for point in fake.run()] == ["converged"]

@@ -102,7 +102,7 @@ class Native(TaskInterface[NativeOptions]):
             with suppress(FileNotFoundError):  # the child says what that means for its start
                 shutil.copyfile(segment.previous / STATE, segment.folder / START)
         command = [sys.executable, "-P", "-m", f"{__package__}.child"]
-        return Launch(command, {cache.VARIABLE: str(cache.folder())})
+        return Launch(command, {cache.VARIABLE: str(cache.usual_folder())})
 
     def parsers(self, segment: Segment) -> Mapping[str, Parser]:
         return {SAMPLES: SampleLines(len(_system(segment.point).components) + 1)}

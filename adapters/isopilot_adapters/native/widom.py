@@ -54,7 +54,7 @@ class Widom(TaskInterface[EngineOptions]):
         job = Model.of(system), float(system.temperature), segment.seed, segment.cycles
         (segment.folder / JOB).write_bytes(pickle.dumps(job))
         command = [sys.executable, "-P", "-m", f"{__package__}.widom_child"]
-        return Launch(command, {cache.VARIABLE: str(cache.folder())})
+        return Launch(command, {cache.VARIABLE: str(cache.usual_folder())})
 
     def parsers(self, segment: Segment) -> Mapping[str, Parser]:
         return {SAMPLES: _Weights(Adsorption.of(_system(segment.point)))}

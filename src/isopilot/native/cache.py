@@ -8,7 +8,7 @@ import io
 import os
 import zlib
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,8 @@ _SUFFIX = ".cached"
 _CHECKSUM = 4  # bytes, at the end of each entry
 
 
-def _usual_folder() -> Path:
+def usual_folder() -> Path:
+    """The folder that the user has named, or else the platform's."""
     if named := os.environ.get(VARIABLE):
         return Path(named).expanduser().absolute()
     from platformdirs import user_cache_path
@@ -31,7 +32,7 @@ def _usual_folder() -> Path:
 
 def folder() -> Path:
     """Where new entries go: the usual folder, or a private temporary one if that is read-only."""
-    usual = _usual_folder()
+    usual = usual_folder()
     with suppress(OSError):
         usual.mkdir(parents=True, exist_ok=True)
     if usual.is_dir() and os.access(usual, os.W_OK):
@@ -61,19 +62,26 @@ def fingerprint(*values: object) -> str:
 def holds(prefix: str) -> bool:
     """Whether the name of some entry begins so."""
     with suppress(OSError):
-        return any(any(root.glob(f"{prefix}*{_SUFFIX}")) for root in (folder(), _usual_folder()))
+        return any(any(root.glob(f"{prefix}*{_SUFFIX}")) for root in (folder(), usual_folder()))
     return False
 
 
-def cached(name: str, make: Callable[[], bytes]) -> bytes:
-    """The entry of this name. If it is missing or damaged, one process makes it and others wait."""
+def cached(
+    name: str,
+    make: Callable[[], bytes],
+    meanwhile: Callable[[], AbstractContextManager[None]] = nullcontext,
+) -> bytes:
+    """The entry of this name. If it is missing or damaged, one process makes it and others wait.
+
+    Both do so within the context that ``meanwhile`` gives.
+    """
     path = folder() / f"{name}{_SUFFIX}"
-    if content := _read(path) or _read(_usual_folder() / path.name):
+    if content := _read(path) or _read(usual_folder() / path.name):
         return content
     from isopilot.files.atomic import replacing
 
     lock = path.with_name(f"{path.name}.lock")
-    with ExitStack() as held:
+    with meanwhile(), ExitStack() as held:
         with suppress(OSError):  # with no lock, work is only done twice
             fcntl.flock(held.enter_context(lock.open("a")), fcntl.LOCK_EX)
         if content := _read(path):

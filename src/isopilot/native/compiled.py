@@ -18,6 +18,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 import numpy as np
 
 from isopilot.native.cache import cached, fingerprint, holds
+from isopilot.native.uncounted import uncounted
 
 #: What decides a value's type in compiled code, as nested tuples.
 Shape = tuple[Any, ...]
@@ -94,7 +95,7 @@ class Kernel(Generic[_Arguments]):
 
             return compile_kernel(self.function, shapes)
 
-        return cached(f"{self._name}-{fingerprint(shapes)}", make)
+        return cached(f"{self._name}-{fingerprint(shapes)}", make, uncounted)
 
     @cached_property
     def _name(self) -> str:

@@ -16,6 +16,7 @@ import psutil
 
 from isopilot.diagnostics import verbose
 from isopilot.engine.interface import LOG, Launch
+from isopilot.native import uncounted
 from isopilot.supervisor.cores import is_job_step, sharing_environment
 
 GRACE = 10.0  # seconds for an engine to write its checkpoint after SIGTERM
@@ -38,6 +39,8 @@ class EngineProcess:
         self._cpu, self._began = 0.0, time.monotonic()
         self._unseen_cores = cores if is_job_step(launch.command) else 0
         environment = {**_ONE_THREAD, **os.environ, **sharing_environment(launch.command, cores)}
+        self._uncounted = folder.absolute() / ".uncounted"
+        environment[uncounted.VARIABLE] = str(self._uncounted)
         verbose.debug("In %s: %s", folder, shlex.join(map(str, launch.command)))
         self._guard = subprocess.Popen(
             ["/bin/sh", "-c", _GUARD],
@@ -75,14 +78,18 @@ class EngineProcess:
         return self._unseen_cores * (time.monotonic() - self._began)
 
     def cpu_seconds(self, *, children: bool = False) -> float:
-        """The CPU used so far. Looking for living ``children`` means reading every process."""
+        """The CPU used so far, but for compiling. Living ``children`` are sought in all /proc."""
         if self.exit_code is None:
             self._cpu = max(self._cpu, self._held())
             with suppress(psutil.Error):
                 engine = psutil.Process(self._engine.pid)
                 family = [engine, *engine.children(recursive=True)] if children else [engine]
                 self._cpu = max(self._cpu, sum(sum(each.cpu_times()[:4]) for each in family))
-        return self._cpu
+        return max(self._cpu - uncounted.uncounted_in(self._uncounted, self._cpu).cpu, 0.0)
+
+    def seconds_compiling(self) -> float:
+        """The wall time for which the engine has compiled, or waited for another to."""
+        return uncounted.uncounted_in(self._uncounted, self._cpu).wall
 
     def wait(self, seconds: float) -> None:
         """Give the engine so long to end by itself."""

@@ -56,7 +56,9 @@ class Limits:
     def are_reached(self, process: EngineProcess) -> bool:
         """Whether the job is interrupted, or out of time or CPU."""
         spent = self.cpu_seconds < math.inf and process.cpu_seconds() >= self.cpu_seconds
-        return spent or self.interrupted.is_set() or time.monotonic() >= self.deadline
+        overdue = time.monotonic() - self.deadline
+        late = overdue >= 0 and overdue >= process.seconds_compiling()
+        return spent or late or self.interrupted.is_set()
 
 
 class SegmentRun:
@@ -203,7 +205,8 @@ class SegmentRun:
         return [] if self._failure or self._changed else samples
 
     def _account(self, process: EngineProcess, now: float | None = None) -> None:
-        self._entry.seconds = (now or time.monotonic()) - self._began
+        elapsed = (now or time.monotonic()) - self._began
+        self._entry.seconds = max(elapsed - process.seconds_compiling(), 0.0)
         self._entry.cpu_seconds = process.cpu_seconds()
 
     def _account_since_commit(self) -> None:
