@@ -16,7 +16,8 @@ FLAGS = (
     Flag(
         "extension_failed",
         "the point failed while it was being extended, and shows the values that it had before",
-        "mend the cause and run with --retry-failed, or put the earlier target back",
+        "mend the cause and run with --retry-failed; under the earlier target, the samples that "
+        "it has may be enough",
     ),
     Flag(
         "lost_atoms",
