@@ -7,7 +7,6 @@ import sys
 
 import pytest
 
-from isopilot.testing import AdapterContract
 from tests.conftest import ROOT
 
 PAGE = (ROOT / "docs/how-to/adapters.md").read_text()
@@ -31,15 +30,12 @@ def test_the_adapter_of_the_how_to_is_found_and_keeps_the_contract(tmp_path, cli
     assert "skipped" not in done.stdout
 
 
-@pytest.mark.parametrize("invention", ["[[1e9]]", "[[0.0]]", "[[3.0]]", "samples[-1:]"])
+@pytest.mark.parametrize("invention", ["[[1e9, 0]]", "[[0, 0]]", "[[60, 0]]", "samples[-1:]"])
 def test_a_parser_that_fills_in_for_damaged_lines_breaks_it(tmp_path, monkeypatch, invention):
     module = {}
     exec(FILES["walk.py"].replace(ON_DAMAGE, f"samples += {invention}"), module)
+    exec(FILES["test_walk.py"], module)
     monkeypatch.setattr("isopilot.campaign.plan.adapter_class", lambda _: module["Walk"])
 
-    class Contract(AdapterContract):
-        def campaign(self, folder):
-            return {"engine": "walk", "sweep": {"level": [3]}}
-
     with pytest.raises(AssertionError, match="the engine never wrote"):
-        Contract().test_damaged_lines_raise_nothing_and_add_no_sample(tmp_path)
+        module["TestWalk"]().test_damaged_lines_raise_nothing_and_add_no_sample(tmp_path)
