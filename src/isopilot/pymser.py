@@ -1,7 +1,16 @@
 """The functions of pyMSER 1.0.22, with its signatures, keys and numbers, and without torch.
 
 ``from isopilot import pymser`` replaces ``import pymser``. Its definitions are kept even where they
-mislead (docs/how-to/pymser.md); for an error bar to publish, use ``isopilot.analyze``.
+mislead (docs/how-to/analyze.md); for an error bar to publish, use ``isopilot.analyze``.
+
+It differs from pyMSER in these ways:
+
+- Results are NumPy values where pyMSER gives torch tensors.
+- Arithmetic is in float64, and pyMSER's in float32. They part where the offset is huge, as in
+  energies of −1e9 K with little noise; there float32 has lost the signal.
+- A series with a NaN or an infinity gives NaN for each key.
+- Bad arguments raise ``InputError``, a ``ValueError``. A temperature may be a whole number.
+- Warnings are worded differently.
 """
 
 from __future__ import annotations

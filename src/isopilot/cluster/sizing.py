@@ -1,4 +1,9 @@
-"""How points are divided into bundles, and when a bundle is no longer worth its cores."""
+"""How points are divided into bundles, and when a bundle is no longer worth its cores.
+
+Bundles are of even cost, run their dearest points first, and ask for no more cores than stay busy.
+If half of a bundle's cores still idle for 10 minutes and a tenth of its run, and a controller is
+there, it ends, and its slow points go on in a smaller allocation.
+"""
 
 from __future__ import annotations
 

@@ -191,9 +191,11 @@ class Parser(ABC):
         flags: Names that go into the point's result.
         finished: For a method with a criterion of its own, set it to the reason, to end the point
             as converged. No sample may follow it.
-        ran: The engine's echo of its state, as JSON values by name; see docs/how-to/adapters.md.
-            It is stored with the point. A segment fails if a value is at odds with the point's
-            label, its layout or its first segment.
+        ran: The engine's echo of its state, as JSON values by name. It is stored with the point,
+            and a segment fails if a value is at odds with it. ``temperature`` (K), ``pressure``
+            (Pa), ``fugacity:GAS`` (Pa), ``fraction:GAS`` and swept values are compared with the
+            point to 1 part in 10,000, and ``framework_mass`` (g/mol) to 1 in 200. Any other name
+            is compared with the first segment, so leave out what may change, such as a volume.
         drift: The largest gap so far between the engine's running energy and one that it worked
             out afresh, in kT. A large one keeps the point from converging.
     """

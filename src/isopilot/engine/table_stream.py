@@ -17,6 +17,9 @@ class TableStream(Parser):
     A row that does not fit the header is left out, and sets the flag ``damaged_lines``. A missing
     column, or a number such as 1,234 that no other row settles, is a failure of kind ``input``.
 
+    Such a row waits for a later one to prove the decimal mark, for up to 200 rows. Return
+    ``failure_at_end()`` from ``diagnose``, to report rows that still wait when the program ends.
+
     Args:
         file: What messages call the table.
         columns: The headings of the columns that make a sample, in its order. Letter case, spaces,

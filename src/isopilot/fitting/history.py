@@ -1,4 +1,22 @@
-"""A fit's history: a file of JSON lines that only grows. docs/how-to/fitting.md describes it."""
+"""A fit's history: a file of JSON lines that only grows.
+
+This is format 1. Later releases read it, and may add keys. Its lines are:
+
+- The first: ``format``; ``isopilot``, the release; ``identity``, a hash of the problem;
+  ``written``, the fit file; ``parameters``, their names; and ``descriptors``, each with ``label``,
+  ``weight``, ``axes``, ``x`` and ``reference``.
+- An iteration: ``iteration``, from 0; ``kind``, which is start, move, leap or probe; ``trial``;
+  ``accepted``; ``phi``; ``best``, a trial; ``gained``, whether that is a clear gain; and ``ran``,
+  the trials that it began or extended.
+- A result: ``result``, with the fields of ``Fit`` but ``folder``; ``descriptors``, which add
+  ``validation``, ``start``, ``fitted`` and ``half_widths``; and ``for``, a hash of the status and
+  the validation set. Iterations follow it if the fit was taken further.
+
+Each of ``ran`` has ``number``, the iteration that began it; ``values``; ``cycles``, its stage;
+``final``, whether it has run in full; ``means`` and their standard ``errors``, in the order of the
+descriptors; ``error``, null for infinity; ``failure``; and ``cpu_seconds``. It replaces any earlier
+entry of that number.
+"""
 
 from __future__ import annotations
 

@@ -67,6 +67,37 @@ def fit(
 ) -> Fit:
     """Run a fit, or resume it.
 
+    The search is ARMC, as Cosseddu et al. describe it (J. Chem. Theory Comput. 13, 297, 2017) and
+    as Auto-FOX documents it:
+
+    - A move multiplies one parameter by a random factor from ``armc.moves``. Near zero, a parameter
+      that may change its sign takes steps of a set size.
+    - Values that were visited before reuse their result. A trial that fails scores infinity.
+    - The trial is accepted if its stored error is below the current one's. Then φ is added to the
+      stored error of whichever is now current, which in time drives the walk out of any minimum.
+    - After each ``armc.block``, φ is multiplied by ``armc.gamma`` if the acceptance rate was under
+      ``armc.target_rate``, and divided by it if over.
+
+    ``armc: {early_verdicts: false, leaps: false, phi: 1, block: 100}`` gives that plain search.
+    isopilot adds these:
+
+    - Early verdicts. A trial starts from the current one's configurations, and runs 500 cycles,
+      then 2,000, 4,000 and so on. It ends when it is clearly better or worse, when the noise is
+      under φ, or at the campaign's ``stop``. A move that stays level gets about an eighth of a full
+      run. Errors are compared less what noise adds to them. With ``chains: 2`` every trial runs in
+      full.
+    - Leaps. A quadratic model of the simulated values is fitted to all trials. A block's last trial
+      goes to its minimum, at most 25% away, and the middle one probes a poorly known direction.
+    - Convergence, after ``patience`` iterations with no clear gain: by default two blocks, and 10
+      for each free parameter (100 without leaps).
+    - A fresh run. The model's minimum runs again from an empty pore, with new seeds and the
+      campaign's own ``stop``. If it is clearly worse than the best trial, that trial's values are
+      run again and reported instead.
+
+    A seed fixes an uninterrupted fit to the last digit, whatever the load and ``jobs``. The clock
+    can change the last digits without early verdicts, with an engine that ignores the length that
+    it is told, and in the winner's distribution functions.
+
     Args:
         file: The fit file, or a mapping with the same keys. A mapping's ``campaign`` may be a
             mapping too, as for ``run``.

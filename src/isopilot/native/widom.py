@@ -1,4 +1,9 @@
-"""Widom insertion into the empty host, with importance sampling."""
+"""Widom insertion into the empty host, with importance sampling.
+
+With w = exp(−U/RT), the Henry coefficient is ⟨w⟩/ρRT, where ρ is the framework's density, and the
+enthalpy is ⟨Uw⟩/⟨w⟩ − RT. Blocked pockets count as w = 0. A few deep sites can hold nearly all of
+⟨w⟩, and uniform insertions seldom hit them, so insertions are drawn where an energy grid is low.
+"""
 
 from __future__ import annotations
 

@@ -21,6 +21,8 @@ def coexistence_curves(campaign: Campaign) -> list[dict[str, Any]]:
 
     Only converged points with two distinct densities are fitted, and it takes three of them.
 
+    The laws are those of ``thermo.Binodal``, with the exponent β = 0.326.
+
     Args:
         campaign: A campaign from ``isopilot.open`` or ``isopilot.run``.
 

@@ -39,6 +39,12 @@ def continuous_isotherms(
 ) -> list[dict[str, Any]]:
     """Reweight converged grand-canonical points into isotherms with 95% bands.
 
+    A simulated temperature is reweighted from its own points, and any other from those of all
+    temperatures. Each point counts at the fugacity at which it really ran. Between points, the
+    fugacity follows the law that fits them: the campaign's bulk model, a template's constant
+    coefficient, or a logarithm that is linear in the swept value. If none fits to 0.1%, it is
+    interpolated, and a note says so.
+
     Args:
         campaign: A campaign or its folder, or the outputs or folders of runs made without isopilot.
         temperatures: In K; by default, those that were simulated.
@@ -50,8 +56,13 @@ def continuous_isotherms(
         at: Values on an axis that is not the pressure, in the unit of its sweep.
 
     Returns:
-        A dict for each framework, gas and temperature; docs/how-to/reweighting.md lists the keys.
-        Where the samples do not reach, the numbers are ``None``, and ``add`` names values to run.
+        A dict for each framework, gas and temperature. ``framework``, ``gas``, ``parameters``,
+        ``temperature`` and ``unit`` say which it is, and ``simulated`` whether a converged point is
+        at that temperature. ``axis`` names the axis and ``values`` lie on it; pressures are in Pa,
+        and are under ``pressures`` too. ``observables`` holds, for ``loading`` or each
+        ``loading:GAS``, the lists ``mean`` and ``half_width``. ``points`` are the simulated ones,
+        and ``notes`` the messages. Where the samples do not reach, the numbers are ``None``, and
+        ``add`` names values to run.
 
     Raises:
         InputError: A temperature, a pressure or an activity is not above zero, or there is no such

@@ -61,7 +61,12 @@ class Saturation:
     notes: tuple[str, ...]
 
     def summary(self) -> dict[str, object]:
-        """The estimates of all runs together and of each, as data for JSON."""
+        """The estimates of all runs together and of each, as data for JSON.
+
+        ``liquid`` and ``vapour`` are by the histogram method, ``spread`` is the standard deviation
+        of the samples under a peak's top, and ``block_averages`` are plain means. Each run also has
+        its ``gaussians`` and ``histograms``.
+        """
         runs = [
             {"name": run.name}
             | {name: getattr(run.equilibrium, name) for name in ("cycles", "t0", "swaps")}
@@ -104,6 +109,10 @@ def read_saturation(
     molar_mass: float | None = None,
 ) -> Saturation:
     """Find the saturated liquid and vapour of Gibbs runs, by the histogram method.
+
+    In a fort.12, only cycles at the pressure interval have a pressure. RASPA3 prints the running
+    mean of the pressure, which is undone; with ``PrintEvery`` above 1, a pressure is the mean since
+    the report before.
 
     Args:
         paths: fort.12 files, RASPA's output, their folders, or tables of two boxes, all of one

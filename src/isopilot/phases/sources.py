@@ -26,6 +26,9 @@ _CUMULATIVE = re.compile(r"(?:FEDDAT|TMATRX)(?:\.(\d{3})(?:_\d+)?)?(?:\.gz)?")
 def read_window(path: FilePath) -> Window:
     """Read one window of ln Π, without the states at its edges that the engine miscounts.
 
+    DL_MONTE's top state is dropped, and its bottom one unless that is N = 0. The others' edges are
+    kept.
+
     Args:
         path: A table of N and ln Π, a FEDDAT, a TMATRX, RASPA3's tmmc_statistics, the folder of
             one run, or a campaign of one point.

@@ -33,7 +33,11 @@ class Transition:
     notes: tuple[str, ...]
 
     def summary(self) -> dict[str, object]:
-        """The coexistence point, its half-widths and its barrier in kT, as data for JSON."""
+        """The coexistence point, its half-widths and its barrier in kT, as data for JSON.
+
+        Its keys include ``status``, ``ln_z``, ``vapour_density``, ``liquid_density``,
+        ``beta_pressure``, ``half_widths``, ``dividing_N`` and ``barrier``.
+        """
         found = self.coexistence
         return {
             "status": "coexistence" if found else "supercritical",

@@ -2,6 +2,9 @@
 
 Each function draws on the axes that it is given, or else on a new figure, and returns the axes.
 A new figure is not known to pyplot: save it with ``ax.figure.savefig(path)``.
+
+``COLOURS`` lists the colours of the series. The first six are Okabe and Ito's, which colour-blind
+readers can tell apart.
 """
 
 import lazy_loader

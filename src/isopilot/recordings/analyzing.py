@@ -25,6 +25,20 @@ if TYPE_CHECKING:
 class FileAnalysis(stats.Analysis):
     """The analysis of files. If they hold several state points, its status is ``several``.
 
+    Each of ``points`` has the fields of ``stats.Analysis``, whose lengths count what ``basis``
+    names: samples or batch means. Its status may also be ``failed``, or ``split`` for runs that
+    disagree. What cannot be estimated is None. Its other keys are:
+
+    - ``engine``: the engine's own mean and error; and ``flags``, its warnings.
+    - ``limit``: what keeps the answer from being better.
+    - ``cycles`` and ``cycles_needed``: the run's length, and about what the precision would need.
+    - ``samples``: the values in the file, of which ``n`` are averaged.
+    - ``enthalpy``, or ``enthalpy:GAS``: cov(U, N) / var(N) − RT in kJ/mol, negative for binding.
+    - ``others``: the other gases, and the results of Widom insertions.
+    - ``block_curve``: the standard error from blocks of 1, 2, 4, … values, which levels off if the
+      run is long enough.
+    - ``chains``: each pooled run's own results; and ``gelman_rubin``, near 1 if they agree.
+
     Attributes:
         unit: Of the mean and its errors.
         points: For each state point, all that ``isopilot analyze --format json`` prints.
@@ -86,6 +100,13 @@ def analyze(
     precision: str | float = "2%",
 ) -> stats.Analysis:
     """Find the transient, the mean and its 95% interval for a finished series, or for files.
+
+    An engine's batch means or blocks are used, unless its samples hold as much. A few batches can
+    agree by chance, so fewer than 16 are ``converged`` only if there are at least 5, and the
+    printed samples show that the run is worth 100 independent ones. As that evidence weakens, the
+    interval is widened, up to twice. Widom insertions are independent, and need no such evidence;
+    but a mean that a few of them decide is ``sparse``. In a table of zeros, the upper bound takes
+    one count to be 1.
 
     Args:
         samples: One number for each cycle, as a list, an array or a pandas series. Or the path

@@ -73,6 +73,8 @@ def outcome(referee: Referee, ended: str) -> Replay:
 def replay(samples: Any, *, layout: Layout | None = None, **stop: object) -> Replay:
     """Find where the supervisor would have stopped on a recording.
 
+    ``max_time`` has no effect. If the recording ends first, the estimate uses all of it.
+
     Args:
         samples: One series, or columns by name. Each column must meet the target, but one
             called ``energy`` has only to stop drifting.

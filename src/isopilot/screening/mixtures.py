@@ -43,6 +43,13 @@ def iast(
 ) -> Answer:
     """Predict a mixture's loadings from pure isotherms, by ideal adsorbed solution theory.
 
+    Each pure point gives a loading n at a fugacity f, and also the slope there, because d⟨N⟩/d ln f
+    is the variance of N. Between points, ln n is the cubic in ln f with those values and slopes.
+    Below the lowest point the isotherm is Langmuir's, through the Henry coefficient if there is
+    one. The mixture's fugacities come from the campaign's bulk model. The error of interpolation is
+    taken as the change when the slopes are left out, and adds in quadrature to those of the pure
+    points.
+
     Args:
         campaign: A campaign, or its folder, that holds an isotherm of each gas on its own.
         mixture: The mole fractions of the bulk gas, as ``{"CO2": 0.15, "N2": 0.85}`` or

@@ -47,6 +47,10 @@ def rank(
 ) -> Answer:
     """Rank a campaign's frameworks, the highest value first.
 
+    A place is bounded by the intervals that lie wholly above and below its own. ``extend`` triples
+    the cycles of the frameworks in doubt, round after round, until none is, or their intervals are
+    under 0.2%, or the time is spent.
+
     Args:
         campaign: A campaign, or its folder.
         by: loading (the default), capacity, henry or selectivity. A selectivity is that in a

@@ -1,7 +1,4 @@
-"""Arrays in, numbers out: enthalpy, reweighting and phase coexistence.
-
-docs/how-to/reweighting.md and docs/how-to/coexistence.md give the methods.
-"""
+"""Arrays in, numbers out: enthalpy, reweighting and phase coexistence."""
 
 import lazy_loader
 

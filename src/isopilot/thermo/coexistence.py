@@ -70,6 +70,9 @@ class State:
 def find_coexistence(states: Macrostates) -> Coexistence | None:
     """Find the activity at which a vapour and a liquid are equally likely.
 
+    The phases are divided where ln Π dips furthest under a common tangent. A dip of under 0.8 kT
+    does not count.
+
     Args:
         states: ln Π(N), at any activity.
 

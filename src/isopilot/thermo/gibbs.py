@@ -95,6 +95,11 @@ def separate_phases(
 ) -> Equilibrium:
     """Cut a run's transient, and measure its liquid and its vapour, whichever box each is in.
 
+    The method is that of DeJaco's GEMC_histogram_analysis. Both boxes are pooled and split at the
+    mean density. A Gaussian is fitted to each side's bins that reach 75% of its peak, and each
+    property is averaged where that Gaussian is above 75% of its height. The interval comes from
+    repeating all this on resampled blocks.
+
     Args:
         trajectory: Both boxes at each cycle.
         bins: The number of bins in each phase's histogram of densities. If not given, it is from 10

@@ -51,6 +51,12 @@ class Reweighted:
 def reweight(runs: Sequence[Run], targets: ArrayLike) -> Reweighted:
     """Estimate means at states that were not simulated, from runs at states that were.
 
+    The multiple-histogram equations of Ferrenberg and Swendsen are solved without bins, in log
+    space, by Newton's method. To first order, the error of a mean is a sum over samples, which act
+    both through their weights and through the free energies. Each run is cut into 10 batches, and
+    the scatter of these sums gives a Student interval that holds the autocorrelation. A target with
+    weight beyond the fringe of every run gets no number.
+
     Args:
         runs: One or more runs in the same ensemble, with the same observables.
         targets: A row for each state wanted: its vector b, made like those of the runs.
