@@ -2,7 +2,7 @@
 
     python -m benchmarks.crashes [SCENARIO...] [--seed 1]
 
-It prints the table of docs/validation/crashes.md, and each failure.
+It prints each failure, and a table whose totals are in docs/validation/crashes.md.
 """
 
 import argparse

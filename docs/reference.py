@@ -6,9 +6,11 @@ python docs/reference.py
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin, get_type_hints
+from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
 
 import typer
 
@@ -18,33 +20,45 @@ from isopilot.scaffold.schema import Json, campaign_schema, fit_schema, schema_t
 
 ROOT = Path(__file__).parents[1]
 HEAD = """\
-# Reference
+# Keys and commands
 
-Every key and command. `python docs/reference.py` writes this page from the code, and a test
-compares the two. [Running a campaign](../how-to/campaigns.md) explains how the keys work together.
+This page is generated from the code. An indented key lies within the one above it, and `NAME` is a
+name of your own. A *quantity* is a number with its unit, such as `10 bar`. A list of one value may
+be written as that value.
+"""
+COMMANDS = """\
+## Commands
 
-Exit codes: 0, all is well; 1, some point failed or is unconverged; 2, bad input or usage;
-130, interrupted. Data goes to standard output, and messages to standard error.
+The exit code is 0 if all is well, 1 if a point failed or is unconverged, 2 for bad input, and 130
+after an interruption. Data goes to standard output, and messages to standard error.
 
-- A quantity is a number with its unit, such as `10 bar`.
-- `NAME` stands for a name of your own, and `[]` for each entry of a list.
-- A list of one value may be written as that value.
+These *common arguments* are shared by several commands.
 """
 CATALOGUE_MARK = "<!-- python docs/reference.py writes the rest, from isopilot/flags/. -->\n"
-TYPES = {
-    "string": "text",
-    "number": "number",
-    "integer": "whole number",
-    "boolean": "true, false",
-    "array": "list",
-    "object": "mapping",
-}
 
 
-def table(head: str, rows: list[tuple[str, ...]]) -> str:
-    lines = [head.split(), ["---"] * len(head.split()), *rows] if rows else []
-    cells = ([" ".join(cell.split()).replace("|", r"\|") for cell in line] for line in lines)
-    return "".join(f"| {' | '.join(line)} |\n" for line in cells)
+class Entry(NamedTuple):
+    """A key or an option, with the keys that lie within it."""
+
+    name: str
+    notes: tuple[str, ...]
+    meaning: str
+    inner: tuple[Entry, ...] = ()
+
+
+def bullets(entries: Iterable[Entry], seen: dict[tuple[Entry, ...], str], indent: str = "") -> str:
+    """A nested list. Neighbours that mean the same share a line, and ``seen`` groups are named."""
+    text = ""
+    for (notes, meaning, inner), same in groupby(entries, lambda entry: entry[1:]):
+        names = ", ".join(f"`{entry.name}`" for entry in same)
+        noted = f" ({'; '.join(notes)})" if notes else ""
+        text += f"{indent}- {names}{noted}: {' '.join(meaning.split())}"
+        if inner in seen:
+            text += f" It has the keys of {seen[inner]}.\n"
+        else:
+            seen |= {inner: names} if inner else {}
+            text += "\n" + bullets(inner, seen, indent + "    ")
+    return text
 
 
 def forms(node: Json, root: Json) -> Iterator[Json]:
@@ -58,44 +72,57 @@ def forms(node: Json, root: Json) -> Iterator[Json]:
         yield node
 
 
-def kinds(form: Json) -> list[str]:
+def accepted(form: Json) -> list[str]:
+    """The words that a value may be, or that it needs a unit."""
     if "x-base-unit" in form:
         return ["quantity"]
-    if "enum" in form:
-        return [f"`{value}`" for value in form["enum"]]
-    if "const" in form:
-        return [] if form["const"] == 0 else [f"`{form['const']}`"]
-    names = form.get("type", [])
-    return [TYPES[name] for name in ([names] if isinstance(names, str) else names) if name in TYPES]
+    return [f"`{word}`" for word in form.get("enum", [])]
 
 
-def keys(node: Json, root: Json, path: str = "") -> Iterator[tuple[str, ...]]:
+def notes(values: Iterable[str], default: str, required: bool) -> tuple[str, ...]:
+    """What may be written, and what holds if nothing is."""
+    unset = "required" if required else default and f"default {default}"
+    return tuple(filter(None, [", ".join(dict.fromkeys(values)), unset]))
+
+
+def keys(node: Json, root: Json) -> Iterator[Entry]:
     found = list(forms(node, root))
     if lists := [form["items"] for form in found if isinstance(form.get("items"), dict)]:
-        yield from keys(lists[0], root, f"{path}[]")
+        yield from keys(lists[0], root)
         return
     for form in found:
-        if isinstance(inner := form.get("additionalProperties"), dict):
-            yield from keys(inner, root, f"{path}.NAME".lstrip("."))
+        if isinstance(named := form.get("additionalProperties"), dict):
+            yield from (each._replace(name=f"NAME.{each.name}") for each in keys(named, root))
         for name, value in form.get("properties", {}).items():
             if not value:
                 continue
-            key = f"{path}.{name}".lstrip(".")
-            accepted = dict.fromkeys(kind for each in forms(value, root) for kind in kinds(each))
-            default = "required" if name in form.get("required", ()) else ""
-            if "default" in value:
-                default = f"`{json.dumps(value['default']).strip(chr(34))}`"
-            yield f"`{key}`", ", ".join(accepted), default, value.get("description", "")
-            yield from keys(value, root, key)
+            words = [word for each in forms(value, root) for word in accepted(each)]
+            default = (
+                f"`{json.dumps(value['default']).strip(chr(34))}`" if "default" in value else ""
+            )
+            noted = notes(words, default, name in form.get("required", ()))
+            yield Entry(name, noted, value.get("description", ""), tuple(keys(value, root)))
 
 
-def key_tables() -> Iterator[str]:
-    head, schema = "Key Value Default Meaning", campaign_schema()
-    yield f"## Campaign file\n\n{table(head, [*keys(schema, schema)])}"
+def engine_options(schema: Json) -> Iterator[str]:
+    """Each option once, under the engines that have it."""
+    owners = defaultdict(list)
     for choice in schema["properties"]["engine"]["allOf"]:
-        name = choice["if"]["properties"]["name"]["const"]
-        yield f"### Options of engine `{name}`\n\n{table(head, [*keys(choice['then'], schema)])}"
-    yield f"## Fit file\n\n{table(head, [*keys(fit_schema(), fit_schema())])}"
+        for entry in keys(choice["then"], schema):
+            owners[entry].append(f"`{choice['if']['properties']['name']['const']}`")
+    groups = defaultdict(list)
+    for entry, engines in owners.items():
+        groups[", ".join(engines)].append(entry)
+    for engines, entries in sorted(groups.items(), key=lambda group: -group[0].count(",")):
+        yield f"For {engines}:\n\n{bullets(entries, {})}"
+
+
+def key_sections() -> Iterator[str]:
+    campaign, fit = campaign_schema(), fit_schema()
+    yield f"## Campaign file\n\n{bullets(keys(campaign, campaign), {})}"
+    yield "## Options of engines\n\nThese go within `engine`.\n"
+    yield from engine_options(campaign)
+    yield f"## Fit file\n\n{bullets(keys(fit, fit), {})}"
 
 
 def choices(hint: Any) -> list[str]:
@@ -104,26 +131,42 @@ def choices(hint: Any) -> list[str]:
     return [choice for each in get_args(hint) for choice in choices(each)]
 
 
-def option(parameter: Any, hint: Any) -> tuple[str, ...]:
-    value = "|".join(choices(hint)) or parameter.metavar or parameter.name.upper()
-    if parameter.param_type_name == "argument":
-        name = value
-    else:
-        name = ", ".join([*parameter.opts, *parameter.secondary_opts])
-        name += "" if parameter.is_flag else f" {value}"
+def option(parameter: Any, hint: Any) -> Entry:
+    name = "|".join(choices(hint)) or parameter.metavar or parameter.name.upper()
+    if parameter.param_type_name == "option":
+        spellings = "/".join([*parameter.opts, *parameter.secondary_opts])
+        name = spellings if parameter.is_flag else f"{spellings} {name}"
     default = parameter.default
     shown = "" if default is None or default is False or default in ((), []) else f"`{default}`"
-    return f"`{name}`", "required" if parameter.required else shown, parameter.help or ""
+    required = parameter.required and parameter.param_type_name == "option"
+    return Entry(name, notes([], shown, required), parameter.help or "")
 
 
-def commands(command: Any, name: str) -> Iterator[str]:
+def commands(command: Any, name: str) -> Iterator[Entry]:
     hints = get_type_hints(command.callback) if command.callback else {}
-    rows = [option(each, hints.get(each.name)) for each in command.params if not each.hidden]
-    words = " ".join((command.help or "").split())
-    yield f"### `{name}`\n\n{words}\n\n{table('Argument Default Meaning', rows)}".rstrip() + "\n"
+    options = [option(each, hints.get(each.name)) for each in command.params if not each.hidden]
+    yield Entry(name, (), " ".join((command.help or "").split()), tuple(options))
     for word, inner in sorted(getattr(command, "commands", {}).items()):
         if not inner.hidden:
             yield from commands(inner, f"{name} {word}")
+
+
+def command_sections() -> Iterator[str]:
+    """Each command. An argument that several share is explained once, above them all."""
+    found = list(commands(typer.main.get_command(build_app()), "isopilot"))
+    shared: dict[str, Entry] = {}
+    for entry, count in Counter(each for command in found for each in command.inner).most_common():
+        if count > 1:
+            shared.setdefault(entry.name, entry)
+    yield f"{COMMANDS}\n{bullets(sorted(shared.values()), {})}"
+    for command in found:
+        common = [f"`{each.name}`" for each in command.inner if each in shared.values()]
+        own = [each for each in command.inner if each not in shared.values()]
+        takes = f"\n\nCommon arguments: {', '.join(common)}." if common else ""
+        yield (
+            f"### `{command.name}`\n\n{command.meaning}{takes}\n\n{bullets(own, {})}".rstrip()
+            + "\n"
+        )
 
 
 def flags_page() -> str:
@@ -133,14 +176,13 @@ def flags_page() -> str:
     )
     parts = [head + CATALOGUE_MARK]
     for group, flags in GROUPS.items():
-        rows = [(f"`{flag.name}`", flag.meaning, flag.cure) for flag in flags]
-        parts.append(f"## Flags of the {group}\n\n{table('Flag Meaning Cure', rows)}")
+        entries = [Entry(flag.name, (), f"{flag.meaning}. *Cure:* {flag.cure}.") for flag in flags]
+        parts.append(f"## Flags of the {group}\n\n{bullets(entries, {})}")
     return "\n".join(parts)
 
 
 def files() -> dict[Path, str]:
-    app = typer.main.get_command(build_app())
-    parts = [HEAD, *key_tables(), "## Commands\n", *commands(app, "isopilot")]
+    parts = [HEAD, *key_sections(), *command_sections()]
     return {
         ROOT / "docs/reference/keys-and-commands.md": "\n".join(parts),
         ROOT / "docs/reference/flags.md": flags_page(),

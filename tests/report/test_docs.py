@@ -91,4 +91,6 @@ def test_the_reference_and_the_shipped_schema_are_true(generated):
 
 def test_every_key_is_explained(generated):
     keys = generated[ROOT / "docs/reference/keys-and-commands.md"].partition("## Commands")[0]
-    assert re.findall(r"^\| (`\S+`) .*\|  \|$", keys, re.M) == []
+    meanings = re.findall(r"^ *- (`.*?[`)]):(.*?)(?: It has the keys of .*)?$", keys, re.M)
+    assert len(meanings) > 100
+    assert [key for key, meaning in meanings if not meaning.strip()] == []

@@ -1,6 +1,6 @@
 """Arrays in, numbers out: the transient, the error of a mean, and the stop rule.
 
-docs/concepts/statistics.md gives the methods and their measured coverage.
+docs/concepts/statistics.md gives the methods, and docs/validation/coverage.md their coverage.
 """
 
 from isopilot.stats.analysis import Analysis, Estimate, analyze, estimate
