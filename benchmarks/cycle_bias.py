@@ -1,4 +1,4 @@
-"""The evidence in docs/concepts/cycle-bias.md: python benchmarks/cycle_bias.py [PART ...]
+"""The evidence in docs/validation/models.md: python benchmarks/cycle_bias.py [PART ...]
 
 The parts are ``ideal``, ``recorded`` and ``live``; together they take about four CPU-minutes.
 """
