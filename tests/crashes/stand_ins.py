@@ -123,6 +123,9 @@ class Process:
     def cpu_seconds(self, children=False):
         return 0.0
 
+    def seconds_compiling(self):
+        return 0.0
+
     def stop(self):
         pass
 
