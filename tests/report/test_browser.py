@@ -207,6 +207,11 @@ def test_the_ranking_is_the_commands(browser, tmp_path):
     assert browser.column("#ranking", "Framework") == best[:25]
     browser.press("#ranking", "Next")
     assert browser.column("#ranking", "Framework") == best[25:50]
+    at_1_bar = [each for each in campaign.results() if each["parameters"]["pressure"] == 1e5]
+    strongest = min(at_1_bar, key=lambda each: each["observables"]["enthalpy"]["mean"])
+    for _ in ("largest first", "smallest first"):
+        browser.press("#ranking", "Enthalpy")
+    assert browser.column("#ranking", "Framework")[0] == strongest["parameters"]["framework"]
     tied = next(each for each in ranked if each["best_place"] < each["worst_place"])
     name = tied["framework"]
     browser.element("#ranking input[type=search]").send_keys(name.lower())

@@ -117,12 +117,19 @@ def ranking_rows(found: Mapping[str, Any]) -> Iterator[list[str]]:
         yield [
             "–".join(map(str, places)) or "none",
             printable(each["framework"]),
-            *map(wording.interval, values),
+            *map(_interval, values),
             printable(", ".join(notes)),
         ]
     for each in found["skipped"][:most]:
         blanks = [""] * (1 + len(parts))
         yield ["none", printable(each["file"]), *blanks, printable(f"skipped: {each['reason']}")]
+
+
+def _interval(value: Mapping[str, Any] | None) -> str:
+    """In a ranking, the half-width of what was never seen is its upper bound."""
+    if value and value["half_width"]:
+        value = {**value, "upper_bound": value["half_width"]}
+    return wording.interval(value)
 
 
 def ranking_remarks(found: Mapping[str, Any]) -> Iterator[str]:

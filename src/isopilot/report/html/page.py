@@ -87,6 +87,7 @@ def page(
     data = points.data() | {
         "traces": held,
         "rankings": rankings.data(points.columns["id"]),
+        "hasAllRankings": rankings.has_all,
         "live": live and live.traces,
         "bands": between.bands,
         "coexistence": between.coexistence,

@@ -18,13 +18,15 @@ _MOST_QUESTIONS = 200
 
 
 class Rankings:
-    """Gathers the rankings from results as they pass."""
+    """Gathers the rankings from results as they pass. ``has_all`` is whether all had room."""
 
     def __init__(self, grid: Grid) -> None:
         questions = Questions(grid)
         count = len(questions.frameworks)
         most = min(max(_MOST_ENTRIES // count, 1), _MOST_QUESTIONS) if count > 1 else 0
-        self._questions = list(islice(questions.usual(), most))
+        usual = questions.usual()
+        self._questions = list(islice(usual, most))
+        self.has_all = next(usual, None) is None
         self._scores = Scores(questions.frameworks, self._questions)
 
     def noting(
@@ -50,7 +52,8 @@ class Rankings:
                 "unit": next((each["unit"] for each in entries if each["unit"]), ""),
                 "entries": [_brief(each, rows) for each in entries],
             }
-        return {"title": question.title, "by": question.by, "tables": tables}
+        terms = [term.observable for term in question.terms]
+        return {"title": question.title, "by": question.by, "terms": terms, "tables": tables}
 
 
 def _brief(entry: Entry, rows: Mapping[str, int]) -> list[Any]:

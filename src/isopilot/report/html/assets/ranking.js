@@ -35,32 +35,42 @@ function tickBox(row) {
 function showRanking() {
   if (!data.rankings.length || !data.observables.length) return;
   const entries = rankedEntries();
-  const { title, by } = chosenRanking();
+  const { title, by, terms } = chosenRanking();
   const place = ({ best, worst }) => (best ? [...new Set([best, worst])].map(grouped).join("–") : "none");
   const notes = (row) => {
     const { rows, best, why } = entries.get(row);
     const words = [...new Set(rows.flatMap(flagsAt)), !best && (why ?? textAt("reason", row))].filter(Boolean).join(", ");
     return html("span", { title: words }, words);
   };
+  const value = (row) => {
+    const { mean, width } = entries.get(row);
+    return interval(mean != null && { mean, width, bound: !mean && width ? width : null });
+  };
+  const rows = [...entries.keys()];
+  // A value that is one point's has that point's other observables beside it.
+  const others = terms.length > 1 ? [] : observableColumns(rows).filter(({ name }) => name !== terms[0]);
   const columns = [
     { title: "Plot", cell: tickBox },
     { title: "Place", number: true, cell: (row) => place(entries.get(row)) },
-    { ...axisColumn(ranked()), rank: null },
-    { title: QUANTITIES[by], unit: chosenTable().unit, number: true, cell: (row) => interval(entries.get(row).mean != null && entries.get(row)) },
-    { ...statusColumn, rank: null },
+    axisColumn(ranked()),
+    { title: QUANTITIES[by], unit: chosenTable().unit, number: true, cell: value, rank: (row) => (entries.get(row).best ? entries.get(row).mean : null) },
+    ...others,
+    statusColumn,
     { title: "Notes", cell: notes },
   ];
   const unplaced = [...entries.values()].filter(({ best }) => !best).length;
   const caption =
     `${title}. Frameworks whose intervals overlap share a range of places.` +
-    (unplaced ? ` Those with no place, ${grouped(unplaced)} of ${grouped(entries.size)}, come last.` : "");
-  showTable(ranking, searched([...entries.keys()], ranking.search), columns, caption, showRanking);
+    (unplaced ? ` Those with no place, ${grouped(unplaced)} of ${grouped(entries.size)}, come last.` : "") +
+    (data.hasAllRankings ? "" : " The page has no room for every ranking; isopilot rank gives the others.");
+  showTable(ranking, sorted(searched(rows, ranking.search), columns, ranking), columns, caption, showRanking);
 }
 
 function showRankingControls() {
   if (!data.rankings.length) return;
   const choose = (name) =>
     tableSetting(ranking, name, () => {
+      if (name === "title") ranking.sort = null;
       showRanking();
       if (name === "title") find("#ranking select[aria-label=Per]").disabled = !chosenRanking().tables.volume;
     });

@@ -44,6 +44,7 @@ function observableColumn(observable) {
   const ofBranch = (row) => (branch) =>
     html("div", {}, `${branch.slice(0, 3)}. ${interval(estimateAt(observable, row, branch))}`);
   return {
+    name: observable.name,
     title: titleOf(observable),
     unit: unitOf(observable),
     number: true,
