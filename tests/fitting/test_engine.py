@@ -26,6 +26,18 @@ def test_a_fit_to_a_measured_isotherm_lowers_its_error(files, data):
     )
 
 
+def test_excess_loadings_are_matched_with_a_measured_void_fraction(files):
+    frameworks = [{"file": METHANE["frameworks"][0], "void_fraction": "auto"}]
+    campaign = METHANE | {"engine": "native", "frameworks": frameworks, "stop": {"precision": "2%"}}
+    excess = 0.402 - 1e5 / 8.314 / 298 * 0.822 / 593  # Henry's law, less the bulk gas in the pores
+    reference = {"file": "reference.csv", "loading": "excess"}
+    settings = {"reference": reference, "parameters": ["CH4.epsilon"], "iterations": 1}
+    found = isopilot.fit(
+        files.write(campaign, f"p [bar],loading [mol/kg]\n1,{excess}\n", **settings)
+    )
+    assert found.start_error < 0.002  # the absolute loading would give 0.009
+
+
 def test_distribution_functions_of_a_dilute_gas(files):
     """At low density g = exp(−u/kT), and the angles between far neighbours follow the sine."""
     r, angles = np.arange(3.25, 8, 0.5), np.arange(15, 180, 30)

@@ -158,10 +158,9 @@ class Reference:
                 "it does not say what its loadings are, so they are taken as absolute; most "
                 'measurements need "loading: excess"'
             )
-        if kind == "excess" and not box.void_fraction:
-            raise InputError(
-                "its loadings are excess; give the framework a void_fraction, as a number"
-            )
+        host = self._states.plan.hosts.get(str(state.get("framework")))
+        if kind == "excess" and not (box.void_fraction or (host and host.auto_void_fraction)):
+            raise InputError('its loadings are excess; give the framework "void_fraction: auto"')
         unit, name = stored_unit(box.mass), "excess" if kind == "excess" else "loading"
         converted = measured.in_unit(unit, box)
         for pressure, loading in zip(converted.pressures, converted.loadings, strict=True):
