@@ -58,8 +58,10 @@ def screen(files, folder, jobs):
     print("flags:", dict(campaign.status().flags))
     parts = Counter()
     for point in points:
-        parts[f"{point['parameters']['pressure'] / 1e5:g} bar"] += point["cpu_seconds"]
-    parts["pores, supervisor and report"] = seconds - parts.total()
+        engine = sum(each["cpu_seconds"] for each in campaign.segments(point["id"]))
+        parts[f"{point['parameters']['pressure'] / 1e5:g} bar"] += engine
+        parts["pores"] += point["cpu_seconds"] - engine
+    parts["supervisor, ranking and report"] = seconds - parts.total()
     print("\n| Part | CPU seconds a framework |\n|---|---|")
     for part, spent in [*parts.items(), ("all", seconds)]:
         print(f"| {'Henry' if part == '0 bar' else part} | {spent / frameworks:.1f} |")

@@ -1,7 +1,12 @@
 """``block: auto`` and ``void_fraction: auto`` in campaigns, on real engines."""
 
 import json
+import subprocess
+import sys
+import time
+from contextlib import suppress
 
+import psutil
 import pytest
 
 import isopilot
@@ -20,7 +25,8 @@ def write(data, tmp_path):
             "pressures": ["0.01 bar"],
             "stop": {"precision": "10%", "max_cycles": 20_000},
         }
-        (tmp_path / "c.yaml").write_text(json.dumps(campaign | keys))
+        given = {key: value for key, value in (campaign | keys).items() if value}
+        (tmp_path / "c.yaml").write_text(json.dumps(given))
         return tmp_path / "c.yaml"
 
     return write
@@ -111,3 +117,77 @@ def test_only_blocking_changes_an_id(write):
 def test_bad_settings(write, entry, words):
     with pytest.raises(isopilot.InputError, match=words):
         Plan.read(write("LTA", entry))
+
+
+def unseen():
+    """A barrier for which no cache has a survey."""
+    return f"{6000 + time.time() % 100!r} K"
+
+
+@pytest.mark.parametrize("name", ["LTA", "SOD"])
+def test_the_point_that_surveys_pays_for_it(write, name):
+    file = write(name, {"block": "auto", "barrier": unseen()}, pressures=["0.01 bar", "0.02 bar"])
+    campaign = isopilot.run(file, jobs=1)
+    unpaid, paid = sorted(
+        point["cpu_seconds"] - sum(each["cpu_seconds"] for each in campaign.segments(point["id"]))
+        for point in campaign.results()
+    )
+    assert abs(unpaid) < 0.002 < 0.05 < paid
+
+
+def test_pores_that_were_unknown_are_measured_in_the_next_run(write, monkeypatch):
+    entry = {"barrier": unseen()}
+    with monkeypatch.context() as patch:
+        patch.setattr(surveying, "Launch", lambda _: isopilot.Launch(["false"]))
+        assert "pores_unknown" in results(write("LTA", entry))[0]["flags"]
+    (point,) = results(write("LTA", entry, stop={"precision": "9%"}))
+    assert {"pores_unknown", "sealed_pockets"} & {*point["flags"]} == {"sealed_pockets"}
+
+
+@pytest.mark.parametrize("during", ["survey", "insertions"])
+def test_a_killed_henry_point_goes_on_to_the_right_value(write, during):
+    entry = {"block": "auto", "barrier": unseen() if during == "survey" else None}
+    file = write("LTA", entry, henry=True, pressures=None, stop={"precision": "0.0001%"})
+    running = subprocess.Popen([sys.executable, "-m", "isopilot", "run", file])
+
+    def has_begun():
+        with suppress(isopilot.IsopilotError, psutil.Error):
+            if during == "insertions":
+                return isopilot.open(file).status().cycles > 0
+            return any("porosity" in " ".join(each.cmdline()) for each in family())
+        return False
+
+    def family():
+        return psutil.Process(running.pid).children(recursive=True)
+
+    try:
+        while not has_begun():
+            assert running.poll() is None
+            time.sleep(0.05)
+        children = family()
+    finally:
+        running.kill()
+        running.wait()
+    (point,) = results(write("LTA", entry, henry=True, pressures=None, stop={"precision": "2%"}))
+    henry = point["observables"]["henry"]
+    assert (point["status"], henry["mean"]) == ("converged", pytest.approx(6.514e-5, rel=0.04))
+    segments = isopilot.open(file).segments(point["id"])
+    assert during == "survey" or segments[0]["samples"]
+    _, alive = psutil.wait_procs(children, 10)
+    assert all(each.status() == psutil.STATUS_ZOMBIE for each in alive)
+
+
+def test_an_engine_that_cannot_block_is_refused_at_once(write):
+    pytest.importorskip("lammps")
+    with pytest.raises(isopilot.InputError, match=r"cannot block.*accept: \[block\]"):
+        Plan.read(write("LTA", {"block": "auto"}, engine="lammps"))
+    Plan.read(write("LTA", {"block": "auto"}, engine="lammps", accept=["block"]))
+    Plan.read(write("LTA", {"block": "auto"}, engine="lammps", henry=True, pressures=None))
+
+
+@pytest.mark.parametrize(("precision", "warned"), [("5%", True), (["5%", "0.01 mol/kg"], False)])
+def test_a_screen_is_told_of_a_target_that_empty_pores_cannot_meet(write, data, precision, warned):
+    file = str(data / "zeolites/SOD.cif")
+    boxes = [{"file": file, "unit_cells": [count, 3, 3]} for count in range(3, 23)]
+    plan = Plan.read(write("LTA", {}, frameworks=boxes, stop={"precision": precision}))
+    assert any("almost nothing" in line for line in plan.warnings) == warned

@@ -14,6 +14,7 @@ from isopilot.store.grid import Parameters
 
 SKIPPED = "skipped"  # the subject of a notice about a file that a glob matched in vain
 DUPLICATE = "duplicate"
+BLOCK = "block"  # of ``block: auto`` on an engine that cannot block
 _MOST_NAMED = 50  # errors, or skipped files
 
 
@@ -112,7 +113,7 @@ class Objections:
 
     def _idle_words(self) -> Iterator[str]:
         raised = (word for each in self._notices for word in (each.flag, each.subject) if word)
-        known = {word.casefold(): word for word in (*raised, *CATALOGUE, SKIPPED, DUPLICATE)}
+        known = {word.casefold(): word for word in (*raised, *CATALOGUE, SKIPPED, DUPLICATE, BLOCK)}
         for folded, word in self._accept.items():
             if folded not in known:
                 cure = suggest(word, known.values(), most=5)

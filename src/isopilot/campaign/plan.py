@@ -12,12 +12,12 @@ from typing import Any
 
 from isopilot import __version__
 from isopilot.campaign.frameworks import Frameworks
-from isopilot.campaign.objections import DUPLICATE, Objections
+from isopilot.campaign.objections import BLOCK, DUPLICATE, Objections
 from isopilot.campaign.pressures import with_pressures
 from isopilot.campaign.settings import Settings
 from isopilot.campaign.sweeps import SweepCheck
 from isopilot.campaign.thresholds import Threshold
-from isopilot.chemistry import Library, Mixture
+from isopilot.chemistry import Library, Mixture, Pocket
 from isopilot.chemistry.wording import model_lines
 from isopilot.engine.discovery import adapter_class, henry_adapter_class
 from isopilot.engine.interface import Adapter, EngineOptions, Point, TaskInterface
@@ -33,6 +33,7 @@ from isopilot.store.grid import Axis, Grid, Parameters, digest, gas_state, token
 
 MAX_POINTS = 5_000_000
 _NOTICED = 5_000  # the same for its notices, and for the states of the gases
+_SCREEN = 20  # among so many frameworks, some usually hold next to nothing
 _DESCRIBED = 200  # points that the adapter looks at before launch; the rest, as they start
 
 
@@ -68,6 +69,7 @@ class Plan:
         with source.blame("pressures"):
             self.grid = with_pressures(grid, settings, self.mixtures)
         self._note_states()
+        self.objections.note(self._precision_notices(), ("stop",))
         self._try_points()
         self.start_from = None
         if settings.start_from:
@@ -256,6 +258,18 @@ class Plan:
         state = (given["temperature"], given.get("pressure"))
         return list(self._library.state_notices(self.mixtures[given["gas"]], *state))
 
+    def _precision_notices(self) -> Iterator[Notice]:
+        stop = self.settings.stop
+        targets = [each for each in (*stop.precision, *stop.uSE) if not each.is_of_henry]
+        relative = targets and all(each.unit == "%" for each in targets)
+        screen = len(self.hosts) >= _SCREEN and self.settings.pressures
+        if screen and relative and not stop.production_cycles:
+            message = (
+                "a framework that holds almost nothing cannot meet a relative target, so it may "
+                f"run to max_cycles and have no rank; write precision: [{targets[0]}, 0.001 mol/kg]"
+            )
+            yield Notice("", message, subject="precision")
+
     def _note_states(self) -> None:
         axes = [axis for axis in self.grid.axes if axis.name in ("gas", "temperature", "pressure")]
         states = _all_or_varied(axes, _NOTICED)
@@ -289,11 +303,31 @@ class Plan:
                     self.settings.stop.rule(self.layout)
             if self.objections.broken:  # the others would mostly say the same, and slowly
                 return
+        self._try_blocking(first.id, _varied(axes, 0)[0])
         if self.settings.henry:  # which has no sweep
             return
         sweeps = SweepCheck(self.adapter, self.grid, partial(self.point, first.id))
         with self.objections.gather("engine"):
             self.objections.note(sweeps.refusals(_DESCRIBED // max(len(axes), 1)), ("engine",))
+
+    def _try_blocking(self, point_id: str, parameters: Parameters) -> None:
+        """The spheres of ``block: auto`` are not known yet, so the adapter is shown a stand-in."""
+        name = next((name for name, host in self.hosts.items() if host.auto_block), None)
+        if name is None:
+            return
+        point = self.point(point_id, {**parameters, "framework": name})
+        assert point.system is not None
+        sphere = Pocket((0.0, 0.0, 0.0), 1.0)
+        blocked = tuple(replace(each, pockets=(sphere,)) for each in point.system.components)
+        try:
+            self.adapter.describe(replace(point, system=replace(point.system, components=blocked)))
+        except InputError as error:
+            message = (
+                f'{error.message}, or take "block: auto" out: with it, a framework that has sealed '
+                "pockets will fail"
+            )
+            notice = Notice("", message, subject=BLOCK, refuses=True)
+            self.objections.note([notice], ("frameworks",))
 
     def _try_henry_points(self, point_id: str) -> None:
         gas = next(label for label, each in self.mixtures.items() if len(each.gases) == 1)

@@ -255,7 +255,7 @@ class Settings(Section):
             )
         for name in ("precision", "uSE") if self.frameworks else ():
             for amount in getattr(self.stop, name):
-                of_henry = amount.unit.casefold() == HENRY_UNIT.casefold()
+                of_henry = amount.is_of_henry
                 if amount.unit != "%" and not (self.henry if of_henry else self.pressures):
                     cure = '"henry: true"' if of_henry else f"pressures, or write 1e-8 {HENRY_UNIT}"
                     raise InputError(

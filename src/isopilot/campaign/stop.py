@@ -25,6 +25,11 @@ class Amount:
     value: float
     unit: str = ""
 
+    @property
+    def is_of_henry(self) -> bool:
+        """Whether it is in the unit of a Henry coefficient."""
+        return self.unit.casefold() == HENRY_UNIT.casefold()
+
     def __str__(self) -> str:
         return f"{self.value:g}{'' if self.unit == '%' else ' '}{self.unit}".strip()
 
@@ -144,10 +149,7 @@ def _meant_for(layout: Layout, amounts: tuple[Amount, ...]) -> tuple[Amount, ...
     if layout.adsorption is None:
         return amounts
     return tuple(
-        each
-        for each in amounts
-        if each.unit in ("%", "")
-        or (each.unit.casefold() == HENRY_UNIT.casefold()) == layout.is_henry
+        each for each in amounts if each.unit in ("%", "") or each.is_of_henry == layout.is_henry
     )
 
 

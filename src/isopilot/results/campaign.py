@@ -37,7 +37,7 @@ class Progress:
     Attributes:
         counts: The number of points of each status; ``skipped`` is there only if some are.
         cycles: The cycles of all its points.
-        cpu_seconds: The engines' CPU time.
+        cpu_seconds: The CPU time of the engines, and of measuring the pores.
         supervisor: The process that is running the campaign, if one is.
         running: The results so far of the points that are running.
         troubles: The first few points that failed or did not converge.

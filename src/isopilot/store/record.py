@@ -104,6 +104,7 @@ class Record:
     last_result: Summary | None = None  # while the point is being extended, or if that failed
     ran: dict[str, Any] = field(default_factory=dict)  # the engine's echo of its state
     survey: dict[str, Any] = field(default_factory=dict)  # of the pores: porosity.survey.Survey
+    survey_seconds: float = 0.0  # of CPU; none where the cache had the survey
     drift: float = 0.0  # the largest of its energy, in kT
 
     @property
@@ -112,9 +113,14 @@ class Record:
         return self.segments[-1].row + self.segments[-1].samples if self.segments else 0
 
     @property
-    def cpu_seconds(self) -> float:
+    def engine_seconds(self) -> float:
         """The engine's CPU time over all segments."""
-        return round(sum(segment.cpu_seconds for segment in self.segments), 3)
+        return sum(segment.cpu_seconds for segment in self.segments)
+
+    @property
+    def cpu_seconds(self) -> float:
+        """The CPU time of the engine and of the survey."""
+        return round(self.engine_seconds + self.survey_seconds, 3)
 
     @property
     def open_segment(self) -> SegmentRecord | None:

@@ -10,6 +10,7 @@ from typing import Any
 
 from isopilot import running
 from isopilot.campaign.freezing import unchanged_plan
+from isopilot.campaign.objections import BLOCK
 from isopilot.campaign.plan import Plan
 from isopilot.campaign.settings import DEFAULT_ENGINE
 from isopilot.campaign.stop import parse_amount
@@ -38,7 +39,7 @@ _NEXT_TO_NOTHING = "0.0001 molecules/uc"  # ends the rerun of an engine that fin
 # The keys that say what is simulated. The others say how, and a rerun has its own.
 _MODEL = {
     *("frameworks", "gases", "temperatures", "pressures", "bulk", "forcefield"),
-    *("sweep", "observables", "accept", "failures"),
+    *("sweep", "observables", "failures"),
 }
 
 
@@ -153,6 +154,7 @@ def _plan(own: Plan, engine: Mapping[str, Any], precision: str, seconds: float) 
     data = {key: value for key, value in own.source.data.items() if key.casefold() in _MODEL}
     data |= {
         "engine": dict(engine),
+        "accept": [*own.settings.accept, BLOCK],  # most frameworks need no spheres
         "stop": {"precision": [precision, _NEXT_TO_NOTHING]},
         "cpu_budget": f"{seconds!r} s",
         "seed": int(digest([own.settings.seed, stored.VERIFY])[:7], 16),

@@ -145,7 +145,7 @@ class Job:
         record.flag(*flags)
         record.layout = completed(layout, record.ran)
         if not record.rows and (unrun := self._without_running(host, record)):
-            record.summary = replace(unrun, units=self._units)
+            record.summary = replace(unrun, units=self._units, cpu_seconds=record.cpu_seconds)
             record.last_result = None
             self._folder.open(record)
             self._folder.pack(record)
@@ -210,7 +210,7 @@ class Job:
             return "unconverged", f"max_cycles, {stop.max_cycles:,}, was reached"
         if self._seconds_left() <= 0:
             return "unconverged", f"the wall time of max_time, {stop.max_time:g} s, was reached"
-        if ledger.record.cpu_seconds >= (stop.max_cpu_time or math.inf):
+        if self._engine_cpu_left() <= 0:
             return "unconverged", f"max_cpu_time, {stop.max_cpu_time:g} s, was reached"
         if not self.order.allows_more_than(ledger.record.cpu_seconds):
             return self._out_of_budget()
@@ -223,12 +223,11 @@ class Job:
 
     def _must_end(self) -> bool:
         """Whether the job is interrupted, or has reached a limit on its time."""
-        spent = self._ledger.record.cpu_seconds
         return (
             self._interrupted.is_set()
             or self._seconds_left() <= 0
-            or spent >= (self._plan.settings.stop.max_cpu_time or math.inf)
-            or not self.order.allows_more_than(spent)
+            or self._engine_cpu_left() <= 0
+            or not self.order.allows_more_than(self._ledger.record.cpu_seconds)
         )
 
     def _in_view_of_drift(self, outcome: Outcome) -> Outcome:
@@ -269,6 +268,10 @@ class Job:
         spent = sum(segment.seconds for segment in self._ledger.record.segments)
         return (self._plan.settings.stop.max_time or math.inf) - spent
 
+    def _engine_cpu_left(self) -> float:
+        limit = self._plan.settings.stop.max_cpu_time or math.inf
+        return limit - self._ledger.record.engine_seconds
+
     def _launch(self) -> Ending:
         plan, ledger = self._plan, self._ledger
         previous = ledger.resumable(self._retries.rejected)
@@ -280,8 +283,8 @@ class Job:
         if ledger.segment.start == "warm" and not self._copy_warm_start():
             ledger.segment.start = "empty"
         deadline = time.monotonic() + self._seconds_left()
-        allowed = filter(None, (self.order.allowance, plan.settings.stop.max_cpu_time))
-        cpu_left = min(allowed, default=math.inf) - ledger.record.cpu_seconds
+        allowed = (self.order.allowance or math.inf) - ledger.record.cpu_seconds
+        cpu_left = min(allowed, self._engine_cpu_left())
         stalled_after = plan.settings.failures.stalled_after
         limits = Limits(self._interrupted, self._wake, stalled_after, deadline, cpu_left)
         ending = self._segment_run().run(limits)

@@ -40,12 +40,13 @@ def surveyed(
     if not (system and host and host.sites):
         return point
     try:
-        record.survey = record.survey or dict(_survey(system, host.barrier, interrupted))
+        record.survey = record.survey or dict(_survey(system, host.barrier, record, interrupted))
     except (IsopilotError, OSError):
         if host.auto_block or host.auto_void_fraction:
             raise
         record.flag("pores_unknown")
         return point
+    record.flags = [flag for flag in record.flags if flag != "pores_unknown"]
     components = []
     for component, found in zip(system.components, _pockets(record), strict=True):
         record.flag(*found.flags(system.temperature, blocked=host.auto_block))
@@ -79,8 +80,10 @@ def _pockets(record: Record) -> list[Pockets]:
     return [Pockets(**each) for each in record.survey["pockets"]]
 
 
-def _survey(system: System, barrier: float | None, interrupted: threading.Event) -> Survey:
-    """From the cache; or one job has a child process make it, while the others wait."""
+def _survey(
+    system: System, barrier: float | None, record: Record, interrupted: threading.Event
+) -> Survey:
+    """From the cache; or one job has a child process make it, and pays, while the others wait."""
 
     def ask_child() -> bytes:
         if interrupted.is_set():
@@ -93,6 +96,7 @@ def _survey(system: System, barrier: float | None, interrupted: threading.Event)
             while not (ended.wait(0.1) or interrupted.is_set()):
                 pass
             child.stop()
+            record.survey_seconds += round(child.cpu_seconds(), 3)
             if not child.exit_code:
                 return (folder / ANSWER).read_bytes()
             if interrupted.is_set():
