@@ -113,8 +113,8 @@ def engine_options(schema: Json) -> Iterator[str]:
     groups = defaultdict(list)
     for entry, engines in owners.items():
         groups[", ".join(engines)].append(entry)
-    for engines, entries in sorted(groups.items(), key=lambda group: -group[0].count(",")):
-        yield f"For {engines}:\n\n{bullets(entries, {})}"
+    for names, entries in sorted(groups.items(), key=lambda group: -group[0].count(",")):
+        yield f"For {names}:\n\n{bullets(entries, {})}"
 
 
 def key_sections() -> Iterator[str]:
