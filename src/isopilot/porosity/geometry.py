@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from dataclasses import replace
 
 import numpy as np
-from numpy import float32
+from numpy import float32, uint64
 
 from isopilot.arrays import Floats
 from isopilot.chemistry.system import Component, Gas, Site, System
@@ -25,6 +24,7 @@ _SPACING = 0.35  # Å
 _MOST_VOXELS = 3_000_000  # a larger cell gets a wider spacing
 _TILE = 4  # voxels along each edge of a block that shares one list of near atoms
 _CLIMBS = 4  # halvings of the step in the search of a voxel
+_WAYS = 32  # the 27 steps of that search, padded to whole vectors
 _SURFACE_POINTS = 100_000  # over all atoms
 
 
@@ -57,15 +57,18 @@ def widest_spheres(fractions: Floats, radii: Floats, cell: Floats) -> Singles:
     steps, middle = cell / (_TILE * tiles[:, None]), (_TILE - 1) / 2
     points = (np.indices([_TILE] * 3).reshape(3, -1).T - middle) @ steps
     centres = (np.indices(tiles).reshape(3, -1).T * _TILE + middle) @ steps
+    scales, beyond = np.ones(len(centres)), float(np.linalg.norm(_TILE * steps, axis=1).sum() / 2)
     margin = 8.0
-    while True:
+    while True:  # the tiles' centres tell how far beyond the cell an atom can matter
         atoms = _atoms(fractions, radii, cell, margin)
-        room = _clearances(atoms, centres, np.ones(len(centres)), points, steps)
-        needed = float(room.max() + radii.max()) + 1
+        rough = _clearances(atoms, centres, scales, np.zeros((1, 3)), 0 * steps)
+        needed = float(rough.max() + radii.max()) + beyond
         if needed <= margin:
-            room = room.reshape(*tiles, _TILE, _TILE, _TILE).transpose(0, 3, 1, 4, 2, 5)
-            return room.reshape(_TILE * tiles)
+            break
         margin = min(needed, 2 * margin)
+    room = _clearances(atoms, centres, scales, points, steps)
+    room = room.reshape(*tiles, _TILE, _TILE, _TILE).transpose(0, 3, 1, 4, 2, 5)
+    return room.reshape(_TILE * tiles)
 
 
 def limiting_radius(room: Singles) -> float:
@@ -128,20 +131,22 @@ def _clearances(
     reach = float(np.linalg.norm(points, axis=1).max())
     found = np.empty((len(centres), len(points)), float32)
     groups = np.column_stack([centres, scales])
-    given = [np.ascontiguousarray(each, float) for each in (groups, points, steps)]
-    lists = np.empty((2, *atoms.shape), float32)
-    _search_voxels(atoms, given[0], given[1], given[2], reach, slack, lists, found)
+    given = [np.ascontiguousarray(each, float) for each in (groups, points)]
+    lists, ways = np.empty((2, *atoms.shape), float32), np.zeros((4, _WAYS), float32)
+    ways[:3, :27] = steps.T @ (np.indices([3] * 3).reshape(3, -1) - 1)
+    _search_voxels(atoms, given[0], given[1], ways, reach, slack, lists, found)
     return found
 
 
 @helper
 def _gap(atoms: Singles, count: int, x: float, y: float, z: float) -> float:
     """From a point to the nearest surface of the first so many atoms."""
-    least = 1e9
-    for atom in range(count):
-        a, b, c = atoms[0, atom] - x, atoms[1, atom] - y, atoms[2, atom] - z
-        least = min(least, math.sqrt(a * a + b * b + c * c) - atoms[3, atom])
-    return least
+    least, i, j, k = float32(1e9), float32(x), float32(y), float32(z)
+    for atom in range(uint64(count)):
+        a, b, c = atoms[0, atom] - i, atoms[1, atom] - j, atoms[2, atom] - k
+        gap = np.sqrt(a * a + b * b + c * c) - atoms[3, atom]
+        least = gap if gap < least else least
+    return float(least)
 
 
 @helper
@@ -150,7 +155,7 @@ def _select(
 ) -> int:
     """Copy the atoms whose surfaces are ``within`` a distance of a point, and count them."""
     kept = 0
-    for atom in range(count):
+    for atom in range(uint64(count)):
         a, b, c = atoms[0, atom] - x, atoms[1, atom] - y, atoms[2, atom] - z
         if a * a + b * b + c * c <= (within + atoms[3, atom] + 1e-3) ** 2:
             for row in range(4):
@@ -159,12 +164,31 @@ def _select(
     return kept
 
 
+@helper
+def _climb(atoms: Singles, count: int, x: float, y: float, z: float, ways: Singles) -> float:
+    """The widest gap near a point. Three rows of ``ways`` hold steps, and the last their gaps."""
+    best, step = 0, float32(0.5 / (2 - 2 * 0.5**_CLIMBS))  # all steps together reach a face
+    for _ in range(_CLIMBS):
+        ways[3, :] = 1e9
+        for atom in range(count):
+            a, b = float32(atoms[0, atom] - x), float32(atoms[1, atom] - y)
+            c, radius = float32(atoms[2, atom] - z), atoms[3, atom]
+            for way in range(uint64(ways.shape[1])):
+                i, j, k = a - step * ways[0, way], b - step * ways[1, way], c - step * ways[2, way]
+                ways[3, way] = min(ways[3, way], np.sqrt(i * i + j * j + k * k) - radius)
+        for way in range(27):
+            best = way if ways[3, way] > ways[3, best] else best
+        x, y, z = x + step * ways[0, best], y + step * ways[1, best], z + step * ways[2, best]
+        step *= float32(0.5)
+    return float(ways[3, best])
+
+
 @Kernel
 def _search_voxels(
     atoms: Singles,
     groups: Floats,
     points: Floats,
-    steps: Floats,
+    ways: Singles,
     reach: float,
     slack: float,
     lists: Singles,
@@ -181,16 +205,5 @@ def _search_voxels(
             best = _gap(near, count, x, y, z)
             if slack > 0 and best > 0:
                 few = _select(near, count, x, y, z, best + 2 * slack, nearest)
-                step = 0.5 / (2 - 2 * 0.5**_CLIMBS)  # all steps together reach the voxel's face
-                for _ in range(_CLIMBS):
-                    x1, y1, z1 = x, y, z
-                    for way in range(27):
-                        i, j, k = way // 9 - 1, way // 3 % 3 - 1, way % 3 - 1
-                        a = x1 + step * (i * steps[0, 0] + j * steps[1, 0] + k * steps[2, 0])
-                        b = y1 + step * (i * steps[0, 1] + j * steps[1, 1] + k * steps[2, 1])
-                        c = z1 + step * (i * steps[0, 2] + j * steps[1, 2] + k * steps[2, 2])
-                        gap = _gap(nearest, few, a, b, c)
-                        if gap > best:
-                            best, x, y, z = gap, a, b, c
-                    step /= 2
+                best = _climb(nearest, few, x, y, z, ways)
             found[group, point] = best
