@@ -1,14 +1,13 @@
-"""The native engine against RASPA3, against CRAFTED, in cost, and under the stop rule.
+"""The native engine against RASPA3, against CRAFTED, and in cost.
 
 python -m benchmarks.native agreement [CASE ...] [--precision 1%] [--limit "20 min"]
 python -m benchmarks.native crafted [FRAMEWORK ...] [--precision 2%]
 python -m benchmarks.native cost [CASE ...] [--seeds 3] [--scale 1] [--alone]
-python -m benchmarks.native coverage [CASE ...] [--seeds 200] [--precision 2%] [--scale 1]
 python -m benchmarks.native large
 
 It needs the real files in ../shared/data. CPU is that of `isopilot run` with all that it starts.
-`--limit` bounds each point's time. With `--keep FOLDER` the campaigns stay, and a second call of
-`agreement`, `crafted` or `coverage` goes on with them.
+`--limit` bounds each point's CPU time. With `--keep FOLDER` the campaigns stay, and a second call
+of `agreement` or `crafted` goes on with them.
 """
 
 import argparse
@@ -23,12 +22,14 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.cost import BARS, FIXED, run
+from benchmarks.cost import BARS, FIXED, run, timed
 from benchmarks.coverage import row
 from isopilot.native import cache
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 CRAFTED = ("ASACON", "BEPNIV", "DAXHIV", "HAMJOW", "IRMOF-1", "IYIHUU", "PEVQAK")
+TIMED, CU_BTC_TIMED = 14, (20, 25, 40, 60)  # CPU seconds of raspa3 at each point of CO2
+STOPPING = 1.7  # the samples that the stop rule takes, over those that hindsight needs
 TAIL = {"forcefield": {"shifted": False, "tail_correction": True}}
 
 
@@ -37,24 +38,20 @@ def state(cif, gas, temperature, *pressures, **more):
     return chemistry | {"temperatures": [f"{temperature} K"], "pressures": list(pressures), **more}
 
 
+def small(cutoff, **more):
+    """A cutoff so short that the box is one or two unit cells."""
+    return {"forcefield": {"cutoff": f"{cutoff} Å", **more}}
+
+
 AGREEMENT = {
     "methane": state("structures/IRMOF-1", "methane", 298, "20 bar"),
     "cold": state("structures/IRMOF-1", "methane", 140, "30 kPa"),
     "tail": state("structures/MIL-47", "methane", 298, "2 bar", **TAIL),
     "mixture": state("structures/IRMOF-1", {"Xe": 0.2, "Kr": 0.8}, 298, "10 bar"),
     "CO2": state("structures/Cu-BTC", "CO2", 298, "1 bar"),
-    "skewed": state("crafted/DAXHIV", "CO2", 298, "0.4 bar"),
-    "flue": state("crafted/HAMJOW", {"CO2": 0.15, "N2": 0.85}, 298, "5 bar"),
-    "water": state("structures/Cu-BTC", "water", 450, "1 bar"),
-}
-# Each with the cycles of one of the four chains that make its reference.
-HARD = {
-    "cages": (state("structures/Cu-BTC", "Xe", 250, "200 Pa"), 200_000),
-    "full": (state("structures/IRMOF-1", "methane", 140, "30 kPa"), 30_000),
-    "nitrogen": (state("crafted/IRMOF-1", "N2", 77, "300 Pa"), 30_000),
-    "trace": (state("crafted/HAMJOW", {"CO2": 4e-4, "N2": 0.9996}, 298, "1 bar"), 1_500_000),
-    "water": (state("structures/Cu-BTC", "water", 298, "200 Pa"), 300_000),
-    "step": (state("structures/IRMOF-1", "methane", 140, "12 kPa"), 500_000),
+    "skewed": state("crafted/PEVQAK", "CO2", 298, "5 bar", **small(7.3)),
+    "flue": state("crafted/HAMJOW", {"CO2": 0.15, "N2": 0.85}, 298, "5 bar", **small(6.5)),
+    "water": state("crafted/Zn-DOBDC", "water", 400, "0.5 bar", **small(6.4)),
 }
 COST = {
     "methane": state("structures/IRMOF-1", "methane", 298, *BARS),
@@ -65,7 +62,7 @@ COST = {
 
 def run_each(given, campaigns):
     """Run campaigns, given by name, to the precision unless they have a stop of their own."""
-    stop = {"precision": given.precision, "max_cycles": 10**8, "max_time": given.limit}
+    stop = {"precision": given.precision, "max_cycles": 10**8, "max_cpu_time": given.limit}
     files = [given.keep / f"{name}.yaml" for name in campaigns]
     with ThreadPoolExecutor(given.jobs) as pool:
         settings = ({"seed": 1, "stop": stop} | each for each in campaigns.values())
@@ -156,70 +153,61 @@ def without_grids():
 
 
 def compile_kernels(given):
-    run_each(given, {"compile": AGREEMENT["CO2"] | lasting(10)})
+    run_each(given, {"compile": AGREEMENT["skewed"] | lasting(10)})
+
+
+def for_seconds(seconds):
+    return {"stop": {"precision": "0.01%", "max_cpu_time": f"{seconds} s"}, "chains": 1}
+
+
+def on_raspa3(given, name):
+    """The CPU of an isotherm with the same stop rule, and whether that is extrapolated."""
+    campaign = COST[name] | {"engine": "raspa3"}
+    if campaign["gases"] == ["methane"]:
+        return run_each(given, {f"cost-{name}-raspa3": campaign})[0].seconds, False
+    lengths = CU_BTC_TIMED if name == "Cu-BTC" else [TIMED] * len(campaign["pressures"])
+    points = {
+        f"cost-{name}-raspa3-{n}": campaign | {"pressures": [p]} | for_seconds(given.scale * length)
+        for n, (p, length) in enumerate(zip(campaign["pressures"], lengths, strict=True))
+    }
+    precision = float(given.precision.rstrip("%")) / 100 / STOPPING**0.5
+    found = [timed(each.campaign) for each in run_each(given, points)]
+    return sum(each.seconds * each.needs(precision) for each in found), True
+
+
+def fixed_protocol(given, name):
+    """From the first seconds of RASPA's cycle, less start-up. The pore is still filling then."""
+    usual = COST[name] | {"engine": {"name": "raspa3", "cycle": "raspa"}}
+    campaigns = {
+        f"cost-{name}-start": usual | {"pressures": usual["pressures"][:1]} | lasting(2),
+        f"cost-{name}-usual": usual | for_seconds(given.scale * 3),
+    }
+    (start,), points = (list(each.campaign.results()) for each in run_each(given, campaigns))
+    return 2 * FIXED * sum((p["cpu_seconds"] - start["cpu_seconds"]) / p["cycles"] for p in points)
 
 
 def cost(given):
-    """The fixed protocol is extrapolated from the later half of a short run of RASPA's cycle."""
+    """Each native run begins with no grids and no survey. The baselines pay for neither."""
     compile_kernels(given)
-    header(
-        "Case", "native, s", "raspa3, s", "Fixed, s", "raspa3 ÷ native", "Fixed ÷ native", "Short"
-    )
+    header("Case", "native, s", "Engine's, by point", "raspa3, s", "Ratio", "Fixed, s", "Ratio")
     for name in given.cases or COST:
-        ours = []
+        ours, others = [], [""] * 4
         for seed in range(1, (given.seeds or 3) + 1):
             with without_grids():
                 ours += run_each(given, {f"cost-{name}-{seed}": COST[name] | {"seed": seed}})
-        seconds, others = np.mean([each.seconds for each in ours]), ["", "", "", ""]
-        runs = {"native": ours}
+                if seed == 1 and not given.alone:
+                    theirs, guessed = on_raspa3(given, name)
+                    fixed = None if name in ("stepped", "Cu-BTC") else fixed_protocol(given, name)
+        seconds = np.mean([each.seconds for each in ours])
         if not given.alone:
-            usual = COST[name] | {"engine": {"name": "raspa3", "cycle": "raspa"}}
-            cycles = round(given.scale * (2000 if COST[name]["gases"] == ["methane"] else 150))
-            campaigns = {f"cost-{name}-raspa3": COST[name] | {"engine": "raspa3"}}
-            campaigns |= {f"cost-{name}-usual-{n}": usual | lasting(n * cycles) for n in (1, 2)}
-            theirs, once, twice = run_each(given, campaigns)
-            fixed, runs["raspa3"] = 2 * FIXED * (twice.seconds - once.seconds) / cycles, [theirs]
-            others = [f"{theirs.seconds:,.0f}", f"~{fixed:,.0f}"]
-            others += [f"{theirs.seconds / seconds:.0f}", f"~{fixed / seconds:.0f}"]
-        short = [
-            f"{engine} at {point['parameters']['pressure']:g} Pa"
-            for engine, done in runs.items()
-            for each in done
-            for point in each.campaign.results()
-            if point["status"] != "converged"
-        ]
-        row(name, f"{seconds:.1f}", *others, "; ".join(short))
-
-
-def coverage(given):
-    """A run is *flagged* if it is not called converged, or if its sampling has a flag."""
-    header("Point", "Observable", "Reference", "Covered", "Or flagged", "Interval", "CPU, s")
-    for name in given.cases or HARD:
-        campaign, cycles = HARD[name]
-        long = campaign | lasting(given.scale * cycles)
-        references = run_each(
-            given, {f"{name}-long-{n}": long | {"seed": 10**6 + n} for n in range(4)}
+            others[:2] = f"{'~' * guessed}{theirs:,.0f}", f"{'~' * guessed}{theirs / seconds:.0f}"
+            if fixed:
+                others[2:] = f"~{fixed:,.0f}", f"~{fixed / seconds:.0f}"
+        points = (
+            f"{point['cpu_seconds']:.1f}" + " (short)" * (point["status"] != "converged")
+            for point in ours[0].campaign.results()
         )
-        seeds = range(1, (given.seeds or 200) + 1)
-        runs = run_each(given, {f"{name}-{seed}": campaign | {"seed": seed} for seed in seeds})
-        truths, points = (
-            [next(iter(each.campaign.results())) for each in done] for done in (references, runs)
-        )
-        always = set.intersection(*(set(each["flags"]) for each in truths))  # those of the model
-        flagged = np.array(
-            [p["status"] != "converged" or bool({*p["flags"]} - always) for p in points]
-        )
-        seconds = f"{np.mean([each.seconds for each in runs]):.1f} a seed, "
-        seconds += f"{sum(each.seconds for each in references):.0f} the reference"
-        for key in measured(truths[0]):
-            means = [each["observables"][key]["mean"] for each in truths]
-            truth = {"mean": np.mean(means), "half_width": 3.18 * np.std(means, ddof=1) / 2}
-            absent = {"mean": np.nan, "half_width": np.nan}
-            found = [measured(each).get(key, absent) for each in points]
-            gaps, widths = np.array([[e["mean"] - truth["mean"], e["half_width"]] for e in found]).T
-            covered = abs(gaps) <= widths
-            shares = (f"{each.mean():.1%}" for each in (covered, covered | flagged))
-            row(name, key, shown(truth), *shares, f"± {np.nanmedian(widths):.2g}", seconds)
+        row(name, f"{seconds:.1f}", ", ".join(points), *others)
 
 
 def large(given):
@@ -252,7 +240,7 @@ def large(given):
 
 
 def main():
-    benchmarks = {each.__name__: each for each in (agreement, crafted, cost, coverage, large)}
+    benchmarks = {each.__name__: each for each in (agreement, crafted, cost, large)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("benchmark", choices=benchmarks)
     parser.add_argument("cases", nargs="*", metavar="CASE")

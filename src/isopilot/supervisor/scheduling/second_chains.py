@@ -65,7 +65,7 @@ def causes_along(summaries: Mapping[float, Summary]) -> dict[float, str]:
     """
     fillings = list(_fillings(summaries))
     causes = [cause for low, high in pairwise(fillings) for cause in _between(low, high)]
-    if fillings and fillings[-1].clustering > _CLUSTERING:
+    if fillings and turns_upwards(fillings[-1]):
         causes.append((fillings[-1].pressure, UPTURN))
     for low, high in pairwise(fillings):
         if high.split:
@@ -73,6 +73,11 @@ def causes_along(summaries: Mapping[float, Summary]) -> dict[float, str]:
         if low.split and not _is_step(low, high):
             causes.append((high.pressure, BESIDE_SPLIT))
     return dict(reversed(causes))  # the first cause stands
+
+
+def turns_upwards(last: Filling) -> bool:
+    """Whether a step may lie just beyond the last point of an isotherm."""
+    return last.clustering > _CLUSTERING
 
 
 def _fillings(summaries: Mapping[float, Summary]) -> Iterator[Filling]:
