@@ -37,7 +37,9 @@ def held_to(chain, moves):
     counts = np.zeros_like(usual.counts)
     np.add.at(counts, moves, 4.0)
     odd = np.linspace(1.5, 2.5, len(usual.steps))
-    chain.use(replace(usual, counts=counts, steps=odd, skews=odd, offsets=odd - 1.9))
+    chain.use(
+        replace(usual, counts=counts, steps=odd, skews=odd, offsets=odd - 1.9, bonds=odd + 2.4)
+    )
     chain.cycle = 2**30
     return chain
 
@@ -179,3 +181,11 @@ def test_the_samples_do_not_depend_on_how_the_cycles_are_split():
     assert samples[-1, :2].sum() > 256
     box = whole.walker.box
     assert samples[-1, 2] == pytest.approx(total_energy(box.model, box.poses_by_gas()), rel=1e-5)
+
+
+def test_only_a_polar_gas_is_inserted_beside_its_own_molecules():
+    system = small_host({"water": 0.4, "CO2": 0.3, "N2": 0.3}, 1e3, ewald_precision=1e-3)
+    names = [each.gas.name for each in system.components]
+    bonds = dict(zip(names, chain_of(system).walker.mix.bonds, strict=True))
+    assert 2.9 < bonds.pop("water") < 3.6  # the first shell of liquid water
+    assert set(bonds.values()) == {0}

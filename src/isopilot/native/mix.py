@@ -21,6 +21,10 @@ _MOST_OFFSET = 10.0  # kT
 _TURNOVER = 6.0  # molecules that a cycle should replace, or a tenth of them if that is more
 _HARD = 0.03  # with this share of deletions accepted, as many displacements are tried
 _CHANGES = 0.25  # for each deletion
+_POLAR = 0.3  # e Å, or 1.4 D: the dipole from which molecules gather in clusters
+_BOND = 1.08  # of the widest site's σ
+# A rare cluster lives for thousands of swaps. The stop rule's shortest run must see several.
+_POLAR_DELETIONS = 50, 120  # the fewest for each polar molecule, until they come to so many
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,7 @@ class Mix(Struct):
             a full pore, since they end at the first overlap.
         orientations: [gas]: those that a swap chooses among.
         offsets: [gas]: what is added to an energy from the grids, in kT.
+        bonds: [gas]: how near to one of its molecules some insertions are tried, in Å; or 0.
     """
 
     counts: Floats
@@ -41,6 +46,7 @@ class Mix(Struct):
     skews: Floats
     orientations: Ints
     offsets: Floats
+    bonds: Floats
 
     @property
     def moves(self) -> int:
@@ -89,9 +95,10 @@ def is_due(cycles: int) -> bool:
 
 def first_mix(model: Model, molecules: Floats) -> Mix:
     """A mix that suits most points, for a box that holds so many of each gas."""
-    ones = np.ones(len(molecules))
-    counts = _counts(np.maximum(molecules, 5), 0.05 * ones, ones)
-    return Mix(counts, 0.5 * ones, ones, np.where(model.sizes > 1, _ORIENTATIONS[0], 1), 0 * ones)
+    ones, bonds = np.ones(len(molecules)), _bonds(model)
+    counts = _counts(np.maximum(molecules, 5), 0.05 * ones, ones, bonds)
+    tries = np.where(model.sizes > 1, _ORIENTATIONS[0], 1)
+    return Mix(counts, 0.5 * ones, ones, tries, 0 * ones, bonds)
 
 
 def next_mix(mix: Mix, tally: Tally) -> Mix:
@@ -108,20 +115,31 @@ def next_mix(mix: Mix, tally: Tally) -> Mix:
         mix.offsets + tally.errors / (tally.inserted + 10), -_MOST_OFFSET, _MOST_OFFSET
     )
     ease = (tally.deleted + 1) / (tally.deletions + 5)
-    counts = _counts(molecules, ease, skews)
+    counts = _counts(molecules, ease, skews, mix.bonds)
     tries = np.clip(3 / np.sqrt(ease), *_ORIENTATIONS).astype(np.int64)
-    return Mix(counts, steps, skews, np.where(mix.orientations > 1, tries, 1), offsets)
+    return Mix(counts, steps, skews, np.where(mix.orientations > 1, tries, 1), offsets, mix.bonds)
 
 
-def _counts(molecules: Floats, ease: Floats, skews: Floats) -> Floats:
+def _bonds(model: Model) -> Floats:
+    dipoles = np.einsum("ga,gax->gx", model.sites.charges[model.kinds], model.bodies)
+    c12, c6, _ = model.sites.dispersion.diagonal(axis1=0, axis2=2)
+    sigmas = np.append((c12 / np.where(c6, c6, 1)) ** (1 / 6), 0.0)  # and the blank's
+    reach = np.minimum(_BOND * sigmas[model.kinds].max(axis=1), model.cutoff)
+    return np.where(np.linalg.norm(dipoles, axis=1) > _POLAR, reach, 0.0)
+
+
+def _counts(molecules: Floats, ease: Floats, skews: Floats, bonds: Floats) -> Floats:
     """The moves of a cycle, given the share of each gas's deletions that is accepted."""
     turnover = np.maximum(np.minimum(1 + molecules, _TURNOVER), molecules / 10)
     if len(molecules) > 1:  # a trace gas needs very many cycles, so the others need less of each
         turnover = np.maximum(turnover * np.clip(molecules.min(), 0.25, 1), 1)
     deletions = np.minimum(turnover / ease, 15 + 0.6 * molecules)
+    each, most = _POLAR_DELETIONS
+    fewest = np.minimum(each * molecules, most) * (bonds > 0)
+    deletions = np.maximum(deletions, fewest)
     # The harder a swap, the more depends on displacements, which make room and loosen molecules.
     displacements = np.minimum(molecules, deletions) * np.minimum(_HARD / ease, 2)
-    displacements += np.minimum(molecules, turnover) + 0.2
+    displacements += np.minimum(molecules, turnover) + 0.2 + fewest / 2
     counts = np.zeros((5, len(molecules)))
     counts[SWAP], counts[BLIND_SWAP] = 2 * skews * deletions, 2 * _BLIND * deletions
     counts[DISPLACE], counts[BLIND_DISPLACE] = displacements, _BLIND * displacements

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from isopilot.native.bias import density_at, draw_centre, reduced
+from isopilot.native.bias import reduced
+from isopilot.native.bonding import density, draw
 from isopilot.native.box import propose
 from isopilot.native.compiled import helper
 from isopilot.native.energy import NOBODY
@@ -87,14 +88,14 @@ def _insert(walker: Walker, gas: int, blind: bool) -> bool:
         centre = uniform(random), uniform(random), uniform(random)
         turn, guessed, weight = any_orientation(random), (0.0, 0.0), 1.0
     else:
-        centre = draw_centre(box.model, walker.bias, gas, random)
+        centre = draw(walker, gas)
         walker.tally.insertions[gas] += 1
         if _crowded(walker, gas, centre, NOBODY):
             return False
         walker.tally.roomy[gas] += 1
         end = _neighbours(walker, gas, centre, NOBODY)
         turn, guessed, weight = _orient(walker, gas, centre, end, (1.0, 0.0, 0.0, 0.0), False)
-        weight /= walker.mix.skews[gas] * density_at(box.model, walker.bias, gas, centre)
+        weight /= walker.mix.skews[gas] * density(walker, gas, centre, NOBODY)
     odds = walker.activities[gas] + math.log(weight / (box.counts[gas] + 1))
     propose(box, gas, centre, turn)
     accepted = attempt(walker, NOBODY, box.spare, odds, guessed, blind)
@@ -115,7 +116,7 @@ def _delete(walker: Walker, gas: int, blind: bool) -> bool:
             return False
         end = _neighbours(walker, gas, centre, slot)
         _, guessed, weight = _orient(walker, gas, centre, end, turn, True)
-        weight /= skew * density_at(box.model, walker.bias, gas, centre)
+        weight /= skew * density(walker, gas, centre, slot)
     odds = walker.activities[gas] + math.log(weight / box.counts[gas])
     accepted = attempt(walker, slot, NOBODY, -odds, (-guessed[0], -guessed[1]), blind)
     walker.tally.deleted[gas] += accepted and not blind
