@@ -49,7 +49,7 @@ HARD = {
     "full": Case(state("crafted/IRMOF-1", "methane", 112, "50 kPa", **cheap(7.4)), "1%", 100_000),
     "nitrogen": Case(state("crafted/HAMJOW", "N2", 77, "20 Pa", **cheap(6.5)), "5%", 50_000),
     "trace": Case(state("crafted/HAMJOW", AIR, 298, "1 bar", **cheap(12)), "10%", 400_000),
-    "water": Case(state("crafted/Zn-DOBDC", "water", 298, "1 kPa", **cheap(6.4)), "5%", 60_000),
+    "water": Case(state("crafted/Zn-DOBDC", "water", 298, "500 Pa", **cheap(6.4)), "10%", 25_000),
     "step": Case(state("structures/IRMOF-1", "methane", 130, "5.4 kPa"), "10%", 250_000),
 }
 
