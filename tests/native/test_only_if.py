@@ -25,6 +25,9 @@ def statuses(points):
         ("henry > 1e-6 mol/kg/Pa", ("henry", "", True, 1e-6)),
         ("Henry:CO2≥0.1 mmol/g/bar", ("henry", "CO2", True, 1e-6)),
         ("Limiting diameter <= 0.5 nm", ("limiting_diameter", "", False, 5)),
+        ("henry > 0.1 mol/(kg·bar)", ("henry", "", True, 1e-6)),
+        ("henry > 1e-3 mmol g⁻¹ kPa-1", ("henry", "", True, 1e-6)),
+        ("PLD > 3,3 Å", ("limiting_diameter", "", True, 3.3)),
         ("void_fraction > 40 %", ("void_fraction", "", True, 0.4)),
     ],
 )

@@ -23,6 +23,7 @@ _UNITS: dict[str, dict[str, float]] = {
     "surface_area": {"m²/g": 1.0, "m2/g": 1.0, "m^2/g": 1.0},
     "density": {"g/cm³": 1.0, "g/cm3": 1.0, "g/cm^3": 1.0, "g/mL": 1.0, "kg/m3": 1e-3},
 }
+_SHORT_NAMES = {"pld": "limiting_diameter", "lcd": "largest_cavity"}
 _FORM = re.compile(r"([^:<>≤≥]+?)\s*(?::\s*([^<>≤≥]+?)\s*)?([<>]=?|[≤≥])\s*(.+)")
 _EXAMPLES = f"henry > 1e-6 {HENRY_UNIT}, or limiting_diameter > 3.8 Å"
 
@@ -51,12 +52,13 @@ class Threshold:
         if not found or not amount:
             raise InputError(f'"{written}" is no condition; write one like {_EXAMPLES}')
         name, (digits, unit) = re.sub(r"[\s-]+", "_", found[1].lower()), amount
+        name = _SHORT_NAMES.get(name, name)
         if name not in _UNITS:
             raise InputError(f'no threshold can be set on "{found[1]}"; {suggest(name, _UNITS)}')
         if found[2] and name != HENRY:
             raise InputError(f'{name} is the same for every gas; take ":{found[2]}" out')
         scales = {each.casefold(): scale for each, scale in _UNITS[name].items()}
-        if (scale := scales.get(unit.replace(" ", "").casefold())) is None:
+        if (scale := scales.get(_with_slashes(unit).casefold())) is None:
             units = ", ".join(each or "no unit" for each in _UNITS[name])
             raise InputError(f'"{written}" needs a unit of {name}; choose from {units}')
         limit = parse_number(digits) * scale
@@ -74,6 +76,12 @@ class Threshold:
         what = f"{self.name}:{self.gas}" if self.gas else self.name
         side = "over" if self.is_least else "under"
         return f"{what} is {shown}, and only_if asks for {side} {limit}"
+
+
+def _with_slashes(unit: str) -> str:
+    """A unit as ``_UNITS`` spells it: mol/(kg Pa) and mol kg⁻¹ Pa⁻¹ are mol/kg/Pa."""
+    unit = re.sub(r"/\s*\((\w+)[\s·*]+(\w+)\)", r"/\1/\2", unit)
+    return re.sub(r"[\s·*]+([A-Za-z]+)(?:\^?[-−]1|⁻¹)", r"/\1", unit).replace(" ", "")
 
 
 def checked(written: object) -> str:
