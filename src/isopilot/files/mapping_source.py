@@ -70,15 +70,16 @@ class _Copier:
     def plain(self, value: Any, key: Key) -> Any:
         """A copy of the value at ``key``."""
         self.keys[tuple(map(folded, key))] = key
-        if len(key) > MAX_DEPTH or len(self.keys) > MAX_VALUES:
-            raise InputError(
-                f"over the limit of {MAX_DEPTH} levels or {MAX_VALUES:,} values; use ranges",
-                file=_Place.of(key[:1]),
-            )
         try:
             value = self._converted(value)
         except InputError as error:
             raise InputError(error.message, file=_Place.of(key)) from None
+        size = len(value) if isinstance(value, list | tuple | range) else 0
+        if len(key) > MAX_DEPTH or len(self.keys) + size > MAX_VALUES:
+            raise InputError(
+                f"over the limit of {MAX_DEPTH} levels or {MAX_VALUES:,} values; use ranges",
+                file=_Place.of(key[:1]),
+            )
         if isinstance(value, Mapping):
             return {str(name): self.plain(each, (*key, str(name))) for name, each in value.items()}
         if isinstance(value, list | tuple | range):

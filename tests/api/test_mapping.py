@@ -1,0 +1,98 @@
+"""Campaigns and fits that are given as mappings."""
+
+import json
+import logging
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import isopilot
+from isopilot import InputError
+from tests.fitting.conftest import LANGMUIR, METHANE
+from tests.service.conftest import service as service
+
+SETTINGS = LANGMUIR | {"sweep": {"x": [0.5, 8], "a": [5], "k": [0.8]}}
+
+
+@pytest.fixture(autouse=True)
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def launches():
+    return len(Path("launches").read_text().splitlines())
+
+
+def test_it_gives_what_its_file_gives_and_resumes_in_silence(capfd):
+    Path("file.yaml").write_text(json.dumps(SETTINGS))
+    expected = [(p["id"], p["observables"]) for p in isopilot.run("file.yaml").results()]
+    first = isopilot.run(SETTINGS)
+    assert [(p["id"], p["observables"]) for p in first.results()] == expected
+    before = launches()
+    same = dict(reversed(SETTINGS.items())) | {
+        "sweep": {"x": (np.float64(0.5), np.int64(8)), "a": range(5, 6), "k": np.array([0.8])}
+    }
+    assert isopilot.run(same).folder == first.folder
+    assert launches() == before
+    assert capfd.readouterr() == ("", "")
+
+    assert isopilot.check(SETTINGS | {"stop": {"precision": 0.01}}).extended == 2
+    other = isopilot.run(SETTINGS | {"seed": 2})
+    assert other.folder != first.folder
+    assert [(p["id"], p["observables"]) for p in first.results()] == expected
+
+
+def test_a_terminal_shows_progress_and_the_log_is_left_as_it_was(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    log = logging.getLogger("isopilot")
+    monkeypatch.setattr(log, "propagate", False)
+    before = log.level, list(log.handlers)
+    isopilot.run(SETTINGS, "quiet", progress=False)
+    assert not capsys.readouterr().err
+    isopilot.run(SETTINGS)
+    assert "[2/2]" in capsys.readouterr().err
+    assert (log.level, log.handlers) == before
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"Stop": {"precison": "2%"}}, 'settings["Stop"]["precison"]: there is no key'),
+        ({"pressures": ["1 bar", 5]}, 'settings["pressures"][1]: '),
+        ({"gases": ["metane"]}, 'settings["gases"][0]: '),
+        ({"gases": {"Ar", "Kr"}}, 'settings["gases"]: a set cannot be a setting'),
+        ({"frameworks": [Path("absent.cif")]}, 'settings["frameworks"][0]: '),
+        ({"engine": "nativ"}, 'settings["engine"]: '),
+        ({"temperatures": range(10**9)}, 'settings["temperatures"]: over the limit'),
+    ],
+)
+def test_an_error_names_its_key_once_and_leaves_nothing(change, message):
+    with pytest.raises(InputError) as raised:
+        isopilot.run(METHANE | {"engine": "native"} | change)
+    assert str(raised.value).startswith(message)
+    assert str(raised.value).count("settings[") == 1
+    assert not list(Path().iterdir())
+
+
+def test_a_fit_may_hold_its_campaign(monkeypatch):
+    monkeypatch.setattr("isopilot.fitting.run.save_figure", lambda *_: None)
+    Path("reference.csv").write_text(f"x,y\n8,{32 / 7.4}\n")
+    campaign = LANGMUIR | {"sweep": {"x": [8], "k": [0.8]}}
+    fit = {"campaign": campaign, "reference": "reference.csv", "parameters": {"a": 4.4}}
+    first = isopilot.fit(fit | {"iterations": 2})
+    before = launches()
+    assert isopilot.fit(fit | {"iterations": 2}) == first
+    assert (first.iterations, launches()) == (2, before)
+    with pytest.raises(InputError, match=r'^settings\["campaign"\]\["seed"\]: '):
+        isopilot.fit(fit | {"campaign": campaign | {"seed": "x"}})
+
+
+def test_the_service_runs_a_mapping(service):
+    assert isopilot.service.start(1)
+    endless = isopilot.submit(SETTINGS | {"stop": {"precision": 1e-9, "max_cycles": 10**9}})
+    assert endless.cancel().counts["cancelled"] == 2
+    campaign = isopilot.submit(SETTINGS, priority=3)
+    assert campaign.wait().counts["converged"] == 2
+    assert isopilot.service.stop()
