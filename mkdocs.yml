@@ -36,6 +36,7 @@ plugins:
             separate_signature: true
             show_overloads: false
             show_root_heading: true
+            inherited_members: true
             show_root_full_path: false
             show_if_no_docstring: false
             filters: ["!^_"]

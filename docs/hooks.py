@@ -13,5 +13,6 @@ def on_page_markdown(markdown: str, **_: object) -> str:
 def _entries(package: str) -> str:
     module = importlib.import_module(package)
     names = [name for name in module.__all__ if not isinstance(getattr(module, name), ModuleType)]
+    names += ["open"] if package == "isopilot" else []  # which a star import leaves out
     names.sort(key=lambda name: (not name.islower(), name))  # functions first
     return "\n\n".join([module.__doc__ or "", *(f"::: {package}.{name}" for name in names)])

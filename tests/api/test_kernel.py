@@ -49,16 +49,19 @@ def test_an_interrupt_loses_nothing(kernel, fake):
     for _ in range(2):
         shown = outputs(client, client.execute(cell))
         next(each for each in shown if "<td>x=10</td>" in each.get("data", {}).get("text/html", ""))
-        fake.wait_for_rows(300)
+        fake.wait_for_rows(cycles + 200)
         manager.interrupt_kernel()
         rest = list(shown)
         assert [each["ename"] for each in rest if "ename" in each] == ["KeyboardInterrupt"]
         assert "nothing lost" in "".join(each.get("text", "") for each in rest)
         (point,) = fake.results()
-        assert (point["status"], point["cycles"] >= cycles + 250) == ("pending", True)
+        assert point["status"] == "pending"
+        assert point["cycles"] >= 2 * cycles + 200
         cycles = point["cycles"]
     wait_until(lambda: not any(psutil.pid_exists(int(each[2])) for each in fake.launches()))
     campaign = isopilot.open(fake.out)
+    (chain,) = campaign.samples(point["id"])
+    assert len(chain.columns["y"]) == cycles
     assert [each["start"] for each in campaign.segments(point["id"])] == ["empty", "continue"]
 
     bad = outputs(client, client.execute("isopilot.run({'sed': 1})"))

@@ -31,7 +31,8 @@ class Problem:
 
     def __init__(self, file: Path | Source) -> None:
         self.source = source = file if isinstance(file, Source) else Source.read(file)
-        data, campaign = source.data, None
+        data = source.data
+        campaign: Source | None = None
         if isinstance(source, MappingSource) and isinstance(data.get("campaign"), dict):
             data, campaign = data | {"campaign": source.path.name}, source.section("campaign")
         self.warnings: dict[str, None] = {}

@@ -64,7 +64,7 @@ def pores(
         raise InputError(f"the temperature is {written}; it must be above 0 K")
     section = {"name": forcefield} if isinstance(forcefield, str) else dict(forcefield)
     library = Library(validate(ForceFieldSettings, section), Path(), "ideal")
-    given = [files] if isinstance(files, str | os.PathLike) or is_structure(files) else files
+    given: Any = [files] if isinstance(files, str | os.PathLike) or is_structure(files) else files
     structures = StructureFiles()
     with TemporaryDirectory() as aside:
         paths = [Path(aside, structures.add(x)) if is_structure(x) else x for x in given]
