@@ -63,6 +63,9 @@ def test_a_wrong_engine_is_caught(campaign):
     exact = 1.3 * 1.1 / 1.13 - 1  # on Langmuir's isotherm, at an activity of 0.1
     assert loading["difference"] == pytest.approx(exact, abs=0.08)
     assert "differed by more than chance explains" in page(campaign)
+    assert "<td>differ: they are" in found._repr_html_()
+    pytest.importorskip("pandas")
+    assert loading["rerun"]["mean"] in list(found.to_dataframe()["rerun"])
 
 
 def test_what_cannot_be_compared_is_refused(campaign, pores):

@@ -66,7 +66,8 @@ class Predictions(Answer):
         return [flat(point) for point in self["points"]]
 
     def _rows(self) -> Iterator[list[str]]:
-        return table_rows(fullest(self["points"]), self["points"])
+        rows = table_rows(fullest(self["points"]), self["points"])
+        return ([*row[:-4], row[-1]] for row in rows)  # a prediction has no t0, cycles or CPU
 
 
 def fullest(points: list[Result]) -> Result:
