@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -73,6 +74,21 @@ def test_sodalite_cages_are_open_to_water_alone(data, gas, forcefield):
     assert len(lta.spheres) == (gas != "water")
     for each in (sod, lta):
         assert each.flags(298, blocked=False) == ["sealed_pockets"] * (gas != "water")
+
+
+def test_water_stays_out_of_a_cage_with_no_window(tmp_path):
+    golden = (1 + 5**0.5) / 2
+    corners = np.array([(0, 1, 3 * golden), (1, 2 + golden, 2 * golden), (golden, 2, golden**3)])
+    signs = product((1, -1), repeat=3)
+    c60 = {(*np.roll(x, by),) for sign in signs for x in corners * sign for by in range(3)}
+    cell = [f"_cell_length_{x} 13" for x in "abc"]
+    cell += [f"_cell_angle_{x} 90" for x in ("alpha", "beta", "gamma")]
+    columns = [f"_atom_site_{x}" for x in ("label", "fract_x", "fract_y", "fract_z")]
+    atoms = [f"C{n} {x} {y} {z}" for n, (x, y, z) in enumerate(np.array([*c60]) * 0.72 / 13 + 0.5)]
+    lines = ["data_C60", "_symmetry_space_group_name_H-M 'P 1'", *cell, "loop_", *columns, *atoms]
+    (tmp_path / "C60.cif").write_text("\n".join(lines))
+    found = pockets_of(system_of(tmp_path, "C60", "water"))
+    assert (found.closed, [each[:3] for each in found.spheres]) == (False, [[0.5, 0.5, 0.5]])
 
 
 @pytest.mark.parametrize("file", ["zeolites/MFI", "structures/ZIF-8", "structures/Cu-BTC"])

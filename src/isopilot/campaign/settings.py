@@ -148,7 +148,8 @@ class Settings(Section):
     )
     cpu_budget: Annotated[Seconds, BeforeValidator(_cpu_time, written_quantity("time"))] | None = (
         Field(
-            None, description="The engines' CPU time in all, spent where the intervals are widest."
+            None,
+            description="The CPU time of engines and pores in all; the widest intervals get most.",
         )
     )
     warm_start: bool = Field(
