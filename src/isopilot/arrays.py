@@ -1,6 +1,8 @@
-"""The name of the one kind of array that most of the code passes round."""
+"""Names for the kinds of array that the code passes round."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]

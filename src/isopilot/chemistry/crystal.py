@@ -6,9 +6,8 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
-from isopilot.arrays import Floats
+from isopilot.arrays import Floats, Indices
 from isopilot.chemistry.cif import CifContent
 from isopilot.chemistry.system import Cell
 from isopilot.errors import InputError
@@ -17,8 +16,6 @@ MAX_ATOMS = 1_000_000  # in a cell, before those on special positions are merged
 _SAME = 0.1  # Å: nearer than this, two images are one atom whose coordinates were rounded
 _OVERLAP = 0.5  # Å: shorter than any bond, even one to hydrogen as X-rays see it
 _CORNERS = np.array([*product((-1, 1), repeat=3)])
-
-Indices = NDArray[np.intp]
 
 
 def fill_cell(listing: CifContent) -> tuple[Indices, Floats]:

@@ -25,6 +25,7 @@ from isopilot.chemistry.system import Component, ForceField, Pocket, Site, Syste
 from isopilot.errors import InputError, blame_file, suggest
 from isopilot.files.paths import expanded
 from isopilot.flags import Notice
+from isopilot.units.constants import BAR
 
 _NET_CHARGE = 0.05  # e in a unit cell; less comes from rounding the charges
 
@@ -197,8 +198,8 @@ class Library:
             if dew is not None and exceeds(highest, dew):
                 return [
                     f"bulk {mixture.label} {verb} above"
-                    f" about {dew / 1e5:.3g} bar at {temperature:g} K, and the"
-                    f" pressures reach {highest / 1e5:.3g} bar; lower them if a gas is meant"
+                    f" about {dew / BAR:.3g} bar at {temperature:g} K, and the"
+                    f" pressures reach {highest / BAR:.3g} bar; lower them if a gas is meant"
                 ]
         return []
 

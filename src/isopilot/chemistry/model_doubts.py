@@ -16,6 +16,7 @@ from isopilot.chemistry.system import ForceField, Framework, Gas, Site
 from isopilot.chemistry.unknown_gases import CATIONS_EXAMPLE
 from isopilot.errors import InputError
 from isopilot.flags import Notice
+from isopilot.units.constants import BAR
 
 _TETRAHEDRAL = ("Si", "Al", "P", "Ge", "Ga", "B")
 _CATIONS = ("Li", "Na", "K", "Rb", "Cs", "Mg", "Ca", "Sr", "Ba", "Ag")
@@ -105,7 +106,7 @@ def state_doubts(
     dew = dew_pressure(mixture.composition, temperature)
     if dew is not None and exceeds(pressure, dew):
         verb = "is liquid" if len(mixture.gases) == 1 else "may condense"
-        where = "" if mixture.vapour else f" above about {dew / 1e5:.3g} bar"
+        where = "" if mixture.vapour else f" above about {dew / BAR:.3g} bar"
         yield Notice(
             "bulk_liquid",
             f"bulk {mixture.label} {verb}{where} at {temperature:g} K; lower the pressures if a gas"
@@ -115,7 +116,7 @@ def state_doubts(
     if bulk == DEFAULT_BULK and pressure > limit:
         yield Notice(
             "inexact_bulk",
-            f"above about {limit / 1e5:.2g} bar at {temperature:g} K, Peng–Robinson's fugacity of"
+            f"above about {limit / BAR:.2g} bar at {temperature:g} K, Peng–Robinson's fugacity of"
             f" {mixture.label} is some 5% or more too low; set bulk: coolprop",
         )
 
@@ -163,7 +164,7 @@ def _wrong_constants(gas: Gas) -> str | None:
         if near and same_critical_point(own, true.temperature, true.pressure):
             return None
         found, right = (
-            f"{each.temperature:g} K, {each.pressure / 1e5:.4g} bar and ω {each.acentric_factor:g}"
+            f"{each.temperature:g} K, {each.pressure / BAR:.4g} bar and ω {each.acentric_factor:g}"
             for each in (own, true)
         )
         return f"the critical constants of {gas.name} are given as {found}, and are {right}"

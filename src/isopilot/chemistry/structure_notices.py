@@ -8,11 +8,10 @@ from itertools import product
 
 import gemmi
 import numpy as np
-from numpy.typing import NDArray
 
-from isopilot.arrays import Floats
+from isopilot.arrays import Floats, Indices, Mask
 from isopilot.chemistry.cif import CifContent
-from isopilot.chemistry.crystal import Indices, near_pairs
+from isopilot.chemistry.crystal import near_pairs
 from isopilot.chemistry.settings import CHARGE_SOURCES
 from isopilot.chemistry.system import Cell, Framework, Site
 from isopilot.flags import Notice
@@ -27,8 +26,6 @@ _BENT = np.cos(np.radians(150))  # a carbon with only two bonds has them in line
 _MOST_CHARGE = 4.0  # e: the formal charge of Si or Zr, which computed ones stay well below
 _MOST_CHARGE_OF = {"H": 1.0, "D": 1.0, "O": 2.1, "F": 1.1}
 _KEEP_ONE = "if the structure is disordered, keep one arrangement"
-
-Mask = NDArray[np.bool_]
 
 
 class _Contacts:

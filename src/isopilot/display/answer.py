@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from isopilot.display.frames import data_frame
 from isopilot.display.html import table_html
+from isopilot.units.printing import STATE_UNITS
 
 if TYPE_CHECKING:
     import pandas
@@ -37,7 +38,7 @@ class Answer(dict[str, Any]):
 
     def _units(self) -> Mapping[str, str]:
         """The units that the records do not state."""
-        return {"temperature": "K", "pressure": "Pa"}
+        return STATE_UNITS
 
     def _rows(self) -> Iterable[Sequence[str]]:
         """The heading and the rows to show."""

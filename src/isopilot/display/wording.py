@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from isopilot.units.constants import BAR
 from isopilot.units.printing import counted, duration, plus_minus, printable
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def value(name: str, given: object, *, state: bool) -> str:
     """A parameter's value; with ``state``, a temperature or a pressure has its unit."""
     if isinstance(given, float):
         if state and name == "pressure":
-            return f"{given / 1e5:.4g} bar" if given >= 1000 else f"{given:.4g} Pa"
+            return f"{given / BAR:.4g} bar" if given >= 1000 else f"{given:.4g} Pa"
         return f"{given:.6g} K" if state and name == "temperature" else f"{given:.6g}"
     return printable(given)
 

@@ -16,8 +16,7 @@ from isopilot.errors import InputError
 from isopilot.files.columns import Table
 from isopilot.files.dialect import SPACES
 from isopilot.files.tables import parse_table
-from isopilot.files.text import MEBIBYTE, is_plain, joined
-from isopilot.files.workbooks import ZIP
+from isopilot.files.text import MEBIBYTE, ZIP, is_plain, joined
 
 _OPENING = MEBIBYTE  # a table that ends within twice this is read in one piece
 _GUIDE = 200  # rows of the opening that go before each later piece, to show its layout

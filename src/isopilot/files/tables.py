@@ -13,8 +13,8 @@ from isopilot.files import dialect as dialects
 from isopilot.files.columns import ArrayCells, Table, TextCells
 from isopilot.files.dialect import BLANK, RULE, SPACES, TableDialect, is_units, split
 from isopilot.files.legends import special_header
-from isopilot.files.text import NPY, FilePath, decode, joined, name_of, whole_lines
-from isopilot.files.workbooks import ZIP, sheet_text
+from isopilot.files.text import NPY, ZIP, FilePath, decode, joined, name_of, whole_lines
+from isopilot.files.workbooks import sheet_text
 from isopilot.units.numbers import is_missing, is_number, is_text
 
 __all__ = ["Table", "parse_table", "read_table"]

@@ -24,6 +24,7 @@ LIMIT = 256 * MEBIBYTE
 STANDARD_INPUT = "-"
 
 NPY = b"\x93NUMPY"
+ZIP = b"PK\x03\x04"
 _GZIP = b"\x1f\x8b"
 _MARKS = (  # UTF-32 comes first, because its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -38,7 +39,7 @@ _BY_ZEROS: dict[tuple[bool, ...], str] = {  # which of every four bytes are most
     (True, False, True, False): "utf-16-be",
 }
 _NOT_TEXT = {
-    b"PK\x03\x04": "a spreadsheet or a zip archive; save it as plain text, or unpack it",
+    ZIP: "a spreadsheet or a zip archive; save it as plain text, or unpack it",
     b"\xd0\xcf\x11\xe0": "an Office document; save it as .xlsx, CSV or plain text",
     b"%PDF-": "a PDF; save the data as plain text",
     b"{\\rtf": "rich text; save it as plain text",

@@ -11,8 +11,6 @@ from isopilot.errors import InputError
 from isopilot.files.text import LIMIT, MEBIBYTE, decode
 from isopilot.units.numbers import is_number, reads_both_ways
 
-ZIP = b"PK\x03\x04"
-
 
 def sheet_text(data: bytes, source: str) -> tuple[str, list[str]]:
     """The first visible sheet that holds rows of numbers, and a note if there are others."""

@@ -16,6 +16,7 @@ from isopilot.engine.layout import Value
 from isopilot.files.settings import validate
 from isopilot.files.yaml_source import Source
 from isopilot.store.grid import Grid
+from isopilot.units.printing import STATE_UNITS
 
 Conditions = dict[str, Value]  # a point's parameters, less those that are fitted
 
@@ -75,7 +76,7 @@ class TrialCampaign:
         """The campaign with these values, and with only the points at these states."""
         axes = {name: list(dict.fromkeys(state[name] for state in states)) for name in states[0]}
         keys["sweep"] = {name: axes[name] for name in self.settings.sweep if name in axes}
-        for name, unit in (("temperature", "K"), ("pressure", "Pa")):
+        for name, unit in STATE_UNITS.items():
             if getattr(self.settings, f"{name}s") or self.settings.henry:
                 given = [f"{value!r} {unit}" for value in sorted(axes[name]) if value]
                 keys |= {f"{name}s": given} if given else {}

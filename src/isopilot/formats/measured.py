@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 
 from isopilot.errors import InputError, blame_file
-from isopilot.files.text import MEBIBYTE, FilePath, decode, name_of, read_bytes
-from isopilot.files.workbooks import ZIP
+from isopilot.files.text import MEBIBYTE, ZIP, FilePath, decode, name_of, read_bytes
 from isopilot.formats.aif import parse_aif
 from isopilot.formats.isodb import parse_isodb
 from isopilot.formats.isotherm import Measured

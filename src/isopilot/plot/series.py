@@ -17,6 +17,7 @@ from isopilot.recordings.findings import Findings
 from isopilot.recordings.series import Series
 from isopilot.recordings.text import headline
 from isopilot.stats import mser_curve
+from isopilot.units.printing import with_unit
 
 _FEW = 100  # values, which are then drawn one by one
 _BINS = 2000  # more than a figure has pixels across
@@ -37,7 +38,7 @@ def plot_series(
         _draw_mse(mse, series.values, own["t0"], batch, colour)
         _draw_blocks(blocks, own, colour)
     unit = found["unit"]
-    label = f"{found['column']} ({unit})" if unit not in found["column"] else found["column"]
+    label = with_unit(found["column"], unit)
     title = f"{headline(found)}  ({found['status']})"
     samples.set(
         title=literal(title),

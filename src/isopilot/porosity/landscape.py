@@ -5,14 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from isopilot.arrays import Floats
+from isopilot.arrays import Floats, Indices
 from isopilot.chemistry.system import Component, System
 from isopilot.native.grids import CEILING, Grids
 from isopilot.native.model import Model
-
-Indices = NDArray[np.intp]
 
 _FRESH = 8  # rounds of the search that try any orientation
 _ROUNDS = 40

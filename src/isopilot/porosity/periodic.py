@@ -5,12 +5,9 @@ from __future__ import annotations
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage
 
-from isopilot.arrays import Floats
-
-Mask = NDArray[np.bool_]
+from isopilot.arrays import Floats, Indices, Mask
 
 
 def channels(free: Mask, *, diagonals: bool) -> Mask:
@@ -43,7 +40,7 @@ def channels(free: Mask, *, diagonals: bool) -> Mask:
     return np.asarray(endless[labels[:-1, :-1, :-1]])
 
 
-def images(fractions: Floats, cell: Floats, margin: float) -> tuple[Floats, NDArray[np.intp]]:
+def images(fractions: Floats, cell: Floats, margin: float) -> tuple[Floats, Indices]:
     """The copies of points within ``margin`` of the cell, in Å, and the row that each copies."""
     margins = margin * np.linalg.norm(np.linalg.inv(cell), axis=0)
     places, rows = [], []

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
+from isopilot.arrays import Mask
 from isopilot.chemistry.system import Component, Gas, System
 from isopilot.porosity.landscape import Landscape
-from isopilot.porosity.periodic import Mask, channels, distances, images
+from isopilot.porosity.periodic import channels, distances, images
 from isopilot.porosity.survey import Pockets
 from isopilot.units.constants import KELVIN_PER_KJ_MOL
 

@@ -16,8 +16,7 @@ from isopilot.engine.discovery import usable_adapters
 from isopilot.engine.interface import Recording
 from isopilot.errors import InputError
 from isopilot.files.tables import Table
-from isopilot.files.text import MEBIBYTE, NPY, decode, is_plain, joined, name_of, whole_lines
-from isopilot.files.workbooks import ZIP
+from isopilot.files.text import MEBIBYTE, NPY, ZIP, decode, is_plain, joined, name_of, whole_lines
 from isopilot.recordings.engines import cassandra, gomc, graspa
 
 log = logging.getLogger("isopilot")

@@ -9,9 +9,10 @@ from isopilot.files.spreadsheet import write_csv
 from isopilot.recordings.estimates import Request
 from isopilot.recordings.findings import Findings, advice, estimates_in, findings
 from isopilot.recordings.states import Survey
+from isopilot.units.printing import STATE_UNITS
 
 #: The units of the parameters that have the same one in every engine's output.
-UNITS = {"temperature": "K", "pressure": "Pa", "fugacity": "Pa"}
+UNITS = {**STATE_UNITS, "fugacity": "Pa"}
 
 
 def summarise(survey: Survey, request: Request) -> Findings:

@@ -8,11 +8,11 @@ from typing import Any
 from isopilot.campaign.stop import Amount, Stop
 from isopilot.engine.layout import Adsorbate, Adsorption
 from isopilot.store.campaign_folder import Manifest
+from isopilot.units.printing import STATE_UNITS
 
 #: The fields of an ``Adsorption``, as a point's summary holds them.
 Box = Mapping[str, Any]
 
-_STATE_UNITS = {"temperature": "K", "pressure": "Pa"}
 _OF_ADSORPTION = ("loading", "excess", "enthalpy", "selectivity", "henry")
 
 
@@ -28,7 +28,7 @@ def axis_units(manifest: Manifest) -> dict[str, str]:
     written = {key.casefold() for key, value in manifest.written.items() if value}
     written |= {"pressures"} if manifest.settings.get("henry") else set()
     return {
-        axis.name: _STATE_UNITS.get(axis.name, "") if f"{axis.name}s" in written else ""
+        axis.name: STATE_UNITS.get(axis.name, "") if f"{axis.name}s" in written else ""
         for axis in manifest.grid.axes
     }
 

@@ -8,6 +8,7 @@ from typing import Any
 from isopilot.store.grid import Parameters
 from isopilot.store.summary import Status, StoredEstimate, Summary
 from isopilot.units.loadings import per_molecule
+from isopilot.units.printing import STATE_UNITS
 
 Result = dict[str, Any]
 
@@ -25,7 +26,7 @@ def parameter_units(parameters: Parameters, written: Mapping[str, Any]) -> dict[
     ``written`` is the campaign file's data.
     """
     keys = {key.lower() for key, value in written.items() if value}
-    units = {} if "gas" in parameters else {"temperature": "K", "pressure": "Pa"}
+    units = {} if "gas" in parameters else STATE_UNITS
     return {name: unit for name, unit in units.items() if name in parameters and f"{name}s" in keys}
 
 

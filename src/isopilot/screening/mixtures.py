@@ -23,15 +23,16 @@ from isopilot.results.point import Result, result
 from isopilot.running import collected
 from isopilot.screening.pure_isotherms import PurePoints, pure_isotherms
 from isopilot.screening.tables import Predictions
+from isopilot.stats.spectrum import Z_95
 from isopilot.store.summary import StoredEstimate, Summary
 from isopilot.thermo.iast import MixedLoadings, PureIsotherm, mix
+from isopilot.units.constants import BAR
 from isopilot.units.loadings import loading_unit
 from isopilot.units.quantities import parse_quantity
 
 _BEYOND = 1.01  # f° may pass the highest simulated fugacity by this factor
 _FULLEST_START = 0.3  # of a Langmuir site, at the lowest point; twice that with a Henry point
 _ROUGHEST = 0.1  # the error of interpolation, as a share of a loading
-_STANDARD_ERRORS = 1.96  # in a half-width
 
 
 def iast(
@@ -214,7 +215,7 @@ def _wanted(
 def _in_bar(pressure: float) -> str:
     """A pressure, rounded up to two digits."""
     step = 10 ** (math.floor(math.log10(pressure)) - 1)
-    return f"{math.ceil(pressure / step) * step / 1e5:g} bar"
+    return f"{math.ceil(pressure / step) * step / BAR:g} bar"
 
 
 def _observables(
@@ -223,7 +224,7 @@ def _observables(
     """Each gas's loading and each pair's selectivity. A gas that never enters loads 0."""
 
     def estimate(mean: float, half_width: float, unit: str) -> StoredEstimate:
-        error = half_width / _STANDARD_ERRORS
+        error = half_width / Z_95
         return {"mean": float(mean), "half_width": half_width, "uSE": error, "unit": unit}
 
     found: dict[str, StoredEstimate] = {

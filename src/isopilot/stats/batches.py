@@ -14,10 +14,9 @@ from numpy.typing import ArrayLike
 
 from isopilot.arrays import Floats
 from isopilot.stats.analysis import DOUBTFUL_DRIFT, Analysis, always_zero, steady
-from isopilot.stats.spectrum import FEWEST_SAMPLES, MeanError, skewness
+from isopilot.stats.spectrum import FEWEST_SAMPLES, Z_95, MeanError, skewness
 
 FEWEST_BATCHES = 3
-_NORMAL = 1.96  # standard errors in a 95% half-width
 _RARE = 0.002  # the chance of a step or a trend that is taken as real
 # A batch that holds fewer independent samples than this is correlated with its neighbours.
 LONG_BATCH = 10
@@ -99,7 +98,7 @@ def analyze_batches(
     later = np.empty(0) if snapshots is None else snapshots[t0 * len(snapshots) // len(means) :]
     spread = max(float(later.std(ddof=1)) if len(later) >= FEWEST_BATCHES else 0, least_spread)
     # Were the batches to agree by chance, they would overrate this; so it is from their interval.
-    assured = (_NORMAL * spread / half_width) ** 2
+    assured = (Z_95 * spread / half_width) ** 2
     if spread:
         found = replace(found, effective_samples=(max(spread, found.SD or 0) / error) ** 2)
     # Student's interval needs long batches. The spectrum's allows for correlation between them.

@@ -24,7 +24,7 @@ _BINS = 256  # the slowest cosines of these bins are those of the samples
 _SKEW_BLOCKS = 32
 # Cornish and Fisher's first term at 95%, (2z² + 1) / 6z.
 _SKEW_WIDENING = 0.74
-_Z = 1.96
+Z_95 = 1.96  # standard errors in the half-width of a normal 95% interval
 
 _ORDER = np.arange(1.0, _COSINES + 1)
 # A spectrum at each cosine over its value at zero; its memory, τ/n; and its prior weight.
@@ -45,7 +45,7 @@ class MeanError:
     @property
     def half_width(self) -> float:
         """Half the width of the 95% interval, widened for skewness."""
-        return _Z * self.expected * self.widening(self.skewness)
+        return Z_95 * self.expected * self.widening(self.skewness)
 
     @staticmethod
     def widening(skewness: float) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from isopilot.arrays import Floats
+from isopilot.stats.spectrum import Z_95
 
 _REACH = np.log(1e4)  # how far beyond the data's own scales a parameter may go
 _WORST_KNOWN = 1e3  # a relative half-width beyond which the data do not fix a parameter
@@ -51,7 +52,7 @@ def fit_langmuir(pressures: Floats, loadings: Floats, widths: Floats, sites: int
     best = min(fits, key=lambda fit: fit.cost)
 
     # Where the model misses the points by more than their errors, the intervals widen with it.
-    misfit = 2 * best.cost * 1.96**2 / max(len(loadings) - 2 * sites, 1)
+    misfit = 2 * best.cost * Z_95**2 / max(len(loadings) - 2 * sites, 1)
     _, strengths, directions = np.linalg.svd(best.jac, full_matrices=False)
     spread = np.linalg.norm(directions / np.maximum(strengths, 1e-12)[:, None], axis=0)
     spread *= np.sqrt(max(misfit, 1))

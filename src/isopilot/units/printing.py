@@ -7,6 +7,9 @@ from collections.abc import Mapping
 
 from isopilot.units.constants import BAR
 
+#: The units in which a point's state is stored.
+STATE_UNITS = {"temperature": "K", "pressure": "Pa"}
+
 
 def plus_minus(mean: float | None, half_width: float | None) -> str:
     """A mean to the second digit of its half-width."""
@@ -34,6 +37,11 @@ def cell_text(value: object) -> str:
     if value is None:
         return "–"
     return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def with_unit(name: str, unit: str) -> str:
+    """An axis's label, as "loading (mol/kg)". A unit that the name holds is not repeated."""
+    return name if unit in name else f"{name} ({unit})"
 
 
 def counted(count: int, noun: str) -> str:

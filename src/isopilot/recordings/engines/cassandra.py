@@ -9,6 +9,7 @@ from isopilot.engine.layout import Value
 from isopilot.errors import InputError
 from isopilot.files.text import read_text
 from isopilot.recordings.series import Origin
+from isopilot.units.constants import BAR
 from isopilot.units.numbers import is_number, parse_number
 
 _SECTION = re.compile(r"^# +(\w+).*\n((?:(?!#).*\n)*)", re.M)
@@ -16,7 +17,7 @@ _MODEL = ("Sim_Type", "VDW_Style", "Charge_Style", "Mixing_Rule", "Molecule_File
 #: The name of each section of the state, and its factor to our unit.
 _STATE = {
     "Temperature_Info": ("temperature", 1.0),
-    "Pressure_Info": ("pressure", 1e5),
+    "Pressure_Info": ("pressure", BAR),
     "Chemical_Potential_Info": ("mu", 1.0),  # kJ/mol
 }
 

@@ -25,6 +25,7 @@ from isopilot.engine.layout import (
 from isopilot.engine.runs import Average, Run
 from isopilot.errors import InputError
 from isopilot.files.tables import read_table
+from isopilot.units.constants import BAR
 
 _TITLE = re.compile(r"^([ES])TITLE: +STEP (.*)\n", re.M)
 _ROW = re.compile(rb"^(ENER|STAT)_0: +(\d+) (.*)", re.M)
@@ -58,7 +59,7 @@ class _Setup:
         found = {}
         for what, kind, value in _RESERVOIR.findall(self.text):
             if what == "Fugacity" and float(value):
-                found[kind] = "fugacity", float(value) * 1e5
+                found[kind] = "fugacity", float(value) * BAR
             elif what != "Fugacity" and float(value) > _NEVER:
                 found[kind] = "mu", float(value)
         return found
@@ -125,7 +126,7 @@ class _Setup:
         if temperature := self.number("Input Temperature"):
             state["temperature"] = temperature
         if pressure := self.number("Input Pressure"):
-            state["pressure"] = pressure * 1e5
+            state["pressure"] = pressure * BAR
         for kind, (name, value) in self.reservoirs.items():
             state[f"{name}:{kind}" if len(self.reservoirs) > 1 else name] = value
         return state

@@ -20,7 +20,7 @@ from isopilot.recordings.states import AXES, Survey, isotherm_of
 from isopilot.recordings.summary import UNITS, write_points_csv
 from isopilot.report.export.aif import Row, forcefield_items, write_aif
 from isopilot.report.output import Names, writing, writing_bytes
-from isopilot.units.printing import cell_text
+from isopilot.units.printing import cell_text, with_unit
 
 log = logging.getLogger("isopilot")
 
@@ -79,13 +79,9 @@ def _plot(points: list[Findings]) -> tuple[Plot, str]:
                 )
                 curves.setdefault(label, []).append(dot)
     series = [Curve(k, sorted(v, key=lambda dot: dot.x), bool(x)) for k, v in curves.items()]
-    x_label = _labelled(x, UNITS.get(x.partition(":")[0], "")) if x else "row of the table"
+    x_label = with_unit(x, UNITS.get(x.partition(":")[0], "")) if x else "row of the table"
     title = ", ".join(_word(name, states[0][name]) for name in names if name not in varied)
-    return Plot(kind, x_label, _labelled(kind, unit), series), title
-
-
-def _labelled(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit not in name else name
+    return Plot(kind, x_label, with_unit(kind, unit), series), title
 
 
 def _word(name: str, value: object) -> str:

@@ -12,6 +12,7 @@ from isopilot.phases.series import label
 from isopilot.results.campaign import Campaign
 from isopilot.results.point import Result
 from isopilot.screening.mixtures import beside_simulated
+from isopilot.units.constants import BAR
 from isopilot.units.printing import plus_minus
 
 _MOST_POINTS = 40
@@ -30,7 +31,7 @@ def mixture_rows(campaign: Campaign) -> list[dict[str, Any]]:
 
 def _rows(simulated: Result, predicted: Result) -> Iterator[dict[str, Any]]:
     others = dict(simulated["parameters"])
-    state = f"{others.pop('pressure') / 1e5:g} bar"
+    state = f"{others.pop('pressure') / BAR:g} bar"
     if "temperature" in others:
         state = f"{others.pop('temperature'):g} K, {state}"
     for name, theory in predicted["observables"].items():
