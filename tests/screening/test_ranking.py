@@ -4,6 +4,7 @@ import csv
 import json
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -39,6 +40,11 @@ def test_a_working_capacity_by_volume(made_up):
     assert best["half_width"] == pytest.approx(scale * width, 1e-4)
     means = [each["mean"] for each in found["frameworks"]]
     assert means == sorted(means, reverse=True)
+
+
+def test_a_state_may_be_given_in_numpy_numbers(made_up):
+    found = isopilot.rank(made_up, temperature=np.int64(298), pressure=np.float32(1e5))
+    assert found["title"].endswith("298 K, 1 bar")
 
 
 def test_an_unconverged_framework_is_shown_and_has_no_place(made_up, cli):
@@ -121,6 +127,8 @@ def test_a_selectivity_from_henry_coefficients_is_the_mixtures_at_low_pressure(r
     henry = isopilot.rank(real, "selectivity", gas="Xe/Kr", pressure=0)
     mixed = isopilot.rank(real, "selectivity", gas="Xe/Kr", pressure="1 bar")
     assert henry["title"] == "Henry selectivity Xe/Kr: 298 K"
+    for zero in (0.0, "0 Pa", "0bar"):
+        assert isopilot.rank(real, "selectivity", gas="Xe/Kr", pressure=zero) == henry
     (ratio,), (simulated,) = henry["frameworks"], mixed["frameworks"]
     assert ratio["mean"] == pytest.approx(simulated["mean"], rel=0.12)
     assert ratio["mean"] > 2

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
+from isopilot.display.wording import skipped_file
 from isopilot.flags import look_up
 from isopilot.units.printing import counted, printable
 
@@ -32,7 +33,6 @@ def flag_lines(status: Progress, accept: Iterable[str] = ()) -> Iterator[str]:
             f"skipped ({counted(count, 'point')}): the framework fails only_if; `isopilot results`"
             " says how. Loosen it and run again to simulate them."
         )
-    for each in status.skipped[:_LISTED]:
-        yield printable(f"skipped {each['file']}: {each['reason']}")
+    yield from map(skipped_file, status.skipped[:_LISTED])
     if len(status.skipped) > _LISTED:
         yield f"{len(status.skipped):,} files were skipped in all; `--format json` lists them"

@@ -99,6 +99,11 @@ def running_cells(point: Result) -> tuple[str, ...]:
     return label(point), headline(point), precision(point), f"{point['cycles']:,}", left
 
 
+def skipped_file(skipped: Mapping[str, str]) -> str:
+    """One line on a file that could not be used, from its ``file`` and its ``reason``."""
+    return printable(f"skipped {skipped['file']}: {skipped['reason']}")
+
+
 def tally(status: Progress) -> str:
     """One line on a campaign's points by status, and what they have cost."""
     counts = ", ".join(f"{count:,} {name}" for name, count in status.counts.items() if count)

@@ -14,8 +14,7 @@ from isopilot.engine.layout import Layout, Value
 from isopilot.errors import InputError, suggest
 from isopilot.fitting.template import Conditions
 from isopilot.formats.measured import Measured
-
-_ZERO = re.compile(r"\s*0+(\.0*)?\s*[A-Za-z]*\s*")  # with any unit
+from isopilot.units.quantities import is_zero
 
 
 class States:
@@ -95,7 +94,7 @@ class States:
     def _in_units(self, name: str, value: Value) -> Value:
         if name == "temperature" and self.plan.settings.temperatures:
             return parse_quantity(value, "temperature")
-        if name == "pressure" and self.plan.settings.henry and _ZERO.fullmatch(str(value)):
+        if name == "pressure" and self.plan.settings.henry and is_zero(value):
             return 0.0
         if name == "pressure" and (self.plan.settings.pressures or self.plan.settings.henry):
             return parse_quantity(value, "pressure")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +14,6 @@ from isopilot.chemistry import ForceFieldSettings
 from isopilot.engine.layout import Value
 from isopilot.files.settings import validate
 from isopilot.files.yaml_source import Source
-from isopilot.store.grid import Grid
 from isopilot.units.printing import STATE_UNITS
 
 Conditions = dict[str, Value]  # a point's parameters, less those that are fitted
@@ -83,23 +81,11 @@ class TrialCampaign:
         if self.settings.henry:
             keys["henry"] = 0 in axes["pressure"]
         plan = self.plan(values, **keys)
-        plan.grid = _narrowed(plan.grid, [{**state, **values} for state in states])
+        # Each isotherm has pressures of its own, so the product of the axes would waste most runs.
+        plan.grid = plan.grid.narrowed_to({**state, **values} for state in states)
         return plan
 
 
 def _lower_field(name: str) -> str:
     sites, _, field = name.rpartition(".")
     return f"{sites}.{field.lower()}"
-
-
-def _narrowed(grid: Grid, states: Sequence[Conditions]) -> Grid:
-    """Each isotherm has pressures of its own, so the product of the axes would waste most runs."""
-    if not grid.axes:
-        return grid
-    along: dict[str, set[Value]] = defaultdict(set)
-    for state in states:
-        along[grid.line_of(state).key].add(state[grid.axes[-1].name])
-    if sum(map(len, along.values())) == len(grid):
-        return grid
-    order = grid.axes[-1].tokens
-    return replace(grid, only={key: [v for v in order if v in some] for key, some in along.items()})

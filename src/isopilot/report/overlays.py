@@ -12,7 +12,8 @@ from isopilot.engine.layout import Adsorption
 from isopilot.errors import InputError
 from isopilot.formats.measured import Measured, read_measured
 from isopilot.report.methods.forcefield import some
-from isopilot.report.stored import Box, adsorption_of
+from isopilot.report.stored import adsorption_of
+from isopilot.results.point import Box
 from isopilot.units.loadings import LOADING_UNITS
 
 #: A box for each framework and gas, which are ``None`` where a template holds them.

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 from isopilot.campaign.stop import Amount, Stop
 from isopilot.engine.layout import Adsorbate, Adsorption
+from isopilot.results.point import Box
 from isopilot.store.campaign_folder import Manifest
 from isopilot.units.printing import STATE_UNITS
-
-#: The fields of an ``Adsorption``, as a point's summary holds them.
-Box = Mapping[str, Any]
 
 _OF_ADSORPTION = ("loading", "excess", "enthalpy", "selectivity", "henry")
 

@@ -11,6 +11,8 @@ from isopilot.units.loadings import per_molecule
 from isopilot.units.printing import STATE_UNITS
 
 Result = dict[str, Any]
+#: The fields of an ``Adsorption``, as a point's summary holds them.
+Box = Mapping[str, Any]
 
 _LOADINGS = ("loading", "excess")
 
@@ -18,6 +20,13 @@ _LOADINGS = ("loading", "excess")
 def stored_unit(framework_mass: float) -> str:
     """The unit in which loadings are stored; an empty box has no mass to divide by."""
     return "mol/kg" if framework_mass else "molecules/uc"
+
+
+def molecule_in(unit: str, box: Box, gas: str) -> float:
+    """The loading, in ``unit``, of one molecule in a stored box; of its first gas if not named."""
+    masses = {each["name"]: each["molar_mass"] for each in box["adsorbates"]}
+    size = {key: box[key] for key in ("mass", "volume", "unit_cells")}
+    return per_molecule(unit, molar_mass=masses[gas or next(iter(masses))], **size)
 
 
 def parameter_units(parameters: Parameters, written: Mapping[str, Any]) -> dict[str, str]:
@@ -94,18 +103,15 @@ def _put(record: dict[str, Any], key: str, value: object) -> None:
 
 
 def _in_unit(
-    observables: dict[str, StoredEstimate], box: Mapping[str, Any] | None, unit: str | None
+    observables: dict[str, StoredEstimate], box: Box | None, unit: str | None
 ) -> dict[str, StoredEstimate]:
     if not (unit and box):
         return observables
-    masses = {gas["name"]: gas["molar_mass"] for gas in box["adsorbates"]}
-    size = {key: box[key] for key in ("mass", "volume", "unit_cells")}
     converted: dict[str, Any] = dict(observables)
     for name, estimate in observables.items():
         kind, _, gas = name.partition(":")
         if kind in _LOADINGS:
-            mass = masses[gas or next(iter(masses))]
-            new, old = (per_molecule(u, molar_mass=mass, **size) for u in (unit, estimate["unit"]))
+            new, old = molecule_in(unit, box, gas), molecule_in(estimate["unit"], box, gas)
             converted[name] = {
                 key: value * new / old if isinstance(value, float) else value
                 for key, value in estimate.items()

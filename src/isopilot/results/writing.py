@@ -11,10 +11,17 @@ from isopilot.results.point import Result, flat
 
 
 def write_results_json(
-    to: TextIO, points: Iterable[Result], skipped: Sequence[Mapping[str, str]] = ()
+    to: TextIO,
+    points: Iterable[Result],
+    skipped: Sequence[Mapping[str, str]] = (),
+    campaign: Mapping[str, object] | None = None,
 ) -> None:
-    """Write the points and the skipped files as one JSON object, with a line for each point."""
-    to.write('{"points": [')
+    """Write the points and the skipped files as one JSON object, with a line for each point.
+
+    ``campaign`` says how they were run, and comes first if it is given.
+    """
+    to.write(f'{{"campaign": {json.dumps(campaign, indent=1)},\n' if campaign else "{")
+    to.write('"points": [')
     for index, point in enumerate(points):
         to.write((",\n" if index else "\n") + json.dumps(point))
     to.write(f'\n], "skipped": {json.dumps(skipped)}}}\n')

@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from isopilot.chemistry.gas_labels import parse_gas
 from isopilot.chemistry.gases import gas_key
-from isopilot.chemistry.mixture import mixture_label, mole_fractions
+from isopilot.chemistry.mixture import mixture_label
 from isopilot.display.answer import Answer
 from isopilot.errors import InputError, suggest
 from isopilot.phases.pore import bulk_fugacities
@@ -21,6 +20,7 @@ from isopilot.results.campaign import Campaign
 from isopilot.results.observables import no_estimate
 from isopilot.results.point import Result, result
 from isopilot.running import collected
+from isopilot.screening.arguments import Quantities, listed, mixture_fractions, quantity
 from isopilot.screening.pure_isotherms import PurePoints, pure_isotherms
 from isopilot.screening.tables import Predictions
 from isopilot.stats.spectrum import Z_95
@@ -28,7 +28,6 @@ from isopilot.store.summary import StoredEstimate, Summary
 from isopilot.thermo.iast import MixedLoadings, PureIsotherm, mix
 from isopilot.units.constants import BAR
 from isopilot.units.loadings import loading_unit
-from isopilot.units.quantities import parse_quantity
 
 _BEYOND = 1.01  # f° may pass the highest simulated fugacity by this factor
 _FULLEST_START = 0.3  # of a Langmuir site, at the lowest point; twice that with a Henry point
@@ -38,7 +37,7 @@ _ROUGHEST = 0.1  # the error of interpolation, as a share of a loading
 def iast(
     campaign: Campaign | str | Path,
     mixture: str | Mapping[str, object],
-    pressures: Sequence[str | float] | str = (),
+    pressures: Quantities = (),
     *,
     unit: str | None = None,
 ) -> Answer:
@@ -69,15 +68,12 @@ def iast(
         InputError: The mixture is not one, or the campaign has no isotherm of one of its gases.
     """
     campaign = collected(campaign)
-    written = parse_gas(mixture) if isinstance(mixture, str) else mixture
-    if isinstance(written, str) or len(written) < 2:
-        raise InputError("a mixture has two gases or more; write it like CO2=0.15,N2=0.85")
+    written = mixture_fractions(mixture)
     unit = loading_unit(unit) if unit else None
     results = list(campaign.results_with_boxes())
     groups = list(pure_isotherms(results))
-    fractions = _by_stored_name(mole_fractions(written), groups, campaign)
-    typed = [pressures] if isinstance(pressures, str | float | int) else pressures
-    pascals = [parse_quantity(p if isinstance(p, str) else f"{p} Pa", "pressure") for p in typed]
+    fractions = _by_stored_name(written, groups, campaign)
+    pascals = [quantity(each, "pressure") for each in listed(pressures)]
     if not pascals:
         points = (point for _, gases in groups for pure in gases for point in pure.points)
         pascals = sorted({point["parameters"]["pressure"] for point in points})

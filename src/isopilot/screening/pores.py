@@ -18,23 +18,22 @@ from isopilot.errors import InputError
 from isopilot.files.atomic import replacing
 from isopilot.files.paths import expanded
 from isopilot.files.settings import validate
+from isopilot.files.text import FilePath
 from isopilot.porosity.geometry import measure
 from isopilot.porosity.pockets import find_pockets
 from isopilot.porosity.survey import ROOM_TEMPERATURE
+from isopilot.screening.arguments import quantity
 from isopilot.screening.tables import Pores
-from isopilot.units.quantities import parse_quantity
-
-File = str | os.PathLike[str]
 
 
 def pores(
-    files: File | Iterable[File] | Any,
+    files: FilePath | Iterable[FilePath] | Any,
     gas: str | None = None,
     *,
     temperature: float | str = ROOM_TEMPERATURE,
     forcefield: str | Mapping[str, Any] = "UFF",
     barrier: str | None = None,
-    blocks: File | None = None,
+    blocks: FilePath | None = None,
 ) -> Answer:
     """Measure the pores of frameworks, and find the pockets that a gas cannot reach.
 
@@ -58,10 +57,7 @@ def pores(
     """
     if not gas and (blocks or barrier):
         raise InputError("pockets are those of one gas; name it, as in --gas methane")
-    written = temperature if isinstance(temperature, str) else f"{temperature} K"
-    kelvin = parse_quantity(written, "temperature")
-    if kelvin <= 0:
-        raise InputError(f"the temperature is {written}; it must be above 0 K")
+    kelvin = quantity(temperature, "temperature")
     section = {"name": forcefield} if isinstance(forcefield, str) else dict(forcefield)
     library = Library(validate(ForceFieldSettings, section), Path(), "ideal")
     given: Any = [files] if isinstance(files, str | os.PathLike) or is_structure(files) else files
@@ -85,7 +81,7 @@ def _measured(
     library: Library,
     gas: str | None,
     kelvin: float,
-    blocks: File | None,
+    blocks: FilePath | None,
 ) -> Answer:
     mixture = library.mixture(gas or "helium")
     frameworks, faults, taken = [], [], set[str]()
@@ -111,7 +107,7 @@ def _measured(
     return Pores(frameworks=frameworks, skipped=skipped)
 
 
-def _matches(files: Iterable[File]) -> list[str]:
+def _matches(files: Iterable[FilePath]) -> list[str]:
     found = []
     for file in files:
         path = expanded(os.fspath(file))

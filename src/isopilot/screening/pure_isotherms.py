@@ -11,7 +11,7 @@ import numpy as np
 from isopilot import stats
 from isopilot.engine.layout import Adsorption, count_column
 from isopilot.results.campaign import Campaign
-from isopilot.results.point import Result
+from isopilot.results.point import Box, Result
 from isopilot.thermo.iast import PureIsotherm
 
 
@@ -61,7 +61,7 @@ class PurePoints:
 
 
 def pure_isotherms(
-    points: Iterable[tuple[Result, Any]],
+    points: Iterable[tuple[Result, Box | None]],
 ) -> Iterator[tuple[dict[str, Any], list[PurePoints]]]:
     """Sort results with their boxes: each framework and temperature, with its pure gases."""
     found: dict[tuple[tuple[str, Any], ...], dict[str, PurePoints]] = {}

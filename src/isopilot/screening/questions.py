@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from itertools import combinations, product
 
 from isopilot.chemistry.gas_labels import parse_gas, same_gas
-from isopilot.chemistry.mixture import mixture_label, mole_fractions
+from isopilot.chemistry.mixture import mixture_label
 from isopilot.engine.layout import Value
 from isopilot.errors import InputError, suggest
+from isopilot.screening.arguments import mixture_fractions
 from isopilot.store.grid import Grid, Parameters, gas_state
 from isopilot.units.printing import state_in_words
 
@@ -131,10 +132,8 @@ class Questions:
             return (_named(gas, self._pure, 1)[0] if self._labels or gas else ""), [""]
         label = next((each for each in self._mixed if same_gas(each, mixture)), None)
         if not label:
-            written = parse_gas(mixture)
-            if isinstance(written, str):
-                raise InputError("a mixture has two gases or more; write it like CO2=0.15,N2=0.85")
-            shares = {_named(g, self._pure, 1)[0]: x for g, x in mole_fractions(written).items()}
+            written = mixture_fractions(mixture)
+            shares = {_named(name, self._pure, 1)[0]: share for name, share in written.items()}
             label = mixture_label(dict(sorted(shares.items(), key=lambda x: x[0].casefold())))
         as_typed = "/".join(_gases(mixture)[:count])
         return label, _named(gas or as_typed, _gases(label), count)

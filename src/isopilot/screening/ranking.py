@@ -13,6 +13,7 @@ from isopilot.display.answer import Answer
 from isopilot.display.progress import watching
 from isopilot.errors import InputError
 from isopilot.results.campaign import Campaign
+from isopilot.screening.arguments import Quantities, listed, quantity
 from isopilot.screening.mixtures import iast as predict
 from isopilot.screening.questions import Question, Questions
 from isopilot.screening.scores import PER, Entry, Scores
@@ -20,13 +21,11 @@ from isopilot.screening.tables import Ranking
 from isopilot.supervisor.extension import extending
 from isopilot.units.loadings import loading_unit
 from isopilot.units.printing import counted, duration
-from isopilot.units.quantities import parse_quantity
+from isopilot.units.quantities import is_zero, parse_quantity
 
 log = logging.getLogger("isopilot")
 
 _FINEST = 0.002  # relative half-width; frameworks that tie at this are alike for any purpose
-
-Quantities = Sequence[str | float] | str | float
 
 
 def rank(
@@ -91,8 +90,8 @@ def rank(
         raise InputError("say how long the shortlist is, as with --top 10")
     if isinstance(mixture, Mapping):
         mixture = ",".join(f"{name}={share}" for name, share in mixture.items())
-    state = _parsed(temperature, "temperature", "K"), _parsed(pressure, "pressure", "Pa")
-    question = questions.ask(by, gas, mixture, *state, iast)
+    kelvins = [quantity(each, "temperature") for each in listed(temperature)]
+    question = questions.ask(by, gas, mixture, kelvins, _pascals(pressure), iast)
     unit = loading_unit(unit) if unit else PER[per]
 
     def look() -> dict[str, Any]:
@@ -118,11 +117,12 @@ def rank(
     return Ranking(found)
 
 
-def _parsed(given: Quantities, kind: Any, unit: str) -> list[float]:
-    typed = [given] if isinstance(given, str | float | int) else given
-    if kind == "pressure" and [str(each).split()[:1] for each in typed] == [["0"]]:
-        return [0.0]  # that of Henry coefficients
-    return [parse_quantity(x if isinstance(x, str) else f"{x} {unit}", kind) for x in typed]
+def _pascals(given: Quantities) -> list[float]:
+    """The pressures in Pa. Zero, on its own, is that of the Henry coefficients."""
+    values = listed(given)
+    if len(values) == 1 and is_zero(values[0]):
+        return [0.0]
+    return [quantity(each, "pressure") for each in values]
 
 
 def _fill(scores: Scores, campaign: Campaign, question: Question, unit: str) -> None:

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from isopilot.engine.layout import Value
-from isopilot.results.point import Result, stored_unit
+from isopilot.results.point import Box, Result, molecule_in, stored_unit
 from isopilot.screening.questions import Question, Term
 from isopilot.store.grid import Parameters
-from isopilot.units.loadings import per_molecule
 
 PER = {"mass": "mol/kg", "volume": "cm3(STP)/cm3"}
 _VAGUEST_DIVISOR = 0.3  # relative half-width; beyond it a ratio's interval is far from symmetric
 
-Box = Mapping[str, Any]
 Entry = dict[str, Any]  # a framework's row in a ranking
 
 
@@ -113,12 +111,9 @@ def _value(term: Term, point: Result, box: Box | None, unit: str | None) -> _Val
         raise _NoValue(f"its {kind} has no interval")
     if not (unit and box) or kind == "selectivity":
         return _Value(estimate["mean"], width or 0.0, estimate["unit"])
-    masses = {each["name"]: each["molar_mass"] for each in box["adsorbates"]}
-    size = {key: box[key] for key in ("mass", "volume", "unit_cells")}
     if not box["mass"] and unit.endswith("g"):
         raise _NoValue("an empty box has no mass")
-    mass = masses[gas or next(iter(masses))]
-    new, old = (per_molecule(u, molar_mass=mass, **size) for u in (unit, stored_unit(box["mass"])))
+    new, old = molecule_in(unit, box, gas), molecule_in(stored_unit(box["mass"]), box, gas)
     shown = f"{unit}/Pa" if kind == "henry" else unit
     return _Value(estimate["mean"] * new / old, (width or 0.0) * new / old, shown)
 

@@ -38,7 +38,7 @@ class Pores(Answer):
         return pore_rows(self)
 
     def _notes(self) -> Iterator[str]:
-        return (f"skipped {each['file']}: {each['reason']}" for each in self["skipped"])
+        return map(wording.skipped_file, self["skipped"])
 
 
 class Ranking(Answer):

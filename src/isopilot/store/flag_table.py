@@ -35,7 +35,7 @@ class FlagTable:
 
     def counts(self, grid: Grid) -> dict[str, int]:
         """How many planned points have each flag: at least, if it has causes of several kinds."""
-        if grid.pressures:  # the points are then no product of the axes
+        if grid.pressures or grid.only:  # the points are then no product of the axes
             return Counter(flag for point in grid for flag in set(self.of(point.parameters)))
         counts: dict[str, int] = {}
         for names, by_values in self.rows.items():

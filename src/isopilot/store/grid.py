@@ -6,7 +6,7 @@ import hashlib
 import itertools
 import json
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -137,6 +137,22 @@ class Grid:
                     line, [each for each in before if low < each < high and each not in planned]
                 )
         return grid
+
+    def narrowed_to(self, states: Iterable[Parameters]) -> Grid:
+        """The grid of these points alone, which may be at pressures that refinement added."""
+        if not self.axes:
+            return self
+        last = self.axes[-1]
+        wanted: dict[str, set[Value]] = {}
+        tokens = dict(last.tokens)
+        for state in states:
+            value = state[last.name]
+            wanted.setdefault(self.line_of(state).key, set()).add(value)
+            tokens.setdefault(value, token(value))
+        if all(wanted.get(line.key) == {*self._along(line)} for line in self.lines()):
+            return self
+        only = {key: [each for each in tokens if each in some] for key, some in wanted.items()}
+        return replace(self, axes=(*self.axes[:-1], Axis(last.name, tokens)), only=only)
 
     def add(self, line: GridLine, values: list[float]) -> None:
         """Add values of the last axis to one line."""

@@ -135,6 +135,11 @@ def parse_quantity(value: object, kind: Kind) -> float:
     return normalised(number)
 
 
+def is_zero(value: object) -> bool:
+    """Whether a quantity is written as zero, with any unit or none."""
+    return re.fullmatch(r"\s*0+(\.0*)?\s*[A-Za-z]*\s*", str(value)) is not None
+
+
 def normalised(number: float) -> float:
     """The number without the last digits that arithmetic leaves, and without a sign on zero."""
     return float(f"{number:.12g}") + 0.0

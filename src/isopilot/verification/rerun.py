@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +23,7 @@ from isopilot.results.campaign import Campaign
 from isopilot.results.changes import changes
 from isopilot.results.point import Result
 from isopilot.store.campaign_folder import Manifest, Store
-from isopilot.store.grid import Axis, Grid, digest, token
+from isopilot.store.grid import digest
 from isopilot.store.index import read_summary
 from isopilot.units.printing import counted, duration
 from isopilot.units.quantities import parse_quantity
@@ -96,7 +95,7 @@ def verify(
             file=store.root,
         )
     plan = _plan(unchanged_plan(store), section, precision, seconds)
-    plan.grid = _narrowed(plan.grid, chosen)
+    plan.grid = plan.grid.narrowed_to(point["parameters"] for point in chosen)
     title = f"{plan.engine.title or plan.settings.engine_name} (version {plan.engine.version})"
     for warning in plan.engine.warnings:
         log.warning("warning: %s", warning)
@@ -163,21 +162,6 @@ def _plan(own: Plan, engine: Mapping[str, Any], precision: str, seconds: float) 
         return Plan(Source(own.source.path, data), own.template)
     except InputError as error:
         raise InputError(f"{engine['name']} cannot run this campaign: {error}") from error
-
-
-def _narrowed(grid: Grid, points: Sequence[Result]) -> Grid:
-    """The grid of these points alone, which may be at pressures that refinement added."""
-    if not grid.axes:
-        return grid
-    last = grid.axes[-1]
-    only: dict[str, list[Value]] = {}
-    for point in points:
-        state = point["parameters"]
-        only.setdefault(grid.line_of(state).key, []).append(state[last.name])
-    tokens = {
-        value: last.tokens.get(value, token(value)) for some in only.values() for value in some
-    }
-    return replace(grid, axes=(*grid.axes[:-1], Axis(last.name, tokens)), only=only)
 
 
 def _needed(reruns: Campaign) -> float:

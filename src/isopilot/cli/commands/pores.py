@@ -10,6 +10,7 @@ import typer
 import isopilot
 from isopilot.cli import options
 from isopilot.display.table import aligned
+from isopilot.display.wording import skipped_file
 
 
 def pores(
@@ -42,7 +43,7 @@ def pores(
         blocks=blocks,
     )
     for each in found["skipped"]:
-        print(f"skipped {each['file']}: {each['reason']}", file=sys.stderr)
+        print(skipped_file(each), file=sys.stderr)
     rows = pore_records(found)
     if format == "json":
         print(json.dumps(found, indent=2))

@@ -15,8 +15,8 @@ from isopilot.flags import look_up
 from isopilot.report.export.selection import Selection, without
 from isopilot.report.methods.forcefield import Model
 from isopilot.report.output import Names, writing
-from isopilot.report.stored import Box, axis_units, engine_title
-from isopilot.results.point import Result
+from isopilot.report.stored import axis_units, engine_title
+from isopilot.results.point import Box, Result
 from isopilot.store.campaign_folder import Manifest
 from isopilot.units.printing import printable
 

@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 
 from isopilot.chemistry.gas_labels import same_gas
 from isopilot.errors import InputError, suggest
-from isopilot.report.stored import Box
 from isopilot.results.campaign import Campaign
-from isopilot.results.point import Result
+from isopilot.results.point import Box, Result
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from isopilot.report.methods.paragraph import methods
 from isopilot.report.output import writing
 from isopilot.report.stored import axis_units
 from isopilot.results.point import Result
+from isopilot.results.writing import write_results_json
 
 _OF_ESTIMATE = ("observable", "branch", "mean", "half_width", "uSE", "upper_bound", "unit")
 _OF_POINT = ("status", "reason", "flags", "cycles", "t0", "cpu_seconds", "id")
@@ -59,8 +59,5 @@ def write_json(selection: Selection, folder: Path) -> Path:
     }
     path = folder / "results.json"
     with writing(path) as file:
-        file.write(f'{{"campaign": {json.dumps(head, indent=1)},\n"points": [')
-        for number, (point, _) in enumerate(selection):
-            file.write(f"{',' if number else ''}\n{json.dumps(point)}")
-        file.write(f'\n], "skipped": {json.dumps(manifest.skipped)}}}\n')
+        write_results_json(file, (point for point, _ in selection), manifest.skipped, head)
     return path

@@ -8,9 +8,9 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from isopilot.flags import look_up
-from isopilot.report.stored import Box, axis_units, kind_of
+from isopilot.report.stored import axis_units, kind_of
 from isopilot.results.campaign import Campaign
-from isopilot.results.point import Result, stored_unit
+from isopilot.results.point import Box, Result, stored_unit
 from isopilot.store.summary import StoredEstimate
 from isopilot.units.loadings import LOADING_UNITS, per_molecule
 

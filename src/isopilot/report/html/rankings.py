@@ -7,8 +7,7 @@ from itertools import islice
 from typing import Any
 
 from isopilot.report.html.points import to_third_digit
-from isopilot.report.stored import Box
-from isopilot.results.point import Result
+from isopilot.results.point import Box, Result
 from isopilot.screening.questions import Question, Questions
 from isopilot.screening.scores import PER, Entry, Scores
 from isopilot.store.grid import Grid
