@@ -23,6 +23,7 @@ def campaign(tmp_path_factory):
         "pure",
         frameworks=[crystal(folder, "IRMOF-1")],
         gases=["CO2", "N2", AIR],
+        forcefield={"charges": "none"},
         pressures=["0.5 bar", "2 bar", "8 bar"],
     )
 

@@ -38,9 +38,9 @@ class ScriptTemplate:
         """The folder with the script ``name``, or else with the one that is plainly meant."""
         names = [name] if name else scripts_in(folder)
         if len(names) != 1:
-            found = f"scripts {', '.join(names[:6])}" if names else "no in.* or *.in that runs"
+            holds = f"scripts {', '.join(names[:6])}" if names else "no in.* or *.in that runs"
             raise InputError(
-                f"the template {folder} has {found}; name the one to run as `script`",
+                f"the template {folder} has {holds}; name the one to run as `script`",
                 key=("engine", "template"),
             )
         Template.open(folder, needs=names, outputs=_OUTPUTS)
