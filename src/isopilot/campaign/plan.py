@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import astuple, replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from isopilot import __version__
 from isopilot.campaign.frameworks import Frameworks
-from isopilot.campaign.objections import BLOCK, DUPLICATE, Objections
+from isopilot.campaign.objections import DUPLICATE, Objections
+from isopilot.campaign.point_checks import check_points
 from isopilot.campaign.pressures import with_pressures
 from isopilot.campaign.settings import Settings
-from isopilot.campaign.sweeps import SweepCheck
 from isopilot.campaign.thresholds import Threshold
-from isopilot.chemistry import Library, Mixture, Pocket
+from isopilot.chemistry import Library, Mixture
 from isopilot.chemistry.wording import model_lines
 from isopilot.engine.discovery import adapter_class, henry_adapter_class
-from isopilot.engine.interface import Adapter, EngineOptions, Point, TaskInterface
+from isopilot.engine.interface import Adapter, EngineOptions, Point
 from isopilot.engine.layout import HENRY, Layout, Value
 from isopilot.engine.watched import WatchedFiles
 from isopilot.errors import InputError
@@ -29,12 +28,9 @@ from isopilot.files.settings import respelled, validate
 from isopilot.files.yaml_source import Source
 from isopilot.flags import Notice
 from isopilot.store.campaign_folder import FORMAT, Manifest, Store
-from isopilot.store.grid import Axis, Grid, Parameters, digest, gas_state, token
+from isopilot.store.grid import Axis, Grid, Parameters, digest, token
 
 MAX_POINTS = 5_000_000
-_NOTICED = 5_000  # the same for its notices, and for the states of the gases
-_SCREEN = 20  # among so many frameworks, some usually hold next to nothing
-_DESCRIBED = 200  # points that the adapter looks at before launch; the rest, as they start
 
 
 class Plan:
@@ -45,6 +41,8 @@ class Plan:
 
     #: Whether jobs measure a framework's pores even where no ``auto`` needs them.
     reports_pores = True
+    #: That of the first point, which ``check_points`` finds.
+    layout: Layout
 
     def __init__(self, source: Source, template: Path | None = None) -> None:
         self.source, self.template = source, template
@@ -68,9 +66,7 @@ class Plan:
         grid = Grid(physics, tuple(self._axes()), refined=bool(settings.refine))
         with source.blame("pressures"):
             self.grid = with_pressures(grid, settings, self.mixtures)
-        self._note_states()
-        self.objections.note(self._precision_notices(), ("stop",))
-        self._try_points()
+        check_points(self)
         self.start_from = None
         if settings.start_from:
             self.start_from = Store(source.folder / expanded(settings.start_from))
@@ -133,11 +129,19 @@ class Plan:
 
     def flags(self, point: Point) -> set[str]:
         """The flags of a point's model and input; ``InputError`` if a notice refuses it."""
-        notices = [*self._state_notices(point.parameters), *self.adapter_for(point).notices(point)]
+        notices = [*self.state_notices(point.parameters), *self.adapter_for(point).notices(point)]
         for notice in filter(self.objections.refuses, notices):
             raise self.objections.refusal(notice)
         own = (notice.flag for notice in notices if notice.flag)
         return {*own, *self.objections.flags.of(point.parameters)}
+
+    def state_notices(self, parameters: Parameters) -> list[Notice]:
+        """The doubts about a point's gas at its temperature and pressure, in any framework."""
+        if not self.mixtures:
+            return []
+        given: dict[str, Any] = dict(parameters)
+        state = (given["temperature"], given.get("pressure"))
+        return list(self._library.state_notices(self.mixtures[given["gas"]], *state))
 
     def model(self) -> Iterator[tuple[str, str]]:
         """The built-in chemistry in words, as headings and their lines."""
@@ -250,121 +254,3 @@ class Plan:
         for name, values in plain:
             if values:
                 yield Axis(name, {value: token(value) for value in values})
-
-    def _state_notices(self, parameters: Parameters) -> list[Notice]:
-        if not self.mixtures:
-            return []
-        given: dict[str, Any] = dict(parameters)
-        state = (given["temperature"], given.get("pressure"))
-        return list(self._library.state_notices(self.mixtures[given["gas"]], *state))
-
-    def _precision_notices(self) -> Iterator[Notice]:
-        stop = self.settings.stop
-        targets = [each for each in (*stop.precision, *stop.uSE) if not each.is_of_henry]
-        relative = targets and all(each.unit == "%" for each in targets)
-        screen = len(self.hosts) >= _SCREEN and self.settings.pressures
-        if screen and relative and not stop.production_cycles:
-            message = (
-                "a framework that holds almost nothing cannot meet a relative target, so it may "
-                f"run to max_cycles and have no rank; write precision: [{targets[0]}, 0.001 mol/kg]"
-            )
-            yield Notice("", message, subject="precision")
-
-    def _note_states(self) -> None:
-        axes = [axis for axis in self.grid.axes if axis.name in ("gas", "temperature", "pressure")]
-        states = _all_or_varied(axes, _NOTICED)
-        if self.grid.pressures:
-            states = [*_own_states(self.grid, axes)]
-        for state in states:
-            with self.objections.gather("gases"):
-                self.objections.note(self._state_notices(state), ("gases",), state)
-
-    def _try_points(self) -> None:
-        """Gather the adapter's objections to some points, and keep the layout of the first."""
-        axes, first = self.grid.axes, next(iter(self.grid))
-        if self.settings.henry:
-            self._try_henry_points(first.id)
-            if not self.settings.pressures:
-                return
-            tokens = {value: text for value, text in axes[-1].tokens.items() if value}
-            axes = (*axes[:-1], Axis("pressure", tokens))
-        if self.grid.pressures:  # another gas's or temperature's may be far beyond saturation
-            lowest = min(axes[-1].tokens)
-            axes = (*axes[:-1], Axis("pressure", {lowest: token(lowest)}))
-        if type(self.adapter).notices is not TaskInterface.notices:
-            for parameters in _all_or_varied(axes, _NOTICED):
-                with self.objections.gather("engine"):
-                    notices = self.adapter.notices(self.point(first.id, parameters))
-                    self.objections.note(notices, ("engine",), parameters)
-        for parameters in reversed(_varied(axes, _DESCRIBED)):
-            with self.objections.gather("engine"):
-                self.layout: Layout = self.adapter.describe(self.point(first.id, parameters))
-                with self.source.blame("stop"):
-                    self.settings.stop.rule(self.layout)
-            if self.objections.broken:  # the others would mostly say the same, and slowly
-                return
-        self._try_blocking(first.id, _varied(axes, 0)[0])
-        if self.settings.henry:  # which has no sweep
-            return
-        sweeps = SweepCheck(self.adapter, self.grid, partial(self.point, first.id))
-        with self.objections.gather("engine"):
-            self.objections.note(sweeps.refusals(_DESCRIBED // max(len(axes), 1)), ("engine",))
-
-    def _try_blocking(self, point_id: str, parameters: Parameters) -> None:
-        """The spheres of ``block: auto`` are not known yet, so the adapter is shown a stand-in."""
-        name = next((name for name, host in self.hosts.items() if host.auto_block), None)
-        if name is None:
-            return
-        point = self.point(point_id, {**parameters, "framework": name})
-        assert point.system is not None
-        sphere = Pocket((0.0, 0.0, 0.0), 1.0)
-        blocked = tuple(replace(each, pockets=(sphere,)) for each in point.system.components)
-        try:
-            self.adapter.describe(replace(point, system=replace(point.system, components=blocked)))
-        except InputError as error:
-            message = (
-                f'{error.message}, or take "block: auto" out: with it, a framework that has sealed '
-                "pockets will fail"
-            )
-            notice = Notice("", message, subject=BLOCK, refuses=True)
-            self.objections.note([notice], ("frameworks",))
-
-    def _try_henry_points(self, point_id: str) -> None:
-        gas = next(label for label, each in self.mixtures.items() if len(each.gases) == 1)
-        state: Parameters = {
-            "gas": gas,
-            "temperature": self.settings.temperatures[0],
-            "pressure": 0,
-        }
-        lightest = min(self.hosts, key=lambda name: self.hosts[name].framework.mass)
-        with self.objections.gather("henry"):
-            point = self.point(point_id, {"framework": lightest, **state})
-            self.layout = self.adapter_for(point).describe(point)
-            with self.source.blame("stop"):
-                self.settings.stop.rule(self.layout)
-
-
-def _own_states(grid: Grid, axes: Sequence[Axis]) -> Iterator[Parameters]:
-    """Each gas at each temperature, with the pressures that p/p0 comes to there."""
-    for gas, temperature in itertools.product(axes[0].tokens, axes[1].tokens):
-        state = {"gas": gas, "temperature": temperature}
-        yield from (state | {"pressure": each} for each in grid.pressures[gas_state(state)])
-
-
-def _varied(axes: Sequence[Axis], most: int) -> list[Parameters]:
-    """The first point, and up to ``most`` that differ from it in one value."""
-    first = {axis.name: next(iter(axis.tokens)) for axis in axes}
-    others = (
-        first | {axis.name: value}
-        for axis in axes
-        for value in itertools.islice(axis.tokens, 1, most // len(axes))
-    )
-    return [first, *others]
-
-
-def _all_or_varied(axes: Sequence[Axis], most: int) -> list[Parameters]:
-    if math.prod(len(axis.tokens) for axis in axes) > most:
-        return _varied(axes, most)
-    names = [axis.name for axis in axes]
-    rows = itertools.product(*(axis.tokens for axis in axes))
-    return [dict(zip(names, row, strict=True)) for row in rows]
