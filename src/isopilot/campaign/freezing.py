@@ -17,7 +17,7 @@ _TEMPLATE = "template"  # the key of the manifest's engine that holds the copy's
 _EXAMINED = " examined"  # it ends the goal of a campaign that began unexamined
 
 
-def follow_on(plan: Plan, store: Store) -> None:
+def match_stored(plan: Plan, store: Store) -> None:
     """Fit a plan that is about to run to what is stored: to its ids, and to its goal.
 
     A new goal has each point that release 0.1.0 ran from a template judged again, once.
@@ -51,7 +51,7 @@ def freeze_template(plan: Plan, root: Path) -> None:
             raise InputError("the template changed while it was being read; run again")
 
 
-def settle(plan: Plan, store: Store) -> Manifest:
+def freeze_inputs(plan: Plan, store: Store) -> Manifest:
     """Freeze the plan's inputs in a campaign whose lock is held, and give its manifest."""
     manifest = frozen_manifest(plan, store)
     if plan.engine.essential is not None:
@@ -61,7 +61,7 @@ def settle(plan: Plan, store: Store) -> Manifest:
 
 def frozen_manifest(plan: Plan, store: Store) -> Manifest:
     """The manifest that the plan would have in a campaign. It needs no lock."""
-    follow_on(plan, store)
+    match_stored(plan, store)
     freeze_template(plan, store.root)
     manifest = plan.manifest()
     if plan.template:

@@ -17,7 +17,7 @@ BulkModel = Literal["peng-robinson", "ideal", "coolprop"]
 DEFAULT_BULK: BulkModel = "peng-robinson"
 
 
-def outside(
+def fugacities_and_density(
     model: str,
     names: Sequence[str],
     composition: Composition,

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from isopilot.chemistry.bulk import DEFAULT_BULK, BulkModel, outside
+from isopilot.chemistry.bulk import DEFAULT_BULK, BulkModel, fugacities_and_density
 from isopilot.chemistry.cif import structure_name
 from isopilot.chemistry.definitions import written_definitions
 from isopilot.chemistry.digest import digest, on_grid
@@ -15,7 +15,7 @@ from isopilot.chemistry.eos import dew_pressure, exceeds
 from isopilot.chemistry.gas_table import GasTable
 from isopilot.chemistry.host import Host, Structure, empty_box, read_structure, unit_cells
 from isopilot.chemistry.mixture import Mixture
-from isopilot.chemistry.model_doubts import forcefield_doubts, state_doubts, truncation_doubts
+from isopilot.chemistry.model_notices import forcefield_notices, state_notices, truncation_notices
 from isopilot.chemistry.pockets import read_pockets
 from isopilot.chemistry.raspa.read import read_definitions
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
@@ -175,8 +175,8 @@ class Library:
             temperature: In K.
             pressure: That of the bulk phase, in Pa, or None for a fluid on its own.
         """
-        yield from truncation_doubts(self._rules)
-        yield from state_doubts(mixture, self._bulk, temperature, pressure)
+        yield from truncation_notices(self._rules)
+        yield from state_notices(mixture, self._bulk, temperature, pressure)
 
     def state_warnings(
         self, mixture: Mixture, temperatures: Iterable[float], pressures: Iterable[float]
@@ -239,7 +239,7 @@ class Library:
         fugacities, density = [0.0] * len(mixture.gases), None
         if pressure:  # 0 is a Henry coefficient's
             names = [gas.name for gas in mixture.gases]
-            fugacities, density = outside(
+            fugacities, density = fugacities_and_density(
                 self._bulk, names, mixture.composition, temperature, pressure
             )
         pockets = [host.pockets.get(gas.name, ()) if host else () for gas in mixture.gases]
@@ -319,7 +319,7 @@ class Library:
                 f"{framework.name} has a net charge of {net:+.4g} e in each unit cell;"
                 " add its missing ions, or correct its charges",
             )
-        yield from forcefield_doubts(
+        yield from forcefield_notices(
             framework, structure.sites, self._settings.name, self._table.is_built_in
         )
         unlisted = [name for name, site in structure.sites.items() if self._table.is_built_in(site)]

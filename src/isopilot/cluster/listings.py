@@ -29,26 +29,30 @@ _SGE_STATES = {
 }
 
 
-class Question(NamedTuple):
+class QueueCommand(NamedTuple):
     """A command that lists jobs, and what reads its output or raises ``ValueError``."""
 
     command: list[str]
     read: Callable[[str], Listed]
 
 
-def question(scheduler: str, names: Collection[str]) -> Question:
+def queue_command(scheduler: str, names: Collection[str]) -> QueueCommand:
     """How to list the jobs of these names. The user is the process's, whatever $USER says."""
     if scheduler == "slurm":
         # Asked for an id, squeue fails alike for a job that is gone and for an outage.
         only = [f"--user={os.getuid()}", *([f"--name={','.join(names)}"] if names else [])]
-        return Question(["squeue", "--noheader", "--all", "--format=%i|%T|%j|%r", *only], _slurm)
+        return QueueCommand(
+            ["squeue", "--noheader", "--all", "--format=%i|%T|%j|%r", *only], _slurm
+        )
     if scheduler == "pbs":
-        return Question(["qstat", "-f"], _pbs)  # with -u it may print a table, with names cut short
+        return QueueCommand(
+            ["qstat", "-f"], _pbs
+        )  # with -u it may print a table, with names cut short
     try:
         user = pwd.getpwuid(os.getuid()).pw_name
     except KeyError:  # as in a container
         user = "*"
-    return Question(["qstat", "-xml", "-u", user], _sge)
+    return QueueCommand(["qstat", "-xml", "-u", user], _sge)
 
 
 def _slurm(output: str) -> Listed:

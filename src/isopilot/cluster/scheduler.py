@@ -16,7 +16,7 @@ from qtoolkit.core.exceptions import QTKError
 from qtoolkit.io import scheduler_mapping
 
 from isopilot.cluster.bundle import Bundle, QueueListing
-from isopilot.cluster.listings import question
+from isopilot.cluster.listings import queue_command
 from isopilot.errors import IsopilotError
 
 _TIMEOUT = 90.0  # seconds; Slurm's own commands give up on a silent controller sooner
@@ -81,7 +81,7 @@ class Commands:
 
     def jobs(self, names: Collection[str]) -> dict[str, QueueListing]:
         """Those of the named jobs that are queued or running, by name."""
-        command, read = question(self.name, names)
+        command, read = queue_command(self.name, names)
         code, output, errors = self._run([*command, *self._elsewhere])
         if code:
             raise Outage(errors.strip() or f"{command[0]} exited with code {code}")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from isopilot.arrays import Floats
-from isopilot.chemistry.bulk import outside
+from isopilot.chemistry.bulk import fugacities_and_density
 from isopilot.chemistry.relative import Relative
 from isopilot.chemistry.system import CriticalPoint
 from isopilot.engine.layout import Adsorption, one_molecule
@@ -113,7 +113,7 @@ def bulk_fugacities(box: Adsorption, temperature: float, pressure: float) -> lis
         index, share = box.vapour
         humid = Relative(share).fractions(names[index], composition, index, temperature, pressure)
         composition = tuple(zip((each for each, _ in composition), humid, strict=True))
-    found, _ = outside(box.bulk, names, composition, temperature, pressure)
+    found, _ = fugacities_and_density(box.bulk, names, composition, temperature, pressure)
     if not all(1e-200 < each < 1e200 for each in found):
         raise InputError(
             f"the gas has no fugacity at {temperature:g} K and {pressure:g} Pa; check their units"

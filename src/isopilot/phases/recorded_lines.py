@@ -13,7 +13,7 @@ from isopilot.engine.layout import Adsorption, Value, one_molecule
 from isopilot.errors import InputError, suggest
 from isopilot.phases.pore import Line, Pore, Sampled, Wanted, loading_names
 from isopilot.recordings.series import Series
-from isopilot.recordings.states import StatePoint, isotherm_of, survey
+from isopilot.recordings.states import StatePoint, isotherm_of, read_states
 from isopilot.results.point import stored_unit
 from isopilot.thermo.free_energies import LEAST_SAMPLES
 from isopilot.units.constants import BOLTZMANN_PA_A3
@@ -29,7 +29,7 @@ def recorded_lines(
     paths: Sequence[Path], axis: str | None, unit: str | None, wanted: Wanted
 ) -> Iterator[Line]:
     """The lines along ``axis``: by default the pressure, or the activity if the runs have none."""
-    found = survey(paths, None)
+    found = read_states(paths, None)
     lines: dict[str, list[StatePoint]] = {}
     for point in found.points:
         box = point.chains[0].origin.box

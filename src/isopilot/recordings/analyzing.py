@@ -134,11 +134,11 @@ def analyze(
         return stats.analyze(as_series(samples), method=method, batch=batch)
 
     from isopilot.recordings.estimates import Request, parse_precision
-    from isopilot.recordings.states import survey
+    from isopilot.recordings.states import read_states
     from isopilot.recordings.summary import notes_on, summarise
 
     request = Request(method, batch, temperature=temperature, precision=parse_precision(precision))
-    runs = survey([Path(each) for each in paths], None if column is None else str(column))
+    runs = read_states([Path(each) for each in paths], None if column is None else str(column))
     points, notes = summarise(runs, request)["points"], tuple(notes_on(runs, request))
     if len(points) > 1:
         reason = f"the files hold {len(points)} state points; see points, or rows()"

@@ -28,20 +28,20 @@ class StatePoint:
 
 
 @dataclass
-class Survey:
+class RecordedStates:
     """The state points in order, and each file that was left out, with why."""
 
     points: list[StatePoint] = field(default_factory=list)
     skipped: list[InputError] = field(default_factory=list)
 
 
-def survey(paths: Sequence[Path], column: str | None) -> Survey:
+def read_states(paths: Sequence[Path], column: str | None) -> RecordedStates:
     """Read every run in these files and folders.
 
     Files that do not say their state are taken as repeats if each was named, and never if they
     were found in one folder. A bad file is passed over, unless it was named as a repeat.
     """
-    found, refused = Survey(), []
+    found, refused = RecordedStates(), []
     groups: dict[object, list[Series]] = {}
     for path in paths:
         files = outputs_in(path, found.skipped)

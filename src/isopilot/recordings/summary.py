@@ -8,29 +8,29 @@ from typing import Any, TextIO
 from isopilot.files.spreadsheet import write_csv
 from isopilot.recordings.estimates import Request
 from isopilot.recordings.findings import Findings, advice, estimates_in, findings
-from isopilot.recordings.states import Survey
+from isopilot.recordings.states import RecordedStates
 from isopilot.units.printing import STATE_UNITS
 
 #: The units of the parameters that have the same one in every engine's output.
 UNITS = {**STATE_UNITS, "fugacity": "Pa"}
 
 
-def summarise(survey: Survey, request: Request) -> Findings:
+def summarise(runs: RecordedStates, request: Request) -> Findings:
     """JSON data: the findings at each of the ``points``, and the files that were ``skipped``."""
-    points = [findings(x.chains, request) | {"parameters": x.parameters} for x in survey.points]
-    skipped = [{"file": str(each.file), "reason": each.message} for each in survey.skipped]
+    points = [findings(x.chains, request) | {"parameters": x.parameters} for x in runs.points]
+    skipped = [{"file": str(each.file), "reason": each.message} for each in runs.skipped]
     return {"points": points, "skipped": skipped}
 
 
-def notes_on(survey: Survey, request: Request) -> Iterator[str]:
+def notes_on(runs: RecordedStates, request: Request) -> Iterator[str]:
     """Each note once, however many files it is about; then what was skipped."""
     files: dict[str, dict[str, None]] = {}
-    for series in (series for point in survey.points for series in point.chains):
+    for series in (series for point in runs.points for series in point.chains):
         for note in (*series.notes, *advice(series, request)):
             files.setdefault(note, {})[series.source] = None
     for note, (first, *more) in files.items():
         yield f"{first} and {len(more):,} more: {note}" if more else f"{first}: {note}"
-    yield from (f"skipped {each}" for each in survey.skipped)
+    yield from (f"skipped {each}" for each in runs.skipped)
 
 
 def write_points_csv(to: TextIO, points: list[Findings]) -> None:

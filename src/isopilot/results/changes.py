@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from isopilot.campaign.freezing import follow_on
+from isopilot.campaign.freezing import match_stored
 from isopilot.campaign.plan import Plan
 from isopilot.results.campaign import batches
 from isopilot.store.campaign_folder import Store
@@ -50,7 +50,7 @@ def changes(plan: Plan, root: Path) -> Changes:
     warnings = tuple(plan.warnings)
     if not store.exists():
         return Changes(len(plan.grid), warnings=warnings)
-    follow_on(plan, store)
+    match_stored(plan, store)
     stored = store.manifest()
     grid = plan.grid.with_additions_of(stored.grid)
     kinds: Counter[str] = Counter()

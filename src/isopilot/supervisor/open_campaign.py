@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
-from isopilot.campaign.freezing import settle
+from isopilot.campaign.freezing import freeze_inputs
 from isopilot.campaign.plan import Plan
 from isopilot.errors import InputError, StoreError
 from isopilot.files.atomic import make_folder
@@ -40,7 +40,7 @@ class OpenCampaign:
         make_folder(store.root)
         with ExitStack() as stack:
             self.lock = stack.enter_context(CampaignLock(store.root))
-            manifest = settle(self.plan, store)
+            manifest = freeze_inputs(self.plan, store)
             earlier = store.manifest() if store.exists() else manifest
             manifest = replace(manifest, grid=manifest.grid.with_additions_of(earlier.grid))
             store.write_manifest(manifest)

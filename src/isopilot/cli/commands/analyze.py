@@ -45,7 +45,7 @@ def analyze(
     """
     from isopilot.recordings.estimates import Request, parse_precision
     from isopilot.recordings.samples import cut_options
-    from isopilot.recordings.states import survey
+    from isopilot.recordings.states import read_states
     from isopilot.recordings.summary import notes_on, summarise, write_points_csv
     from isopilot.recordings.text import describe, describe_points
 
@@ -56,7 +56,7 @@ def analyze(
         None if temperature is None else options.kelvin(temperature),
         parse_precision(precision),
     )
-    runs = survey(files, column)
+    runs = read_states(files, column)
     for note in notes_on(runs, request):
         say(note)
     summary = summarise(runs, request)

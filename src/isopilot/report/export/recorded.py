@@ -16,7 +16,7 @@ from isopilot.plot.journal import Curve, Dot, Plot, plot_curves, save_for_journa
 from isopilot.plot.saving import save_figure
 from isopilot.plot.series import plot_series
 from isopilot.recordings.findings import Findings, estimates_in
-from isopilot.recordings.states import AXES, Survey, isotherm_of
+from isopilot.recordings.states import AXES, RecordedStates, isotherm_of
 from isopilot.recordings.summary import UNITS, write_points_csv
 from isopilot.report.export.aif import Row, forcefield_items, write_aif
 from isopilot.report.output import Names, writing, writing_bytes
@@ -25,7 +25,9 @@ from isopilot.units.printing import cell_text, with_unit
 log = logging.getLogger("isopilot")
 
 
-def export_runs(runs: Survey, points: list[Findings], batch: int, folder: Path) -> Iterator[Path]:
+def export_runs(
+    runs: RecordedStates, points: list[Findings], batch: int, folder: Path
+) -> Iterator[Path]:
     """Write all that these runs allow, and yield each path. ``points`` are their findings."""
     with writing(path := folder / "analysis.csv") as table:
         write_points_csv(table, points)
@@ -45,7 +47,7 @@ def export_runs(runs: Survey, points: list[Findings], batch: int, folder: Path) 
     yield from _aifs(runs, points, Names(folder))
 
 
-def draw(runs: Survey, points: list[Findings], batch: int) -> Axes:
+def draw(runs: RecordedStates, points: list[Findings], batch: int) -> Axes:
     """The series of one state point, or the means of many against what varies among them."""
     if len(points) == 1:
         return plot_series(runs.points[0].chains, points[0], batch)[0]
@@ -90,7 +92,7 @@ def _word(name: str, value: object) -> str:
     return f"{cell_text(value)} {UNITS[name]}" if name in UNITS else f"{name} = {cell_text(value)}"
 
 
-def _aifs(runs: Survey, points: list[Findings], names: Names) -> Iterator[Path]:
+def _aifs(runs: RecordedStates, points: list[Findings], names: Names) -> Iterator[Path]:
     """Readers of AIF take every row for a result, so it gets only the points that converged."""
     isotherms: dict[tuple[str, tuple[tuple[str, object], ...]], list[Row]] = {}
     for state, point in zip(runs.points, points, strict=True):

@@ -33,7 +33,7 @@ def is_silica(sites: Mapping[str, Site]) -> bool:
     return {site.element for site in sites.values()} == SILICA.keys()
 
 
-def forcefield_doubts(
+def forcefield_notices(
     framework: Framework, sites: Mapping[str, Site], name: str, unset: Callable[[Site], bool]
 ) -> Iterator[Notice]:
     """Doubts about the force field ``name`` in a framework; ``unset`` sites have its own values.
@@ -68,7 +68,7 @@ def forcefield_doubts(
         )
 
 
-def truncation_doubts(rules: ForceField) -> Iterator[Notice]:
+def truncation_notices(rules: ForceField) -> Iterator[Notice]:
     """Doubts about how the potential ends."""
     if rules.shifted and rules.tail_correction:
         yield Notice(
@@ -79,7 +79,7 @@ def truncation_doubts(rules: ForceField) -> Iterator[Notice]:
         )
 
 
-def state_doubts(
+def state_notices(
     mixture: Mixture, bulk: str, temperature: float, pressure: float | None
 ) -> Iterator[Notice]:
     """Doubts about gases at a temperature in K and a pressure in Pa, with this model of the bulk.
