@@ -21,6 +21,7 @@ from isopilot.campaign.ranges import quantities, swept_values
 from isopilot.campaign.stop import Stop, parse_amount
 from isopilot.campaign.thresholds import checked
 from isopilot.chemistry.bulk import DEFAULT_BULK, BulkModel
+from isopilot.chemistry.implied import with_implied_keys
 from isopilot.chemistry.relative import Relative
 from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
 from isopilot.engine.layout import HENRY_UNIT, Value
@@ -129,7 +130,7 @@ class Settings(Section):
         DEFAULT_BULK, description="What turns a pressure into fugacities and a density."
     )
     refine: Refine | None = Field(None, description="Add pressures where the isotherm bends.")
-    forcefield: Annotated[ForceFieldSettings, AfterValidator(ForceFieldSettings.completed)] = Field(
+    forcefield: Annotated[ForceFieldSettings, AfterValidator(with_implied_keys)] = Field(
         default_factory=ForceFieldSettings, description="The interactions."
     )
     sweep: dict[str, Annotated[tuple[Value, ...], swept_values]] = Field(

@@ -14,6 +14,7 @@ from isopilot.chemistry.digest import digest, on_grid
 from isopilot.chemistry.eos import dew_pressure, exceeds
 from isopilot.chemistry.gas_table import GasTable
 from isopilot.chemistry.host import Host, Structure, empty_box, read_structure, unit_cells
+from isopilot.chemistry.implied import own_rules, with_implied_keys
 from isopilot.chemistry.mixture import Mixture
 from isopilot.chemistry.model_notices import forcefield_notices, state_notices, truncation_notices
 from isopilot.chemistry.pockets import read_pockets
@@ -54,7 +55,7 @@ class Library:
     def __init__(
         self, settings: ForceFieldSettings, base_dir: Path, bulk: BulkModel = DEFAULT_BULK
     ) -> None:
-        settings = settings.completed()
+        settings = with_implied_keys(settings)
         self._settings, self._base_dir, self._bulk = settings, Path(base_dir), bulk
         written = written_definitions(settings)
         files = read_definitions(map(self._path, settings.files))
@@ -62,7 +63,7 @@ class Library:
         self._gases = GasTable(self._table, files.molecules | written.molecules)
         self._rules = rules = replace(
             ForceField(settings.name, {}, settings.cutoff),
-            **settings.own_rules() | files.options | written.options,
+            **own_rules(settings) | files.options | written.options,
         )
         #: A hash of the rules that all points share. A site counts in its host's or mixture's.
         self.digest = digest(

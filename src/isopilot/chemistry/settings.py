@@ -21,7 +21,7 @@ from pydantic import (
     model_validator,
 )
 
-from isopilot.chemistry.elements import FORCE_FIELDS, TRAPPE_ZEO
+from isopilot.chemistry.elements import FORCE_FIELDS
 from isopilot.chemistry.mixture import parse_fraction
 from isopilot.errors import InputError, suggest
 from isopilot.files.settings import Section, written_quantity
@@ -293,30 +293,6 @@ class ForceFieldSettings(_Settings):
             if first != name:
                 raise InputError(f'"{first}" and "{name}" are the same; keep one of them')
         return entries
-
-    def own_rules(self) -> dict[str, Any]:
-        """How the named force field ends its potential, where that is part of the model.
-
-        A shift that is asked for takes the place of the tail correction.
-        """
-        if self.name != TRAPPE_ZEO:
-            return {}
-        wants_shift = "shifted" in self.model_fields_set and self.shifted
-        return {"cutoff": 14.0, "shifted": False, "tail_correction": not wants_shift}
-
-    def completed(self) -> Self:
-        """Copy these settings, with the defaults that follow from other keys written out.
-
-        A tail correction is made for a potential that is not shifted, and TraPPE-zeo has rules and
-        charges of its own. Stored settings are not completed: they say what ran.
-        """
-        implied = {} if self.files else self.own_rules()  # files may have rules, which win
-        if self.tail_correction:
-            implied["shifted"] = False
-        if self.name == TRAPPE_ZEO:
-            implied["charges"] = "sites"
-        unwritten = implied.keys() - self.model_fields_set
-        return self.model_copy(update={key: implied[key] for key in sorted(unwritten)})
 
     def with_values(self, values: Mapping[str, float]) -> Self:
         """Copy these settings, with some values of the force field changed.

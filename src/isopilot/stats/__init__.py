@@ -4,7 +4,6 @@ docs/concepts/statistics.md gives the methods, and docs/validation/coverage.md t
 """
 
 from isopilot.stats.analysis import Analysis, Estimate, analyze, estimate
-from isopilot.stats.batches import batch_means
 from isopilot.stats.jackknife import jackknife
 from isopilot.stats.mser import METHODS, mser_curve, transient
 from isopilot.stats.pooling import gelman_rubin
@@ -20,7 +19,6 @@ __all__ = [
     "Verdict",
     "Watch",
     "analyze",
-    "batch_means",
     "estimate",
     "gelman_rubin",
     "jackknife",
