@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 
 import gemmi
@@ -79,3 +81,11 @@ def element_site(symbol: str, forcefield: str) -> Site:
         mass=round(gemmi.Element(symbol).weight, 6),
         element=symbol,
     )
+
+
+def hill_formula(elements: Iterable[str]) -> str:
+    """A formula with carbon and then hydrogen first, if there is carbon, and the rest by name."""
+    counts = Counter(elements)
+    first = ("C", "H") if "C" in counts else ()
+    order = sorted(counts, key=lambda element: (element not in first, element))
+    return "".join(f"{each}{counts[each] if counts[each] > 1 else ''}" for each in order)

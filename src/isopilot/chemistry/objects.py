@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isopilot.chemistry.cif import CELL_TAGS
+from isopilot.chemistry.elements import hill_formula
 from isopilot.errors import InputError
 from isopilot.files.atomic import make_folder, replacing
 
@@ -47,8 +47,7 @@ class StructureFiles:
         """Take in a structure, and give its file's path within the folder."""
         crystal = (_of_ase if _is_a(structure, "ase", "Atoms") else _of_pymatgen)(structure)
         text = _cif(crystal)
-        counts = sorted(Counter(crystal.elements).items())
-        formula = "".join(f"{element}{n if n > 1 else ''}" for element, n in counts)
+        formula = hill_formula(crystal.elements)
         path = Path(hashlib.sha256(text.encode()).hexdigest()[:10], f"{formula}.cif")
         self._texts[path] = text
         return path

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 from numpy import float32, uint64
 
 from isopilot.arrays import Floats
+from isopilot.chemistry.elements import hill_formula
 from isopilot.chemistry.system import Component, Gas, Site, System
 from isopilot.native.compiled import Kernel, helper
 from isopilot.native.grids import Grids
@@ -38,7 +38,7 @@ def measure(system: System) -> Geometry:
     room = widest_spheres(framework.fractional, radii, cell)
     area = _area(framework.fractional, radii, cell, room)
     return Geometry(
-        formula=_formula(Counter(site.element or site.name for site in sites)),
+        formula=hill_formula(site.element or site.name for site in sites),
         density=round(grams / (framework.cell.volume * 1e-24), 5),
         void_fraction=round(_void_fraction(system), 4),
         largest_cavity=round(2 * max(float(room.max()), 0), 2),
@@ -81,13 +81,6 @@ def limiting_radius(room: Singles) -> float:
         else:
             sticks = radius
     return passes
-
-
-def _formula(counts: Counter[str]) -> str:
-    """In Hill's order: carbon and then hydrogen, if there is carbon, and the rest by name."""
-    first = ("C", "H") if "C" in counts else ()
-    order = sorted(counts, key=lambda element: (element not in first, element))
-    return "".join(f"{each}{counts[each] if counts[each] > 1 else ''}" for each in order)
 
 
 def _void_fraction(system: System) -> float:
