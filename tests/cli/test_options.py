@@ -51,7 +51,8 @@ def test_every_format_takes_any_letter_case_and_both_words_for_a_table():
     found = taking("--format")
     assert len(found) >= 11
     for command, _ in found:
-        needed = ["somewhere" for each in command.params if each.required]
+        required = [each.opts[0] for each in command.params if each.required]
+        needed = [f"{name}=something" if name.startswith("--") else name for name in required]
         for word in ("JSON",) if command.name == "export" else ("JSON", "Text", "table"):
             context = command.make_context(command.name, [*needed, "--format", word])
             assert context.params["format"] == word.lower()

@@ -26,7 +26,7 @@ def read(tmp_path):
         ("aif/NIST_MWCNT_Ar_87K.aif", ("MWCNT", "Ar", 87), [19], (374.842, 12.7703 * STP)),
         ("aif/NK_DUT-6_LP_N2_114PKT.aif", ("DUT-6", "N2", 77.3), [82, 24], (0.269367, 0.0064843)),
         ("aif/example.aif", ("DUT-6", "N2", 77.3), [3, 3], (0.269367, 0.0064843)),
-        ("aif/pygaps_dmof_C2H6_298k.aif", ("DMOF", "C2H6", 298.15), [85], (40.5, 0.3878 / STP)),
+        ("aif/pygaps_dmof_C2H6_298k.aif", ("DMOF", "ethane", 298.15), [85], (40.5, 0.3878 / STP)),
         ("isotherms/*Isotherm30.json", ("ZIF-8", "methane", 298), [17], (23640, 0.1068)),
         ("isotherms/*jced*.json", ("ZIF-8", "CO2", 298), [14], (0, 0)),
         ("isotherms/*Isotherm1.json", ("IRMOF-1", "methane", 298), [12], (102707, 0.6415)),

@@ -44,5 +44,5 @@ def test_the_runner_works_for_it(fake):
             if news.get("wants") and news["answered"] == 0:
                 ours.sendall(b'{"slot": 1}\n')
     idle = {"busy": 0, "wants": False, "waiting": "", "closing": False}
-    assert report == idle | {"answered": 1, "end": "finished"}
+    assert report == idle | {"answered": 1, "end": "finished", "cores": 1}  # it ignores the last
     assert [point["status"] for point in fake.results()] == ["converged"]

@@ -77,7 +77,8 @@ def test_an_adapter_that_raises_fails_one_point(fake, monkeypatch):
         lambda self, s: prepare(self, s) if s.point.parameters["x"] == 1 else {}[0],
     )
     good, bad = fake.write(x=(1, 2)).run()
-    assert (good["status"], bad["status"], bad["reason"]) == ("converged", "failed", "KeyError: 0")
+    assert (good["status"], bad["status"]) == ("converged", "failed")
+    assert bad["reason"].startswith("KeyError: 0 (its traceback is in ")
 
 
 def test_a_full_disk_pauses_the_campaign_and_loses_nothing(fake, monkeypatch, caplog):
