@@ -144,7 +144,8 @@ class Whereabouts:
         if entry.state == "paused":
             return f"It is paused in {service}; `isopilot resume` goes on from here."
         if entry.state == "failed":
-            return f"It has failed in {service}: {entry.note}. `isopilot resume` tries again."
+            note = entry.note.rstrip(".")
+            return f"It has failed in {service}: {note}. `isopilot resume` tries again."
         if not self.served:
             return f"It is queued in {service}, which is down; `isopilot service start` goes on."
         note = f": {entry.note}" if entry.note else ""
