@@ -81,6 +81,10 @@ def test_a_fit_may_hold_its_campaign(monkeypatch):
     Path("reference.csv").write_text(f"x,y\n8,{32 / 7.4}\n")
     campaign = LANGMUIR | {"sweep": {"x": [8], "k": [0.8]}}
     fit = {"campaign": campaign, "reference": "reference.csv", "parameters": {"a": 4.4}}
+    assert isopilot.check(fit).new == 1
+    with pytest.raises(InputError, match=r'^settings\["reference"\]'):
+        isopilot.check(fit | {"reference": "absent.csv"})
+    assert [path.name for path in Path().iterdir()] == ["reference.csv"]
     first = isopilot.fit(fit | {"iterations": 2})
     before = launches()
     assert isopilot.fit(fit | {"iterations": 2}) == first
@@ -92,7 +96,13 @@ def test_a_fit_may_hold_its_campaign(monkeypatch):
 def test_the_service_runs_a_mapping(service):
     assert isopilot.service.start(1)
     endless = isopilot.submit(SETTINGS | {"stop": {"precision": 1e-9, "max_cycles": 10**9}})
+    endless.pause()
+    assert [each.state for each in isopilot.service.campaigns()] == ["paused"]
+    endless.resume()
+    assert [each.active for each in isopilot.service.campaigns()] == [True]
     assert endless.cancel().counts["cancelled"] == 2
+    with pytest.raises(isopilot.IsopilotError, match="is cancelled"):
+        endless.resume()
     campaign = isopilot.submit(SETTINGS, priority=3)
     assert campaign.wait().counts["converged"] == 2
     assert isopilot.service.stop()

@@ -177,6 +177,28 @@ class Campaign(stored.Campaign):
         wait(self.folder.resolve(), lambda news: log.info("%s", news))
         return collected(self.folder).status()
 
+    def pause(self) -> None:
+        """Checkpoint a submitted campaign's jobs, and give its cores to the service's others.
+
+        On a cluster, its allocations run to their end, and no more are submitted.
+
+        Raises:
+            IsopilotError: This machine's service does not have the campaign, or it has ended.
+        """
+        from isopilot.service.control import pause
+
+        pause(self.folder.resolve())
+
+    def resume(self) -> None:
+        """Go on with a campaign that is paused, or that the service could not run.
+
+        Raises:
+            IsopilotError: This machine's service does not have the campaign, or it has ended.
+        """
+        from isopilot.service.control import resume
+
+        resume(self.folder.resolve())
+
     def cancel(self) -> stored.Progress:
         """Stop the campaign, whatever runs it. Nothing is lost: ``run`` or ``submit`` resumes it.
 

@@ -35,25 +35,30 @@ def open(folder: str | Path) -> Campaign:
 
 
 def check(file: str | Path | Mapping[str, Any], out: str | Path | None = None) -> Changes:
-    """Validate a campaign, and say what running it would do. No point is started.
+    """Validate a campaign or a fit, and say what running it would do. No point is started.
 
     Args:
-        file: The campaign's YAML file, or a mapping, as for ``run``.
-        out: The campaign's folder, as for ``run``.
+        file: A YAML file or a mapping, as for ``run`` or ``fit``.
+        out: The campaign's folder, as for ``run``. A fit's folder is not looked at.
 
     Returns:
         The numbers of points that are ``new``, ``finished``, ``failed``, ``resumed`` or
-        ``extended``, and the ``warnings`` about the campaign.
+        ``extended``, and the ``warnings``. For a fit, ``new`` counts the points of one trial.
 
     Raises:
-        InputError: The campaign, or a file that it names, is wrong, or the engine is not installed.
+        InputError: The settings or a file that they name is wrong, or the engine is not installed.
     """
-    from isopilot.campaign.given import reading
+    from isopilot.campaign.given import is_fit, reading
     from isopilot.campaign.plan import Plan
-    from isopilot.results.changes import changes
+    from isopilot.results.changes import Changes, changes
 
     with reading(file, out, ".campaign", keep=False) as (source, root):
-        return changes(Plan(source), root)
+        if not is_fit(source):
+            return changes(Plan(source), root)
+        from isopilot.fitting.problem import Problem
+
+        problem = Problem(source)
+        return Changes(new=problem.points_per_trial, warnings=tuple(problem.warnings))
 
 
 def run(

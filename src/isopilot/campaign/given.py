@@ -59,6 +59,11 @@ def reading(
             yield source, root
 
 
+def is_fit(source: Source) -> bool:
+    """Whether settings are a fit's, which name a campaign, and not a campaign's own."""
+    return "campaign" in map(str.lower, source.data)
+
+
 def _name(data: Mapping[str, Any]) -> str:
     """A name that is the same for the same points, so that a cell that is run again resumes.
 

@@ -55,6 +55,7 @@ class Problem:
         start = self.space.named(self.space.start)
         self._plan = plan = self.template.plan_at(start, states_of(self.targets))
         self.watched = plan.watched
+        self.points_per_trial = len(plan.grid)
         self.warnings |= dict.fromkeys(plan.warnings)
         if self.validation:
             self.template.plan_at(start, states_of(self.validation))

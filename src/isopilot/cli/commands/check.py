@@ -29,13 +29,14 @@ def check(
     ] = False,
 ) -> None:
     """Validate a campaign or a fit, and print its plan. No simulation is launched."""
+    from isopilot.campaign.given import is_fit
     from isopilot.campaign.plan import Plan
     from isopilot.files.yaml_source import Source
     from isopilot.results.changes import changes
     from isopilot.running import folder_for
 
     source = Source.read(file)
-    if "campaign" in map(str.lower, source.data):
+    if is_fit(source):
         check_fit(file)
         return
     plan, root = Plan(source), folder_for(file, out)
