@@ -44,6 +44,7 @@ def test_from_a_cif_with_an_awkward_name(tmp_path, monkeypatch, faults):
     text, _ = drafts.from_cifs([cif], ["CH4", "Xe=20%, Kr=80%"], [], [], to)
     assert faults(written(to, text)) == []
     assert isopilot.check(to).new == 16
+    assert Source.read(to).data["engine"] == "native"
     assert len(text.splitlines()) <= 12
     assert json.loads((to.parent / SCHEMA).read_text())["title"] == "isopilot campaign"
 

@@ -30,6 +30,7 @@ stop:
 seed: 1
 """
 _COMMENTS = {
+    "engine": "isopilot's own, and the fastest; or raspa3, raspa2 or lammps",
     "frameworks": 'relative to this file; a glob such as "cifs/*.cif" works too',
     "gases": "a mixture is written {CO2: 0.15, N2: 0.85}",
     "pressures": "a list, or a range",
@@ -51,6 +52,7 @@ def from_cifs(
     entries = [parse_gas(each) for each in gases]
     temperatures = temperatures or ["298 K"]
     keys: dict[str, object] = {
+        "engine": "native",
         "frameworks": [{"file": _relative(each, to), "block": "auto"} for each in cifs],
         "gases": entries,
         "temperatures": [*temperatures],
