@@ -49,6 +49,7 @@ nav:
       - A notebook, to download: tutorials/notebook.ipynb
   - How-tos:
       - how-to/install.md
+      - how-to/upgrade.md
       - how-to/choose.md
       - how-to/campaigns.md
       - how-to/not-converged.md
