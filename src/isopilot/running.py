@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,11 @@ def collected(campaign: Campaign | str | Path) -> Campaign:
     """A campaign as it is now, with the points that a cluster has finished since the last look."""
     from isopilot.cluster.overview import collect
 
+    if not isinstance(campaign, Campaign | str | os.PathLike):
+        raise InputError(
+            f"found a {type(campaign).__name__}; give the campaign that isopilot.run returned, or"
+            " its folder. Running finished settings again returns it at once"
+        )
     folder = campaign.folder if isinstance(campaign, Campaign) else Path(campaign)
     collect(Store.existing(folder))
     return Campaign(folder)

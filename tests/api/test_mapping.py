@@ -76,6 +76,18 @@ def test_an_error_names_its_key_once_and_leaves_nothing(change, message):
     assert not list(Path().iterdir())
 
 
+def test_a_folder_opens_by_the_name_that_it_ran_under(monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    isopilot.run(LANGMUIR | {"sweep": {"x": [8], "a": [5], "k": [0.8]}}, "~/mine")
+    assert isopilot.open("~/mine").folder == tmp_path / "mine"
+
+
+@pytest.mark.parametrize("function", ["open", "rank", "verify"])
+def test_settings_in_place_of_a_campaign_get_the_cure(function):
+    with pytest.raises(InputError, match="found a dict; give the campaign that"):
+        getattr(isopilot, function)(SETTINGS)
+
+
 def test_a_fit_may_hold_its_campaign(monkeypatch):
     monkeypatch.setattr("isopilot.fitting.run.save_figure", lambda *_: None)
     Path("reference.csv").write_text(f"x,y\n8,{32 / 7.4}\n")

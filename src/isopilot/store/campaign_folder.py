@@ -11,6 +11,7 @@ from typing import Any
 
 from isopilot.errors import StoreError
 from isopilot.files.atomic import write_json
+from isopilot.files.paths import expanded
 from isopilot.store import archives
 from isopilot.store.flag_table import FlagTable
 from isopilot.store.grid import Grid
@@ -79,6 +80,7 @@ class Store:
     @classmethod
     def existing(cls, path: Path) -> Store:
         """The store at ``path``, or the default one of the campaign file there."""
+        path = expanded(path)
         store = cls((default_folder(path) if path.is_file() else path).absolute())
         if not store.exists():
             raise StoreError(
