@@ -12,7 +12,7 @@ from tests.fakes.campaigns import wait_until
 SBATCH = """
 shift $(($# - 1))  # the options come before the script
 name=$(sed -n 's/^#SBATCH --job-name=//p' "$1")
-echo "$$<><> R<><> None<><> $name<><> me<><> p<><> 1:00:00<><> 1<><> 1<><> 0:01<><> 1M" > $JOBS/$$
+echo "$$|RUNNING|$name|None" > $JOBS/$$
 (bash "$1"; rm $JOBS/$$) > "$name.log" 2>&1 < /dev/null &
 echo "Submitted batch job $$"
 """
