@@ -1,7 +1,7 @@
 # A flexible gas, from RASPA2's own input: butane in the zeolite MFI at 423 K.
 # The template's IdealGasRosenbluthWeight holds for that molecule and temperature alone;
 # its weight.input computes another.
-# Expect several minutes of CPU.
+# Expect two or three minutes of CPU.
 engine: {name: raspa2, template: templates/flexible}
 pressures: [1 bar]
 stop:
