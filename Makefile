@@ -13,8 +13,9 @@ INSTALL := $(BIN)/python tests/installation.py $(VENV)/wheel/*.whl
 demo: $(VENV)/.core
 	$(BIN)/isopilot run configs/methane.yaml
 
+# Many tests wait for a scheduler or a service, so more workers than cores keep two cores busy.
 test: $(VENV)/.tools
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(TESTS)
+	$(BIN)/pytest --numprocesses 4 --dist loadgroup $(TESTS)
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

@@ -79,7 +79,8 @@ def test_a_framework_with_no_room_converges_at_zero(tmp_path):
 
 def test_a_tighter_target_goes_on_with_the_chain_and_needs_no_other_engine(tmp_path):
     keys = {"engine": "raspa3", "chains": 2}
-    (loose,) = run(tmp_path, **keys)
+    short = {"precision": "2%", "max_cycles": 2500}  # so the engine cannot run far ahead
+    (loose,) = run(tmp_path, stop=short, **keys)
     (tight,) = run(tmp_path, stop={"precision": "1.5e-8 mol/kg/Pa"}, **keys)
     assert tight["observables"]["henry"]["half_width"] <= 1.5e-8
     assert tight["cycles"] > loose["cycles"]
