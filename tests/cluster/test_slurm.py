@@ -27,7 +27,8 @@ from tests.cluster.stand_in import (
 from tests.conftest import ROOT
 from tests.fakes.campaigns import Fake, wait_until
 
-pytestmark = [pytest.mark.slurm, pytest.mark.usefixtures("slurm")]
+# One of these stops the controller, so they run one after another.
+pytestmark = [pytest.mark.slurm, pytest.mark.usefixtures("slurm"), pytest.mark.xdist_group("slurm")]
 
 
 def ask(*command, **options):
