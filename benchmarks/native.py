@@ -14,6 +14,7 @@ import argparse
 import csv
 import os
 import resource
+from compileall import compile_dir
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,6 +23,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+import isopilot
+import isopilot_adapters
 from benchmarks.cost import BARS, FIXED, run, timed
 from benchmarks.coverage import row
 from isopilot.native import cache
@@ -153,6 +156,9 @@ def without_grids():
 
 
 def compile_kernels(given):
+    """And the Python files, as installing does: a checkout may be told not to keep their code."""
+    for package in (isopilot, isopilot_adapters):
+        compile_dir(package.__path__[0], quiet=1)
     run_each(given, {"compile": AGREEMENT["skewed"] | lasting(10)})
 
 

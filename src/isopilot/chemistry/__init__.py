@@ -5,59 +5,8 @@ constants and parsers of units that adapters need are here too. The models are i
 docs/concepts/chemistry.md.
 """
 
-from isopilot.chemistry.eos import saturation_pressure
-from isopilot.chemistry.host import Host
-from isopilot.chemistry.library import Library
-from isopilot.chemistry.mixture import Mixture
-from isopilot.chemistry.raspa.write import raspa2_files, raspa3_files
-from isopilot.chemistry.settings import ForceFieldSettings, FrameworkSettings
-from isopilot.chemistry.system import (
-    Cell,
-    Component,
-    CriticalPoint,
-    ForceField,
-    Framework,
-    Gas,
-    Pocket,
-    Site,
-    System,
-)
-from isopilot.units.constants import (
-    ATMOSPHERE,
-    BOLTZMANN,
-    BOLTZMANN_PA_A3,
-    ELEMENTARY_CHARGE,
-    GAS_CONSTANT,
-    KELVIN_PER_KCAL_MOL,
-)
-from isopilot.units.loadings import loading_unit, per_molecule
-from isopilot.units.quantities import parse_quantity
+import lazy_loader
 
-__all__ = [
-    "ATMOSPHERE",
-    "BOLTZMANN",
-    "BOLTZMANN_PA_A3",
-    "ELEMENTARY_CHARGE",
-    "GAS_CONSTANT",
-    "KELVIN_PER_KCAL_MOL",
-    "Cell",
-    "Component",
-    "CriticalPoint",
-    "ForceField",
-    "ForceFieldSettings",
-    "Framework",
-    "FrameworkSettings",
-    "Gas",
-    "Host",
-    "Library",
-    "Mixture",
-    "Pocket",
-    "Site",
-    "System",
-    "loading_unit",
-    "parse_quantity",
-    "per_molecule",
-    "raspa2_files",
-    "raspa3_files",
-    "saturation_pressure",
-]
+# The public names are listed in __init__.pyi. Each is imported on first use, so that a process
+# which is handed a System does not wait for the readers of settings and files.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -33,6 +33,7 @@ class Box(Struct):
         host_factors: The host's structure factors: [real or imaginary, wave].
         factors: Those of the host and the molecules together.
         change: What a move on trial would add to them.
+        layer: Room for ``add_charge``.
         energy: One number, the potential energy in K.
     """
 
@@ -49,6 +50,7 @@ class Box(Struct):
     host_factors: Floats
     factors: Floats
     change: Singles
+    layer: Singles
     energy: Floats
 
     @classmethod
@@ -70,6 +72,7 @@ class Box(Struct):
             host_factors=factors,
             factors=factors.copy(),
             change=np.zeros(factors.shape, float32),
+            layer=model.ewald.blank_layer(),
             energy=np.zeros(1),
         )
 
@@ -81,7 +84,7 @@ class Box(Struct):
 def host_factors(model: Model) -> Floats:
     """The host's structure factors: [real or imaginary, wave]."""
     factors = np.zeros((2, len(model.ewald.weights)))
-    _add_host(model, factors)
+    _add_host(model, model.ewald.blank_layer(), factors)
     return factors
 
 
@@ -164,6 +167,8 @@ def _set_sites(box: Box, slot: int, gas: int) -> None:
 
 
 @Kernel
-def _add_host(model: Model, factors: Floats) -> None:
+def _add_host(model: Model, layer: Singles, factors: Floats) -> None:
+    places, charges = model.host.places, model.host.charges
     for atom in range(model.host_atoms):
-        add_charge(model.ewald, model.host.places, atom, model.host.charges[atom], factors)
+        place = places[0, atom], places[1, atom], places[2, atom]
+        add_charge(model.ewald, place, charges[atom], layer, factors)

@@ -25,10 +25,10 @@ from isopilot.native.mix import (
     is_due,
     next_mix,
 )
-from isopilot.native.model import Atoms, Model
+from isopilot.native.model import Model
 from isopilot.native.moves import change_identity, displace, swap
-from isopilot.native.neighbours import MOST_ATOMS
 from isopilot.native.poses import seeded, uniform
+from isopilot.native.trials import Trials
 from isopilot.native.walker import Walker
 from isopilot.units.constants import BOLTZMANN
 
@@ -74,7 +74,7 @@ class Chain:
             activities=np.array([math.log(ideal * f) if f else _NO_GAS for f in fugacities]),
             random=seeded(seed),
             adding=np.ones(gases, np.int64),
-            near=Atoms.blank(MOST_ATOMS, len(model.sites.dispersion), 0),
+            trials=Trials.of(model),
             mix=first_mix(model, np.zeros(gases)),
             tally=Tally.blank(gases),
         )

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import ctypes
 import struct
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from functools import cache, cached_property
@@ -24,6 +25,7 @@ from isopilot.native.uncounted import uncounted
 Shape = tuple[Any, ...]
 ENTRY = "entry"  # the symbol of a kernel in its machine code
 HELPERS: set[Callable[..., Any]] = set()
+INLINED: set[Callable[..., Any]] = set()
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Arguments = ParamSpec("_Arguments")
@@ -54,6 +56,12 @@ def helper(function: _Function) -> _Function:
     """Mark a function that kernels may call. From Python it stays as it is."""
     HELPERS.add(function)
     return function
+
+
+def inlined(function: _Function) -> _Function:
+    """Mark a helper that must be copied into its callers, since no loop with a call vectorises."""
+    INLINED.add(function)
+    return helper(function)
 
 
 class Kernel(Generic[_Arguments]):
@@ -138,7 +146,7 @@ def _toolchain() -> str:
 
 def _ingredients(function: Callable[..., Any]) -> Iterator[object]:
     code = function.__code__
-    yield code.co_code, code.co_names, code.co_consts
+    yield function in INLINED, code.co_code, code.co_names, code.co_consts
     for name in code.co_names:
         value = function.__globals__.get(name)
         if isinstance(value, int | float | tuple | np.number):
@@ -168,7 +176,7 @@ def _shape(value: object) -> Shape:
     return ("float",) if isinstance(value, float) else ("int",)
 
 
-def _words(value: Any) -> list[int | float]:
+def _words(value: Any) -> list[Any]:
     """A value as numba lays it out, both in memory and among a function's arguments."""
     if isinstance(value, Struct):
         return [ctypes.addressof(value.packed[1])]
@@ -177,5 +185,7 @@ def _words(value: Any) -> list[int | float]:
             raise ValueError("compiled code takes only C-contiguous arrays")
         return [0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides]
     if isinstance(value, tuple):
-        return [float(each) for each in value]
+        return [
+            int.from_bytes(struct.pack("f4x", each), sys.byteorder, signed=True) for each in value
+        ]
     return [value if isinstance(value, float) else value.__index__()]

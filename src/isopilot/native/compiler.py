@@ -15,7 +15,7 @@ from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import models, register_jitable, register_model
 
-from isopilot.native.compiled import ENTRY, HELPERS, Shape, target_machine
+from isopilot.native.compiled import ENTRY, HELPERS, INLINED, Shape, target_machine
 
 # With no runtime, arrays are not reference-counted, and the code needs nothing of numba's.
 _OPTIONS = {"fastmath": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -29,7 +29,7 @@ def compile_kernel(function: Callable[..., Any], shapes: Shape) -> bytes:
         # Arrays are padded to one vector. A loop over several at once would leave a slow remainder.
         llvm.set_option("isopilot", "-force-vector-interleave=1")
         for each in HELPERS - _registered:
-            register_jitable(**_OPTIONS)(each)
+            register_jitable(forceinline=each in INLINED, **_OPTIONS)(each)
             _registered.add(each)
         signature = tuple(map(_type_of, shapes))
         compiled = numba.njit(signature, no_cpython_wrapper=True, **_OPTIONS)(function)
@@ -78,8 +78,6 @@ def _read_field(context: Any, builder: Any, struct: _StructType, pointer: Any, n
             for index, element in enumerate(what.elements):
                 whole = builder.insert_value(whole, load(element), index)
             return whole
-        if isinstance(what, ir.FloatType):
-            return builder.fptrunc(load(ir.DoubleType()), what)
         address = builder.gep(pointer, [cgutils.intp_t(8 * offset)])
         offset += 1
         word = builder.load(builder.bitcast(address, what.as_pointer()))

@@ -105,7 +105,7 @@ def wave_change(box: Box, leaving: int, coming: int) -> float:
         for atom in range(model.sizes[box.gases[slot]] if slot != NOBODY else 0):
             charge = float32(sign) * model.sites.charges[model.kinds[box.gases[slot], atom]]
             if charge:
-                add_charge(model.ewald, box.atoms.places, slot * box.stride + atom, charge, change)
+                add_charge(model.ewald, place_of(box, slot, atom), charge, box.layer, change)
     return wave_energy(model.ewald, box.factors, change)
 
 

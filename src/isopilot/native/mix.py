@@ -9,10 +9,11 @@ import numpy as np
 from isopilot.arrays import Floats
 from isopilot.native.compiled import Struct
 from isopilot.native.model import Ints, Model
+from isopilot.native.trials import MOST_TRIALS
 
 SWAP, DISPLACE, CHANGE, BLIND_SWAP, BLIND_DISPLACE = range(5)
 
-_ORIENTATIONS = 4, 20  # where swaps are easy, and where they are hardest
+_ORIENTATIONS = 10, MOST_TRIALS  # where swaps are easy, and where they are hardest
 _BLIND = 0.02  # of the deletions, and of the displacements
 _STEPS = 0.02, 2.0  # Å
 _DISPLACED = 0.25  # the share of displacements that should be accepted

@@ -10,7 +10,6 @@ from isopilot.native.box import propose
 from isopilot.native.compiled import helper
 from isopilot.native.energy import NOBODY
 from isopilot.native.ewald import padded
-from isopilot.native.neighbours import gather, near_energy
 from isopilot.native.pairs import overlaps
 from isopilot.native.poses import (
     Quaternion,
@@ -24,7 +23,14 @@ from isopilot.native.poses import (
     turned,
     uniform,
 )
-from isopilot.native.walker import Guess, Walker, any_member, attempt, guess, passes
+from isopilot.native.trials import (
+    MOST_TRIALS,
+    find_neighbours,
+    set_trial,
+    sum_nearby,
+    trial_energies,
+)
+from isopilot.native.walker import Guess, Walker, any_member, attempt, corrected, guess, passes
 
 _LEEWAY = 2.0  # kT of a displacement's cost on the grid, which other molecules may yet make good
 
@@ -72,9 +78,9 @@ def change_identity(walker: Walker, gas: int) -> None:
         return
     slot, other = any_member(walker, gas), (gas + 1 + below(walker.random, gases - 1)) % gases
     centre, old_turn = pose_at(box.poses, slot)
-    end = gather(box, centre, slot, walker.near)
-    _, old, old_weight = _orient(walker, gas, centre, end, old_turn, True)
-    turn, new, weight = _orient(walker, other, centre, end, old_turn, False)
+    neighbours = find_neighbours(box, walker.trials, centre, slot)
+    _, old, old_weight = _orient(walker, gas, centre, neighbours, old_turn, True)
+    turn, new, weight = _orient(walker, other, centre, neighbours, old_turn, False)
     odds = walker.activities[other] + math.log(weight / (box.counts[other] + 1))
     odds -= walker.activities[gas] + math.log(old_weight / box.counts[gas])
     propose(box, other, centre, turn)
@@ -93,8 +99,10 @@ def _insert(walker: Walker, gas: int, blind: bool) -> bool:
         if _crowded(walker, gas, centre, NOBODY):
             return False
         walker.tally.roomy[gas] += 1
-        end = _neighbours(walker, gas, centre, NOBODY)
-        turn, guessed, weight = _orient(walker, gas, centre, end, (1.0, 0.0, 0.0, 0.0), False)
+        neighbours = _neighbours(walker, gas, centre, NOBODY)
+        turn, guessed, weight = _orient(
+            walker, gas, centre, neighbours, (1.0, 0.0, 0.0, 0.0), False
+        )
         weight /= walker.mix.skews[gas] * density(walker, gas, centre, NOBODY)
     odds = walker.activities[gas] + math.log(weight / (box.counts[gas] + 1))
     propose(box, gas, centre, turn)
@@ -114,8 +122,8 @@ def _delete(walker: Walker, gas: int, blind: bool) -> bool:
         centre, turn = pose_at(box.poses, slot)
         if _crowded(walker, gas, centre, slot):  # it could not be put back
             return False
-        end = _neighbours(walker, gas, centre, slot)
-        _, guessed, weight = _orient(walker, gas, centre, end, turn, True)
+        neighbours = _neighbours(walker, gas, centre, slot)
+        _, guessed, weight = _orient(walker, gas, centre, neighbours, turn, True)
         weight /= skew * density(walker, gas, centre, slot)
     odds = walker.activities[gas] + math.log(weight / box.counts[gas])
     accepted = attempt(walker, slot, NOBODY, -odds, (-guessed[0], -guessed[1]), blind)
@@ -132,28 +140,41 @@ def _crowded(walker: Walker, gas: int, centre: Vector, without: int) -> bool:
 
 @helper
 def _neighbours(walker: Walker, gas: int, centre: Vector, without: int) -> int:
-    """Gather them, if there is a choice of orientations for them to guide."""
+    """Find and count them, if there is a choice of orientations for them to guide."""
     chooses = walker.mix.orientations[gas] > 1
-    return gather(walker.box, centre, without, walker.near) if chooses else 0
+    return find_neighbours(walker.box, walker.trials, centre, without) if chooses else 0
 
 
 @helper
 def _orient(
-    walker: Walker, gas: int, centre: Vector, end: int, turn: Quaternion, keep: bool
+    walker: Walker, gas: int, centre: Vector, neighbours: int, turn: Quaternion, keep: bool
 ) -> tuple[Quaternion, Guess, float]:
     """Choose among some orientations by their guessed energies, or ``keep`` the one given.
 
     It returns the orientation, its energy, and the mean Boltzmann factor of all that were tried.
     """
-    box, random, trials = walker.box, walker.random, walker.mix.orientations[gas]
-    trial, chosen, total = turn, (0.0, 0.0), 0.0
-    for number in range(trials):
-        if box.model.sizes[gas] > 1 and (number or not keep):
-            trial = any_orientation(random)
-        on_grid = guess(walker, gas, centre, trial)
-        nearby = reduced(walker.beta, near_energy(box, walker.near, end, gas, centre, trial))
+    model, random, trials = walker.box.model, walker.random, walker.trials
+    count, chosen, guessed, total = (
+        min(walker.mix.orientations[gas], MOST_TRIALS),
+        0,
+        (0.0, 0.0),
+        0.0,
+    )
+    for number in range(count):
+        if model.sizes[gas] > 1 and (number or not keep):
+            turn = any_orientation(random)
+        set_trial(model, trials, gas, number, centre, turn)
+    sum_nearby(walker.box, trials, gas, count, neighbours)
+    for number in range(count):
+        on_grid, nearby = trial_energies(model, walker.grids, trials, gas, number)
+        on_grid, nearby = corrected(walker, gas, on_grid), reduced(walker.beta, nearby)
         factor = math.exp(-on_grid - nearby)
         total += factor
         if not number or (not keep and uniform(random) * total < factor):
-            turn, chosen = trial, (on_grid, nearby)
-    return turn, chosen, total / trials
+            chosen, guessed = number, (on_grid, nearby)
+    turns = trials.turns
+    return (
+        (turns[chosen, 0], turns[chosen, 1], turns[chosen, 2], turns[chosen, 3]),
+        guessed,
+        total / count,
+    )

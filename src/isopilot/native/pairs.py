@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy import float32, int32, uint32, uint64
 
-from isopilot.native.compiled import helper
+from isopilot.native.compiled import helper, inlined
 from isopilot.native.ewald import polynomial
 from isopilot.native.model import Atoms, Model
 from isopilot.units.constants import COULOMB
@@ -21,21 +21,21 @@ NEAREST = float32(0.01)  # Å²: nearer atoms count as this far apart, so that n
 _STRETCH = 64  # atoms, after which the search for an overlap may end
 
 
-@helper
+@inlined
 def lennard_jones(inverse_square: Any, c12: Any, c6: Any, shift: Any) -> Any:
     """The energy of a pair, in K."""
     sixth = inverse_square * inverse_square * inverse_square
     return sixth * (c12 * sixth - c6) - shift
 
 
-@helper
+@inlined
 def screened(model: Model, square: Any, inverse: Any) -> Any:
     """erfc(αr)/r within the cutoff, given r² and 1/r."""
     scaled = square * float32(2 / (model.cutoff * model.cutoff)) - float32(1)
     return inverse - polynomial(model.ewald.screening, scaled)
 
 
-@helper
+@inlined
 def squared_distance(model: Model, places: Any, atom: Any, place: Place) -> Any:
     """From a place to the nearest image of an atom, in Å². It is exact up to the cutoff."""
     a = float32(int32(places[0, atom] - place[0]))
@@ -46,29 +46,31 @@ def squared_distance(model: Model, places: Any, atom: Any, place: Place) -> Any:
     return x * x + y * y + z * z
 
 
+@inlined
+def pair_energy(model: Model, kind: int, charge: Any, place: Place, atoms: Atoms, atom: Any) -> Any:
+    """Of a site that has this charge with one atom: dispersion, and the Ewald sum's real part."""
+    terms, square = (
+        atoms.dispersion,
+        max(squared_distance(model, atoms.places, atom, place), NEAREST),
+    )
+    c12, c6, shift = terms[kind, 0, atom], terms[kind, 1, atom], terms[kind, 2, atom]
+    if charge:  # the compiler makes a loop for each case
+        inverse = float32(1) / np.sqrt(square)
+        energy = lennard_jones(inverse * inverse, c12, c6, shift)
+        energy += float32(COULOMB) * charge * atoms.charges[atom] * screened(model, square, inverse)
+    else:
+        energy = lennard_jones(float32(1) / square, c12, c6, shift)
+    return energy if square < float32(model.cutoff * model.cutoff) else float32(0)
+
+
 @helper
 def site_energy(model: Model, kind: int, place: Place, atoms: Atoms, end: int, skip: Span) -> float:
-    """Of a site with the atoms before ``end``: dispersion, and the Ewald sum's real part."""
-    places, terms, charges = atoms.places, atoms.dispersion, atoms.charges
-    reach, charge = float32(model.cutoff * model.cutoff), model.sites.charges[kind]
-    dispersion = potential = float32(0)
-    if charge:
-        for atom in range(uint64(end)):
-            square = max(squared_distance(model, places, atom, place), NEAREST)
-            counted = (square < reach) & _outside(atom, skip)
-            inverse = float32(1) / np.sqrt(square)
-            c12, c6, shift = terms[kind, 0, atom], terms[kind, 1, atom], terms[kind, 2, atom]
-            pair = lennard_jones(inverse * inverse, c12, c6, shift)
-            field = charges[atom] * screened(model, square, inverse)
-            dispersion += pair if counted else float32(0)
-            potential += field if counted else float32(0)
-    else:
-        for atom in range(uint64(end)):
-            square = max(squared_distance(model, places, atom, place), NEAREST)
-            c12, c6, shift = terms[kind, 0, atom], terms[kind, 1, atom], terms[kind, 2, atom]
-            pair = lennard_jones(float32(1) / square, c12, c6, shift)
-            dispersion += pair if (square < reach) & _outside(atom, skip) else float32(0)
-    return float(dispersion + COULOMB * charge * potential)
+    """The sum of ``pair_energy`` over the atoms before ``end``."""
+    charge, total = model.sites.charges[kind], float32(0)
+    for atom in range(uint64(end)):
+        energy = pair_energy(model, kind, charge, place, atoms, atom)
+        total += energy if _outside(atom, skip) else float32(0)
+    return float(total)
 
 
 @helper
@@ -84,6 +86,6 @@ def overlaps(model: Model, gas: int, centre: Place, atoms: Atoms, end: int, skip
     return found
 
 
-@helper
+@inlined
 def _outside(atom: Any, span: Span) -> Any:
     return uint32(uint32(atom) - uint32(span[0])) >= uint32(span[1])

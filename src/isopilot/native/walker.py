@@ -19,10 +19,11 @@ from isopilot.native.energy import (
 )
 from isopilot.native.grids import Grids, grid_energy
 from isopilot.native.mix import Mix, Tally
-from isopilot.native.model import Atoms, Ints
+from isopilot.native.model import Ints
 from isopilot.native.poses import Quaternion, Random, Vector, below, uniform
+from isopilot.native.trials import Trials
 
-#: Two parts of an energy, in kT: from the grids, and with the neighbours, if they were gathered.
+#: Two parts of an energy, in kT: from the grids, and with the neighbours, if they were found.
 Guess = tuple[float, float]
 
 _LEEWAY = 4.0  # kT that the molecules beyond the neighbours may yet make good
@@ -40,7 +41,7 @@ class Walker(Struct):
         activities: [gas]: ln(fV / kT).
         random: The stream of random numbers.
         adding: [gas]: 1 if its next swap is an insertion, and 0 if it is a deletion.
-        near: Room for the neighbours of a molecule on trial.
+        trials: Room for the orientations that a move chooses among.
         mix: How the moves are made.
         tally: What came of them.
     """
@@ -52,7 +53,7 @@ class Walker(Struct):
     activities: Floats
     random: Random
     adding: Ints
-    near: Atoms
+    trials: Trials
     mix: Mix
     tally: Tally
 
@@ -66,7 +67,12 @@ def any_member(walker: Walker, gas: int) -> int:
 @helper
 def guess(walker: Walker, gas: int, centre: Vector, turn: Quaternion) -> float:
     """What the grids make of a molecule's energy with the host and the waves, in kT."""
-    energy = grid_energy(walker.box.model, walker.grids, gas, centre, turn)
+    return corrected(walker, gas, grid_energy(walker.box.model, walker.grids, gas, centre, turn))
+
+
+@helper
+def corrected(walker: Walker, gas: int, energy: float) -> float:
+    """An energy from the grids in kT, less the error that they usually make."""
     return float(reduced(walker.beta, energy) + walker.mix.offsets[gas])
 
 

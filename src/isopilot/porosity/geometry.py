@@ -158,19 +158,28 @@ def _select(
 
 
 @helper
-def _climb(atoms: Singles, count: int, x: float, y: float, z: float, ways: Singles) -> float:
-    """The widest gap near a point. Three rows of ``ways`` hold steps, and the last their gaps."""
+def _climb(
+    atoms: Singles, count: int, start: tuple[float, float, float], most: float, ways: Singles
+) -> float:
+    """The widest gap near a point, which is under ``most``.
+
+    Three rows of ``ways`` hold steps, and the last their gaps.
+    """
+    x, y, z = start
     best, step = 0, float32(0.5 / (2 - 2 * 0.5**_CLIMBS))  # all steps together reach a face
     for _ in range(_CLIMBS):
-        ways[3, :] = 1e9
+        ways[3, :] = most
         for atom in range(count):
             a, b = float32(atoms[0, atom] - x), float32(atoms[1, atom] - y)
             c, radius = float32(atoms[2, atom] - z), atoms[3, atom]
             for way in range(uint64(ways.shape[1])):
                 i, j, k = a - step * ways[0, way], b - step * ways[1, way], c - step * ways[2, way]
-                ways[3, way] = min(ways[3, way], np.sqrt(i * i + j * j + k * k) - radius)
+                gap = np.sqrt(i * i + j * j + k * k) - radius
+                # A plain minimum would be compiled to a masked store, which is slow.
+                ways[3, way] += min(gap - ways[3, way], float32(0))
+        widest = ways[3, best]
         for way in range(27):
-            best = way if ways[3, way] > ways[3, best] else best
+            best, widest = way if ways[3, way] > widest else best, max(widest, ways[3, way])
         x, y, z = x + step * ways[0, best], y + step * ways[1, best], z + step * ways[2, best]
         step *= float32(0.5)
     return float(ways[3, best])
@@ -197,6 +206,7 @@ def _search_voxels(
             z = z0 + scale * points[point, 2]
             best = _gap(near, count, x, y, z)
             if slack > 0 and best > 0:
-                few = _select(near, count, x, y, z, best + 2 * slack, nearest)
-                best = _climb(nearest, few, x, y, z, ways)
+                most = best + 2 * slack
+                few = _select(near, count, x, y, z, most, nearest)
+                best = _climb(nearest, few, (x, y, z), most, ways)
             found[group, point] = best
