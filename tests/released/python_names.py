@@ -11,7 +11,10 @@ import sys
 from functools import cache, cached_property
 from importlib import import_module
 
-PACKAGES = ("", ".stats", ".thermo", ".phases", ".chemistry", ".pymser", ".testing", ".service")
+PACKAGES = (
+    *("", ".stats", ".thermo", ".phases", ".chemistry", ".plot"),
+    *(".pymser", ".testing", ".service"),
+)
 #: The modules that a manual named, and those that queued scripts and running services launch.
 MODULES = (
     *("__main__", "cluster.worker", "service.daemon", "service.runner", "cli.app"),

@@ -18,7 +18,7 @@ import isopilot
 from isopilot.campaign.plan import Plan
 from isopilot.fitting.problem import Problem
 
-CAMPAIGNS = ("command", "raspa3")
+CAMPAIGNS = ("command", "raspa3", "native")
 
 
 def identity(file):
@@ -74,8 +74,8 @@ def store(folder):
     (folder / "expected.json").write_text(json.dumps(expected, indent=1) + "\n")
     for figure in folder.rglob("*.png"):
         figure.unlink()
-    for manifest in folder.rglob("campaign.json"):  # it alone names this machine's folders
-        manifest.write_text(manifest.read_text().replace(f"{folder}/", ""))
+    for file in (*folder.rglob("campaign.json"), *folder.rglob("supervisor.lock")):
+        file.write_text(file.read_text().replace(f"{folder}/", ""))  # this machine's folders
 
 
 if __name__ == "__main__":

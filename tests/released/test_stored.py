@@ -14,6 +14,11 @@ from tests.released.stored import CAMPAIGNS, chains, contents, fitted, identity,
 RELEASES = sorted(Path(__file__).parent.glob("stored-*"))
 EXPECTED = {each: json.loads((each / "expected.json").read_text()) for each in RELEASES}
 SHIPPED = [(each, name) for each in RELEASES for name in EXPECTED[each]["shipped"]]
+STORED = [(each, name) for each in RELEASES for name in CAMPAIGNS if name in EXPECTED[each]]
+
+
+def each_of(pairs):
+    return pytest.mark.parametrize(("release", "name"), pairs, ids=lambda each: Path(each).name)
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
@@ -48,7 +53,7 @@ def records(folder):
 
 
 @pytest.mark.parametrize("indexed", [True, False])
-@pytest.mark.parametrize("name", CAMPAIGNS)
+@each_of(STORED)
 def test_a_campaign_opens_whole(release, folder, name, indexed):
     if not indexed:
         (folder / f"{name}.campaign" / "index.sqlite").unlink()
@@ -56,7 +61,7 @@ def test_a_campaign_opens_whole(release, folder, name, indexed):
     assert known_part(contents(isopilot.open(folder / f"{name}.campaign")), before) == before
 
 
-@pytest.mark.parametrize("name", CAMPAIGNS)
+@each_of(STORED)
 def test_a_finished_campaign_is_not_run_again(release, folder, name):
     before = EXPECTED[release][name]
     assert known_part(contents(isopilot.run(folder / f"{name}.yaml")), before) == before
@@ -73,6 +78,21 @@ def test_a_higher_goal_extends_the_stored_chains(folder):
         assert len(new) >= 5000 > len(old)
         np.testing.assert_array_equal(new[: len(old)], old)
         assert campaign.segments(key)[1]["start"] == "continue"
+
+
+@each_of([each for each in STORED if "native" in each])
+def test_the_native_engine_goes_on_from_a_released_checkpoint(folder, name):
+    file = folder / f"{name}.yaml"
+    stored = isopilot.open(file)
+    (key,) = (each["id"] for each in stored.results() if each["parameters"]["pressure"])
+    (before,) = stored.samples(key)
+    file.write_text(file.read_text().replace("production_cycles: 200", "production_cycles: 20000"))
+    campaign = isopilot.run(file)
+    (after,) = campaign.samples(key)
+    old, new = before.columns["energy"], after.columns["energy"]
+    assert len(new) >= 20_000 > len(old)
+    np.testing.assert_array_equal(new[: len(old)], old)
+    assert [each["start"] for each in campaign.segments(key)] == ["empty", "continue"]
 
 
 def test_a_seed_gives_the_samples_that_it_gave(release, folder):
@@ -102,13 +122,13 @@ def test_a_fit_goes_on_from_its_history(folder):
     assert history.read_bytes().startswith(before)
 
 
-@pytest.mark.parametrize(("stored", "name"), SHIPPED, ids=lambda each: Path(each).name)
-def test_the_shipped_files_keep_their_ids_and_digests(stored, name, tmp_path, monkeypatch):
-    if name.startswith(("lammps", "raspa2")):
+@each_of(SHIPPED)
+def test_the_shipped_files_keep_their_ids_and_digests(release, name, tmp_path, monkeypatch):
+    if name.startswith(("lammps", "raspa2", "cations", "flexible")):
         pytest.importorskip("lammps" if name.startswith("lammps") else "RASPA2")
     if name == "raspa3-standalone.yaml":
         if not (executable := os.environ.get("RASPA3_EXECUTABLE")):
             pytest.skip("RASPA3_EXECUTABLE is not set")
         monkeypatch.setenv("PATH", str(Path(executable).parent), prepend=os.pathsep)
     monkeypatch.setenv("DLMONTE", shutil.which("true"))  # an executable is no part of an id
-    assert identity(unpack_shipped(stored, tmp_path) / name) == EXPECTED[stored]["shipped"][name]
+    assert identity(unpack_shipped(release, tmp_path) / name) == EXPECTED[release]["shipped"][name]
