@@ -2,12 +2,13 @@
 
 python -m benchmarks.native agreement [CASE ...] [--precision 1%] [--limit "20 min"]
 python -m benchmarks.native crafted [FRAMEWORK ...] [--precision 2%]
-python -m benchmarks.native cost [CASE ...] [--seeds 3] [--scale 1] [--alone]
+python -m benchmarks.native cost [CASE ...] [--seeds 3] [--jobs 2] [--alone] [--up-to 60]
 python -m benchmarks.native large
 
 It needs the real files in ../shared/data. CPU is that of `isopilot run` with all that it starts.
 `--limit` bounds each point's CPU time. With `--keep FOLDER` the campaigns stay, and a second call
-of `agreement` or `crafted` goes on with them.
+of `agreement` or `crafted` goes on with them. RASPA3 needs hours for the CO2 of `cost`; with
+`--up-to` it gets so many times the native engine's CPU, which proves a least ratio.
 """
 
 import argparse
@@ -25,14 +26,13 @@ import numpy as np
 
 import isopilot
 import isopilot_adapters
-from benchmarks.cost import BARS, FIXED, run, timed
+from benchmarks.cost import BARS, FIXED, run
 from benchmarks.coverage import row
 from isopilot.native import cache
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 CRAFTED = ("ASACON", "BEPNIV", "DAXHIV", "HAMJOW", "IRMOF-1", "IYIHUU", "PEVQAK")
-TIMED, CU_BTC_TIMED = 14, (20, 25, 40, 60)  # CPU seconds of raspa3 at each point of CO2
-STOPPING = 1.7  # the samples that the stop rule takes, over those that hindsight needs
+TIMED = 6  # CPU seconds of each point, from which the fixed protocol is extrapolated
 TAIL = {"forcefield": {"shifted": False, "tail_correction": True}}
 
 
@@ -162,58 +162,70 @@ def compile_kernels(given):
     run_each(given, {"compile": AGREEMENT["skewed"] | lasting(10)})
 
 
-def for_seconds(seconds):
-    return {"stop": {"precision": "0.01%", "max_cpu_time": f"{seconds} s"}, "chains": 1}
+def engine_seconds(point, campaign):
+    return sum(each["cpu_seconds"] for each in campaign.segments(point["id"]))
 
 
-def on_raspa3(given, name):
-    """The CPU of an isotherm with the same stop rule, and whether that is extrapolated."""
-    campaign = COST[name] | {"engine": "raspa3"}
-    if campaign["gases"] == ["methane"]:
-        return run_each(given, {f"cost-{name}-raspa3": campaign})[0].seconds, False
-    lengths = CU_BTC_TIMED if name == "Cu-BTC" else [TIMED] * len(campaign["pressures"])
-    points = {
-        f"cost-{name}-raspa3-{n}": campaign | {"pressures": [p]} | for_seconds(given.scale * length)
-        for n, (p, length) in enumerate(zip(campaign["pressures"], lengths, strict=True))
-    }
-    precision = float(given.precision.rstrip("%")) / 100 / STOPPING**0.5
-    found = [timed(each.campaign) for each in run_each(given, points)]
-    return sum(each.seconds * each.needs(precision) for each in found), True
+def on_native(given, name):
+    """The CPU of each seed's isotherm, begun with no grids and no survey."""
+    seconds = []
+    for seed in range(1, given.seeds + 1):
+        with without_grids():
+            (done,) = run_each(given, {f"cost-{name}-{seed}": COST[name] | {"seed": seed}})
+        assert all(point["status"] == "converged" for point in done.campaign.results())
+        seconds.append(done.seconds)
+    return seconds
+
+
+def on_raspa3(given, name, ours):
+    """The engine's own CPU under the same stop rule, and whether every point converged."""
+    campaign, seeds = COST[name] | {"engine": "raspa3"}, given.seeds
+    if campaign["gases"] == ["CO2"]:
+        seeds = 1
+        campaign |= {"cpu_budget": f"{given.up_to * ours:.0f} s"} if given.up_to else {}
+    seconds, whole = 0.0, True
+    for seed in range(1, seeds + 1):
+        (done,) = run_each(given, {f"cost-{name}-raspa3-{seed}": campaign | {"seed": seed}})
+        for point in done.campaign.results():
+            seconds += engine_seconds(point, done.campaign) / seeds
+            whole &= point["status"] == "converged"
+    return seconds, whole
 
 
 def fixed_protocol(given, name):
     """From the first seconds of RASPA's cycle, less start-up. The pore is still filling then."""
     usual = COST[name] | {"engine": {"name": "raspa3", "cycle": "raspa"}}
-    campaigns = {
-        f"cost-{name}-start": usual | {"pressures": usual["pressures"][:1]} | lasting(2),
-        f"cost-{name}-usual": usual | for_seconds(given.scale * 3),
-    }
-    (start,), points = (list(each.campaign.results()) for each in run_each(given, campaigns))
-    return 2 * FIXED * sum((p["cpu_seconds"] - start["cpu_seconds"]) / p["cycles"] for p in points)
+    timed = {"stop": {"precision": "0.01%", "max_cpu_time": f"{TIMED} s"}, "chains": 1}
+    (start,) = run_each(given, {f"cost-{name}-start": usual | lasting(2)})
+    (done,) = run_each(given, {f"cost-{name}-usual": usual | timed})
+    return sum(
+        (engine_seconds(point, done.campaign) - engine_seconds(first, start.campaign))
+        * (2 * FIXED / point["cycles"])
+        for first, point in zip(start.campaign.results(), done.campaign.results(), strict=True)
+    )
 
 
 def cost(given):
-    """Each native run begins with no grids and no survey. The baselines pay for neither."""
+    """All the native runs come first, one at a time; then the baselines, the longest first."""
     compile_kernels(given)
-    header("Case", "native, s", "Engine's, by point", "raspa3, s", "Ratio", "Fixed, s", "Ratio")
-    for name in given.cases or COST:
-        ours, others = [], [""] * 4
-        for seed in range(1, (given.seeds or 3) + 1):
-            with without_grids():
-                ours += run_each(given, {f"cost-{name}-{seed}": COST[name] | {"seed": seed}})
-                if seed == 1 and not given.alone:
-                    theirs, guessed = on_raspa3(given, name)
-                    fixed = None if name in ("stepped", "Cu-BTC") else fixed_protocol(given, name)
-        seconds = np.mean([each.seconds for each in ours])
+    ours = {name: on_native(given, name) for name in given.cases or COST}
+
+    def cells(name):
+        seconds = np.mean(ours[name])
+        found = [f"{seconds:.1f}", ", ".join(f"{each:.1f}" for each in ours[name])]
         if not given.alone:
-            others[:2] = f"{'~' * guessed}{theirs:,.0f}", f"{'~' * guessed}{theirs / seconds:.0f}"
-            if fixed:
-                others[2:] = f"~{fixed:,.0f}", f"~{fixed / seconds:.0f}"
-        points = (
-            f"{point['cpu_seconds']:.1f}" + " (short)" * (point["status"] != "converged")
-            for point in ours[0].campaign.results()
-        )
-        row(name, f"{seconds:.1f}", ", ".join(points), *others)
+            theirs, whole = on_raspa3(given, name, seconds)
+            found += [f"{'' if whole else 'over '}{x:,.0f}" for x in (theirs, theirs / seconds)]
+        if not given.alone and name not in ("stepped", "Cu-BTC"):
+            fixed = fixed_protocol(given, name)
+            found += f"~{fixed:,.0f}", f"~{fixed / seconds:,.0f}"
+        return found
+
+    header("Case", "native, s", "By seed", "raspa3, s", "Ratio", "Fixed, s", "Ratio")
+    names = sorted(ours, key=lambda name: -sum(ours[name]))
+    with ThreadPoolExecutor(given.jobs) as pool:
+        for name, found in zip(names, pool.map(cells, names), strict=True):
+            row(name, *found)
 
 
 def large(given):
@@ -252,8 +264,8 @@ def main():
     parser.add_argument("cases", nargs="*", metavar="CASE")
     parser.add_argument("--precision", help="1%% for agreement, and otherwise 2%%")
     parser.add_argument("--limit", default="2 h", help="of each point")
-    parser.add_argument("--seeds", type=int)
-    parser.add_argument("--scale", type=float, default=1.0, help="of the runs of a set length")
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--up-to", type=float, help="RASPA3's CPU for CO2, over native's")
     parser.add_argument("--alone", action="store_true", help="the cost with no baselines")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--keep", type=Path, help="a folder in which to leave the campaigns")
