@@ -9,7 +9,7 @@ from isopilot.chemistry.fluids import FLUIDS
 from isopilot.engine.layout import Adsorption
 from isopilot.errors import InputError
 from isopilot.files.yaml_source import Source
-from isopilot.phases.pore import bulk_fugacities
+from isopilot.phases.reservoir import bulk_fugacities
 from isopilot.units.constants import GAS_CONSTANT
 
 WATER = 3169.9  # Pa at 298.15 K, by IAPWS-95

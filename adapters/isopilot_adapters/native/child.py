@@ -6,7 +6,6 @@ import math
 import os
 import pickle
 import signal
-import sys
 from collections import deque
 from contextlib import suppress
 from pathlib import Path
@@ -15,10 +14,10 @@ from typing import TextIO
 
 import numpy as np
 
-from isopilot import InputError
 from isopilot.native.chain import Chain
+from isopilot_adapters.native.ending import run_and_exit
 from isopilot_adapters.native.files import JOB, SAMPLES, START, STATE, Frame, Job, State
-from isopilot_adapters.raspa3.child.protocol import BadState, Refusal
+from isopilot_adapters.raspa3.child.protocol import BadState
 
 _CHECKPOINT_EVERY = 10.0  # seconds
 _FRAME_EVERY = 25  # cycles
@@ -108,18 +107,10 @@ class SegmentRun:
         self._stopping = True
 
 
-def main() -> int:
-    """Run the job in the current folder, and give the exit code."""
-    try:
-        SegmentRun(pickle.loads(Path(JOB).read_bytes())).run()
-    except (Refusal, InputError) as error:
-        print(error, file=sys.stderr)
-        return error.exit_code if isinstance(error, Refusal) else Refusal.exit_code
-    except OSError as error:
-        print(f"the engine could not write its output: {error.strerror}", file=sys.stderr)
-        return 1
-    return 0
+def main() -> None:
+    """Run the job in the current folder."""
+    SegmentRun(pickle.loads(Path(JOB).read_bytes())).run()
 
 
 if __name__ == "__main__":
-    os._exit(main())  # the files are closed, and taking Python apart is only a cost
+    run_and_exit(main)

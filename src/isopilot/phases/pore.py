@@ -10,11 +10,7 @@ from typing import Any
 import numpy as np
 
 from isopilot.arrays import Floats
-from isopilot.chemistry.bulk import fugacities_and_density
-from isopilot.chemistry.relative import Relative
-from isopilot.chemistry.system import CriticalPoint
 from isopilot.engine.layout import Adsorption, one_molecule
-from isopilot.errors import InputError
 from isopilot.thermo.ensembles import grand_canonical
 from isopilot.thermo.free_energies import Run
 from isopilot.thermo.reweighting import Reweighted, reweight
@@ -101,21 +97,3 @@ def loading_names(box: Adsorption) -> list[str]:
     """The name of each gas's loading among a point's observables."""
     gases = box.adsorbates
     return ["loading"] if len(gases) == 1 else [f"loading:{gas.name}" for gas in gases]
-
-
-def bulk_fugacities(box: Adsorption, temperature: float, pressure: float) -> list[float]:
-    """The fugacity of each of the box's gases in Pa at another state, by the box's own bulk."""
-    gases = box.adsorbates
-    critical = (gas.critical and CriticalPoint(*gas.critical) for gas in gases)
-    composition = tuple(zip(critical, (gas.fraction for gas in gases), strict=True))
-    names = [gas.name for gas in gases]
-    if box.vapour:
-        index, share = box.vapour
-        humid = Relative(share).fractions(names[index], composition, index, temperature, pressure)
-        composition = tuple(zip((each for each, _ in composition), humid, strict=True))
-    found, _ = fugacities_and_density(box.bulk, names, composition, temperature, pressure)
-    if not all(1e-200 < each < 1e200 for each in found):
-        raise InputError(
-            f"the gas has no fugacity at {temperature:g} K and {pressure:g} Pa; check their units"
-        )
-    return found

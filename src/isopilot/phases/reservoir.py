@@ -12,7 +12,12 @@ from collections.abc import Callable
 import numpy as np
 
 from isopilot.arrays import Floats
-from isopilot.phases.pore import Pore, Sampled, bulk_fugacities
+from isopilot.chemistry.bulk import fugacities_and_density
+from isopilot.chemistry.relative import Relative
+from isopilot.chemistry.system import CriticalPoint
+from isopilot.engine.layout import Adsorption
+from isopilot.errors import InputError
+from isopilot.phases.pore import Pore, Sampled
 from isopilot.units.constants import BOLTZMANN_PA_A3
 
 #: ln f less a constant, at a value of the axis and a temperature in K; for each gas, or for all.
@@ -27,6 +32,24 @@ NAMED_LAWS: dict[str, _Law] = {
     "activity": lambda z, kelvin: math.log(z * BOLTZMANN_PA_A3 * kelvin),
     "ln_z": lambda ln_z, kelvin: ln_z + math.log(BOLTZMANN_PA_A3 * kelvin),
 }
+
+
+def bulk_fugacities(box: Adsorption, temperature: float, pressure: float) -> list[float]:
+    """The fugacity of each of the box's gases in Pa at another state, by the box's own bulk."""
+    gases = box.adsorbates
+    critical = (gas.critical and CriticalPoint(*gas.critical) for gas in gases)
+    composition = tuple(zip(critical, (gas.fraction for gas in gases), strict=True))
+    names = [gas.name for gas in gases]
+    if box.vapour:
+        index, share = box.vapour
+        humid = Relative(share).fractions(names[index], composition, index, temperature, pressure)
+        composition = tuple(zip((each for each, _ in composition), humid, strict=True))
+    found, _ = fugacities_and_density(box.bulk, names, composition, temperature, pressure)
+    if not all(1e-200 < each < 1e200 for each in found):
+        raise InputError(
+            f"the gas has no fugacity at {temperature:g} K and {pressure:g} Pa; check their units"
+        )
+    return found
 
 
 def is_logarithmic(axis: str) -> bool:

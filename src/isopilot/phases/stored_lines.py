@@ -12,8 +12,8 @@ import numpy as np
 from isopilot.arrays import Floats
 from isopilot.engine.layout import ENERGY, Layout, count_column
 from isopilot.errors import InputError, suggest
-from isopilot.phases.pore import Line, Pore, Sampled, Wanted, bulk_fugacities, loading_names
-from isopilot.phases.reservoir import NAMED_LAWS
+from isopilot.phases.pore import Line, Pore, Sampled, Wanted, loading_names
+from isopilot.phases.reservoir import NAMED_LAWS, bulk_fugacities
 from isopilot.phases.series import along
 from isopilot.results.campaign import Campaign
 from isopilot.results.point import Result

@@ -11,15 +11,9 @@ from isopilot.arrays import Mask
 from isopilot.chemistry.system import Component, Gas, System
 from isopilot.porosity.landscape import Landscape
 from isopilot.porosity.periodic import channels, distances, images
-from isopilot.porosity.survey import Pockets
+from isopilot.porosity.survey import BARRIER, WATER_BARRIER, Pockets
 from isopilot.units.constants import KELVIN_PER_KJ_MOL
 
-# 20 kT at 298 K. An energy, and not a multiple of kT, since a rigid framework overstates barriers
-# most in the cold: ZIF-8 fills with nitrogen at 77 K.
-_BARRIER = 50 * KELVIN_PER_KJ_MOL
-# Models give water a sphere of 3.15 Å, though it passes windows as one of 2.65 Å. This lets it
-# into sodalite cages, as experiments do.
-_WATER_BARRIER = 600 * KELVIN_PER_KJ_MOL
 _BORDER = 0.15  # a window within this share of the threshold is borderline
 _VISITED = 2500.0  # K above the free gas, or the channels' floor: what is higher stays empty
 _LARGEST = 8.0  # Å, a sphere's radius
@@ -30,7 +24,7 @@ _SAMPLES = 1_000_000  # poses from which the shares come
 def usual_barrier(gas: Gas) -> float:
     """The most energy with which a gas passes a window, in K above the free gas."""
     is_water = gas.charged and abs(gas.molar_mass - 18.015) < 0.02  # by any model and name
-    return _WATER_BARRIER if is_water else _BARRIER
+    return KELVIN_PER_KJ_MOL * (WATER_BARRIER if is_water else BARRIER)
 
 
 def find_pockets(

@@ -17,6 +17,12 @@ QUESTION, ANSWER = "question.pickle", "answer.json"  # the files of the child pr
 ROOM_TEMPERATURE = 298.0  # K
 #: In K: where the sealed share is worked out for a campaign, whose points interpolate it.
 TEMPERATURES = (20.0, 50.0, 77.0, 120.0, 200.0, ROOM_TEMPERATURE, 450.0, 1000.0)
+# 20 kT at 298 K. An energy, and not a multiple of kT, since a rigid framework overstates barriers
+# most in the cold: ZIF-8 fills with nitrogen at 77 K.
+BARRIER = 50  # kJ/mol
+# Models give water a sphere of 3.15 Å, though it passes windows as one of 2.65 Å. This lets it
+# into sodalite cages, as experiments do.
+WATER_BARRIER = 600  # kJ/mol
 _MATTERS = 0.01  # the share of the uptake from which a pocket is worth a flag
 _DOUBTFUL = 0.05  # the same for a borderline window
 

@@ -15,7 +15,7 @@ from isopilot.chemistry.gases import gas_key
 from isopilot.chemistry.mixture import mixture_label
 from isopilot.display.answer import Answer
 from isopilot.errors import InputError, suggest
-from isopilot.phases.pore import bulk_fugacities
+from isopilot.phases.reservoir import bulk_fugacities
 from isopilot.results.campaign import Campaign
 from isopilot.results.observables import no_estimate
 from isopilot.results.point import Result, result

@@ -11,6 +11,7 @@ from isopilot.campaign.stop import Stop
 from isopilot.engine.layout import Layout, count_column
 from isopilot.errors import IsopilotError
 from isopilot.flags import look_up
+from isopilot.porosity.survey import BARRIER, WATER_BARRIER
 from isopilot.report.html.points import Points
 from isopilot.report.methods.forcefield import Cite, Model, listed, some
 from isopilot.report.stored import engine_title, stop_of
@@ -152,8 +153,8 @@ def _pockets(manifest: Manifest) -> Iterator[str]:
     if "auto" in blocks:
         yield (
             "Pockets that a gas could enter only over an energy barrier were closed to it with"
-            " spheres; the threshold was 50 kJ/mol above the free gas, or 600 for water, unless the"
-            " settings give another."
+            f" spheres; the threshold was {BARRIER} kJ/mol above the free gas, or {WATER_BARRIER}"
+            " for water, unless the settings give another."
         )
     if any(each != "auto" for each in blocks):
         yield "Where the settings give a block file, its pockets were closed to that gas."
