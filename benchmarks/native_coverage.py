@@ -37,6 +37,7 @@ class Case:
     campaign: dict
     precision: str
     reference: int  # the cycles of each chain of the reference
+    max_cycles: int = 1_000_000
 
 
 def cheap(cutoff):
@@ -48,6 +49,9 @@ HARD = {
     "cages": Case(state("structures/Cu-BTC", "Xe", 250, "200 Pa"), "2%", 200_000),
     "full": Case(state("crafted/IRMOF-1", "methane", 112, "50 kPa", **cheap(7.4)), "1%", 100_000),
     "nitrogen": Case(state("crafted/HAMJOW", "N2", 77, "20 Pa", **cheap(6.5)), "5%", 50_000),
+    "packed": Case(
+        state("crafted/HAMJOW", "N2", 77, "20 kPa", **cheap(6.5)), "2%", 300_000, 20_000
+    ),
     "trace": Case(state("crafted/HAMJOW", AIR, 298, "1 bar", **cheap(12)), "10%", 400_000),
     "water": Case(state("crafted/Zn-DOBDC", "water", 298, "500 Pa", **cheap(6.4)), "10%", 25_000),
     "step": Case(state("structures/IRMOF-1", "methane", 130, "5.4 kPa"), "10%", 250_000),
@@ -58,7 +62,8 @@ class Point:
     """One state, from which chains are begun."""
 
     def __init__(self, case, file):
-        file.write_text(json.dumps(case.campaign | {"stop": {"precision": case.precision}}))
+        stop = {"precision": case.precision, "max_cycles": case.max_cycles}
+        file.write_text(json.dumps(case.campaign | {"stop": stop}))
         plan = Plan.read(file)
         (only,) = plan.grid
         point = plan.point(only.id, only.parameters)

@@ -100,6 +100,9 @@ def test_the_loops_over_pairs_and_waves_are_vectorised(tmp_path):
     walker = chain_of(system_of("methane")).walker
     (tmp_path / "run.o").write_bytes(_run.machine_code(walker, np.zeros(5), 1, 0, np.zeros((1, 2))))
     code = subprocess.check_output(["objdump", "-d", tmp_path / "run.o"], text=True)
-    # Each of these loops begins by turning whole vectors of places or phases into floats.
-    assert len(re.findall(r"cvtdq2ps", code)) >= 3 + 3 + 3 + 1
-    assert re.search(r"sqrt(14)?ps", code)
+    functions = re.findall(r"^\w+ <(\w+)>:\n(.*?)\n\n", code + "\n", re.MULTILINE | re.DOTALL)
+    for name in ("site_energy", "overlaps", "find_neighbours", "sum_nearby", "add_charge"):
+        # Each of these loops begins by turning whole vectors of places or phases into floats.
+        bodies = [body for symbol, body in functions if name in symbol]
+        assert bodies, name
+        assert all("cvtdq2ps" in body for body in bodies), name

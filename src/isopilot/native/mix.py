@@ -21,6 +21,7 @@ _MOST_SKEW = 12.0
 _MOST_OFFSET = 10.0  # kT
 _TURNOVER = 6.0  # molecules that a cycle should replace, or a tenth of them if that is more
 _HARD = 0.03  # with this share of deletions accepted, as many displacements are tried
+_EASY = 0.6, 0.75  # over these shares, molecules come to be replaced sooner than they are moved
 _CHANGES = 0.25  # for each deletion
 _POLAR = 0.3  # e Å, or 1.4 D: the dipole from which molecules gather in clusters
 _BOND = 1.08  # of the widest site's σ
@@ -140,7 +141,8 @@ def _counts(molecules: Floats, ease: Floats, skews: Floats, bonds: Floats) -> Fl
     deletions = np.maximum(deletions, fewest)
     # The harder a swap, the more depends on displacements, which make room and loosen molecules.
     displacements = np.minimum(molecules, deletions) * np.minimum(_HARD / ease, 2)
-    displacements += np.minimum(molecules, turnover) + 0.2 + fewest / 2
+    loosening = np.minimum(molecules, turnover) * np.interp(ease, _EASY, (1, 0.25))
+    displacements += loosening + 0.2 + fewest / 2
     counts = np.zeros((5, len(molecules)))
     counts[SWAP], counts[BLIND_SWAP] = 2 * skews * deletions, 2 * _BLIND * deletions
     counts[DISPLACE], counts[BLIND_DISPLACE] = displacements, _BLIND * displacements
