@@ -1,6 +1,9 @@
 """The cache under damage, deletion, pressure and many writers."""
 
+import os
 import shutil
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -65,3 +68,20 @@ def test_a_read_only_cache_is_still_read(folder, tmp_path, monkeypatch):
     assert cache.folder() != folder
     assert cache.holds("kept")
     assert cache.cached("kept", lambda: b"new") == b"old"
+
+
+def test_a_users_settings_of_numba_do_not_reach_the_cached_code(tmp_path):
+    program = (
+        "import numpy as np, os; from isopilot.native.bias import alias_table; "
+        "alias_table(np.ones(2)); print(os.environ.get('NUMBA_DISABLE_JIT'))"
+    )
+    odd = {"DISABLE_JIT": "1", "BOUNDSCHECK": "1", "OPT": "0", "CPU_NAME": "generic"}
+    codes = []
+    for settings in ({}, odd):
+        folder = tmp_path / str(len(codes))
+        given = {f"NUMBA_{name}": value for name, value in settings.items()}
+        environment = os.environ | given | {cache.VARIABLE: str(folder)}
+        said = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
+        assert said.strip() == str(settings.get("DISABLE_JIT"))
+        codes.append({path.name: path.read_bytes() for path in folder.iterdir()})
+    assert codes[0] == codes[1] != {}

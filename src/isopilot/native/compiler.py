@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -19,13 +21,18 @@ from isopilot.native.compiled import ENTRY, HELPERS, INLINED, Shape, target_mach
 
 # With no runtime, arrays are not reference-counted, and the code needs nothing of numba's.
 _OPTIONS = {"fastmath": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# The variables, after NUMBA_, by which a user changes what numba emits.
+_SETTINGS = (
+    *("DISABLE_JIT", "BOUNDSCHECK", "DEBUGINFO", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE"),
+    *("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX"),
+)
 _LOCK = threading.Lock()
 _registered: set[Callable[..., Any]] = set()
 
 
 def compile_kernel(function: Callable[..., Any], shapes: Shape) -> bytes:
     """The machine code of a function, for this processor and arguments of these shapes."""
-    with _LOCK:
+    with _LOCK, _usual_settings():
         # Arrays are padded to one vector. A loop over several at once would leave a slow remainder.
         llvm.set_option("isopilot", "-force-vector-interleave=1")
         for each in HELPERS - _registered:
@@ -42,6 +49,19 @@ def compile_kernel(function: Callable[..., Any], shapes: Shape) -> bytes:
         if missing := [name for name in needed if name.startswith(("numba", "NRT", "Py"))]:
             raise TypeError(f"the kernel {function.__name__} needs numba's runtime: {missing}")
         return bytes(target_machine().emit_object(module))
+
+
+@contextmanager
+def _usual_settings() -> Iterator[None]:
+    """Set aside the user's settings of numba. They are for other code, and ours is cached."""
+    names = {f"NUMBA_{each}" for each in _SETTINGS} & set(os.environ)
+    own = {name: os.environ.pop(name) for name in names}
+    try:
+        numba.core.config.reload_config()
+        yield
+    finally:
+        os.environ.update(own)
+        numba.core.config.reload_config()
 
 
 class _StructType(types.Type):  # type: ignore[misc]
