@@ -1,6 +1,7 @@
 """``verify`` on stand-in engines, one of which is wrong, and between two real ones."""
 
 import json
+import re
 import shutil
 from dataclasses import replace
 
@@ -135,3 +136,14 @@ def test_raspa3_agrees_with_the_native_engine(tmp_path, cli):
     (found,) = json.loads(done.stdout)["points"]
     assert (done.returncode, found["verdict"]) == (0, "agree")
     assert found["observables"]["enthalpy"]["rerun"]["mean"] == pytest.approx(-10, abs=1)
+
+
+@pytest.mark.engine
+def test_a_rerun_that_runs_out_of_cpu_is_not_told_to_be_more_precise(cli, tmp_path):
+    settings = {"engine": "native", "frameworks": [IRMOF], "gases": ["methane"]}
+    settings |= {"temperatures": ["298 K"], "pressures": ["5 bar"], "stop": {"precision": "5%"}}
+    campaign = isopilot.run(settings, out=tmp_path / "c")
+    done = cli("verify", campaign.folder, "--precision", "0.01%", "--cpu-time", "3 s")
+    assert done.returncode == 1
+    assert "or a larger --precision" in done.stderr
+    assert set(re.findall(r"\[\d+/\d+\]", done.stderr)) == {"[1/1]"}

@@ -63,13 +63,14 @@ def showing_log() -> Iterator[None]:
 def showing_points(left: int) -> Iterator[Watcher]:
     """Give a watcher that shows points as they run and end, of ``left`` that are to finish."""
     live = _live_display() if is_terminal() else None
-    done, shown = 0, 0.0 if live else time.monotonic()
+    done: set[str] = set()  # a point may end again, after a second chain or a larger budget
+    shown = 0.0 if live else time.monotonic()
 
     def watch(finished: Sequence[Result], running: Callable[[], Sequence[Result]]) -> None:
-        nonlocal done, shown
+        nonlocal shown
         for point in finished:
-            done += 1
-            say(f"[{done:,}/{max(left, done):,}] {wording.trouble(point)}")
+            done.add(point["id"])
+            say(f"[{len(done):,}/{max(left, len(done)):,}] {wording.trouble(point)}")
         if time.monotonic() - shown > (_TABLE_EVERY if live else _LINES_EVERY):
             shown = time.monotonic()
             if live:

@@ -2,8 +2,9 @@
 
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,11 +13,6 @@ from isopilot.cli import options
 from isopilot.display.live import say
 from isopilot.display.table import aligned
 from isopilot.units.printing import duration, printable
-
-_ADVICE = {
-    "differ": "Do not publish either result before you know why; a third engine can tell.",
-    "inconclusive": "Go on with a larger --cpu-time or a smaller --precision; no work is lost.",
-}
 
 
 def verify(
@@ -60,5 +56,13 @@ def verify(
     if found["cpu_seconds_needed"] > 1.01 * found["cpu_seconds"]:
         say(f"To finish, it needs {duration(found['cpu_seconds_needed'])} in all, or more.")
     if not found["agree"]:
-        say(_ADVICE[found["verdict"]])
+        say(_advice(found))
         raise typer.Exit(options.SOME_POINT_IS_BAD)
+
+
+def _advice(found: Mapping[str, Any]) -> str:
+    if found["verdict"] == "differ":
+        return "Do not publish either result before you know why; a third engine can tell."
+    if any(point["rerun"]["status"] == "unconverged" for point in found["points"]):
+        return "Go on with a larger --cpu-time, or a larger --precision; no work is lost."
+    return "Go on with a smaller --precision; no work is lost."
