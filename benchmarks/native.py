@@ -207,6 +207,8 @@ def fixed_protocol(given, name):
 
 def cost(given):
     """All the native runs come first, one at a time; then the baselines, the longest first."""
+    if any(given.keep.glob("cost-*")):
+        raise SystemExit(f"{given.keep} holds earlier runs, which would seem free; name a new one")
     compile_kernels(given)
     ours = {name: on_native(given, name) for name in given.cases or COST}
 

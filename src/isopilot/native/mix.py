@@ -13,7 +13,9 @@ from isopilot.native.trials import MOST_TRIALS
 
 SWAP, DISPLACE, CHANGE, BLIND_SWAP, BLIND_DISPLACE = range(5)
 
-_ORIENTATIONS = 10, MOST_TRIALS  # where swaps are easy, and where they are hardest
+# Where swaps are easy, and where they are hardest. With under ten, a CO2 that lies well in a deep
+# site is replaced so seldom that an independent sample costs more.
+_ORIENTATIONS = 10, MOST_TRIALS
 _BLIND = 0.02  # of the deletions, and of the displacements
 _STEPS = 0.02, 2.0  # Å
 _DISPLACED = 0.25  # the share of displacements that should be accepted
