@@ -87,6 +87,7 @@ def _fill_index(store):
         "unit": "mol/kg",
     }
     found = {"cycles": 5000, "t0": 40, "observables": {"loading": value, "enthalpy": value}}
+    found["made_by"] = [[manifest.isopilot, manifest.engine["version"]]]
     with Index(store, manifest, writer=True) as index:
         for thousands in batches(batches(manifest.grid)):
             points = (point for batch in thousands for point in batch)

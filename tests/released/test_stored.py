@@ -67,6 +67,21 @@ def test_a_finished_campaign_is_not_run_again(release, folder, name):
     assert known_part(contents(isopilot.run(folder / f"{name}.yaml")), before) == before
 
 
+def exported(campaign, folder):
+    campaign.export(format="json", to=folder / "export")
+    return json.loads((folder / "export" / "results.json").read_text())["campaign"]
+
+
+@each_of([each for each in STORED if "native" in each])
+def test_an_export_names_the_release_that_made_the_samples(release, folder, name):
+    made, campaign = release.name.removeprefix("stored-"), isopilot.run(folder / f"{name}.yaml")
+    head = exported(campaign, folder)
+    assert head["isopilot"] == head["engine"]["version"] == made != isopilot.__version__
+    assert f"(version {made}), supervised by isopilot {made}." in head["methods"]
+    campaign.export(format="aif", to=folder / "aif")
+    assert f"(version {made})" in next((folder / "aif").glob("*.aif")).read_text()
+
+
 def test_a_higher_goal_extends_the_stored_chains(folder):
     file = folder / "command.yaml"
     stored = isopilot.open(file)
@@ -93,6 +108,8 @@ def test_the_native_engine_goes_on_from_a_released_checkpoint(folder, name):
     assert len(new) >= 20_000 > len(old)
     np.testing.assert_array_equal(new[: len(old)], old)
     assert [each["start"] for each in campaign.segments(key)] == ["empty", "continue"]
+    both = f"{stored.segments(key)[0]['version']} and {isopilot.__version__}"
+    assert f"(version {both})" in exported(campaign, folder)["methods"]
 
 
 def test_a_seed_gives_the_samples_that_it_gave(release, folder):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from isopilot.campaign.stop import Amount, Stop
 from isopilot.engine.layout import Adsorbate, Adsorption
 from isopilot.results.point import Box
+from isopilot.results.versions import Versions
 from isopilot.store.campaign_folder import Manifest
 from isopilot.units.printing import STATE_UNITS
 
@@ -28,11 +29,11 @@ def axis_units(manifest: Manifest) -> dict[str, str]:
     }
 
 
-def engine_title(manifest: Manifest) -> str:
+def engine_title(manifest: Manifest, versions: Versions) -> str:
     """The engine's name and version, as a sentence would give them."""
     engine = manifest.engine
     title = engine.get("title") or f"the {engine['name']} engine"
-    version = engine["version"]
+    version = versions.engine
     return f"{title} (version {version})" if version and version != "unknown" else title
 
 

@@ -127,6 +127,17 @@ class Index:
             counts.update(dict.fromkeys(json.loads(flags), points))
         return counts
 
+    def makers(self) -> tuple[set[tuple[str, str]], list[str]]:
+        """The ``made_by`` of all planned points with samples, and the ids of those that lack it."""
+        query = (
+            "SELECT DISTINCT made_by, CASE made_by WHEN '[]' THEN id END FROM"
+            " (SELECT id, coalesce(json_extract(summary, '$.made_by'), '[]') AS made_by"
+            " FROM points WHERE planned = 1 AND cycles)"
+        )
+        rows = self._use(lambda database: database.execute(query).fetchall())
+        pairs = {(release, engine) for text, _ in rows for release, engine in json.loads(text)}
+        return pairs, [point_id for _, point_id in rows if point_id]
+
     def summaries(self, ids: Sequence[str]) -> dict[str, Summary]:
         """The summaries of those of up to ``BATCH`` points that have been started."""
         query = f"SELECT id, summary FROM points WHERE id IN ({','.join('?' * len(ids))})"

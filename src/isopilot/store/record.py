@@ -123,6 +123,16 @@ class Record:
         return round(self.engine_seconds + self.survey_seconds, 3)
 
     @property
+    def made_by(self) -> list[list[str]]:
+        """Each release of isopilot that gave samples, with the engine's version, if one ran."""
+        pairs = {
+            (each.release, "" if self.layout.is_henry else each.version)
+            for each in self.segments
+            if each.samples and each.joined
+        }
+        return sorted(map(list, pairs))
+
+    @property
     def open_segment(self) -> SegmentRecord | None:
         """The last segment, if it has not been closed."""
         return self.segments[-1] if self.segments and self.segments[-1].end is None else None

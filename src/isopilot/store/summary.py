@@ -58,6 +58,7 @@ class Summary:
     ran: dict[str, Any] = field(default_factory=dict)  # the engine's echo of its state
     units: dict[str, str] = field(default_factory=dict)  # of the parameters, if there is no gas
     pores: dict[str, Any] = field(default_factory=dict)  # the framework's geometry
+    made_by: list[list[str]] = field(default_factory=list)  # the record's; empty before 0.2.1
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Summary:

@@ -22,6 +22,7 @@ from isopilot.files.yaml_source import Source
 from isopilot.results.campaign import Campaign
 from isopilot.results.changes import changes
 from isopilot.results.point import Result
+from isopilot.results.versions import versions_in
 from isopilot.store.campaign_folder import Manifest, Store
 from isopilot.store.grid import digest
 from isopilot.store.index import read_summary
@@ -96,16 +97,17 @@ def verify(
         )
     plan = _plan(unchanged_plan(store), section, precision, seconds)
     plan.grid = plan.grid.narrowed_to(point["parameters"] for point in chosen)
-    title = f"{plan.engine.title or plan.settings.engine_name} (version {plan.engine.version})"
+    title = plan.engine.title or plan.settings.engine_name
     for warning in plan.engine.warnings:
         log.warning("warning: %s", warning)
     root = store.root / stored.VERIFY / name
     with watching(changes(plan, root).to_run(retry_failed=True), progress) as watcher:
         log.info(
-            "Running %s again with %s, to %s. The campaign spent %s of CPU on that; "
+            "Running %s again with %s (version %s), to %s. The campaign spent %s of CPU on that; "
             "the limit is %s.",
             counted(len(chosen), "point"),
             title,
+            plan.engine.version,
             precision,
             duration(sum(point["cpu_seconds"] for point in chosen)),
             duration(seconds),
@@ -114,8 +116,10 @@ def verify(
             plan, root, jobs=jobs, retry_failed=True, local=True, watcher=watcher
         )
     reruns = {_state(point): point for point in done.results()}
+    version = versions_in(root).engine
     found = compare([(point, reruns[_state(point)]) for point in chosen]) | {
-        "engine": done.manifest.engine | {"title": title},
+        "engine": done.manifest.engine
+        | {"title": f"{title} (version {version})", "version": version},
         "cpu_seconds": done.status().cpu_seconds,
         "cpu_seconds_needed": _needed(done),
     }

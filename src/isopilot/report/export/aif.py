@@ -17,6 +17,7 @@ from isopilot.report.methods.forcefield import Model
 from isopilot.report.output import Names, writing
 from isopilot.report.stored import axis_units, engine_title
 from isopilot.results.point import Box, Result
+from isopilot.results.versions import versions_in
 from isopilot.store.campaign_folder import Manifest
 from isopilot.units.printing import printable
 
@@ -53,6 +54,7 @@ def write_aifs(selection: Selection, folder: Path) -> Iterator[Path]:
     if not axis_units(manifest).get("pressure") or not any(manifest.grid.axes[-1].tokens):
         raise InputError("AIF is for isotherms, and this campaign has no pressures; export csv")
     names, model, left_out = Names(folder), Model.of(manifest), 0
+    engine = engine_title(manifest, versions_in(selection.campaign.folder))
     for shared, group in groupby(selection, lambda each: without(each[0], "pressure")):
         points = [list(_rows(point, box)) for point, box in group]
         henry = next((each for each in points if each and not each[0].pressure), [])
@@ -60,7 +62,7 @@ def write_aifs(selection: Selection, folder: Path) -> Iterator[Path]:
         rows = sorted((row for each in points for row in each), key=lambda row: row.pressure)
         left_out += points.count([])
         for index, gas in enumerate(rows[0].box["adsorbates"] if rows else ()):
-            items = _of_campaign(manifest, model, gas["name"]) | _of_henry(henry)
+            items = _of_campaign(manifest, engine, model, gas["name"]) | _of_henry(henry)
             yield write_aif(names, rows, index, shared, manifest.name, items)
     if left_out:
         log.warning("points left out, for want of a converged loading: %s", f"{left_out:,}")
@@ -87,10 +89,12 @@ def write_aif(
     return path
 
 
-def _of_campaign(manifest: Manifest, model: Model | None, gas: str) -> dict[str, object]:
+def _of_campaign(
+    manifest: Manifest, engine: str, model: Model | None, gas: str
+) -> dict[str, object]:
     return {
         "_audit_creation_method": f"isopilot {manifest.isopilot}",
-        "_simltn_code": engine_title(manifest),
+        "_simltn_code": engine,
         "_simltn_sampling": f"GCMC. {manifest.engine.get('sampling', '')}".strip(),
         **forcefield_items(model, gas),
         "_isopilot_seed": manifest.settings["seed"],

@@ -33,6 +33,7 @@ from isopilot.report.output import writing
 from isopilot.report.overlays import overlays
 from isopilot.report.stored import engine_title
 from isopilot.results.campaign import Campaign
+from isopilot.results.versions import versions_in
 from isopilot.store.summary import STATUSES
 from isopilot.units.printing import duration
 
@@ -93,14 +94,14 @@ def page(
         "coexistence": between.coexistence,
         "measured": [overlay.data() for overlay in laid_over],
     }
-    versions = {version for each in held.values() for version in each.get("versions", ())}
+    versions = versions_in(campaign.folder)
     return render(
         "report.html",
         title=manifest.name,
         live=live,
         manifest=manifest,
-        engine=engine_title(manifest),
-        other_versions=sorted(versions - {manifest.engine["version"]}),
+        engine=engine_title(manifest, versions),
+        release=versions.isopilot,
         counts={status: points.counts[status] for status in STATUSES if points.counts[status]},
         total=len(points),
         cycles=sum(points.columns["cycles"]),

@@ -16,6 +16,7 @@ from isopilot.report.html.points import Points
 from isopilot.report.methods.forcefield import Cite, Model, listed, some
 from isopilot.report.stored import engine_title, stop_of
 from isopilot.results.campaign import Campaign
+from isopilot.results.versions import Versions, versions_in
 from isopilot.store.campaign_folder import Manifest
 from isopilot.units.printing import counted
 from isopilot.verification import stored as verifications
@@ -58,7 +59,7 @@ def methods(
     def cite(source: str) -> str:
         return f" [{numbers.setdefault(source, len(numbers) + 1)}]" if source else ""
 
-    sentences = [*_simulation(manifest, points, cite)]
+    sentences = [*_simulation(manifest, versions_in(campaign.folder), points, cite)]
     if layout:
         sentences += _stopping(stop_of(manifest), layout, points, cite)
     sentences += _quantities(points)
@@ -104,7 +105,9 @@ def _henry(manifest: Manifest, described: Layout | None, cite: Cite) -> Iterator
             yield f"Their target was a half-width of {listed(map(str, targets), 'or')}."
 
 
-def _simulation(manifest: Manifest, points: Points, cite: Cite) -> Iterator[str]:
+def _simulation(
+    manifest: Manifest, versions: Versions, points: Points, cite: Cite
+) -> Iterator[str]:
     settings, model = manifest.settings, Model.of(manifest)
     axes = {axis.name: [*map(str, axis.tokens)] for axis in manifest.grid.axes}
     what = "Simulations"
@@ -125,13 +128,13 @@ def _simulation(manifest: Manifest, points: Points, cite: Cite) -> Iterator[str]
         span = f"{temperatures[0]:g} to {temperatures[-1]:g}"
         what += f" at {span if len(temperatures) > 4 else listed(f'{t:g}' for t in temperatures)} K"
     if only_henry and model:  # the engine has no part in them
-        yield f"{what} were run with isopilot {manifest.isopilot}."
+        yield f"{what} were run with isopilot {versions.isopilot}."
         yield from model.sentences(cite)
         yield from _pockets(manifest)
         return
     yield (
-        f"{what} were run with {engine_title(manifest)}{cite(manifest.engine['citation'])},"
-        f" supervised by isopilot {manifest.isopilot}."
+        f"{what} were run with {engine_title(manifest, versions)}"
+        f"{cite(manifest.engine['citation'])}, supervised by isopilot {versions.isopilot}."
     )
     if template := settings["engine"].get("template"):
         name = PurePath(template).name or template

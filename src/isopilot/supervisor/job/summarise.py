@@ -46,6 +46,7 @@ def summarise(
         log=log,
         ran=record.ran,
         pores=record.survey.get("geometry", {}),
+        made_by=record.made_by,
         second_chain_cause=record.second_chain_cause,
         moments=record.summary.moments if second_chain and record.summary.goal == goal else None,
     )
