@@ -153,3 +153,15 @@ def test_the_command(cli, data, tmp_path):
 def test_bad_arguments(data, keys, words):
     with pytest.raises(isopilot.InputError, match=words):
         isopilot.pores(data / "zeolites/SOD.cif", **keys)
+
+
+def test_a_cell_that_is_searched_in_parts_gives_the_same_pores(data, monkeypatch):
+    system = system_of(data, "zeolites/LTA", "CO2")
+    monkeypatch.setattr("isopilot.porosity.geometry._BLOCK", 100.0)
+    geometry, pockets = measure(system), pockets_of(system)
+    monkeypatch.setattr("isopilot.porosity.geometry._BLOCK", 3.0)
+    monkeypatch.setattr("isopilot.porosity.landscape._BATCH", 5000)
+    assert measure(system) == geometry
+    parted = pockets_of(system)
+    assert len(parted.spheres) == len(pockets.spheres) == 1
+    assert parted.sealed == pytest.approx(pockets.sealed, abs=0.02)

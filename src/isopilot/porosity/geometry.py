@@ -23,6 +23,7 @@ _PROBE = 1.655  # Å, the radius of the nitrogen that measures the area
 _SPACING = 0.35  # Å
 _MOST_VOXELS = 3_000_000  # a larger cell gets a wider spacing
 _TILE = 4  # voxels along each edge of a block that shares one list of near atoms
+_BLOCK = 16.0  # Å, the edge of a cube whose tiles look through the same atoms
 _CLIMBS = 4  # halvings of the step in the search of a voxel
 _WAYS = 32  # the 27 steps of that search, padded to whole vectors
 _SURFACE_POINTS = 100_000  # over all atoms
@@ -61,12 +62,12 @@ def widest_spheres(fractions: Floats, radii: Floats, cell: Floats) -> Singles:
     margin = 8.0
     while True:  # the tiles' centres tell how far beyond the cell an atom can matter
         atoms = _atoms(fractions, radii, cell, margin)
-        rough = _clearances(atoms, centres, scales, np.zeros((1, 3)), 0 * steps)
+        rough = _clearances(atoms, margin, centres, scales, np.zeros((1, 3)), 0 * steps)
         needed = float(rough.max() + radii.max()) + beyond
         if needed <= margin:
             break
         margin = min(needed, 2 * margin)
-    room = _clearances(atoms, centres, scales, points, steps)
+    room = _clearances(atoms, margin, centres, scales, points, steps)
     room = room.reshape(*tiles, _TILE, _TILE, _TILE).transpose(0, 3, 1, 4, 2, 5)
     return room.reshape(_TILE * tiles)
 
@@ -101,8 +102,9 @@ def _area(fractions: Floats, radii: Floats, cell: Floats, room: Singles) -> floa
     rings = np.sqrt(1 - heights**2)
     directions = np.column_stack([rings * np.cos(turns), rings * np.sin(turns), heights])
     centres, spheres = fractions @ cell, radii + _PROBE
-    atoms = _atoms(fractions, radii, cell, 2 * float(spheres.max()))
-    gaps = _clearances(atoms, centres, spheres, directions, np.zeros((3, 3)))
+    margin = 2 * float(spheres.max())
+    atoms = _atoms(fractions, radii, cell, margin)
+    gaps = _clearances(atoms, margin, centres, spheres, directions, np.zeros((3, 3)))
     atom, point = np.nonzero(gaps > _PROBE - 1e-4)
     places = (centres[atom] + spheres[atom, None] * directions[point]) @ np.linalg.inv(cell)
     voxels = np.rint(places * room.shape).astype(int) % room.shape
@@ -116,18 +118,27 @@ def _atoms(fractions: Floats, radii: Floats, cell: Floats, margin: float) -> Sin
 
 
 def _clearances(
-    atoms: Singles, centres: Floats, scales: Floats, points: Floats, steps: Floats
+    atoms: Singles, margin: float, centres: Floats, scales: Floats, points: Floats, steps: Floats
 ) -> Singles:
-    """[centre, point]: the most room in the voxel of edges ``steps`` at centre + scale × point."""
+    """[centre, point]: the most room in the voxel of edges ``steps`` at centre + scale × point.
+
+    An atom that is over ``margin`` from a centre may be left out.
+    """
     corners = np.indices([2] * 3).reshape(3, -1).T - 0.5
     slack = float(np.linalg.norm(corners @ steps, axis=1).max())
     reach = float(np.linalg.norm(points, axis=1).max())
     found = np.empty((len(centres), len(points)), float32)
-    groups = np.column_stack([centres, scales])
-    given = [np.ascontiguousarray(each, float) for each in (groups, points)]
-    lists, ways = np.empty((2, *atoms.shape), float32), np.zeros((4, _WAYS), float32)
+    groups, ways = np.column_stack([centres, scales]), np.zeros((4, _WAYS), float32)
     ways[:3, :27] = steps.T @ (np.indices([3] * 3).reshape(3, -1) - 1)
-    _search_voxels(atoms, given[0], given[1], ways, reach, slack, lists, found)
+    given = np.ascontiguousarray(points, float), ways, reach, slack
+    blocks = ((centres - centres.min(axis=0)) // _BLOCK) @ (1, 2**10, 2**20)
+    for block in np.unique(blocks):
+        rows = np.flatnonzero(blocks == block)
+        low, high = centres[rows].min(axis=0) - margin, centres[rows].max(axis=0) + margin
+        inside = np.all((atoms[:3].T >= low) & (atoms[:3].T <= high), axis=1)
+        near, part = np.ascontiguousarray(atoms[:, inside]), found[rows]
+        _search_voxels(near, groups[rows], *given, np.empty((2, *near.shape), float32), part)
+        found[rows] = part
     return found
 
 

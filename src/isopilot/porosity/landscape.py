@@ -13,6 +13,7 @@ from isopilot.native.model import Model
 
 _FRESH = 8  # rounds of the search that try any orientation
 _ROUNDS = 40
+_BATCH = 2**20  # points that are tried together; it bounds the memory
 _TURNS = 4093  # random orientations, drawn once
 
 
@@ -60,14 +61,16 @@ class Landscape:
         strides = [sign * int(np.prod(self.shape[n:])) for n in (1, 2, 3) for sign in (1, -1)]
         ceilings = np.geomspace(max(CEILING / 10, high), 1.5 * high, _ROUNDS)
         for number, ceiling in enumerate(ceilings):
-            tried = self._any(len(points))
-            if number >= _FRESH and number % 2:
-                tried = _unit(turns[points] + tried * (2.5 / number))
-            elif number >= _FRESH:
-                tried = turns[(points + strides[number // 2 % 6]) % size]
-            energies = self._energies(places[points], tried)
-            better = energies < best[points]
-            best[points[better]], turns[points[better]] = energies[better], tried[better]
+            for first in range(0, len(points), _BATCH):
+                some = points[first : first + _BATCH]
+                tried = self._any(len(some))
+                if number >= _FRESH and number % 2:
+                    tried = _unit(turns[some] + tried * (2.5 / number))
+                elif number >= _FRESH:
+                    tried = turns[(some + strides[number // 2 % 6]) % size]
+                energies = self._energies(places[some], tried)
+                better = energies < best[some]
+                best[some[better]], turns[some[better]] = energies[better], tried[better]
             so_far = best[points]
             points = points[(so_far > low) & (so_far < (ceiling if number > 1 else np.inf))]
         return best.reshape(self.shape)
