@@ -116,11 +116,11 @@ class Timed:
         return self.t0 + (self.spread / precision) ** 2
 
 
-def run(file, campaign):
+def run(file, campaign, environment=None):
     file.write_text(json.dumps(campaign))
     command = [sys.executable, "-m", "isopilot", "run", file, "--jobs", "1"]
     with file.with_suffix(".log").open("w") as log:
-        process = subprocess.Popen(command, stdout=log, stderr=log)
+        process = subprocess.Popen(command, stdout=log, stderr=log, env=environment)
         _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     assert process.returncode in (0, 1), file.with_suffix(".log").read_text()

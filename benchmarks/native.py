@@ -17,7 +17,7 @@ import os
 import resource
 from compileall import compile_dir
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from itertools import repeat
 from pathlib import Path
 from shutil import copy
 from tempfile import TemporaryDirectory
@@ -32,7 +32,7 @@ from isopilot.native import cache
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 CRAFTED = ("ASACON", "BEPNIV", "DAXHIV", "HAMJOW", "IRMOF-1", "IYIHUU", "PEVQAK")
-TIMED = 6  # CPU seconds of each point, from which the fixed protocol is extrapolated
+TIMED = 5  # CPU seconds of each point, from which the fixed protocol is extrapolated
 TAIL = {"forcefield": {"shifted": False, "tail_correction": True}}
 
 
@@ -57,19 +57,19 @@ AGREEMENT = {
     "water": state("crafted/Zn-DOBDC", "water", 400, "0.5 bar", **small(6.4)),
 }
 COST = {
+    "Cu-BTC": state("structures/Cu-BTC", "CO2", 298, "0.3 bar", "1 bar", "3 bar", "10 bar"),
     "methane": state("structures/IRMOF-1", "methane", 298, *BARS),
     "stepped": state("structures/IRMOF-1", "methane", 140, "2 kPa", "6 kPa", "30 kPa"),
-    "Cu-BTC": state("structures/Cu-BTC", "CO2", 298, "0.3 bar", "1 bar", "3 bar", "10 bar"),
 } | {name: state(f"crafted/{name}", "CO2", 298, "0.1 bar", "0.4 bar", "1 bar") for name in CRAFTED}
 
 
-def run_each(given, campaigns):
+def run_each(given, campaigns, environment=None):
     """Run campaigns, given by name, to the precision unless they have a stop of their own."""
     stop = {"precision": given.precision, "max_cycles": 10**8, "max_cpu_time": given.limit}
     files = [given.keep / f"{name}.yaml" for name in campaigns]
     with ThreadPoolExecutor(given.jobs) as pool:
         settings = ({"seed": 1, "stop": stop} | each for each in campaigns.values())
-        return list(pool.map(run, files, settings))
+        return list(pool.map(run, files, settings, repeat(environment)))
 
 
 def lasting(cycles):
@@ -141,63 +141,53 @@ def crafted(given):
     )
 
 
-@contextmanager
-def without_grids():
-    """A cache that holds the machine code alone, so that the grids are paid for."""
-    usual = cache.folder()
+def from_nothing(given, name, campaign):
+    """Run with a cache that holds the machine code alone, so the grids and survey are paid for."""
     with TemporaryDirectory() as fresh:
-        for entry in usual.glob("_*.cached"):
-            copy(entry, fresh)
-        os.environ[cache.VARIABLE] = fresh
-        try:
-            yield
-        finally:
-            os.environ[cache.VARIABLE] = str(usual)
+        copy_code(cache.folder(), Path(fresh))
+        (done,) = run_each(given, {name: campaign}, os.environ | {cache.VARIABLE: fresh})
+        copy_code(Path(fresh), cache.folder())
+    return done
+
+
+def copy_code(source, target):
+    for entry in source.glob("_*.cached"):
+        if not (target / entry.name).exists():
+            copy(entry, target)
 
 
 def compile_kernels(given):
     """And the Python files, as installing does: a checkout may be told not to keep their code."""
     for package in (isopilot, isopilot_adapters):
         compile_dir(package.__path__[0], quiet=1)
-    run_each(given, {"compile": AGREEMENT["skewed"] | lasting(10)})
+    from_nothing(given, "compile", AGREEMENT["skewed"] | lasting(10))
 
 
 def engine_seconds(point, campaign):
     return sum(each["cpu_seconds"] for each in campaign.segments(point["id"]))
 
 
-def on_native(given, name):
-    """The CPU of each seed's isotherm, begun with no grids and no survey."""
-    seconds = []
-    for seed in range(1, given.seeds + 1):
-        with without_grids():
-            (done,) = run_each(given, {f"cost-{name}-{seed}": COST[name] | {"seed": seed}})
-        assert all(point["status"] == "converged" for point in done.campaign.results())
-        seconds.append(done.seconds)
-    return seconds
+def on_native(given, name, seed):
+    done = from_nothing(given, f"cost-{name}-{seed}", COST[name] | {"seed": seed})
+    assert all(point["status"] == "converged" for point in done.campaign.results())
+    return done.seconds
 
 
-def on_raspa3(given, name, ours):
+def on_raspa3(given, name, seed, **more):
     """The engine's own CPU under the same stop rule, and whether every point converged."""
-    campaign, seeds = COST[name] | {"engine": "raspa3"}, given.seeds
-    if campaign["gases"] == ["CO2"]:
-        seeds = 1
-        campaign |= {"cpu_budget": f"{given.up_to * ours:.0f} s"} if given.up_to else {}
-    seconds, whole = 0.0, True
-    for seed in range(1, seeds + 1):
-        (done,) = run_each(given, {f"cost-{name}-raspa3-{seed}": campaign | {"seed": seed}})
-        for point in done.campaign.results():
-            seconds += engine_seconds(point, done.campaign) / seeds
-            whole &= point["status"] == "converged"
-    return seconds, whole
+    campaign = COST[name] | {"engine": "raspa3", "seed": seed} | more
+    (done,) = run_each(given, {f"cost-{name}-raspa3-{seed}": campaign})
+    points = list(done.campaign.results())
+    seconds = sum(engine_seconds(point, done.campaign) for point in points)
+    return seconds, all(point["status"] == "converged" for point in points)
 
 
-def fixed_protocol(given, name):
+def fixed_protocol(given, name, seed):
     """From the first seconds of RASPA's cycle, less start-up. The pore is still filling then."""
-    usual = COST[name] | {"engine": {"name": "raspa3", "cycle": "raspa"}}
+    usual = COST[name] | {"engine": {"name": "raspa3", "cycle": "raspa"}, "seed": seed}
     timed = {"stop": {"precision": "0.01%", "max_cpu_time": f"{TIMED} s"}, "chains": 1}
-    (start,) = run_each(given, {f"cost-{name}-start": usual | lasting(2)})
-    (done,) = run_each(given, {f"cost-{name}-usual": usual | timed})
+    (start,) = run_each(given, {f"cost-{name}-start-{seed}": usual | lasting(2)})
+    (done,) = run_each(given, {f"cost-{name}-usual-{seed}": usual | timed})
     return sum(
         (engine_seconds(point, done.campaign) - engine_seconds(first, start.campaign))
         * (2 * FIXED / point["cycles"])
@@ -205,29 +195,34 @@ def fixed_protocol(given, name):
     )
 
 
+def cost_of(given, name):
+    """A row of the table. The runs take turns, since a shared machine's speed wanders."""
+    ours, theirs, fixed, slow = [], [], [], COST[name]["gases"] == ["CO2"]
+    for seed in range(1, given.seeds + 1):
+        ours.append(on_native(given, name, seed))
+        if not (given.alone or slow):
+            theirs.append(on_raspa3(given, name, seed))
+        if not (given.alone or name in ("stepped", "Cu-BTC")):
+            fixed.append(fixed_protocol(given, name, seed))
+    seconds = np.mean(ours)
+    if slow and not given.alone:
+        budget = {"cpu_budget": f"{given.up_to * seconds:.0f} s"} if given.up_to else {}
+        theirs.append(on_raspa3(given, name, 1, **budget))
+    cells = [name, f"{seconds:.1f}", ", ".join(f"{each:.1f}" for each in ours)]
+    over = "" if all(whole for _, whole in theirs) else "over "
+    for mark, totals in ((over, [total for total, _ in theirs]), ("~", fixed)):
+        cells += [f"{mark}{np.mean(totals) / unit:,.0f}" for unit in (1, seconds) if totals]
+    return cells
+
+
 def cost(given):
-    """All the native runs come first, one at a time; then the baselines, the longest first."""
     if any(given.keep.glob("cost-*")):
         raise SystemExit(f"{given.keep} holds earlier runs, which would seem free; name a new one")
     compile_kernels(given)
-    ours = {name: on_native(given, name) for name in given.cases or COST}
-
-    def cells(name):
-        seconds = np.mean(ours[name])
-        found = [f"{seconds:.1f}", ", ".join(f"{each:.1f}" for each in ours[name])]
-        if not given.alone:
-            theirs, whole = on_raspa3(given, name, seconds)
-            found += [f"{'' if whole else 'over '}{x:,.0f}" for x in (theirs, theirs / seconds)]
-        if not given.alone and name not in ("stepped", "Cu-BTC"):
-            fixed = fixed_protocol(given, name)
-            found += f"~{fixed:,.0f}", f"~{fixed / seconds:,.0f}"
-        return found
-
     header("Case", "native, s", "By seed", "raspa3, s", "Ratio", "Fixed, s", "Ratio")
-    names = sorted(ours, key=lambda name: -sum(ours[name]))
     with ThreadPoolExecutor(given.jobs) as pool:
-        for name, found in zip(names, pool.map(cells, names), strict=True):
-            row(name, *found)
+        for cells in pool.map(cost_of, repeat(given), given.cases or COST):
+            row(*cells)
 
 
 def large(given):
@@ -250,8 +245,7 @@ def large(given):
     (given.keep / "large.cif").write_text("\n".join(lines) + "\n")
     campaign = AGREEMENT["CO2"] | {"frameworks": ["large.cif"], "pressures": ["0.1 bar"]}
     compile_kernels(given)
-    with without_grids():
-        (done,) = run_each(given, {"large": campaign | lasting(100)})
+    done = from_nothing(given, "large", campaign | lasting(100))
     (point,) = done.campaign.results()
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
     print(
