@@ -106,7 +106,7 @@ def assert_weights(counts, weights, within):
 
 @pytest.mark.parametrize("molecules", [0.02, 3, 400])
 def test_an_ideal_gas_holds_fV_over_kT(molecules):
-    counts = chain_of(ideal_gas("A", molecules)).run(30_000 if molecules < 9 else 4000)[:, 0]
+    counts = chain_of(ideal_gas("A", molecules)).run(30_000 if molecules < 9 else 10_000)[:, 0]
     assert agrees(counts, molecules, within=0.05 * molecules**0.5)
     assert counts[len(counts) // 10 :].var() == pytest.approx(molecules, rel=0.15)
 
