@@ -53,6 +53,7 @@ HARD = {
         state("crafted/HAMJOW", "N2", 77, "20 kPa", **cheap(6.5)), "2%", 300_000, 20_000
     ),
     "CO2": Case(state("crafted/BEPNIV", "CO2", 298, "0.1 bar"), "2%", 200_000),
+    "dilute": Case(state("crafted/IRMOF-1", "CO2", 298, "0.1 bar"), "2%", 600_000),
     "trace": Case(state("crafted/HAMJOW", AIR, 298, "1 bar", **cheap(12)), "10%", 400_000),
     "water": Case(state("crafted/Zn-DOBDC", "water", 298, "500 Pa", **cheap(6.4)), "10%", 25_000),
     "step": Case(state("structures/IRMOF-1", "methane", 130, "5.4 kPa"), "10%", 250_000),
