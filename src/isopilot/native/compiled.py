@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import ctypes
 import struct
-import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from functools import cache, cached_property
@@ -176,7 +175,7 @@ def _shape(value: object) -> Shape:
     return ("float",) if isinstance(value, float) else ("int",)
 
 
-def _words(value: Any) -> list[Any]:
+def _words(value: Any) -> list[int | float]:
     """A value as numba lays it out, both in memory and among a function's arguments."""
     if isinstance(value, Struct):
         return [ctypes.addressof(value.packed[1])]
@@ -185,7 +184,6 @@ def _words(value: Any) -> list[Any]:
             raise ValueError("compiled code takes only C-contiguous arrays")
         return [0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides]
     if isinstance(value, tuple):
-        return [
-            int.from_bytes(struct.pack("f4x", each), sys.byteorder, signed=True) for each in value
-        ]
+        # Each number is in single precision, in the first half of its word.
+        return [struct.unpack("q", struct.pack("f4x", each))[0] for each in value]
     return [value if isinstance(value, float) else value.__index__()]

@@ -101,7 +101,7 @@ def polynomial(terms: tuple[float, ...], x: Any) -> Any:
 def add_charge(ewald: Ewald, place: Any, charge: Any, layer: Any, factors: Any) -> None:
     """Add a charge at a place to the structure ``factors``: [real or imaginary, wave].
 
-    The first layer's phases are put in ``layer``. Those of each other differ by one turn for all.
+    The first layer's phases are put in ``layer``. Each other layer adds one phase to them all.
     """
     (a, b, c), waves, layers = place, ewald.waves, ewald.layers
     for wave in range(uint64(layer.shape[1])):

@@ -33,6 +33,7 @@ from isopilot.native.trials import (
 from isopilot.native.walker import Guess, Walker, any_member, attempt, corrected, guess, passes
 
 _LEEWAY = 2.0  # kT of a displacement's cost on the grid, which other molecules may yet make good
+_UNTURNED = 1.0, 0.0, 0.0, 0.0
 
 
 @helper
@@ -100,9 +101,7 @@ def _insert(walker: Walker, gas: int, blind: bool) -> bool:
             return False
         walker.tally.roomy[gas] += 1
         neighbours = _neighbours(walker, gas, centre, NOBODY)
-        turn, guessed, weight = _orient(
-            walker, gas, centre, neighbours, (1.0, 0.0, 0.0, 0.0), False
-        )
+        turn, guessed, weight = _orient(walker, gas, centre, neighbours, _UNTURNED, False)
         weight /= walker.mix.skews[gas] * density(walker, gas, centre, NOBODY)
     odds = walker.activities[gas] + math.log(weight / (box.counts[gas] + 1))
     propose(box, gas, centre, turn)
@@ -154,17 +153,13 @@ def _orient(
     It returns the orientation, its energy, and the mean Boltzmann factor of all that were tried.
     """
     model, random, trials = walker.box.model, walker.random, walker.trials
-    count, chosen, guessed, total = (
-        min(walker.mix.orientations[gas], MOST_TRIALS),
-        0,
-        (0.0, 0.0),
-        0.0,
-    )
+    count = min(walker.mix.orientations[gas], MOST_TRIALS)
     for number in range(count):
         if model.sizes[gas] > 1 and (number or not keep):
             turn = any_orientation(random)
         set_trial(model, trials, gas, number, centre, turn)
     sum_nearby(walker.box, trials, gas, count, neighbours)
+    chosen, guessed, total = 0, (0.0, 0.0), 0.0
     for number in range(count):
         on_grid, nearby = trial_energies(model, walker.grids, trials, gas, number)
         on_grid, nearby = corrected(walker, gas, on_grid), reduced(walker.beta, nearby)
@@ -173,8 +168,5 @@ def _orient(
         if not number or (not keep and uniform(random) * total < factor):
             chosen, guessed = number, (on_grid, nearby)
     turns = trials.turns
-    return (
-        (turns[chosen, 0], turns[chosen, 1], turns[chosen, 2], turns[chosen, 3]),
-        guessed,
-        total / count,
-    )
+    turn = turns[chosen, 0], turns[chosen, 1], turns[chosen, 2], turns[chosen, 3]
+    return turn, guessed, total / count

@@ -49,10 +49,8 @@ def squared_distance(model: Model, places: Any, atom: Any, place: Place) -> Any:
 @inlined
 def pair_energy(model: Model, kind: int, charge: Any, place: Place, atoms: Atoms, atom: Any) -> Any:
     """Of a site that has this charge with one atom: dispersion, and the Ewald sum's real part."""
-    terms, square = (
-        atoms.dispersion,
-        max(squared_distance(model, atoms.places, atom, place), NEAREST),
-    )
+    square = max(squared_distance(model, atoms.places, atom, place), NEAREST)
+    terms = atoms.dispersion
     c12, c6, shift = terms[kind, 0, atom], terms[kind, 1, atom], terms[kind, 2, atom]
     if charge:  # the compiler makes a loop for each case
         inverse = float32(1) / np.sqrt(square)

@@ -135,7 +135,7 @@ def _clearances(
     for block in np.unique(blocks):
         rows = np.flatnonzero(blocks == block)
         low, high = centres[rows].min(axis=0) - margin, centres[rows].max(axis=0) + margin
-        inside = np.all((atoms[:3].T >= low) & (atoms[:3].T <= high), axis=1)
+        inside = np.all((atoms[:3] >= low[:, None]) & (atoms[:3] <= high[:, None]), axis=0)
         near, part = np.ascontiguousarray(atoms[:, inside]), found[rows]
         _search_voxels(near, groups[rows], *given, np.empty((2, *near.shape), float32), part)
         found[rows] = part
