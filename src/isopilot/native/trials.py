@@ -94,10 +94,9 @@ def set_trial(
         trials.turns[number, part] = turn[part]
     for atom in range(size):
         place = atom_place(model, gas, atom, centre, turn)
+        column = uint64(gas * trials.span + number * size + atom)
         for axis in range(3):
-            trials.atoms.places[axis, uint64(gas * trials.span + number * size + atom)] = place[
-                axis
-            ]
+            trials.atoms.places[axis, column] = place[axis]
 
 
 @helper

@@ -12,7 +12,6 @@ from isopilot.report.methods.paragraph import methods
 from isopilot.report.output import writing
 from isopilot.report.stored import axis_units
 from isopilot.results.point import Result
-from isopilot.results.versions import versions_in
 from isopilot.results.writing import write_results_json
 
 _OF_ESTIMATE = ("observable", "branch", "mean", "half_width", "uSE", "upper_bound", "unit")
@@ -48,11 +47,10 @@ def write_json(selection: Selection, folder: Path) -> Path:
     """Write results.json in the folder, one point at a time, and return its path."""
     campaign = selection.campaign
     manifest, words = campaign.manifest, methods(campaign, Points(campaign))
-    versions = versions_in(campaign.folder)
     head = {
         "name": manifest.name,
-        "isopilot": versions.isopilot,
-        "engine": manifest.engine | {"version": versions.engine},
+        "isopilot": words.versions.isopilot,
+        "engine": manifest.engine | {"version": words.versions.engine},
         "seed": manifest.settings["seed"],
         "settings": manifest.written,
         "methods": words.text,

@@ -33,7 +33,6 @@ from isopilot.report.output import writing
 from isopilot.report.overlays import overlays
 from isopilot.report.stored import engine_title
 from isopilot.results.campaign import Campaign
-from isopilot.results.versions import versions_in
 from isopilot.store.summary import STATUSES
 from isopilot.units.printing import duration
 
@@ -94,14 +93,14 @@ def page(
         "coexistence": between.coexistence,
         "measured": [overlay.data() for overlay in laid_over],
     }
-    versions = versions_in(campaign.folder)
+    words = methods(campaign, points, reweighted=between.reweighted, binodal=between.binodal)
     return render(
         "report.html",
         title=manifest.name,
         live=live,
         manifest=manifest,
-        engine=engine_title(manifest, versions),
-        release=versions.isopilot,
+        engine=engine_title(manifest, words.versions),
+        release=words.versions.isopilot,
         counts={status: points.counts[status] for status in STATUSES if points.counts[status]},
         total=len(points),
         cycles=sum(points.columns["cycles"]),
@@ -111,7 +110,7 @@ def page(
         flags=[(look_up(name), count) for name, count in points.flags.most_common()],
         omitted=points.omitted,
         unplaced=sorted(Path(each).name for each in unplaced),
-        methods=methods(campaign, points, reweighted=between.reweighted, binodal=between.binodal),
+        methods=words,
         settings=_as_yaml(manifest.written),
         today=None if live else date.today().isoformat(),
         data=_packed(data),

@@ -43,10 +43,11 @@ _UNFINISHED = {
 
 @dataclass(frozen=True)
 class Methods:
-    """A methods paragraph, and the sources that it cites."""
+    """A methods paragraph, the sources that it cites, and the versions that it names."""
 
     text: str
     references: tuple[str, ...]  # [1] in the text is the first
+    versions: Versions
 
 
 def methods(
@@ -59,7 +60,8 @@ def methods(
     def cite(source: str) -> str:
         return f" [{numbers.setdefault(source, len(numbers) + 1)}]" if source else ""
 
-    sentences = [*_simulation(manifest, versions_in(campaign.folder), points, cite)]
+    versions = versions_in(campaign.folder)
+    sentences = [*_simulation(manifest, versions, points, cite)]
     if layout:
         sentences += _stopping(stop_of(manifest), layout, points, cite)
     sentences += _quantities(points)
@@ -77,9 +79,8 @@ def methods(
         )
     for each in verifications.current(campaign.folder, points.columns["id"]):
         sentences.append(verifications.in_words(each, cite(each["engine"]["citation"])))
-    return Methods(
-        " ".join([*sentences, *_outcome(points), *_doubts(manifest, points)]), tuple(numbers)
-    )
+    text = " ".join([*sentences, *_outcome(points), *_doubts(manifest, points)])
+    return Methods(text, tuple(numbers), versions)
 
 
 def _any_layout(campaign: Campaign, points: Points) -> Layout | None:
