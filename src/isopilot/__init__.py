@@ -4,7 +4,7 @@ import lazy_loader
 
 from isopilot import moved
 
-__version__ = "0.2.1"
+__version__ = "0.2.2"
 
 # The public names are listed in __init__.pyi. Each is imported on first use, so that a command
 # pays only for what it needs.
