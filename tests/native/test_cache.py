@@ -72,8 +72,9 @@ def test_a_read_only_cache_is_still_read(folder, tmp_path, monkeypatch):
 
 def test_a_users_settings_of_numba_do_not_reach_the_cached_code(tmp_path):
     program = (
-        "import numpy as np, os; from isopilot.native.bias import alias_table; "
-        "alias_table(np.ones(2)); print(os.environ.get('NUMBA_DISABLE_JIT'))"
+        "import numpy as np, os; from isopilot.porosity.periodic import channels; "
+        "channels(np.ones((2, 2, 2), bool), diagonals=False); "
+        "print(os.environ.get('NUMBA_DISABLE_JIT'))"
     )
     odd = {"DISABLE_JIT": "1", "BOUNDSCHECK": "1", "OPT": "0", "CPU_NAME": "generic"}
     codes = []

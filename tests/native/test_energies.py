@@ -85,7 +85,7 @@ def test_a_grid_is_near_the_exact_energy(data, gas, cif, forcefield):
     poses = random_poses(3000, np.random.default_rng(2))
     exact = lone_energies(model, 0, poses)
     assert exact[0] == pytest.approx(total_energy(model, [poses[:1], []][: len(model.sizes)]))
-    errors = (Grids.of(model).energies(model, 0, poses) - exact)[exact < 0]
+    errors = (Grids.of(model).energies(model, 0, poses[:, :3], poses[:, 3:]) - exact)[exact < 0]
     assert np.median(abs(errors)) < 0.03 * np.median(-exact[exact < 0])
 
 

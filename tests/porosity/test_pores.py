@@ -6,6 +6,10 @@ from itertools import product
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis.extra.numpy import array_shapes, arrays
+from hypothesis.strategies import booleans, nothing
+from scipy import ndimage
 
 import isopilot
 from isopilot.chemistry import Cell, FrameworkSettings, Library, Pocket
@@ -61,6 +65,15 @@ def test_a_pocket_across_the_faces_is_no_channel_but_a_slanting_one_is():
     free[range(6), range(6), 3] = True
     assert np.array_equal(channels(free, diagonals=True), free & (np.arange(6) == 3))
     assert not channels(free, diagonals=False).any()
+
+
+@given(arrays(bool, array_shapes(min_dims=3, max_dims=3, max_side=4), fill=nothing()), booleans())
+def test_a_channel_joins_a_point_to_its_image_in_a_large_crystal(free, diagonals):
+    steps = ndimage.generate_binary_structure(3, 3 if diagonals else 1)
+    labels, _ = ndimage.label(np.tile(free, (9, 9, 9)), steps)
+    cells = labels.reshape([n for side in free.shape for n in (9, side)])
+    images = (cells == cells[4:5, :, 4:5, :, 4:5]).sum(axis=(0, 2, 4))
+    assert np.array_equal(channels(free, diagonals=diagonals), free & (images > 1))
 
 
 @pytest.mark.parametrize("forcefield", ["UFF", "TraPPE-zeo"])

@@ -18,7 +18,7 @@ from isopilot.native.compiled import Kernel, Struct, helper, source_hash
 from isopilot.native.ewald import TURN
 from isopilot.native.model import Model, Singles
 from isopilot.native.pairs import NEAREST, Place, lennard_jones, screened
-from isopilot.native.poses import Quaternion, Vector, atom_place, pose_at
+from isopilot.native.poses import Quaternion, Vector, atom_place
 from isopilot.units.constants import COULOMB
 
 SPACING = 0.3  # Å
@@ -52,10 +52,11 @@ class Grids(Struct):
         ]
         return cls(np.stack(grids))
 
-    def energies(self, model: Model, gas: int, poses: Floats) -> Floats:
-        """The interpolated energy of a molecule in each of ``poses``."""
-        energies = np.empty(len(poses))
-        _interpolate_all(model, self, gas, np.array(poses, float).reshape(-1, 7), energies)
+    def energies(self, model: Model, gas: int, centres: Floats, turns: Floats) -> Floats:
+        """The interpolated energy of a molecule at each of some centres, with its orientation."""
+        energies = np.empty(len(centres))
+        centres, turns = np.ascontiguousarray(centres), np.ascontiguousarray(turns)
+        _interpolate_all(model, self, gas, centres, turns, energies)
         return energies
 
 
@@ -197,7 +198,10 @@ def _square(points: Singles, point: Any, x: Any, y: Any, z: Any) -> Any:
 
 
 @Kernel
-def _interpolate_all(model: Model, grids: Grids, gas: int, poses: Floats, energies: Floats) -> None:
-    for row in range(len(poses)):
-        centre, orientation = pose_at(poses, row)
-        energies[row] = grid_energy(model, grids, gas, centre, orientation)
+def _interpolate_all(
+    model: Model, grids: Grids, gas: int, centres: Floats, turns: Floats, energies: Floats
+) -> None:
+    for row in range(len(centres)):
+        centre = centres[row, 0], centres[row, 1], centres[row, 2]
+        turn = turns[row, 0], turns[row, 1], turns[row, 2], turns[row, 3]
+        energies[row] = grid_energy(model, grids, gas, centre, turn)

@@ -65,12 +65,12 @@ class Landscape:
                 some = points[first : first + _BATCH]
                 tried = self._any(len(some))
                 if number >= _FRESH and number % 2:
-                    tried = _unit(turns[some] + tried * (2.5 / number))
+                    tried = _unit(turns.take(some, 0) + tried * (2.5 / number))
                 elif number >= _FRESH:
-                    tried = turns[(some + strides[number // 2 % 6]) % size]
-                energies = self._energies(places[some], tried)
-                better = energies < best[some]
-                best[some[better]], turns[some[better]] = energies[better], tried[better]
+                    tried = turns.take(some + strides[number // 2 % 6], 0, mode="wrap")
+                energies = self._energies(places.take(some, 0), tried)
+                better = np.flatnonzero(energies < best[some])
+                best[some[better]], turns[some[better]] = energies[better], tried.take(better, 0)
             so_far = best[points]
             points = points[(so_far > low) & (so_far < (ceiling if number > 1 else np.inf))]
         return best.reshape(self.shape)
@@ -79,11 +79,10 @@ class Landscape:
         return self._grids.values[0, :-1, :-1, :-1].astype(float).ravel()
 
     def _any(self, count: int) -> Floats:
-        return self._turns[self._random.integers(_TURNS, size=count)]
+        return self._turns.take(self._random.integers(_TURNS, size=count), 0)
 
     def _energies(self, places: Floats, turns: Floats) -> Floats:
-        poses = np.hstack([places / self._model.unit_cells, turns])
-        return self._grids.energies(self._model, 0, poses)
+        return self._grids.energies(self._model, 0, places / self._model.unit_cells, turns)
 
 
 def _unit(rows: Floats) -> Floats:

@@ -5,9 +5,17 @@ from __future__ import annotations
 from itertools import product
 
 import numpy as np
-from scipy import ndimage
+from numpy import uint64
+from numpy.typing import NDArray
 
 from isopilot.arrays import Floats, Indices, Mask
+from isopilot.native.compiled import Kernel, helper
+from isopilot.native.model import Ints
+
+_Words = NDArray[np.int32]
+
+_WALL, _FREE, _BOUNDED, _ENDLESS = range(4)
+_FARTHEST = 1024  # cells that a region's points may lie apart, along an edge
 
 
 def channels(free: Mask, *, diagonals: bool) -> Mask:
@@ -15,29 +23,11 @@ def channels(free: Mask, *, diagonals: bool) -> Mask:
 
     A step goes to one of six neighbours, or with ``diagonals`` to one of 26.
     """
-    steps = ndimage.generate_binary_structure(3, 3 if diagonals else 1)
-    labels, count = ndimage.label(np.pad(free, (0, 1), mode="wrap"), steps)
-    joins: dict[int, list[tuple[int, int]]] = {}
-    for axis in range(3):
-        shift = 1 << 20 * axis  # a lattice vector as one number
-        last, first = labels.take(-1, axis).astype(np.int64), labels.take(0, axis)
-        for pair in np.unique((last * (count + 1) + first)[last > 0]).tolist():
-            one, other = divmod(pair, count + 1)
-            joins.setdefault(one, []).append((other, shift))
-            joins.setdefault(other, []).append((one, -shift))
-    endless, cells = np.zeros(count + 1, bool), {}
-    for start in joins:
-        if start in cells:
-            continue
-        cells[start], region, meets_its_image = 0, [start], False
-        for label in region:
-            for other, shift in joins[label]:
-                if other not in cells:
-                    cells[other] = cells[label] + shift
-                    region.append(other)
-                meets_its_image |= cells[other] != cells[label] + shift
-        endless[region] = meets_its_image
-    return np.asarray(endless[labels[:-1, :-1, :-1]])
+    steps = np.indices([3] * 3).reshape(3, -1).T - 1
+    steps = steps[np.isin(abs(steps).sum(axis=1), (1, 2, 3) if diagonals else 1)]
+    states = np.array(free, np.int32, order="C")
+    _flood(free.shape[1], free.shape[2], steps, states.ravel(), *np.zeros((2, free.size), np.int32))
+    return np.asarray(states == _ENDLESS)
 
 
 def images(fractions: Floats, cell: Floats, margin: float) -> tuple[Floats, Indices]:
@@ -58,3 +48,40 @@ def distances(fractions: Floats, centre: Floats, cell: Floats) -> Floats:
     """
     apart = fractions - centre
     return np.asarray(np.linalg.norm((apart - np.rint(apart)) @ cell, axis=1))
+
+
+@Kernel
+def _flood(
+    rows: int, columns: int, steps: Ints, states: _Words, queue: _Words, cells: _Words
+) -> None:
+    """Walk through each region of free points. It is endless if it meets one of them in two cells.
+
+    ``cells`` has the lattice vector at which each point was first met, as one number.
+    """
+    layers = len(states) // (rows * columns)
+    for start in range(len(states)):
+        if states[start] != _FREE:
+            continue
+        queue[0], states[start], done, found, endless = start, _BOUNDED, 0, 1, False
+        while done < found:
+            here, done = queue[done], done + 1
+            i, j, k = here // (rows * columns), here // columns % rows, here % columns
+            for step in range(len(steps)):
+                a, over_a = _wrapped(i + steps[step, 0], layers)
+                b, over_b = _wrapped(j + steps[step, 1], rows)
+                c, over_c = _wrapped(k + steps[step, 2], columns)
+                there = uint64((a * rows + b) * columns + c)
+                cell = cells[here] + (over_a * _FARTHEST + over_b) * _FARTHEST + over_c
+                if states[there] == _FREE:
+                    queue[found], states[there], cells[there] = there, _BOUNDED, cell
+                    found += 1
+                endless |= (states[there] != _WALL) & (cells[there] != cell)
+        for member in range(found if endless else 0):
+            states[queue[member]] = _ENDLESS
+
+
+@helper
+def _wrapped(index: int, size: int) -> tuple[int, int]:
+    """An index that may be one step out of range, brought back; and the cells that it crossed."""
+    over = int(index == size) - int(index < 0)
+    return index - over * size, over

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import ndimage
 
 from isopilot.arrays import Mask
 from isopilot.chemistry.system import Component, Gas, System
@@ -75,11 +74,12 @@ def _spheres(landscape: Landscape, sealed: Mask, kept: Mask) -> list[list[float]
     """Few spheres that hold a site of each ``sealed`` molecule, and none of a ``kept`` one."""
     if not sealed.any():
         return []
+    from scipy.ndimage import minimum_filter  # these take longer to import than many a survey
     from scipy.spatial import KDTree
 
     cell, arms = landscape.cell, landscape.arms
     spacing = float(np.linalg.norm(cell / np.array(landscape.shape)[:, None], axis=1).max())
-    rim = kept & ~ndimage.minimum_filter(kept, size=3, mode="wrap")
+    rim = kept & ~minimum_filter(kept, size=3, mode="wrap")
     rim_places, _ = images(landscape.fractions(np.flatnonzero(rim)), cell, _LARGEST)
     tree = KDTree(rim_places, balanced_tree=False, compact_nodes=False)
     left, spheres = landscape.fractions(np.flatnonzero(sealed)), []
