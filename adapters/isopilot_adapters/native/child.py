@@ -21,7 +21,7 @@ from isopilot_adapters.raspa3.child.protocol import BadState
 
 _CHECKPOINT_EVERY = 10.0  # seconds
 _FRAME_EVERY = 25  # cycles
-_BATCH = 25_000  # moves between writes
+_WRITE_EVERY = 0.01  # seconds, at the least; what runs on after the verdict is wasted
 
 
 class SegmentRun:
@@ -44,14 +44,16 @@ class SegmentRun:
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, self._stop)
         chain, last, saved = self._chain, self._first + self._job.cycles, monotonic()
-        line = "%d " * len(self._job.gases) + "%.10g\n"
+        line, batch = "%d " * len(self._job.gases) + "%.10g\n", 1
         with Path(SAMPLES).open("w") as samples:
             while chain.cycle < last and not self._stopping:
-                cycles = min(_BATCH // chain.walker.mix.moves + 1, last - chain.cycle)
+                began, cycles = monotonic(), min(batch, last - chain.cycle)
                 if self._frames.maxlen:
                     cycles = min(cycles, _FRAME_EVERY - chain.cycle % _FRAME_EVERY)
                 samples.write(line * cycles % tuple(chain.run(cycles).ravel().tolist()))
                 samples.flush()
+                pace = max(monotonic() - began, 1e-6) / cycles
+                batch = min(math.ceil(_WRITE_EVERY / pace), 2 * batch)
                 if chain.cycle % _FRAME_EVERY == 0:
                     self._frames.append(self._frame())
                 if monotonic() > saved + _CHECKPOINT_EVERY:
