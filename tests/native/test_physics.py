@@ -37,9 +37,9 @@ def held_to(chain, moves):
     counts = np.zeros_like(usual.counts)
     np.add.at(counts, moves, 4.0)
     odd = np.linspace(1.5, 2.5, len(usual.steps))
-    chain.use(
-        replace(usual, counts=counts, steps=odd, skews=odd, offsets=odd - 1.9, bonds=odd + 2.4)
-    )
+    settings = {"steps": odd, "skews": odd, "offsets": odd - 1.9, "bonds": odd + 2.4}
+    haunts = np.random.default_rng(0).exponential(10, usual.haunts.shape)
+    chain.use(replace(usual, counts=counts, haunts=haunts, **settings))
     chain.cycle = 2**30
     return chain
 
@@ -106,7 +106,7 @@ def assert_weights(counts, weights, within):
 
 @pytest.mark.parametrize("molecules", [0.02, 3, 400])
 def test_an_ideal_gas_holds_fV_over_kT(molecules):
-    counts = chain_of(ideal_gas("A", molecules)).run(30_000 if molecules < 9 else 10_000)[:, 0]
+    counts = chain_of(ideal_gas("A", molecules)).run(30_000)[:, 0]
     assert agrees(counts, molecules, within=0.05 * molecules**0.5)
     assert counts[len(counts) // 10 :].var() == pytest.approx(molecules, rel=0.15)
 

@@ -1,149 +1,107 @@
-"""Where to try insertions: a density over the unit cell that favours the places of low energy."""
+"""Where to try insertions: a density over the unit cell that follows the molecules."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from numpy import float32, uint64
+from numpy import uint64
+from numpy.typing import NDArray
 
 from isopilot.arrays import Floats
-from isopilot.native.cache import cached_array, fingerprint
-from isopilot.native.compiled import Kernel, Struct, helper, source_hash
-from isopilot.native.energy import in_pocket
-from isopilot.native.grids import Grids, divisions, grid_energy, in_unit_cell
-from isopilot.native.model import Ints, Model, Singles
-from isopilot.native.poses import (
-    Random,
-    Vector,
-    any_orientation,
-    as_place,
-    below,
-    seeded,
-    uniform,
-)
+from isopilot.native.compiled import Struct, helper
+from isopilot.native.grids import Grids
+from isopilot.native.model import Ints, Model
+from isopilot.native.poses import Random, Vector, below, uniform
+from isopilot.native.voxels import appeals, in_voxel, voxel_at
 
-_SPACING = 0.5  # Å
-_MOST_VOXELS = 150_000
-_TRIES = 4  # poses in each voxel, for each atom of the molecule
-# A molecule lingers wherever the density is too low, so it is flatter than the Boltzmann factor.
-_POWER = 0.7
-_FLOOR = 0.03  # of the mean
-_STEEPEST = 300.0  # kT
-_THRESHOLD, _ALIAS, _DENSITY = range(3)
+BANDS = 32
+_HOPELESS = 7.0  # kT; voxels that repel by more share the last band
+_NARROWEST = 0.4  # kT, of a band
+# A molecule lingers wherever the density is too low, so some draws go by a flatter power of appeal.
+_POWERS = {1.0: 0.6, 0.5: 0.37, 0.0: 0.03}
+_FOLLOWING = 0.8  # of the draws; the rest still reach a band in which no molecule has been seen
+_PRIOR = 30.0  # molecules seen, which count for as much as the empty host's density
 
 
 @dataclass(frozen=True, eq=False)
 class Bias(Struct):
-    """A density for each gas that is constant in each voxel, drawn from by Walker's alias method.
+    """A density for each gas. Voxels of like appeal make a *band*, within which it is constant.
 
     Attributes:
         parts: The voxels along each edge of the unit cell.
-        table: [gas, voxel]: the chance of keeping the voxel, the voxel to take if not, and the
-            density, whose mean is 1.
+        bands: [gas, voxel]: its band. The deepest is the first.
+        voxels: [gas, rank]: all of them, band by band.
+        starts: [gas, band]: the rank at which it begins, and then the number of voxels.
+        usual: [gas, band]: its share of the draws in an empty host.
+        bounds: [gas, band]: the share of the draws that go to the bands before it, and then 1.
     """
 
     parts: Ints
-    table: Singles
+    bands: NDArray[np.uint8]
+    voxels: NDArray[np.int32]
+    starts: Ints
+    usual: Floats
+    bounds: Floats
 
     @classmethod
     def of(cls, model: Model, grids: Grids, temperature: float) -> Bias:
-        """The densities at a temperature in K, from the cache if they are there."""
-        parts = np.array(divisions(model, _SPACING, _MOST_VOXELS if model.host_atoms else 1))
-        method = source_hash(_weigh.function), source_hash(_pair_up.function), _POWER, _FLOOR
-        shapes = model.cell, model.unit_cells, model.kinds, model.bodies, model.pockets
-        name = fingerprint(*method, *shapes, parts, float(temperature), grids.values)
-        make = partial(_tables, model, grids, parts, 1 / temperature)
-        return cls(parts, cached_array(f"bias-{name}", make) if model.host_atoms else make())
+        """The densities for an empty host, at a temperature in K."""
+        cubes = appeals(model, grids, temperature)
+        appeal = cubes.reshape(len(cubes), -1)
+        best = appeal.max(axis=1, keepdims=True)
+        width = np.maximum((best + _HOPELESS) / (BANDS - 1), _NARROWEST)
+        bands = np.minimum((best - appeal) / width, BANDS - 1).astype(np.uint8)
+        sizes = np.array([np.bincount(each, minlength=BANDS) for each in bands])
+        factors = np.exp(-width.astype(float) * np.arange(BANDS))
+        usual = np.sum([_POWERS[n] * _shares(sizes * factors**n) for n in _POWERS], axis=0)
+        voxels = np.argsort(bands, kind="stable").astype(np.int32)
+        return cls(np.array(cubes.shape[1:]), bands, voxels, _totals(sizes), usual, _bounds(usual))
 
-    def densities(self, gas: int) -> Singles:
-        """A gas's density in each voxel."""
-        return self.table[gas, :, _DENSITY]
+    def following(self, haunts: Floats) -> Bias:
+        """The densities for a host in whose bands so many molecules were seen: [gas, band].
 
-
-@helper
-def reduced(beta: float, energy: float) -> float:
-    """A guessed energy in kT, within bounds that keep its Boltzmann factor a number."""
-    return min(max(beta * energy, -_STEEPEST), _STEEPEST)
+        Once the deep sites are full, most molecules come and go in the shallow ones.
+        """
+        learnt = _shares(haunts * (self.usual > 0) + _PRIOR * self.usual)
+        shares = _FOLLOWING * learnt + (1 - _FOLLOWING) * self.usual
+        return replace(self, bounds=_bounds(shares))
 
 
 @helper
 def draw_centre(model: Model, bias: Bias, gas: int, random: Random) -> Vector:
     """A point of the box, drawn from a gas's density."""
-    voxel = below(random, bias.table.shape[1])
-    if uniform(random) >= bias.table[gas, voxel, _THRESHOLD]:
-        voxel = int(bias.table[gas, voxel, _ALIAS])
-    return _in_voxel(model, bias.parts, voxel, random)
+    drawn, band = uniform(random), 0
+    for each in range(uint64(BANDS)):
+        band += bias.bounds[gas, each + uint64(1)] <= drawn
+    first = bias.starts[gas, band]
+    rank = first + below(random, bias.starts[gas, band + 1] - first)
+    return in_voxel(model, bias.parts, bias.voxels[gas, rank], random)
+
+
+@helper
+def band_at(model: Model, bias: Bias, gas: int, centre: Vector) -> int:
+    """The band that a point lies in."""
+    return int(bias.bands[gas, voxel_at(model, bias.parts, centre)])
 
 
 @helper
 def density_at(model: Model, bias: Bias, gas: int, centre: Vector) -> float:
     """A gas's density at a point, over its mean."""
-    place, voxel = as_place(centre), uint64(0)
-    for axis in range(3):
-        parts = bias.parts[axis]
-        voxel = voxel * uint64(parts) + in_unit_cell(model, place, axis, parts)[0]
-    return float(bias.table[gas, voxel, _DENSITY])
+    band, starts = band_at(model, bias, gas, centre), bias.starts
+    share = bias.bounds[gas, band + 1] - bias.bounds[gas, band]
+    return float(share * starts[gas, BANDS] / (starts[gas, band + 1] - starts[gas, band]))
 
 
-@helper
-def _in_voxel(model: Model, parts: Ints, voxel: int, random: Random) -> Vector:
-    """A uniform point of a voxel, in any one of the unit cells."""
-    row, k = uint64(voxel) // uint64(parts[2]), uint64(voxel) % uint64(parts[2])
-    i, j, cells = row // uint64(parts[1]), row % uint64(parts[1]), model.unit_cells
-    a, b = _along(int(i), parts[0], cells[0], random), _along(int(j), parts[1], cells[1], random)
-    return a, b, _along(int(k), parts[2], cells[2], random)
+def _shares(weights: Floats) -> Floats:
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
-@helper
-def _along(part: int, parts: int, cells: int, random: Random) -> float:
-    drawn = uniform(random) * cells
-    cell = int(drawn)
-    return (cell + (part + drawn - cell) / parts) / cells
+def _totals(values: NDArray[Any]) -> NDArray[Any]:
+    return np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
 
 
-def _tables(model: Model, grids: Grids, parts: Ints, beta: float) -> Singles:
-    tables = np.empty((len(model.sizes), parts.prod(), 3), float32)
-    for gas, table in enumerate(tables):
-        weights = np.zeros(len(table))
-        _weigh(model, grids, beta, gas, parts, seeded(0), weights)
-        density = weights**_POWER if weights.any() else weights + 1
-        table[:] = alias_table((density / density.mean() + _FLOOR) / (1 + _FLOOR))
-    return tables
-
-
-def alias_table(density: Floats) -> Singles:
-    """One gas's part of ``Bias.table``, for a density whose mean is 1."""
-    table = np.column_stack([np.ones(len(density)), np.arange(len(density)), density])
-    rows = table.astype(float32)
-    _pair_up(density.copy(), np.flatnonzero(density < 1), np.flatnonzero(density >= 1), rows)
-    return rows
-
-
-@Kernel
-def _weigh(
-    model: Model, grids: Grids, beta: float, gas: int, parts: Ints, random: Random, sums: Floats
-) -> None:
-    """Sum the Boltzmann factors of some poses in each voxel."""
-    for voxel in range(len(sums)):
-        for _ in range(_TRIES * model.sizes[gas]):
-            centre, turn = _in_voxel(model, parts, voxel, random), any_orientation(random)
-            if not in_pocket(model, gas, as_place(centre)):
-                sums[voxel] += math.exp(
-                    -reduced(beta, grid_energy(model, grids, gas, centre, turn))
-                )
-
-
-@Kernel
-def _pair_up(left: Floats, poor: Ints, rich: Ints, table: Singles) -> None:
-    """Top up each poor voxel from a rich one. A rich one that falls short is topped up next."""
-    giver = 0
-    for taker in poor:
-        while giver < len(rich):
-            table[taker, _THRESHOLD], table[taker, _ALIAS] = left[taker], rich[giver]
-            left[rich[giver]] -= 1 - left[taker]
-            if left[rich[giver]] >= 1:
-                break
-            taker, giver = rich[giver], giver + 1
+def _bounds(shares: Floats) -> Floats:
+    totals = _totals(shares)
+    return np.asarray(totals / totals[:, -1:])  # so the last band with a voxel ends at 1 exactly

@@ -98,7 +98,8 @@ class Chain:
 
     def use(self, mix: Mix, tally: Tally | None = None) -> None:
         """Go on with this mix of moves, until it is next chosen."""
-        self.walker = replace(self.walker, mix=mix, tally=tally or Tally.blank(len(mix.steps)))
+        bias, tally = self.walker.bias.following(mix.haunts), tally or Tally.blank(len(mix.steps))
+        self.walker = replace(self.walker, bias=bias, mix=mix, tally=tally)
 
     def fill(self) -> None:
         """Pack the pore at a huge fugacity, until it stops gaining."""

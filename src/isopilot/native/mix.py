@@ -7,23 +7,24 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from isopilot.arrays import Floats
+from isopilot.native.bias import BANDS
 from isopilot.native.compiled import Struct
 from isopilot.native.model import Ints, Model
 from isopilot.native.trials import MOST_TRIALS
 
 SWAP, DISPLACE, CHANGE, BLIND_SWAP, BLIND_DISPLACE = range(5)
 
-# Where swaps are easy, and where they are hardest. With under ten, a CO2 that lies well in a deep
+# Where swaps are easy, and where they are hardest. With under six, a CO2 that lies well in a deep
 # site is replaced so seldom that an independent sample costs more.
-_ORIENTATIONS = 10, MOST_TRIALS
+_ORIENTATIONS = 8, MOST_TRIALS
 _BLIND = 0.02  # of the deletions, and of the displacements
 _STEPS = 0.02, 2.0  # Å
 _DISPLACED = 0.25  # the share of displacements that should be accepted
 _MOST_SKEW = 12.0
 _MOST_OFFSET = 10.0  # kT
 _TURNOVER = 6.0  # molecules that a cycle should replace, or a tenth of them if that is more
-_HARD = 0.03  # with this share of deletions accepted, as many displacements are tried
-_EASY = 0.6, 0.75  # over these shares, molecules come to be replaced sooner than they are moved
+_HARD = 0.04  # with this share of deletions accepted, as many displacements are tried
+_LOOSENING = 0.3  # displacements for each molecule that is replaced, however easy a swap is
 _CHANGES = 0.25  # for each deletion
 _POLAR = 0.3  # e Å, or 1.4 D: the dipole from which molecules gather in clusters
 _BOND = 1.08  # of the widest site's σ
@@ -43,6 +44,7 @@ class Mix(Struct):
         orientations: [gas]: those that a swap chooses among.
         offsets: [gas]: what is added to an energy from the grids, in kT.
         bonds: [gas]: how near to one of its molecules some insertions are tried, in Å; or 0.
+        haunts: [gas, band]: where molecules have been seen, which the insertions follow.
     """
 
     counts: Floats
@@ -51,6 +53,7 @@ class Mix(Struct):
     orientations: Ints
     offsets: Floats
     bonds: Floats
+    haunts: Floats
 
     @property
     def moves(self) -> int:
@@ -73,6 +76,7 @@ class Tally(Struct):
         deleted: Those that were accepted.
         displacements: Those that were tried on a molecule.
         displaced: Those that were accepted.
+        haunts: [gas, band]: where the molecules of the deletions lay.
     """
 
     cycles: Floats
@@ -85,11 +89,13 @@ class Tally(Struct):
     deleted: Floats
     displacements: Floats
     displaced: Floats
+    haunts: Floats
 
     @classmethod
     def blank(cls, gases: int) -> Tally:
         """The tally of no moves."""
-        return cls(*np.zeros((len(fields(cls)), gases)))
+        counts = {field.name: np.zeros(gases) for field in fields(cls)}
+        return cls(**counts | {"haunts": np.zeros((gases, BANDS))})
 
 
 def is_due(cycles: int) -> bool:
@@ -102,7 +108,7 @@ def first_mix(model: Model, molecules: Floats) -> Mix:
     ones, bonds = np.ones(len(molecules)), _bonds(model)
     counts = _counts(np.maximum(molecules, 5), 0.05 * ones, ones, bonds)
     tries = np.where(model.sizes > 1, _ORIENTATIONS[0], 1)
-    return Mix(counts, 0.5 * ones, ones, tries, 0 * ones, bonds)
+    return Mix(counts, 0.5 * ones, ones, tries, 0 * ones, bonds, np.zeros((len(ones), BANDS)))
 
 
 def next_mix(mix: Mix, tally: Tally) -> Mix:
@@ -113,15 +119,18 @@ def next_mix(mix: Mix, tally: Tally) -> Mix:
         tally.molecules / tally.cycles,
         (tally.insertions + 10) / (tally.roomy + 10),
     )
-    # The more insertions for each deletion, the sooner a molecule in a deep site is replaced.
-    skews = np.minimum(crowding * np.clip(molecules / 5, 1, 2.5), _MOST_SKEW)
+    # The more insertions for each deletion, the sooner a molecule in a deep site is replaced. In
+    # an open pore that is soon enough, and a deletion that is passed over only ends a run of them.
+    eagerness = np.clip(np.minimum(molecules / 5, crowding**2), 1, 2.5)
+    skews = np.minimum(crowding * eagerness, _MOST_SKEW)
     offsets = np.clip(
         mix.offsets + tally.errors / (tally.inserted + 10), -_MOST_OFFSET, _MOST_OFFSET
     )
     ease = (tally.deleted + 1) / (tally.deletions + 5)
     counts = _counts(molecules, ease, skews, mix.bonds)
     tries = np.clip(3 / np.sqrt(ease), *_ORIENTATIONS).astype(np.int64)
-    return Mix(counts, steps, skews, np.where(mix.orientations > 1, tries, 1), offsets, mix.bonds)
+    tries = np.where(mix.orientations > 1, tries, 1)
+    return Mix(counts, steps, skews, tries, offsets, mix.bonds, tally.haunts.copy())
 
 
 def _bonds(model: Model) -> Floats:
@@ -143,8 +152,7 @@ def _counts(molecules: Floats, ease: Floats, skews: Floats, bonds: Floats) -> Fl
     deletions = np.maximum(deletions, fewest)
     # The harder a swap, the more depends on displacements, which make room and loosen molecules.
     displacements = np.minimum(molecules, deletions) * np.minimum(_HARD / ease, 2)
-    loosening = np.minimum(molecules, turnover) * np.interp(ease, _EASY, (1, 0.25))
-    displacements += loosening + 0.2 + fewest / 2
+    displacements += _LOOSENING * np.minimum(molecules, turnover) + 0.2 + fewest / 2
     counts = np.zeros((5, len(molecules)))
     counts[SWAP], counts[BLIND_SWAP] = 2 * skews * deletions, 2 * _BLIND * deletions
     counts[DISPLACE], counts[BLIND_DISPLACE] = displacements, _BLIND * displacements

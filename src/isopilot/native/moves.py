@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from isopilot.native.bias import reduced
+from isopilot.native.bias import band_at
 from isopilot.native.bonding import density, draw
 from isopilot.native.box import propose
 from isopilot.native.compiled import helper
@@ -12,6 +12,7 @@ from isopilot.native.energy import NOBODY
 from isopilot.native.ewald import padded
 from isopilot.native.pairs import overlaps
 from isopilot.native.poses import (
+    UNTURNED,
     Quaternion,
     Vector,
     any_orientation,
@@ -30,10 +31,10 @@ from isopilot.native.trials import (
     sum_nearby,
     trial_energies,
 )
+from isopilot.native.voxels import reduced
 from isopilot.native.walker import Guess, Walker, any_member, attempt, corrected, guess, passes
 
 _LEEWAY = 2.0  # kT of a displacement's cost on the grid, which other molecules may yet make good
-_UNTURNED = 1.0, 0.0, 0.0, 0.0
 
 
 @helper
@@ -101,7 +102,7 @@ def _insert(walker: Walker, gas: int, blind: bool) -> bool:
             return False
         walker.tally.roomy[gas] += 1
         neighbours = _neighbours(walker, gas, centre, NOBODY)
-        turn, guessed, weight = _orient(walker, gas, centre, neighbours, _UNTURNED, False)
+        turn, guessed, weight = _orient(walker, gas, centre, neighbours, UNTURNED, False)
         weight /= walker.mix.skews[gas] * density(walker, gas, centre, NOBODY)
     odds = walker.activities[gas] + math.log(weight / (box.counts[gas] + 1))
     propose(box, gas, centre, turn)
@@ -119,6 +120,7 @@ def _delete(walker: Walker, gas: int, blind: bool) -> bool:
     if not blind:
         walker.tally.deletions[gas] += 1
         centre, turn = pose_at(box.poses, slot)
+        walker.tally.haunts[gas, band_at(box.model, walker.bias, gas, centre)] += 1
         if _crowded(walker, gas, centre, slot):  # it could not be put back
             return False
         neighbours = _neighbours(walker, gas, centre, slot)

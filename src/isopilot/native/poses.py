@@ -21,6 +21,8 @@ Quaternion = tuple[float, float, float, float]
 #: The one word of state of a stream of random numbers.
 Random = NDArray[np.uint64]
 
+UNTURNED = 1.0, 0.0, 0.0, 0.0
+
 
 def seeded(seed: int) -> Random:
     """The stream of a seed."""

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from isopilot.arrays import Floats
-from isopilot.native.bias import Bias, reduced
+from isopilot.native.bias import Bias
 from isopilot.native.box import Box, add, copy_pose, remove
 from isopilot.native.compiled import Struct, helper
 from isopilot.native.energy import (
@@ -22,6 +22,7 @@ from isopilot.native.mix import Mix, Tally
 from isopilot.native.model import Ints
 from isopilot.native.poses import Quaternion, Random, Vector, below, uniform
 from isopilot.native.trials import Trials
+from isopilot.native.voxels import reduced
 
 #: Two parts of an energy, in kT: from the grids, and with the neighbours, if they were found.
 Guess = tuple[float, float]

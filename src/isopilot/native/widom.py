@@ -12,29 +12,28 @@ import math
 import numpy as np
 
 from isopilot.arrays import Floats
-from isopilot.native.bias import Bias, alias_table, density_at, draw_centre
+from isopilot.native.bias import Bias, density_at, draw_centre
 from isopilot.native.box import Box, propose
 from isopilot.native.compiled import Kernel, helper
 from isopilot.native.energy import NOBODY, host_energy, in_pocket, tail_energy, wave_change
-from isopilot.native.grids import Grids, grid_energy, in_unit_cell
+from isopilot.native.grids import Grids, grid_energy
 from isopilot.native.model import Model
 from isopilot.native.poses import (
+    UNTURNED,
     Quaternion,
     Random,
     Vector,
     any_orientation,
-    as_place,
     atom_place,
     seeded,
     uniform,
 )
+from isopilot.native.voxels import STEEPEST, reduced
 
 _INSERTIONS = 4  # in a cycle; each costs one exact energy
 _CANDIDATES = 16  # poses tried on the grid for one insertion, for each atom of the molecule
 # A grid overstates the energy in a narrow well, so the choice is flatter than its Boltzmann factor.
 _POWER = 0.8
-_STEEPEST = 300.0  # kT; the square of its exponential is still a number
-_ROUNDS, _POSES = 3, 50_000  # of learning where the weight lies; the poses are for each atom
 
 
 class Insertions:
@@ -53,40 +52,13 @@ class Insertions:
     def __init__(self, model: Model, temperature: float, seed: int) -> None:
         self._box, self._grids = Box.empty(model, 0), Grids.of(model)
         self._beta, self._random = 1 / temperature, seeded(seed)
-        self._bias = self._sharpened(Bias.of(model, self._grids, temperature))
+        self._bias = Bias.of(model, self._grids, temperature)
 
     def run(self, cycles: int) -> Floats:
         """A row for each cycle: the mean weight, and the mean of the weight times U in K."""
         samples = np.zeros((cycles, 2))
         _insert(self._box, self._grids, self._bias, self._beta, self._random, samples)
         return samples
-
-    def _sharpened(self, first: Bias) -> Bias:
-        """A density that has found the deep sites, which a few poses in each voxel often miss.
-
-        The variance is least where it goes as the root of a voxel's mean squared weight. Part of it
-        is spread to the voxels next door, which may hold the rest of a well, and part stays as it
-        was. No sample is taken until it is fixed.
-        """
-        model, bias, shape = self._box.model, first, tuple(first.parts)
-        squares, visits = np.zeros(shape), np.zeros(shape)
-        for _ in range(_ROUNDS):
-            _explore(model, self._grids, bias, self._beta, self._random, squares, visits)
-            own = spread = np.sqrt(squares / visits.clip(1))
-            if not own.any():
-                break
-            for axis in range(3):
-                spread = np.maximum.reduce([np.roll(spread, by, axis) for by in (-1, 0, 1)])
-            learnt = (0.5 * own / own.mean() + 0.3 * spread / spread.mean()).ravel()
-            density = learnt + 0.2 * first.densities(0)
-            bias = Bias(first.parts, alias_table(density / density.mean())[None])
-        return bias
-
-
-@helper
-def _draw(model: Model, bias: Bias, random: Random) -> tuple[Vector, Quaternion]:
-    centre = draw_centre(model, bias, 0, random)
-    return centre, any_orientation(random) if model.sizes[0] > 1 else (1.0, 0.0, 0.0, 0.0)
 
 
 @helper
@@ -95,8 +67,7 @@ def _guess(model: Model, grids: Grids, beta: float, centre: Vector, turn: Quater
     for atom in range(model.sizes[0] if model.pockets.shape[1] else 0):
         if in_pocket(model, 0, atom_place(model, 0, atom, centre, turn)):
             return 0.0
-    energy = beta * grid_energy(model, grids, 0, centre, turn)
-    return math.exp(-min(max(energy, -_STEEPEST), _STEEPEST))
+    return math.exp(-reduced(beta, grid_energy(model, grids, 0, centre, turn)))
 
 
 @helper
@@ -105,7 +76,8 @@ def _choose(box: Box, grids: Grids, bias: Bias, beta: float, random: Random) -> 
     model, total, chosen = box.model, 0.0, 1.0
     candidates = _CANDIDATES * model.sizes[0]
     for _ in range(candidates):
-        centre, turn = _draw(model, bias, random)
+        centre = draw_centre(model, bias, 0, random)
+        turn = any_orientation(random) if model.sizes[0] > 1 else UNTURNED
         appeal = _guess(model, grids, beta, centre, turn) ** _POWER
         odds = appeal / density_at(model, bias, 0, centre)
         total += odds
@@ -113,27 +85,6 @@ def _choose(box: Box, grids: Grids, bias: Bias, beta: float, random: Random) -> 
             chosen = appeal
             propose(box, 0, centre, turn)
     return float(total / (candidates * chosen))
-
-
-@Kernel
-def _explore(
-    model: Model,
-    grids: Grids,
-    bias: Bias,
-    beta: float,
-    random: Random,
-    squares: Floats,
-    visits: Floats,
-) -> None:
-    """Add the squared Boltzmann factors of some poses to their voxels."""
-    for _ in range(_POSES * model.sizes[0]):
-        centre, turn = _draw(model, bias, random)
-        place = as_place(centre)
-        i = in_unit_cell(model, place, 0, bias.parts[0])[0]
-        j = in_unit_cell(model, place, 1, bias.parts[1])[0]
-        k = in_unit_cell(model, place, 2, bias.parts[2])[0]
-        squares[i, j, k] += _guess(model, grids, beta, centre, turn) ** 2
-        visits[i, j, k] += 1
 
 
 @Kernel
@@ -146,6 +97,6 @@ def _insert(
             if share:
                 energy = host_energy(box, box.spare) + tail_energy(box, 0, NOBODY)
                 energy += wave_change(box, NOBODY, box.spare)
-                weight = share * math.exp(-max(beta * energy, -_STEEPEST)) / _INSERTIONS
+                weight = share * math.exp(-max(beta * energy, -STEEPEST)) / _INSERTIONS
                 samples[cycle, 0] += weight
                 samples[cycle, 1] += weight * energy
