@@ -94,6 +94,20 @@ def test_only_the_first_compilation_is_announced(tmp_path, monkeypatch):
     assert "compiled" in adapter_of(Native).find().warnings[0]
 
 
+@pytest.mark.usefixtures("first")
+def test_a_second_pressure_finds_all_that_it_needs_in_the_cache(tmp_path, monkeypatch):
+    own = tmp_path / "cache"
+    own.mkdir()
+    for code in cache.folder().glob("_*.cached"):
+        shutil.copy(code, own)
+    monkeypatch.setenv(cache.VARIABLE, str(own))
+    entries = [set(own.iterdir())]
+    for pressure in (1e4, 1e5):
+        ran(tmp_path / str(pressure), system_of("methane", pressure=pressure), 1)
+        entries.append(set(own.iterdir()))
+    assert entries[0] < entries[1] == entries[2]
+
+
 def test_the_loops_over_pairs_and_waves_are_vectorised(tmp_path):
     if platform.machine() != "x86_64" or not shutil.which("objdump"):
         pytest.skip("objdump for x86-64 is absent")

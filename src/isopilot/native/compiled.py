@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from functools import cache, cached_property
 from pathlib import Path
+from types import CodeType
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
@@ -112,7 +113,7 @@ class Kernel(Generic[_Arguments]):
 @cache
 def source_hash(function: Callable[..., Any]) -> str:
     """A hash of a function's code, and of the helpers and constants that it uses."""
-    return fingerprint(*_ingredients(function))
+    return fingerprint(function in INLINED, *_ingredients(function.__code__, function.__globals__))
 
 
 def target_machine() -> Any:
@@ -143,11 +144,12 @@ def _toolchain() -> str:
     return fingerprint(llvmlite.__version__, processor(), *map(Path.read_bytes, sources))
 
 
-def _ingredients(function: Callable[..., Any]) -> Iterator[object]:
-    code = function.__code__
-    yield function in INLINED, code.co_code, code.co_names, code.co_consts
+def _ingredients(code: CodeType, scope: dict[str, Any]) -> Iterator[object]:
+    yield code.co_code, code.co_names
+    for constant in code.co_consts:  # a comprehension is one, whose repr holds its address
+        yield from _ingredients(constant, scope) if isinstance(constant, CodeType) else [constant]
     for name in code.co_names:
-        value = function.__globals__.get(name)
+        value = scope.get(name)
         if isinstance(value, int | float | tuple | np.number):
             yield value
         elif callable(value) and value in HELPERS:
