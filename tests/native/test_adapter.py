@@ -1,6 +1,7 @@
 """The adapter and its child: starts, checkpoints and refusals."""
 
 import json
+import math
 import platform
 import re
 import shutil
@@ -13,7 +14,7 @@ from isopilot import InputError, Point
 from isopilot.native import cache
 from isopilot.native.chain import _run
 from isopilot_adapters.native.adapter import Native
-from isopilot_adapters.native.files import STATE
+from isopilot_adapters.native.files import STATE, State
 from tests.adapters.physics.driving import adapter_of, run
 from tests.adapters.raspa3.exact import energy, read_xyz
 from tests.adapters.raspa3.runs import system_of
@@ -61,6 +62,26 @@ def test_a_bad_state_fails_a_restart_but_not_a_warm_start(tmp_path, first, damag
     assert ran(tmp_path / "on", system, 5, previous=tmp_path).failure.kind == "checkpoint"
     warm = ran(tmp_path / "warm", system, 5, previous=tmp_path, start="warm")
     assert np.array_equal(warm.rows[:, 0], chain_of(system).run(5)[:, 0])
+
+
+def test_the_moves_that_a_chain_has_learnt_last_through_a_restart(first):
+    chain, fresh = chain_of(system_of("methane")), chain_of(system_of("methane")).walker
+    assert np.array_equal(chain.run(110)[:, 0], first.rows[:, 0])
+    state = State.read(first.saved / STATE)
+    for part in ("mix", "tally"):
+        kept = state.tuned(getattr(fresh, part))
+        np.testing.assert_equal(kept.__getstate__(), getattr(chain.walker, part).__getstate__())
+
+
+@pytest.mark.parametrize("odd", [[[math.nan] * 32], [[1], [1, 2]], "many", [[-50] * 16 + [0] * 16]])
+def test_spoilt_tuning_changes_no_sample(tmp_path, first, odd):
+    rows, state = [], json.loads((first.saved / STATE).read_text())
+    for haunts in (odd, [[0] * 32]):
+        state["tuning"]["haunts"] = haunts
+        (tmp_path / STATE).write_text(json.dumps(state))
+        rows.append(ran(tmp_path / str(len(rows)), system_of("methane"), 9, previous=tmp_path).rows)
+    assert len(rows[0]) == 9
+    assert np.array_equal(*rows)
 
 
 def test_a_full_start_packs_the_pore_and_a_warm_one_keeps_it(tmp_path):

@@ -21,7 +21,7 @@ from isopilot_adapters.raspa3.child.protocol import BadState
 
 _CHECKPOINT_EVERY = 10.0  # seconds
 _FRAME_EVERY = 25  # cycles
-_WRITE_EVERY = 0.01  # seconds, at the least; what runs on after the verdict is wasted
+_WRITE_EVERY = 0.01  # seconds, or so; what runs on after the verdict is wasted
 
 
 class SegmentRun:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, TypeVar
@@ -84,7 +85,9 @@ class State:
         """A mix or a tally like this one, with the stored value of each field that still fits."""
         values = {}
         for name in (field.name for field in fields(fresh)):
-            usual = getattr(fresh, name)
-            stored = np.array(self.tuning.get(name, usual), usual.dtype)
-            values[name] = stored if stored.shape == usual.shape else usual
+            values[name] = usual = getattr(fresh, name)
+            with suppress(KeyError, TypeError, ValueError):
+                stored = np.array(self.tuning[name], usual.dtype)
+                if stored.shape == usual.shape and np.isfinite(stored).all():
+                    values[name] = stored
         return type(fresh)(**values)

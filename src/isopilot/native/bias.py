@@ -64,7 +64,7 @@ class Bias(Struct):
 
         Once the deep sites are full, most molecules come and go in the shallow ones.
         """
-        learnt = _shares(haunts * (self.usual > 0) + _PRIOR * self.usual)
+        learnt = _shares(haunts.clip(0) * (self.usual > 0) + _PRIOR * self.usual)
         shares = _FOLLOWING * learnt + (1 - _FOLLOWING) * self.usual
         return replace(self, bounds=_bounds(shares))
 

@@ -14,8 +14,8 @@ from isopilot.native.trials import MOST_TRIALS
 
 SWAP, DISPLACE, CHANGE, BLIND_SWAP, BLIND_DISPLACE = range(5)
 
-# Where swaps are easy, and where they are hardest. With under six, a CO2 that lies well in a deep
-# site is replaced so seldom that an independent sample costs more.
+# Where swaps are easy, and where they are hardest. With fewer, a CO2 that lies well in a deep site
+# is replaced so seldom that an independent sample of the energy costs more.
 _ORIENTATIONS = 8, MOST_TRIALS
 _BLIND = 0.02  # of the deletions, and of the displacements
 _STEPS = 0.02, 2.0  # Å
@@ -76,7 +76,7 @@ class Tally(Struct):
         deleted: Those that were accepted.
         displacements: Those that were tried on a molecule.
         displaced: Those that were accepted.
-        haunts: [gas, band]: where the molecules of the deletions lay.
+        sightings: [gas, band]: where the molecules of the deletions lay.
     """
 
     cycles: Floats
@@ -89,13 +89,13 @@ class Tally(Struct):
     deleted: Floats
     displacements: Floats
     displaced: Floats
-    haunts: Floats
+    sightings: Floats
 
     @classmethod
     def blank(cls, gases: int) -> Tally:
         """The tally of no moves."""
         counts = {field.name: np.zeros(gases) for field in fields(cls)}
-        return cls(**counts | {"haunts": np.zeros((gases, BANDS))})
+        return cls(**counts | {"sightings": np.zeros((gases, BANDS))})
 
 
 def is_due(cycles: int) -> bool:
@@ -130,7 +130,7 @@ def next_mix(mix: Mix, tally: Tally) -> Mix:
     counts = _counts(molecules, ease, skews, mix.bonds)
     tries = np.clip(3 / np.sqrt(ease), *_ORIENTATIONS).astype(np.int64)
     tries = np.where(mix.orientations > 1, tries, 1)
-    return Mix(counts, steps, skews, tries, offsets, mix.bonds, tally.haunts.copy())
+    return Mix(counts, steps, skews, tries, offsets, mix.bonds, tally.sightings.copy())
 
 
 def _bonds(model: Model) -> Floats:

@@ -120,7 +120,7 @@ def _delete(walker: Walker, gas: int, blind: bool) -> bool:
     if not blind:
         walker.tally.deletions[gas] += 1
         centre, turn = pose_at(box.poses, slot)
-        walker.tally.haunts[gas, band_at(box.model, walker.bias, gas, centre)] += 1
+        walker.tally.sightings[gas, band_at(box.model, walker.bias, gas, centre)] += 1
         if _crowded(walker, gas, centre, slot):  # it could not be put back
             return False
         neighbours = _neighbours(walker, gas, centre, slot)

@@ -89,12 +89,11 @@ def set_trial(
     model: Model, trials: Trials, gas: int, number: int, centre: Vector, turn: Quaternion
 ) -> None:
     """Put the molecule of one trial in a pose."""
-    size = model.sizes[gas]
     for part in range(4):
         trials.turns[number, part] = turn[part]
-    for atom in range(size):
+    for atom in range(model.sizes[gas]):
         place = atom_place(model, gas, atom, centre, turn)
-        column = uint64(gas * trials.span + number * size + atom)
+        column = _column(model, trials, gas, number, atom)
         for axis in range(3):
             trials.atoms.places[axis, column] = place[axis]
 
@@ -120,10 +119,15 @@ def trial_energies(
     model: Model, grids: Grids, trials: Trials, gas: int, number: int
 ) -> tuple[float, float]:
     """Of one trial, in K: on the grids, and with the neighbours."""
-    size, places, on_grid, nearby = model.sizes[gas], trials.atoms.places, 0.0, 0.0
-    for atom in range(size):
-        column = uint64(gas * trials.span + number * size + atom)
+    places, on_grid, nearby = trials.atoms.places, 0.0, 0.0
+    for atom in range(model.sizes[gas]):
+        column = _column(model, trials, gas, number, atom)
         place = places[0, column], places[1, column], places[2, column]
         on_grid += interpolate(model, grids, model.kinds[gas, atom], place)
         nearby += trials.nearby[column]
     return on_grid, nearby
+
+
+@helper
+def _column(model: Model, trials: Trials, gas: int, number: int, atom: int) -> uint64:
+    return uint64(gas * trials.span + number * model.sizes[gas] + atom)

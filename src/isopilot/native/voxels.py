@@ -26,7 +26,7 @@ STEEPEST = 300.0  # kT; the square of its exponential is still a number
 
 
 def appeals(model: Model, grids: Grids, temperature: float) -> Singles:
-    """[gas, i, j, k]: the logarithm of each voxel's root mean square Boltzmann factor.
+    """[gas, i, j, k]: the logarithm of about each voxel's root mean square Boltzmann factor.
 
     A density that goes as that root gives insertions their least variance, and molecules their
     shortest stay. The temperature is in K. The values come from the cache if they are there.
@@ -103,7 +103,10 @@ def _weigh(
     random: Random,
     squares: Floats,
 ) -> None:
-    """Add the squared Boltzmann factors of so many poses in each voxel."""
+    """Add the squared Boltzmann factors of so many poses in each voxel.
+
+    Only the centre is held against the pockets: a guess need not be right at their rims.
+    """
     for voxel in range(len(squares)):
         for _ in range(tries[voxel]):
             centre, turn = in_voxel(model, parts, voxel, random), any_orientation(random)
