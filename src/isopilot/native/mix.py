@@ -23,7 +23,8 @@ _DISPLACED = 0.25  # the share of displacements that should be accepted
 _MOST_SKEW = 12.0
 _MOST_OFFSET = 10.0  # kT
 _TURNOVER = 6.0  # molecules that a cycle should replace, or a tenth of them if that is more
-_HARD = 0.18  # with this share of deletions accepted, as many displacements are tried
+_HARD = 0.22  # the share of deletions accepted, below which displacements are at their most
+_DISPLACEMENTS = 0.7  # that most, for each deletion; more make a dense charged pore dearer
 _LOOSENING = 0.3  # displacements for each molecule that is replaced, however easy a swap is
 _CHANGES = 0.25  # for each deletion
 _POLAR = 0.3  # e Å, or 1.4 D: the dipole from which molecules gather in clusters
@@ -151,7 +152,8 @@ def _counts(molecules: Floats, ease: Floats, skews: Floats, bonds: Floats) -> Fl
     fewest = np.minimum(each * molecules, most) * (bonds > 0)
     deletions = np.maximum(deletions, fewest)
     # The harder a swap, the more depends on displacements, which make room and loosen molecules.
-    displacements = np.minimum(molecules, deletions) * np.minimum((_HARD / ease) ** 2, 2)
+    hardness = np.minimum(_HARD / ease, 1) ** 2
+    displacements = np.minimum(molecules, deletions) * _DISPLACEMENTS * hardness
     displacements += _LOOSENING * np.minimum(molecules, turnover) + 0.2 + fewest / 2
     counts = np.zeros((5, len(molecules)))
     counts[SWAP], counts[BLIND_SWAP] = 2 * skews * deletions, 2 * _BLIND * deletions
