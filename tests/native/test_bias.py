@@ -8,7 +8,6 @@ from isopilot.native.compiled import Kernel
 from isopilot.native.grids import Grids
 from isopilot.native.model import Model
 from isopilot.native.poses import seeded
-from isopilot.stats import analyze
 from tests.adapters.raspa3.runs import system_of
 from tests.native.test_physics import chain_of, small_host
 
@@ -35,9 +34,10 @@ def test_draws_over_their_density_fill_the_box_evenly(temperature):
 
 
 def test_no_molecule_lingers_in_a_narrow_site(data):
-    """A few poses in each voxel miss IRMOF-1's corners, and the correlation time is then over 3."""
+    """A few poses in each voxel miss IRMOF-1's corners, and then give a correlation time of 3."""
     system = system_of("CO2", {"file": str(data / "crafted/IRMOF-1.cif")}, pressure=1e4)
-    assert analyze(chain_of(system).run(40_000)[:, 1]).tau < 1.3
+    energy = chain_of(system).run(40_000)[:, 1]
+    assert 0.5 + sum(np.corrcoef(energy[k:], energy[:-k])[0, 1] for k in range(1, 51)) < 1.3
 
 
 def test_insertions_leave_the_deep_sites_once_those_are_full(data):
