@@ -135,7 +135,7 @@ class SegmentRun:
         while True:
             limits.wake.clear()
             ended, before = process.exit_code is not None, self._read
-            self._drain(until=time.monotonic() + SLOW_POLL)
+            self._drain(until=time.monotonic() + min(SLOW_POLL, self._leeway(limits)))
             now = time.monotonic()
             if self._read > before:
                 last_sample, first = now, first or (now, self._read)
@@ -164,7 +164,11 @@ class SegmentRun:
             wait = pause(
                 wanted, rate, now - last_sample, now - (first[0] if first else self._began)
             )
-            limits.wake.wait(min(wait, max(limits.cpu_seconds - self._entry.cpu_seconds, SOONEST)))
+            limits.wake.wait(min(wait, self._leeway(limits)))
+
+    def _leeway(self, limits: Limits) -> float:
+        """The seconds in which one core would use up the CPU that is left."""
+        return max(limits.cpu_seconds - self._entry.cpu_seconds, SOONEST)
 
     @property
     def _decided(self) -> bool:
