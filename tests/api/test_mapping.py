@@ -11,14 +11,15 @@ import pytest
 import isopilot
 from isopilot import InputError
 from tests.fitting.conftest import LANGMUIR, METHANE
+from tests.fitting.conftest import files as files
 from tests.service.conftest import service as service
 
 SETTINGS = LANGMUIR | {"sweep": {"x": [0.5, 8], "a": [5], "k": [0.8]}}
 
 
 @pytest.fixture(autouse=True)
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def here(files, monkeypatch):
+    monkeypatch.chdir(files.folder)
 
 
 def launches():
@@ -73,7 +74,7 @@ def test_an_error_names_its_key_once_and_leaves_nothing(change, message):
         isopilot.run(METHANE | {"engine": "native"} | change)
     assert str(raised.value).startswith(message)
     assert str(raised.value).count("settings[") == 1
-    assert not list(Path().iterdir())
+    assert [path.name for path in Path().iterdir()] == ["model.awk"]
 
 
 def test_a_folder_opens_by_the_name_that_it_ran_under(monkeypatch, tmp_path):
@@ -96,7 +97,7 @@ def test_a_fit_may_hold_its_campaign(monkeypatch):
     assert isopilot.check(fit).new == 1
     with pytest.raises(InputError, match=r'^settings\["reference"\]'):
         isopilot.check(fit | {"reference": "absent.csv"})
-    assert [path.name for path in Path().iterdir()] == ["reference.csv"]
+    assert {path.name for path in Path().iterdir()} == {"model.awk", "reference.csv"}
     first = isopilot.fit(fit | {"iterations": 2})
     before = launches()
     assert isopilot.fit(fit | {"iterations": 2}) == first

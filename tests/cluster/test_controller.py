@@ -330,7 +330,7 @@ def test_a_worker_refuses_engine_inputs_that_have_changed(fake, queue, tmp_path)
 
 
 def test_a_failed_point_fails_alone_and_is_retried_on_request(fake, queue, tmp_path):
-    options = ("fault=crash", "at=2", f"cure={tmp_path / 'cure'}")
+    options = ("fault=crash", "at=2", "cure={config_dir}/cure")
     fake.write(*options, x=(1, 2), executor=SLURM, failures={"retries": 0})
     assert statuses(fake.run()) == statuses(fake.run()) == ["converged", "failed"]
     (tmp_path / "cure").touch()

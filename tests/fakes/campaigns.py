@@ -1,6 +1,8 @@
 """Campaigns on the stand-in engine, and what tests ask of them."""
 
 import json
+import shlex
+import shutil
 import subprocess
 import sys
 import time
@@ -10,6 +12,25 @@ from pathlib import Path
 import isopilot
 
 MODEL = Path(__file__).with_name("model.py")
+
+
+def python_in(folder):
+    """The words that run this Python from a campaign in `folder`.
+
+    A point's seeds follow from its command's words. With a path among them, each checkout and each
+    temporary folder would draw other samples.
+    """
+    if not (script := folder / "python").exists():  # an engine may be reading it
+        script.write_text(f'exec {shlex.quote(sys.executable)} "$@"\n')
+    return ["/bin/sh", "{config_dir}/python"]
+
+
+def model_in(folder):
+    """The words that run the stand-in engine from a campaign in `folder`."""
+    if not (folder / MODEL.name).exists():  # a running campaign watches it
+        shutil.copy(MODEL, folder)
+    script = ["-S", "{config_dir}/model.py", "{x}", "{seed}", "{cycles}", "{previous}"]
+    return [*python_in(folder), *script]
 
 
 @dataclass
@@ -26,11 +47,11 @@ class Fake:
 
     def write(self, *options, x=(10,), stop=None, engine=None, **keys):
         """`options` go to the model, such as rate=500; `keys` into the campaign file."""
-        run = [sys.executable, "-S", str(MODEL), "{x}", "{seed}", "{cycles}", "{previous}"]
+        self.folder.mkdir(exist_ok=True)
         settings = {
             "engine": {
                 "name": "command",
-                "run": [*run, "launches={config_dir}/launches", *options],
+                "run": [*model_in(self.folder), "launches={config_dir}/launches", *options],
                 **(engine or {}),
             },
             "sweep": {"x": list(x)},
@@ -38,7 +59,6 @@ class Fake:
             "stop": {"precision": 0.1, "max_cycles": 60_000} | (stop or {}),
             **keys,
         }
-        self.folder.mkdir(exist_ok=True)
         self.file.write_text(json.dumps(settings, indent=1))
         return self
 

@@ -1,7 +1,6 @@
 """A stand-in adapter with a template, whose engine is a shell script that the template holds."""
 
 import json
-import sys
 from functools import cached_property
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from isopilot import (
     TaskInterface,
 )
 from isopilot_adapters.external import ExternalOptions, Template, template_folder
+from tests.fakes.campaigns import python_in
 
 #: 50 cycles around the level in the file `level`.
 SAMPLES = (
@@ -110,7 +110,8 @@ def command(folder, x, more=(), **keys):
     """A campaign of the `command` engine. With a file `edit`, x = 2 changes its own input."""
     (folder / "model.py").write_text(MODEL)
     (folder / "level.dat").write_text("10")
-    run = [sys.executable, "-S", "{config_dir}/model.py", "{x}", "{seed}", "{config_dir}/level.dat"]
+    script = ["-S", "{config_dir}/model.py", "{x}", "{seed}", "{config_dir}/level.dat"]
+    run = [*python_in(folder), *script]
     engine = {"name": "command", "run": run, "output": "engine.log", "inputs": ["level.dat"]}
     settings = {"sweep": {"x": x}, "observables": ["y"], "stop": {"production_cycles": 200}}
     (folder / "c.yaml").write_text(json.dumps({"engine": engine | keys, **settings, **dict(more)}))

@@ -1,4 +1,5 @@
 import json
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +12,7 @@ MODEL = Path(__file__).with_name("model.awk")
 IRMOF = str(ROOT / "example_data" / "IRMOF-1.cif")
 WORDS = ["{x}", "{a}", "{k}", "{seed}", "{cycles}", "{previous}", "{config_dir}/launches"]
 LANGMUIR = {
-    "engine": {"name": "command", "run": ["awk", "-f", str(MODEL), *WORDS]},
+    "engine": {"name": "command", "run": ["awk", "-f", "{config_dir}/model.awk", *WORDS]},
     "sweep": {"x": [0.5, 8]},
     "observables": ["y"],
     "stop": {"precision": 0.02, "max_cycles": 8000},
@@ -50,6 +51,7 @@ class Files:
 
 @pytest.fixture
 def files(tmp_path):
+    shutil.copy(MODEL, tmp_path)
     return Files(tmp_path)
 
 

@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import sys
 from importlib.util import find_spec
 
 import numpy as np
@@ -13,6 +12,7 @@ import isopilot
 from isopilot.phases import continuous_isotherms
 from isopilot.report.html.curves import curves
 from tests.adapters.physics.driving import needs_dlmonte, needs_lammps
+from tests.fakes.campaigns import python_in
 
 pytestmark = pytest.mark.engine
 KB = 1.380649e7  # Pa Å³/K
@@ -146,7 +146,7 @@ def test_any_program_is_taken_at_the_word_of_its_sweep(tmp_path, cli):
         "random = numpy.random.default_rng(int(seed));"
         "print(*random.poisson(500 * float(z), int(cycles)), sep='\\n')"
     )
-    command = [sys.executable, "-c", program, "{activity}", "{seed}", "{cycles}"]
+    command = [*python_in(tmp_path), "-c", program, "{activity}", "{seed}", "{cycles}"]
     engine = {"name": "command", "run": command, "output": "engine.log", "cycles": 5000}
     campaign = run(tmp_path, engine=engine, sweep={"activity": [0.02, 0.03]}, observables=["N"])
     assert_holds(continuous_isotherms(campaign, at=[0.025]), 12.5)

@@ -230,7 +230,12 @@ def test_the_ranking_is_the_commands(browser, tmp_path):
 def test_the_live_page_follows_a_campaign(browser, fake, width):
     cure = Path(fake.folder, "cured")
     fake.write(
-        "fault=silent", "after=1200", "at=20", f"cure={cure}", x=(10, 20), stop={"precision": 0.2}
+        "fault=silent",
+        "after=1200",
+        "at=20",
+        "cure={config_dir}/cured",
+        x=(10, 20),
+        stop={"precision": 0.2},
     )
     with fake.spawn("--jobs", "2") as running:
         try:

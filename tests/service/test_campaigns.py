@@ -70,7 +70,7 @@ def test_engines_and_on_finish_get_the_submitters_environment(service, monkeypat
     monkeypatch.setenv("MINE", "set after the start")
     monkeypatch.setenv("NOT_UTF8", os.fsdecode(b"\xff"))
     fake = service.campaign("a", on_finish=["sh", "-c", 'echo "$MINE $ISOPILOT_OUTCOME" > hook'])
-    fake.file.write_text(fake.file.read_text().replace(sys.executable, "my-engine"))
+    (fake.folder / "python").write_text('exec my-engine "$@"')
     umask = os.umask(0o027)
     try:
         service.submit(fake)

@@ -14,9 +14,18 @@ def raising(*_):
 
 @pytest.mark.parametrize("fault", ["engine", "prepare", "describe"])
 def test_a_failed_extension_keeps_the_result(fake, monkeypatch, fault):
+    def write(precision):
+        """The first launch ends at the verdict. What it ran ahead would be judged as well."""
+        return fake.write(
+            "fault=crash",
+            "cure={config_dir}/cure",
+            engine={"cycles": 8000},
+            stop={"precision": precision, "min_cycles": 8000},
+            failures={"retries": 0},
+        )
+
     (cure := fake.folder / "cure").touch()
-    model = ("fault=crash", f"cure={cure}")
-    [before] = fake.write(*model, failures={"retries": 0}).run()
+    [before] = write(0.1).run()
     assert before["status"] == "converged"
     cure.unlink()
     if fault == "prepare":
@@ -24,7 +33,7 @@ def test_a_failed_extension_keeps_the_result(fake, monkeypatch, fault):
     if fault == "describe":  # only once the plan is made
         monkeypatch.setattr("isopilot.supervisor.job.lifecycle.completed", raising)
 
-    fake.write(*model, failures={"retries": 0}, stop={"precision": 0.03})
+    write(0.01)
     for options in ({}, {}, {"retry_failed": True}):
         [failed] = fake.run(**options)
         assert (failed["status"], failed["flags"]) == ("failed", ["extension_failed"])
@@ -32,11 +41,10 @@ def test_a_failed_extension_keeps_the_result(fake, monkeypatch, fault):
         assert isopilot.check(fake.file).failed == 1
 
     launches = len(fake.launches())
-    assert isopilot.check(fake.write(*model).file).extended == 1
+    assert isopilot.check(write(0.1).file).extended == 1
     [again] = fake.run()
     assert (again["status"], again["flags"]) == ("converged", [])
-    assert again["cycles"] >= before["cycles"]  # samples that the engine had run ahead now count
-    assert again["observables"]["y"]["mean"] == pytest.approx(10, abs=0.1)
+    assert again["observables"] == before["observables"]
     assert len(fake.launches()) == launches
 
 

@@ -1,9 +1,13 @@
 """The supervisor stops each job where the rule says, whatever the clock does."""
 
+import sys
+
 import numpy as np
 import pytest
 
 import isopilot
+from tests.conftest import ROOT
+from tests.fakes.campaigns import Fake
 
 
 def essence(points):
@@ -66,7 +70,7 @@ def test_a_slow_point_gives_up_at_its_wall_time(fake):
 
 def test_a_point_gives_up_at_its_cpu_time_and_goes_on_when_that_is_raised(fake):
     stop = {"precision": 1e-9, "max_cycles": 10**9}
-    for seconds in (0.5, 1):
+    for seconds in (0.2, 0.8):
         (point,) = fake.write(stop=stop | {"max_cpu_time": f"{seconds} s"}).run()
         assert (point["status"], point["reason"][:12]) == ("unconverged", "max_cpu_time")
         assert seconds <= point["cpu_seconds"] < seconds + 0.5
@@ -143,3 +147,10 @@ def test_polling_alone_finishes_a_campaign(fake, monkeypatch):
 def test_a_command_runs_when_the_campaign_ends(fake):
     fake.write(on_finish=["sh", "-c", 'echo "$ISOPILOT_OUTCOME $ISOPILOT_CAMPAIGN" > told']).run()
     assert (fake.folder / "told").read_text() == f"converged {fake.out}\n"
+
+
+def test_a_campaign_draws_the_same_samples_in_any_folder(tmp_path):
+    fakes = [Fake(tmp_path / name).write() for name in ("one", "other")]
+    [one], [other] = (fake.run() for fake in fakes)
+    assert essence([one]) == essence([other])
+    assert not any(str(path) in fakes[0].file.read_text() for path in (ROOT, sys.executable))

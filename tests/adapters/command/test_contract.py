@@ -1,12 +1,8 @@
-import sys
-
 from isopilot.testing import AdapterContract
-from tests.fakes.campaigns import MODEL
+from tests.fakes.campaigns import model_in
 
 
 class TestCommand(AdapterContract):
     def campaign(self, folder):
-        (folder / "model.py").write_text(MODEL.read_text())
-        script = ["{config_dir}/model.py", "{x}", "{seed}", "{cycles}", "{previous}", "rate=2000"]
-        engine = {"name": "command", "run": [sys.executable, *script]}
+        engine = {"name": "command", "run": [*model_in(folder), "rate=2000"]}
         return {"engine": engine, "sweep": {"x": [1]}, "observables": ["y"]}
