@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import isopilot
+from isopilot.files.tail import Tail
+from isopilot.supervisor.job.process import EngineProcess
 from tests.conftest import ROOT
-from tests.fakes.campaigns import Fake
+from tests.fakes.campaigns import Fake, wait_until
 
 
 def essence(points):
@@ -74,6 +76,22 @@ def test_a_point_gives_up_at_its_cpu_time_and_goes_on_when_that_is_raised(fake):
         (point,) = fake.write(stop=stop | {"max_cpu_time": f"{seconds} s"}).run()
         assert (point["status"], point["reason"][:12]) == ("unconverged", "max_cpu_time")
         assert seconds <= point["cpu_seconds"] < seconds + 0.5
+
+
+def test_an_engine_that_outruns_its_reader_is_still_stopped(pores, monkeypatch):
+    """Until the engine is stopped, every read finds more."""
+    stopped, read, stop = [], Tail.read, EngineProcess.stop
+
+    def lagging(tail):
+        return read(tail) if stopped else wait_until(lambda: read(tail), 30)
+
+    monkeypatch.setattr(Tail, "read", lagging)
+    monkeypatch.setattr(EngineProcess, "stop", lambda engine: stopped.append(stop(engine)))
+    monkeypatch.setattr("isopilot.supervisor.job.segment.COMMIT_EVERY", 0)
+    limits = {"precision": "0.001%", "max_cycles": 500_000, "max_cpu_time": "0.2 s"}
+    (point,) = pores.write(pressures=[1e4], stop=limits).run()
+    assert point["reason"].startswith("max_cpu_time")
+    assert 0.2 <= point["cpu_seconds"] < 0.9
 
 
 @pytest.mark.parametrize("options", [(), ("fault=copies",)], ids=["goes on", "copies its table"])

@@ -257,7 +257,9 @@ class SegmentRun:
         shutil.rmtree(into, ignore_errors=True)
         into.mkdir()
         if checkpoint := self._adapter.checkpoint(self._segment, into, running=running):
-            self._drain()  # the samples up to the checkpoint may have come only just now
+            # The samples up to it may have come only just now. If the engine is too far ahead for
+            # one read, a chain that goes on from here skips some cycles, which biases nothing.
+            self._drain(until=time.monotonic() if running else None)
             if self._changed:
                 return
             self._ledger.keep(entry.name if checkpoint.in_place else name, checkpoint, samples)
