@@ -73,6 +73,12 @@ def test_the_moves_that_a_chain_has_learnt_last_through_a_restart(first):
         np.testing.assert_equal(kept.__getstate__(), getattr(chain.walker, part).__getstate__())
 
 
+def test_an_endless_count_in_the_tuning_is_passed_over(first):
+    state, fresh = State.read(first.saved / STATE), chain_of(system_of("methane")).walker.mix
+    state.tuning["orientations"] = [math.inf]
+    assert state.tuned(fresh).orientations.tolist() == [1]
+
+
 @pytest.mark.parametrize("odd", [[[math.nan] * 32], [[1], [1, 2]], "many", [[-50] * 16 + [0] * 16]])
 def test_spoilt_tuning_changes_no_sample(tmp_path, first, odd):
     rows, state = [], json.loads((first.saved / STATE).read_text())

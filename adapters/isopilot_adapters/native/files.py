@@ -86,7 +86,7 @@ class State:
         values = {}
         for name in (field.name for field in fields(fresh)):
             values[name] = usual = getattr(fresh, name)
-            with suppress(KeyError, TypeError, ValueError):
+            with suppress(KeyError, TypeError, ValueError, OverflowError):
                 stored = np.array(self.tuning[name], usual.dtype)
                 if stored.shape == usual.shape and np.isfinite(stored).all():
                     values[name] = stored

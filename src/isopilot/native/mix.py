@@ -40,8 +40,8 @@ class Mix(Struct):
     Attributes:
         counts: [move, gas]: the mean number in a cycle.
         steps: [gas]: the longest displacement along an axis, in Å.
-        skews: [gas]: the insertions that are tried for each deletion. Most of them cost little in
-            a full pore, since they end at the first overlap.
+        skews: [gas]: the insertions that are tried for each deletion, at least 1. Most of them
+            cost little in a full pore, since they end at the first overlap.
         orientations: [gas]: those that a swap chooses among.
         offsets: [gas]: what is added to an energy from the grids, in kT.
         bonds: [gas]: how near to one of its molecules some insertions are tried, in Å; or 0.
