@@ -19,9 +19,8 @@ os.execv(sys.executable, [sys.executable, *sys.argv[1:]])
 )
 def test_compiling_is_not_held_against_a_limit(fake, limit, cpu, wall):
     file = fake.write(stop=limit).file
-    wrapper = file.with_name("compile.py")
-    wrapper.write_text(COMPILE.format(cpu=cpu, wall=wall))
-    file.write_text(file.read_text().replace('"-S"', f'"{wrapper}", "-S"'))
+    file.with_name("compile.py").write_text(COMPILE.format(cpu=cpu, wall=wall))
+    file.write_text(file.read_text().replace('"-S"', '"{config_dir}/compile.py", "-S"'))
     (point,) = fake.run()
     assert point["status"] == "converged"
     assert point["cpu_seconds"] < 1

@@ -97,8 +97,9 @@ def test_an_accepted_idle_sweep_runs_with_a_flag(tmp_path):
     assert [each["flags"] for each in isopilot.run(file).results()] == [["idle_sweep"]] * 2
 
 
-def test_an_edit_during_a_run_changes_no_point(tmp_path):
-    file = write(tmp_path, f"echo 20 > {tmp_path}/t/level", sweep={"cutoff": [8, 9]})
+def test_an_edit_during_a_run_changes_no_point(tmp_path, monkeypatch):
+    monkeypatch.setenv("EDITED", str(tmp_path / "t" / "level"))
+    file = write(tmp_path, 'echo 20 > "$EDITED"', sweep={"cutoff": [8, 9]})
     before = list(isopilot.run(file, jobs=1).results())
     assert [loading(each) for each in before] == pytest.approx([10, 10], abs=0.1)
     after = list(isopilot.run(file, jobs=1).results())
