@@ -6,12 +6,12 @@ FLAGS = (
     Flag(
         "too_short",
         "there are too few independent samples",
-        "run for longer: raise the limit that the point's reason names",
+        "run for longer: raise `max_cycles`, or whichever other limit ended it",
     ),
     Flag(
         "drifting",
         "the chain had not levelled off",
-        "run for longer: raise the limit that the point's reason names",
+        "run for longer: raise `max_cycles`, or whichever other limit ended it",
     ),
     Flag(
         "jump",
