@@ -259,7 +259,7 @@ class SegmentRun:
         if checkpoint := self._adapter.checkpoint(self._segment, into, running=running):
             # The samples up to it may have come only just now. If the engine is too far ahead for
             # one read, a chain that goes on from here skips some cycles, which biases nothing.
-            self._drain(until=time.monotonic() if running else None)
+            self._drain(until=time.monotonic())
             if self._changed:
                 return
             self._ledger.keep(entry.name if checkpoint.in_place else name, checkpoint, samples)
