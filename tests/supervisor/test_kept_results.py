@@ -44,7 +44,9 @@ def test_a_failed_extension_keeps_the_result(fake, monkeypatch, fault):
     assert isopilot.check(write(0.1).file).extended == 1
     [again] = fake.run()
     assert (again["status"], again["flags"]) == ("converged", [])
+    assert again["cycles"] == before["cycles"]
     assert again["observables"] == before["observables"]
+    assert again["observables"]["y"]["mean"] == pytest.approx(10, abs=0.1)
     assert len(fake.launches()) == launches
 
 
